@@ -1,0 +1,24 @@
+//! What the harness and the firmware agree on: the pins, the programs that the
+//! sequencer plays, the messages, and their framing on the UART.
+//!
+//! Any change to the bytes on the wire needs a new [`VERSION`].
+
+#![no_std]
+
+pub mod frame;
+pub mod message;
+pub mod pins;
+pub mod program;
+
+/// The protocol version, carried in every frame.
+pub const VERSION: u8 = 1;
+
+/// The UART's rate after a reset.
+pub const INITIAL_BAUD: u32 = 115_200;
+
+/// The firmware's symbol for the `u64` hash of its sources.
+pub const BUILD_ID_SYMBOL: &str = "LCD_HIL_BUILD_ID";
+
+/// The firmware's symbol for the last nonce that reached it over the UART. Reading
+/// it back over SWD proves that the probe and the port lead to the same board.
+pub const NONCE_SYMBOL: &str = "LCD_HIL_NONCE";

@@ -1,0 +1,68 @@
+//! Properties of the frame decoder, which both ends use.
+
+use lcd_hil_protocol::{
+    frame::{self, Decoder, FrameError, MAX_FRAME, Sequence},
+    message::{CHUNK, End, Reply, Report, Request, Response},
+};
+use proptest::{collection::vec, prelude::*, sample::Index, test_runner::RngSeed};
+
+fn echo(sequence: Sequence, payload: &[u8]) -> Vec<u8> {
+    let mut out = [0; MAX_FRAME];
+    let length = frame::encode(sequence, &Request::Echo(payload), &mut out).unwrap();
+    out[..length].to_vec()
+}
+
+/// The intact frames in `stream`. `None` stands for a request other than an echo.
+fn accepted(stream: &[u8]) -> Vec<(Sequence, Option<Vec<u8>>)> {
+    let mut decoder = Decoder::new();
+    let take = |&byte: &u8| match decoder.push(byte)?.ok()? {
+        (sequence, Request::Echo(payload)) => Some((sequence, Some(payload.to_vec()))),
+        (sequence, _) => Some((sequence, None)),
+    };
+    stream.iter().filter_map(take).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn noise_is_never_a_frame_and_costs_none(
+        noise in vec(any::<u8>(), 0..3 * MAX_FRAME),
+        sequence: Sequence,
+        payload in vec(any::<u8>(), 0..=CHUNK),
+    ) {
+        prop_assert_eq!(accepted(&[noise, echo(sequence, &payload)].concat()), [(sequence, Some(payload))]);
+    }
+
+    #[test]
+    fn a_changed_dropped_or_doubled_byte_loses_that_frame_alone(
+        payload in vec(any::<u8>(), 0..300),
+        place: Index,
+        flip in 1..=u8::MAX,
+        damage in 0..3,
+    ) {
+        let mut stream = echo(1, &payload);
+        let at = 1 + place.index(stream.len() - 2);
+        match damage {
+            0 => stream[at] ^= flip,
+            1 => drop(stream.remove(at)),
+            _ => stream.insert(at, stream[at]),
+        }
+        stream.extend(echo(2, b"next"));
+        prop_assert_eq!(accepted(&stream), [(2, Some(b"next".to_vec()))]);
+    }
+}
+
+#[test]
+fn an_endless_frame_is_too_long() {
+    let mut decoder = Decoder::new();
+    assert!((0..2 * MAX_FRAME).all(|_| decoder.push::<Request>(0x55).is_none()));
+    assert_eq!(decoder.push::<Request>(0), Some(Err(FrameError::TooLong)));
+}
+
+#[test]
+fn the_largest_reply_fits_the_debug_probes_buffer() {
+    let report = Report { end: End::Finished, polls: u16::MAX, samples: u16::MAX, micros: u32::MAX };
+    let reply = Reply { clock: [0xFF; 8], response: Response::Ran { report, results: &[0xFF; CHUNK] } };
+    assert!(frame::encode(0xFF, &reply, &mut [0; MAX_FRAME]).unwrap() <= 4096);
+}

@@ -1,0 +1,70 @@
+//! The UART to the host.
+
+use crate::{rig::Rig, sleep};
+use lcd_hil_device::server::Server;
+use lcd_hil_protocol::{
+    INITIAL_BAUD,
+    pins::{UART_RX_GPIO, UART_TX_GPIO},
+};
+use rp2040_hal::{
+    fugit::HertzU32,
+    gpio::{
+        FunctionUart, Pin, PullDown, PullUp,
+        bank0::{Gpio0, Gpio1},
+    },
+    pac::{Interrupt, UART0},
+    uart::{DataBits, Disabled, Enabled, StopBits, UartConfig, UartPeripheral},
+};
+
+const _: () = assert!(UART_TX_GPIO == 0 && UART_RX_GPIO == 1);
+
+/// The pull-up keeps an unplugged receiver idle.
+type Pins = (Pin<Gpio0, FunctionUart, PullDown>, Pin<Gpio1, FunctionUart, PullUp>);
+type Uart<State> = UartPeripheral<State, UART0, Pins>;
+
+/// Answers requests for ever.
+pub fn serve(mut stopped: Uart<Disabled>, clock: HertzU32, server: &mut Server, rig: &mut Rig) -> ! {
+    let mut baud = INITIAL_BAUD;
+    loop {
+        let config = UartConfig::new(HertzU32::Hz(baud), DataBits::Eight, None, StopBits::One);
+        let mut uart = stopped.enable(config, clock).expect("the server accepts only rates in range");
+        uart.enable_rx_interrupt();
+        defmt::info!("listening at {=u32} baud", baud);
+        baud = serve_until_rate_changes(&uart, server, rig);
+        while uart.uart_is_busy() {}
+        stopped = uart.disable();
+    }
+}
+
+fn serve_until_rate_changes(uart: &Uart<Enabled>, server: &mut Server, rig: &mut Rig) -> u32 {
+    loop {
+        if !uart.uart_is_readable() {
+            sleep::until(Interrupt::UART0_IRQ);
+            continue;
+        }
+        let mut byte = [0];
+        // A byte lost to a framing error or an overrun fails its frame's CRC.
+        if uart.read_raw(&mut byte).is_err() {
+            continue;
+        }
+        match server.receive(byte[0], rig) {
+            Ok(None) => {}
+            Ok(Some(answer)) => {
+                send(uart, answer.frame, rig);
+                if let Some(baud) = answer.baud {
+                    return baud;
+                }
+            }
+            Err(error) => defmt::warn!("frame dropped: {}", defmt::Debug2Format(&error)),
+        }
+    }
+}
+
+fn send(uart: &Uart<Enabled>, mut bytes: &[u8], rig: &mut Rig) {
+    while !bytes.is_empty() {
+        match uart.write_raw(bytes) {
+            Ok(rest) => bytes = rest,
+            Err(_full) => sleep::nap(&mut rig.hardware.alarm),
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The eight instructions written with RS low. The other three are the status read and the
+//! data write and read.
+
+use crate::{Lines, Ram};
+use std::fmt;
+
+/// The busy flag's bit in a status read. The others are the address counter.
+pub const BUSY_FLAG: u8 = 0x80;
+
+/// How many data lines carry a transfer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Width {
+    /// DB7 to DB4, twice, high half first.
+    Four,
+    /// DB7 to DB0.
+    Eight,
+}
+
+impl Width {
+    /// 4 or 8.
+    pub const fn bits(self) -> u8 {
+        match self {
+            Self::Four => 4,
+            Self::Eight => 8,
+        }
+    }
+}
+
+/// What follows each data transfer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct EntryMode {
+    /// The address goes up, not down.
+    pub increment: bool,
+    /// A DDRAM write shifts the display.
+    pub shift: bool,
+}
+
+impl EntryMode {
+    /// The mode after a reset.
+    pub const INCREMENT: Self = Self { increment: true, shift: false };
+}
+
+/// A byte written to the instruction register.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Instruction {
+    /// 0x00, which no datasheet describes.
+    Undefined,
+    /// Clear display.
+    Clear,
+    /// Return home.
+    Home,
+    /// Entry mode set.
+    Entry(EntryMode),
+    /// Display on/off control.
+    Display {
+        /// The display is on.
+        on: bool,
+        /// The cursor shows.
+        cursor: bool,
+        /// The cursor's cell blinks.
+        blink: bool,
+    },
+    /// Cursor or display shift.
+    Shift {
+        /// The display moves, not the cursor.
+        display: bool,
+        /// To the right.
+        right: bool,
+    },
+    /// Function set.
+    Function {
+        /// DL.
+        width: Width,
+        /// N.
+        lines: Lines,
+        /// F: the 5x11 font.
+        tall: bool,
+    },
+    /// Set CGRAM or DDRAM address.
+    SetAddress(Ram, u8),
+}
+
+impl From<u8> for Instruction {
+    fn from(byte: u8) -> Self {
+        let bit = |index: u8| byte >> index & 1 == 1;
+        match byte {
+            0x00 => Self::Undefined,
+            0x01 => Self::Clear,
+            0x02..=0x03 => Self::Home,
+            0x04..=0x07 => Self::Entry(EntryMode { increment: bit(1), shift: bit(0) }),
+            0x08..=0x0F => Self::Display { on: bit(2), cursor: bit(1), blink: bit(0) },
+            0x10..=0x1F => Self::Shift { display: bit(3), right: bit(2) },
+            0x20..=0x3F => Self::Function {
+                width: if bit(4) { Width::Eight } else { Width::Four },
+                lines: if bit(3) { Lines::Two } else { Lines::One },
+                tall: bit(2),
+            },
+            0x40..=0x7F => Self::SetAddress(Ram::Cgram, byte & 0x3F),
+            0x80..=0xFF => Self::SetAddress(Ram::Ddram, byte & 0x7F),
+        }
+    }
+}
+
+impl From<Instruction> for u8 {
+    fn from(instruction: Instruction) -> Self {
+        let bit = |set: bool, index: u8| Self::from(set) << index;
+        match instruction {
+            Instruction::Undefined => 0x00,
+            Instruction::Clear => 0x01,
+            Instruction::Home => 0x02,
+            Instruction::Entry(mode) => 0x04 | bit(mode.increment, 1) | bit(mode.shift, 0),
+            Instruction::Display { on, cursor, blink } => 0x08 | bit(on, 2) | bit(cursor, 1) | bit(blink, 0),
+            Instruction::Shift { display, right } => 0x10 | bit(display, 3) | bit(right, 2),
+            Instruction::Function { width, lines, tall } => {
+                0x20 | bit(width == Width::Eight, 4) | bit(lines == Lines::Two, 3) | bit(tall, 2)
+            }
+            Instruction::SetAddress(Ram::Cgram, address) => 0x40 | address & 0x3F,
+            Instruction::SetAddress(Ram::Ddram, address) => 0x80 | address,
+        }
+    }
+}
+
+impl fmt::Display for Instruction {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let pick = |choice: bool, yes: &'static str, no: &'static str| if choice { yes } else { no };
+        match *self {
+            Self::Undefined => f.write_str("instruction 0x00"),
+            Self::Clear => f.write_str("clear"),
+            Self::Home => f.write_str("home"),
+            Self::Entry(mode) => {
+                write!(f, "entry {}{}", pick(mode.increment, "inc", "dec"), pick(mode.shift, " shift", ""))
+            }
+            Self::Display { on, cursor, blink } => {
+                write!(
+                    f,
+                    "display {}{}{}",
+                    pick(on, "on", "off"),
+                    pick(cursor, " cursor", ""),
+                    pick(blink, " blink", "")
+                )
+            }
+            Self::Shift { display, right } => {
+                write!(f, "shift {} {}", pick(display, "display", "cursor"), pick(right, "right", "left"))
+            }
+            Self::Function { width, lines, tall } => {
+                let lines = pick(lines == Lines::Two, "two lines", "one line");
+                write!(f, "function set {}-bit, {lines}{}", width.bits(), pick(tall, ", 5x11", ""))
+            }
+            Self::SetAddress(ram, address) => write!(f, "{} {address:#04X}", pick(ram == Ram::Ddram, "ddram", "cgram")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    /// From the table of commands, and the example programs, in the module datasheets.
+    #[rstest]
+    #[case(0x01, "clear")]
+    #[case(0x02, "home")]
+    #[case(0x05, "entry dec shift")]
+    #[case(0x06, "entry inc")]
+    #[case(0x0A, "display off cursor")]
+    #[case(0x0C, "display on")]
+    #[case(0x0D, "display on blink")]
+    #[case(0x14, "shift cursor right")]
+    #[case(0x18, "shift display left")]
+    #[case(0x28, "function set 4-bit, two lines")]
+    #[case(0x34, "function set 8-bit, one line, 5x11")]
+    #[case(0x7F, "cgram 0x3F")]
+    #[case(0xC5, "ddram 0x45")]
+    fn codes_follow_the_table_of_commands(#[case] byte: u8, #[case] name: &str) {
+        assert_eq!(Instruction::from(byte).to_string(), name);
+        assert_eq!(u8::from(Instruction::from(byte)), byte);
+    }
+}

@@ -1,0 +1,45 @@
+//! A reference model of HD44780-family character LCD modules.
+//!
+//! The [`Emulator`] is a pure state machine over timed pin changes. It says what the
+//! datasheet promises and no more: a value is known or unknown, and busy time is a
+//! window. Where the host breaks a [`Rule`] it raises a [`Finding`].
+//!
+//! ```
+//! use lcd_hil_emulator::{Bits, Emulator, Nanos, Panel, Pins, Rule};
+//!
+//! let panel = Panel::built_in("NHD-0224BZ-FL-YBW", None)?;
+//! let mut lcd = Emulator::new(&panel);
+//! let wake_up = Pins { data: Bits::known(0x30), ..Pins::IDLE };
+//! lcd.drive(Nanos(0), wake_up);
+//! lcd.drive(Nanos(1_000), Pins { e1: true, ..wake_up });
+//! lcd.drive(Nanos(1_200), wake_up);
+//!
+//! let findings = lcd.take_findings();
+//! assert_eq!(findings[0].rule, Rule::EnablePulse);
+//! assert_eq!(findings[0].message, "E was high for 200 ns, needs 230 ns");
+//! # Ok::<(), lcd_hil_emulator::ProfileError>(())
+//! ```
+
+mod address;
+mod bits;
+mod controller;
+mod emulator;
+mod instruction;
+mod pins;
+mod profile;
+pub mod rom;
+mod rule;
+mod suggest;
+mod units;
+
+pub use address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE, Lines, Ram};
+pub use bits::Bits;
+pub use controller::{Controller, Memory};
+pub use emulator::{Cell, Emulator};
+pub use instruction::{BUSY_FLAG, EntryMode, Instruction, Width};
+pub use pins::{Enable, Line, Pins};
+pub use profile::{Limits, Panel, ProfileError, Timing, Timings};
+pub use rule::{Finding, Rule, Severity};
+#[doc(hidden)]
+pub use suggest::{did_you_mean, toml_error};
+pub use units::{Hertz, Nanos, UnitError};

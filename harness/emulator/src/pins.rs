@@ -1,0 +1,97 @@
+//! The module's logic pins.
+
+use crate::{Bits, did_you_mean};
+use std::{fmt, str::FromStr};
+
+/// What the host applies to the module at one moment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Pins {
+    /// Whether the supply is on.
+    pub power: bool,
+    /// Register select: data when high.
+    pub rs: bool,
+    /// Read when high.
+    pub rw: bool,
+    /// The first controller's enable.
+    pub e1: bool,
+    /// The second controller's enable.
+    pub e2: bool,
+    /// DB7 to DB0. The lines that the host does not drive are unknown.
+    pub data: Bits,
+}
+
+impl Pins {
+    /// Powered, with the control lines low and the data lines released.
+    pub const IDLE: Self = Self { power: true, rs: false, rw: false, e1: false, e2: false, data: Bits::UNKNOWN };
+
+    /// The level of one enable.
+    pub const fn enable(self, enable: Enable) -> bool {
+        match enable {
+            Enable::E1 => self.e1,
+            Enable::E2 => self.e2,
+        }
+    }
+}
+
+/// A controller, by the name of its enable line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Enable {
+    /// The only controller, or that of the upper rows.
+    E1,
+    /// The controller of the lower rows.
+    E2,
+}
+
+/// A logic pin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Line {
+    /// Register select.
+    Rs,
+    /// Read or write.
+    Rw,
+    /// An enable.
+    Enable(Enable),
+    /// A data line, 0 to 7.
+    Data(u8),
+}
+
+impl Line {
+    /// Every line.
+    pub fn all() -> impl Iterator<Item = Self> {
+        [Self::Rs, Self::Rw, Self::Enable(Enable::E1), Self::Enable(Enable::E2)]
+            .into_iter()
+            .chain((0..8).map(Self::Data))
+    }
+}
+
+impl fmt::Display for Enable {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Debug::fmt(self, f)
+    }
+}
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Rs => f.write_str("RS"),
+            Self::Rw => f.write_str("RW"),
+            Self::Enable(enable) => enable.fmt(f),
+            Self::Data(bit) => write!(f, "DB{bit}"),
+        }
+    }
+}
+
+impl FromStr for Line {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let name = match text.to_uppercase().as_str() {
+            "E" => "E1".to_owned(),
+            "R/W" => "RW".to_owned(),
+            name => name.to_owned(),
+        };
+        Self::all().find(|line| line.to_string() == name).ok_or_else(|| {
+            format!("`{text}` is not a bus line; {}", did_you_mean(text, Self::all().map(|line| line.to_string())))
+        })
+    }
+}

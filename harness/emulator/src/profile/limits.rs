@@ -1,0 +1,136 @@
+//! The figures that a host must respect.
+
+use crate::{Hertz, Instruction, Nanos};
+use std::{fmt, ops};
+
+/// One of the seven bus timings.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Timing {
+    /// E high.
+    Pulse,
+    /// From one rise of E to the next.
+    Cycle,
+    /// RS and R/W stable before E rises.
+    AddressSetup,
+    /// RS and R/W stable after E falls.
+    AddressHold,
+    /// Written data stable before E falls.
+    DataSetup,
+    /// Written data stable after E falls.
+    DataHold,
+    /// From the rise of E until read data is valid.
+    ReadDelay,
+}
+
+impl Timing {
+    /// All seven.
+    pub const ALL: [Self; 7] = [
+        Self::Pulse,
+        Self::Cycle,
+        Self::AddressSetup,
+        Self::AddressHold,
+        Self::DataSetup,
+        Self::DataHold,
+        Self::ReadDelay,
+    ];
+
+    /// Its name in scripts and profiles.
+    pub const fn name(self) -> &'static str {
+        ["pulse", "cycle", "address-setup", "address-hold", "data-setup", "data-hold", "read-delay"][self as usize]
+    }
+
+    /// The timing of that name, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|timing| timing.name().eq_ignore_ascii_case(name))
+    }
+}
+
+impl fmt::Display for Timing {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A value for each [`Timing`].
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Timings<T>([T; 7]);
+
+impl<T> Timings<T> {
+    /// Asks `value` for each.
+    pub fn from_fn(value: impl FnMut(Timing) -> T) -> Self {
+        Self(Timing::ALL.map(value))
+    }
+}
+
+impl<T> ops::Index<Timing> for Timings<T> {
+    type Output = T;
+
+    fn index(&self, timing: Timing) -> &T {
+        &self.0[timing as usize]
+    }
+}
+
+impl<T> ops::IndexMut<Timing> for Timings<T> {
+    fn index_mut(&mut self, timing: Timing) -> &mut T {
+        &mut self.0[timing as usize]
+    }
+}
+
+/// A panel's limits. Those that depend on the oscillator are given at its typical rate.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The least that the host must allow for each bus timing.
+    pub bus: Timings<Nanos>,
+    /// The least time for E to be low.
+    pub enable_low: Nanos,
+    /// How long read data is sure to outlast E.
+    pub read_hold: Nanos,
+    /// The execution time of an ordinary instruction.
+    pub instruction: Nanos,
+    /// That of a data write or read.
+    pub data: Nanos,
+    /// That of Clear.
+    pub clear: Nanos,
+    /// That of Home.
+    pub home: Nanos,
+    /// How long after the busy flag falls the address counter may still change.
+    pub address_settle: Nanos,
+    /// The pause wanted between the busy flag falling and the next fall of E.
+    pub ready_guard: Nanos,
+    /// How long after an instruction the busy flag means nothing. Does not scale.
+    pub busy_check_delay: Nanos,
+    /// The slowest oscillator.
+    pub oscillator_min: Hertz,
+    /// The typical oscillator.
+    pub oscillator_typ: Hertz,
+    /// The fastest oscillator.
+    pub oscillator_max: Hertz,
+    /// The wait between power-on and the first instruction.
+    pub power_on: Nanos,
+    /// How long the supply must be off for the controller to reset itself.
+    pub power_off: Nanos,
+    /// The waits after the first and the second wake-up.
+    pub wake_up: [Nanos; 2],
+}
+
+impl Limits {
+    /// How long `instruction` takes at the typical oscillator.
+    pub fn execution(&self, instruction: Instruction) -> Nanos {
+        match instruction {
+            Instruction::Clear => self.clear,
+            Instruction::Home => self.home,
+            _ => self.instruction,
+        }
+    }
+
+    /// What a time at the typical oscillator becomes at another, rounded up.
+    pub fn at(&self, oscillator: Hertz, typical: Nanos) -> Nanos {
+        Nanos(typical.0.saturating_mul(self.oscillator_typ.0.into()).div_ceil(oscillator.0.into()))
+    }
+
+    /// What a time at the typical oscillator becomes at the slowest.
+    pub fn slowest(&self, typical: Nanos) -> Nanos {
+        self.at(self.oscillator_min, typical)
+    }
+}

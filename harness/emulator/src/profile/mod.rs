@@ -1,0 +1,74 @@
+//! Panel profiles: geometry, pinout and limits.
+
+mod file;
+mod limits;
+
+pub use limits::{Limits, Timing, Timings};
+
+use crate::{Enable, Line, did_you_mean};
+use file::PanelFile;
+use std::{collections::BTreeMap, ops::Range};
+
+/// A module with one particular controller.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Panel {
+    /// The part number.
+    pub part: String,
+    /// The controller's name.
+    pub controller: String,
+    /// Whether some of the controller's figures do not come from its own datasheet.
+    pub second_hand: bool,
+    /// Rows of characters.
+    pub rows: u8,
+    /// Characters in a row.
+    pub columns: u8,
+    /// The module's pin number for each line.
+    pub pins: BTreeMap<Line, u8>,
+    /// Of the module's and the controller's figures, those that are safer for the host.
+    pub limits: Limits,
+}
+
+/// Why a profile could not be had.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct ProfileError {
+    /// What is wrong, and what to try.
+    pub message: String,
+    /// The bytes of the profile's text that are at fault.
+    pub span: Option<Range<usize>>,
+}
+
+impl Panel {
+    /// A built-in module, by part number in any letter case, with or without a final `#`.
+    /// Without a `controller` it has the first that it is sold with.
+    pub fn built_in(part: &str, controller: Option<&str>) -> Result<Self, ProfileError> {
+        let files = PanelFile::built_in()?;
+        match files.iter().find(|file| file.part().eq_ignore_ascii_case(part.trim_end_matches('#'))) {
+            Some(file) => file.resolve(controller).map_err(|error| ProfileError { span: None, ..error }),
+            None => Err(ProfileError {
+                message: format!(
+                    "`{part}` is not a built-in panel; {}",
+                    did_you_mean(part, files.iter().map(PanelFile::part))
+                ),
+                span: None,
+            }),
+        }
+    }
+
+    /// Every built-in module with each of its controllers, the usual one first.
+    pub fn catalogue() -> Result<Vec<Self>, ProfileError> {
+        let files = PanelFile::built_in()?;
+        files.iter().flat_map(|file| file.controllers().map(|name| file.resolve(Some(name)))).collect()
+    }
+
+    /// A module from the text of a profile.
+    pub fn from_toml(text: &str, controller: Option<&str>) -> Result<Self, ProfileError> {
+        PanelFile::parse(text)?.resolve(controller)
+    }
+
+    /// Its controllers.
+    pub fn enables(&self) -> &'static [Enable] {
+        if self.pins.contains_key(&Line::Enable(Enable::E2)) { &[Enable::E1, Enable::E2] } else { &[Enable::E1] }
+    }
+}

@@ -1,0 +1,86 @@
+//! The built-in profiles against the datasheets, and mistakes in a user's own.
+
+use lcd_hil_emulator::{Enable, Line, Nanos, Panel, Timing};
+use rstest::rstest;
+
+/// Pulse, cycle, address setup and hold, data setup and hold, read delay; then instruction,
+/// data, Clear and power-on. The 4x40 has the safer of its own figures and its controller's.
+#[rstest]
+#[case("NHD-0224BZ-FL-YBW", None, (2, 24), [230, 500, 40, 10, 80, 10, 120], [39, 43, 1_530, 30_000])]
+#[case("nhd-0220wh-lyyh-jt#", None, (2, 20), [230, 500, 40, 10, 80, 10, 120], [39, 43, 1_530, 30_000])]
+#[case("NHD-0224AZ-FSW-GBW", None, (2, 24), [230, 500, 40, 10, 80, 10, 120], [38, 38, 1_520, 15_000])]
+#[case("NHD-0224AZ-FSW-GBW", Some("st7066u"), (2, 24), [140, 1_200, 0, 10, 40, 10, 100], [37, 37, 1_520, 40_000])]
+#[case("NHD-0224WH-ATDI-JT", None, (2, 24), [140, 1_200, 0, 10, 40, 10, 100], [37, 37, 1_520, 40_000])]
+#[case("NHD-0440AZ-FL-GBW", None, (4, 40), [300, 500, 100, 10, 80, 10, 120], [39, 43, 1_530, 15_000])]
+fn built_in_figures(
+    #[case] part: &str,
+    #[case] controller: Option<&str>,
+    #[case] size: (u8, u8),
+    #[case] bus: [u64; 7],
+    #[case] micros: [u64; 4],
+) {
+    let panel = Panel::built_in(part, controller).unwrap();
+    let limits = &panel.limits;
+    assert_eq!((panel.rows, panel.columns), size);
+    assert_eq!(Timing::ALL.map(|timing| limits.bus[timing]), bus.map(Nanos));
+    assert_eq!([limits.instruction, limits.data, limits.clear, limits.power_on], micros.map(Nanos::micros));
+    assert_eq!(panel.second_hand, panel.controller == "ST7066U");
+}
+
+#[rstest]
+#[case("NHD-0224BZ-FL-YBW", [Some(4), Some(5), Some(6), None, Some(7), Some(10), Some(14)])]
+#[case("NHD-0440AZ-FL-GBW", [Some(11), Some(10), Some(9), Some(15), Some(8), Some(5), Some(1)])]
+fn pinouts(#[case] part: &str, #[case] pins: [Option<u8>; 7]) {
+    let panel = Panel::built_in(part, None).unwrap();
+    let lines = [
+        Line::Rs,
+        Line::Rw,
+        Line::Enable(Enable::E1),
+        Line::Enable(Enable::E2),
+        Line::Data(0),
+        Line::Data(3),
+        Line::Data(7),
+    ];
+    assert_eq!(lines.map(|line| panel.pins.get(&line).copied()), pins);
+}
+
+const OWN: &str = r#"
+part = "ACME-1602"
+source = "ACME datasheet"
+rows = 2
+columns = 16
+controllers = ["HD44780U"]
+pins = { RS = 4, RW = 5, E = 6, DB0 = 7, DB1 = 8, DB2 = 9, DB3 = 10, DB4 = 11, DB5 = 12, DB6 = 13, DB7 = 14 }
+[figures]
+pulse = { value = "450ns", source = "table 3" }
+cycle = { value = "100ns", source = "table 4" }
+"#;
+
+#[test]
+fn a_modules_figure_applies_only_where_it_is_safer() {
+    let bus = Panel::from_toml(OWN, None).unwrap().limits.bus;
+    assert_eq!([bus[Timing::Pulse], bus[Timing::Cycle], bus[Timing::ReadDelay]], [450, 500, 160].map(Nanos));
+}
+
+#[rstest]
+#[case("columns", "colums", "unknown key `colums`; did you mean `columns`?", "colums")]
+#[case("pulse =", "pluse =", "did you mean `pulse`?", "pluse")]
+#[case("450ns", "450", "pulse: expected a number and a unit", "\"450\"")]
+#[case("450ns", "450ms", "pulse must be from 0 ns to 100 µs", "\"450ms\"")]
+#[case("table 3", " ", "source must be one line of text", "\" \"")]
+#[case("HD44780U", "HD44780", "did you mean `HD44780U`?", "\"HD44780\"")]
+#[case("= 16", "= 41", "1 to 40 columns", "41")]
+#[case("rows = 2", "rows = 3", "1, 2 or 4 rows", "3")]
+#[case("DB0 = 7", "DB0 = 8", "pin 8 is already DB0", "8")]
+fn a_mistake_is_pointed_at(#[case] right: &str, #[case] wrong: &str, #[case] message: &str, #[case] marked: &str) {
+    let text = OWN.replace(right, wrong);
+    let error = Panel::from_toml(&text, None).unwrap_err();
+    assert!(error.message.contains(message), "{error}");
+    assert_eq!(&text[error.span.unwrap()], marked);
+}
+
+#[test]
+fn a_controller_that_the_module_lacks_is_refused() {
+    let error = Panel::built_in("NHD-0224AZ-FSW-GBW", Some("KS0066U")).unwrap_err();
+    assert_eq!(error.message, "NHD-0224AZ-FSW-GBW comes with SPLC780D or ST7066U, not `KS0066U`");
+}

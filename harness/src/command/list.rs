@@ -1,0 +1,61 @@
+//! `lcd-hil list`.
+
+use super::{Exit, selection::Selection};
+use crate::{input::InputError, judge::CHECKS, printable::printable, report::print};
+use clap::{Args, Subcommand};
+use lcd_hil_emulator::{Panel, Rule, Severity};
+use lcd_hil_virtual_rig::Fault;
+
+#[derive(Debug, Args)]
+pub struct List {
+    #[command(subcommand)]
+    what: What,
+}
+
+#[derive(Debug, Subcommand)]
+enum What {
+    /// The built-in modules and their controllers
+    Panels,
+    /// The cases of the built-in suite, or of scripts, with their tags
+    Cases(Selection),
+    /// What a finding can be
+    Rules,
+    /// What --fault takes
+    Faults,
+}
+
+impl List {
+    pub fn execute(self) -> Result<Exit, InputError> {
+        let entries: Vec<(String, String)> = match self.what {
+            What::Panels => panels()?,
+            What::Cases(selection) => {
+                let cases = selection.cases(|_| true)?;
+                cases.iter().map(|case| (printable(&case.name), format!("[{}]", case.tags.join(" ")))).collect()
+            }
+            What::Rules => {
+                let rules =
+                    Rule::ALL.iter().map(|rule| (rule.name(), rule.severity() == Severity::Error, rule.summary()));
+                let entry = |(name, error, text): (&str, bool, &str)| {
+                    (name.to_owned(), format!("{}: {text}", if error { "error" } else { "warning" }))
+                };
+                rules.chain(CHECKS.map(|(name, text)| (name, true, text))).map(entry).collect()
+            }
+            What::Faults => {
+                Fault::EXAMPLES.iter().map(|&(example, text)| (example.to_owned(), text.to_owned())).collect()
+            }
+        };
+        let width = entries.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(80);
+        entries.iter().for_each(|(name, text)| print(&format!("{name:<width$}  {text}")));
+        Ok(Exit::Passed)
+    }
+}
+
+fn panels() -> Result<Vec<(String, String)>, InputError> {
+    let catalogue = Panel::catalogue().map_err(|error| InputError::new(error.message))?;
+    let entry = |variants: &[Panel]| {
+        let controllers: Vec<&str> = variants.iter().map(|panel| panel.controller.as_str()).collect();
+        let Panel { part, rows, columns, .. } = &variants[0];
+        (part.clone(), format!("{rows}x{columns}  {}", controllers.join(" or ")))
+    };
+    Ok(catalogue.chunk_by(|first, second| first.part == second.part).map(entry).collect())
+}

@@ -1,0 +1,113 @@
+//! Which panel goes on which rig.
+
+use crate::{
+    input::{InputError, Source},
+    rig::RigSpec,
+};
+use clap::Args;
+use lcd_hil_emulator::{Enable, Line, Panel, ProfileError};
+use lcd_hil_virtual_rig::Fault;
+use std::path::{Path, PathBuf};
+
+const DEFAULT_PANEL: &str = "NHD-0224BZ-FL-YBW";
+
+#[derive(Debug, Args)]
+pub struct Stations {
+    /// A built-in part number, a profile file, or all [default: the rig file's, else NHD-0224BZ-FL-YBW]
+    #[arg(long, value_name = "ID|FILE|all")]
+    panel: Option<String>,
+    /// For a module sold with more than one [default: its first]
+    #[arg(long, value_name = "NAME")]
+    controller: Option<String>,
+    /// A simulated rig, or a bench's rig file; may be repeated
+    #[arg(long, value_name = "virtual|model|FILE", default_value = "virtual")]
+    rig: Vec<PathBuf>,
+    /// Inject a fault into a simulated panel (see `list faults`); may be repeated
+    #[arg(long, value_name = "SPEC")]
+    pub fault: Vec<Fault>,
+}
+
+fn plain(error: ProfileError) -> InputError {
+    InputError::new(error.message)
+}
+
+impl Stations {
+    pub fn resolve(&self) -> Result<Vec<(RigSpec, Panel)>, InputError> {
+        let mut stations: Vec<(RigSpec, Panel)> = Vec::new();
+        for name in &self.rig {
+            let spec = RigSpec::named(name)?;
+            if let Some((other, _)) = stations.iter().find(|(other, _)| is_same(other, &spec)) {
+                return Err(InputError::new(format!(
+                    "--rig {} and --rig {} are the same rig",
+                    other.name(),
+                    spec.name()
+                )));
+            }
+            stations.extend(self.panels(&spec)?.into_iter().map(|panel| (spec.clone(), panel)));
+        }
+        let has_e2 = stations.iter().any(|(_, panel)| panel.enables().contains(&Enable::E2));
+        match self.fault.iter().find(|fault| !has_e2 && fault.involves(Line::Enable(Enable::E2))) {
+            Some(fault) => Err(InputError::new(format!(
+                "--fault {fault} needs a module with an E2; try --panel NHD-0440AZ-FL-GBW"
+            ))),
+            None => Ok(stations),
+        }
+    }
+
+    fn panels(&self, spec: &RigSpec) -> Result<Vec<Panel>, InputError> {
+        let controller = self.controller.as_deref();
+        let all = self.panel.as_ref().is_some_and(|panel| panel.eq_ignore_ascii_case("all"));
+        let panel = match (spec, &self.panel) {
+            (RigSpec::Bench(_), _) if !self.fault.is_empty() => {
+                return Err(InputError::new(format!(
+                    "--fault is for simulated panels, and {} is a bench",
+                    spec.name()
+                )));
+            }
+            (RigSpec::Bench(_), _) if all => {
+                return Err(InputError::new(format!(
+                    "--panel all is for simulated rigs; {} has one panel on it",
+                    spec.name()
+                )));
+            }
+            _ if all => return every_module(controller),
+            (RigSpec::Bench(file), None) => {
+                let (name, folder) =
+                    (file.panel.as_deref().unwrap_or(DEFAULT_PANEL), file.path.parent().unwrap_or(Path::new("")));
+                load(name, folder, controller.or(file.controller.as_deref()))?
+            }
+            (_, name) => load(name.as_deref().unwrap_or(DEFAULT_PANEL), Path::new(""), controller)?,
+        };
+        Ok(vec![panel])
+    }
+}
+
+fn is_same(first: &RigSpec, second: &RigSpec) -> bool {
+    match (first, second) {
+        (RigSpec::Bench(first), RigSpec::Bench(second)) => first.port == second.port,
+        _ => first.kind() == second.kind(),
+    }
+}
+
+/// A profile file if `name` is one or looks like one, else a part number.
+fn load(name: &str, folder: &Path, controller: Option<&str>) -> Result<Panel, InputError> {
+    let path = folder.join(name);
+    if !path.is_file() && !name.contains(['.', '/', '\\']) {
+        return Panel::built_in(name, controller).map_err(plain);
+    }
+    let source = Source::read(&path)?;
+    Panel::from_toml(&source.text, controller).map_err(|error| InputError::in_file(&source, error.span, &error.message))
+}
+
+/// Each module once, with `controller` if it is sold with that, else with its first.
+fn every_module(controller: Option<&str>) -> Result<Vec<Panel>, InputError> {
+    let catalogue = Panel::catalogue().map_err(plain)?;
+    let wanted = |panel: &&Panel| controller.is_some_and(|name| panel.controller.eq_ignore_ascii_case(name));
+    if let Some(name) = controller.filter(|_| !catalogue.iter().any(|panel| wanted(&panel))) {
+        return Err(InputError::new(format!(
+            "no built-in module has the controller `{name}`; see `lcd-hil list panels`"
+        )));
+    }
+    let modules = catalogue.chunk_by(|first, second| first.part == second.part);
+    Ok(modules.map(|variants| variants.iter().find(wanted).unwrap_or(&variants[0]).clone()).collect())
+}

@@ -1,0 +1,7 @@
+//! Files that people write: reading them, and pointing at their mistakes.
+
+mod error;
+mod source;
+
+pub use error::InputError;
+pub use source::Source;

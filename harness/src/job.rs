@@ -1,0 +1,169 @@
+//! The work of one rig with one panel: its planned cases, run and judged in order.
+
+use crate::{
+    input::InputError,
+    interrupt::Interrupt,
+    judge::{Judgement, Tally, judge, unjudged},
+    plan::{self, Plan, Setup},
+    record::{CaseRecord, Outcome, Station, Time, Verdict},
+    rig::{Observations, Rig, RigError, RigSpec},
+    script::Case,
+};
+use lcd_hil_emulator::{Nanos, Panel, Width};
+use lcd_hil_virtual_rig::Fault;
+use std::sync::Arc;
+
+pub struct Job {
+    /// Its index among the run's jobs.
+    pub index: usize,
+    pub spec: RigSpec,
+    pub panel: Panel,
+    pub faults: Vec<Fault>,
+    pub strict: bool,
+    pub cases: Vec<PlannedCase>,
+}
+
+pub struct PlannedCase {
+    case: Arc<Case>,
+    width: Width,
+    plan: Plan,
+}
+
+/// What carries over from one case to the next.
+struct Progress {
+    /// Nothing is known of the panel's past, or the last case failed.
+    in_doubt: bool,
+    tally: Tally,
+}
+
+impl Job {
+    pub fn add(&mut self, case: &Arc<Case>, width: Width) -> Result<(), InputError> {
+        let plan = plan::plan(case, self.setup(width))?;
+        self.cases.push(PlannedCase { case: Arc::clone(case), width, plan });
+        Ok(())
+    }
+
+    fn setup(&self, width: Width) -> Setup<'_> {
+        Setup { panel: &self.panel, width, tolerances: self.spec.tolerances() }
+    }
+
+    /// The station before it has been opened.
+    pub fn station(&self) -> Station {
+        Station {
+            rig: self.spec.name(),
+            kind: self.spec.kind(),
+            panel: self.panel.part.clone(),
+            controller: self.panel.controller.clone(),
+            second_hand_limits: self.panel.second_hand,
+            faults: self.faults.iter().map(Fault::to_string).collect(),
+            firmware: None,
+            log: Vec::new(),
+            error: None,
+            diagnoses: Vec::new(),
+        }
+    }
+
+    /// Opens the rig and reports on every case, whatever happens.
+    pub fn run(&self, interrupt: &Interrupt, report: &mut dyn FnMut(CaseRecord)) -> Station {
+        let opened = if interrupt.is_set() {
+            Err(RigError::Interrupted)
+        } else {
+            self.spec.open(&self.panel, &self.faults, interrupt)
+        };
+        match opened {
+            Ok(mut open) => self.run_on(open.rig.as_mut(), interrupt, report),
+            Err(error) => self.abandon(self.station(), &error, &self.cases, report),
+        }
+    }
+
+    pub fn run_on(&self, rig: &mut dyn Rig, interrupt: &Interrupt, report: &mut dyn FnMut(CaseRecord)) -> Station {
+        let mut station = Station { firmware: rig.firmware(), log: rig.take_log(), ..self.station() };
+        let mut progress = Progress { in_doubt: true, tally: Tally::default() };
+        for (done, planned) in self.cases.iter().enumerate() {
+            let started = rig.clock();
+            let outcome = if interrupt.is_set() {
+                Err(RigError::Interrupted)
+            } else {
+                self.run_case(rig, planned, &mut progress)
+            };
+            let (verdict, floor_ns, error) = match outcome {
+                Ok(judgement) => (judgement.verdict, judgement.floor, None),
+                Err(error) => (self.no_verdict(&error, ""), Nanos::ZERO, Some(error)),
+            };
+            let time = Time { rig_ns: rig.clock().since(started), floor_ns };
+            report(CaseRecord { log: rig.take_log(), time, ..self.record(planned, verdict) });
+            if let Some(error) = error {
+                station = self.abandon(station, &error, &self.cases[done + 1..], report);
+                break;
+            }
+        }
+        Station { diagnoses: progress.tally.diagnoses(&self.panel), ..station }
+    }
+
+    fn run_case(
+        &self,
+        rig: &mut dyn Rig,
+        planned: &PlannedCase,
+        progress: &mut Progress,
+    ) -> Result<Judgement, RigError> {
+        let setup = self.setup(planned.width);
+        let mut preparation = Nanos::ZERO;
+        if progress.in_doubt {
+            let power_cycle = plan::power_cycle(setup);
+            run_plan(rig, &power_cycle)?;
+            preparation =
+                power_cycle.programs.iter().flat_map(|program| &program.items).map(|item| item.required).sum();
+        }
+        let seen = run_plan(rig, &planned.plan)?;
+        let mut judgement = judge(&planned.case, setup, &planned.plan, &seen, self.strict)?;
+        judgement.floor += preparation;
+        progress.in_doubt = judgement.verdict.outcome != Outcome::Passed;
+        progress.tally.merge(&judgement.tally);
+        Ok(judgement)
+    }
+
+    fn abandon(
+        &self,
+        station: Station,
+        error: &RigError,
+        rest: &[PlannedCase],
+        report: &mut dyn FnMut(CaseRecord),
+    ) -> Station {
+        rest.iter().for_each(|planned| report(self.record(planned, self.no_verdict(error, "not run: "))));
+        Station { error: (!matches!(error, RigError::Interrupted)).then(|| error.to_string()), ..station }
+    }
+
+    fn no_verdict(&self, error: &RigError, prefix: &str) -> Verdict {
+        let outcome = if matches!(error, RigError::Interrupted) { Outcome::Skipped } else { Outcome::Error };
+        unjudged(&self.panel, outcome, format!("{prefix}{error}"))
+    }
+
+    fn record(&self, planned: &PlannedCase, verdict: Verdict) -> CaseRecord {
+        let case = &planned.case;
+        CaseRecord {
+            name: case.name.clone(),
+            panel: self.panel.part.clone(),
+            bus: planned.width.bits(),
+            station: self.index,
+            rig_kind: self.spec.kind(),
+            script: case.source.name.clone(),
+            line: case.place.line,
+            tags: case.tags.clone(),
+            verdict,
+            notes: planned.plan.notes.clone(),
+            log: Vec::new(),
+            time: Time::default(),
+        }
+    }
+}
+
+/// Runs a plan's programs, up to one in which the panel never became ready.
+pub fn run_plan(rig: &mut dyn Rig, plan: &Plan) -> Result<Vec<Observations>, RigError> {
+    let mut seen: Vec<Observations> = Vec::new();
+    for program in &plan.programs {
+        if seen.last().is_none_or(|last| !last.still_busy) {
+            seen.push(rig.run(program)?);
+        }
+    }
+    Ok(seen)
+}

@@ -1,0 +1,124 @@
+//! Collects a case's findings, one for each rule and script line.
+
+use crate::{
+    plan::Origin,
+    record::{Finding, Outcome, Verdict},
+    script::Case,
+};
+use lcd_hil_emulator::{Panel, Severity};
+use std::collections::HashMap;
+
+pub const READBACK: &str = "readback";
+pub const EXPECT: &str = "expect";
+pub const BUSY_TIME: &str = "busy-time";
+const MISSING_VIOLATION: &str = "missing-violation";
+const NOTHING_COMPARED: &str = "nothing-compared";
+const RIG: &str = "rig";
+const INTERRUPTED: &str = "interrupted";
+
+/// The findings that are not rules for the host to break, and what each means.
+pub const CHECKS: [(&str, &str); 5] = [
+    (READBACK, "the panel returned something other than the emulator's value"),
+    (EXPECT, "the panel returned something other than the script's literal"),
+    (BUSY_TIME, "the busy flag stayed high for longer than the datasheet allows"),
+    (MISSING_VIOLATION, "the case did not break a rule that it declares"),
+    (NOTHING_COMPARED, "the case read nothing whose value is known"),
+];
+
+const MISMATCHES_KEPT: usize = 256;
+
+pub struct Findings<'a> {
+    case: &'a Case,
+    strict: bool,
+    list: Vec<Finding>,
+    index: HashMap<(&'static str, Origin), usize>,
+    fail: bool,
+}
+
+impl<'a> Findings<'a> {
+    pub fn new(case: &'a Case, strict: bool) -> Self {
+        Self { case, strict, list: Vec::new(), index: HashMap::new(), fail: false }
+    }
+
+    /// Whether those so far fail the case.
+    pub fn fail(&self) -> bool {
+        self.fail
+    }
+
+    /// The script broke a rule.
+    pub fn broken(&mut self, origin: Origin, finding: lcd_hil_emulator::Finding) {
+        let declared = self.case.violations.iter().any(|&(rule, _)| rule == finding.rule);
+        let severity = finding.rule.severity();
+        self.fail |= !declared && (self.strict || severity == Severity::Error);
+        self.add(finding.rule.name(), severity, origin, finding.message).declared = declared;
+    }
+
+    pub fn failure(&mut self, rule: &'static str, origin: Origin, message: String) -> &mut Finding {
+        self.fail = true;
+        self.add(rule, Severity::Error, origin, message)
+    }
+
+    pub fn mismatch(&mut self, rule: &'static str, origin: Origin, text: String) {
+        let finding = self.failure(rule, origin, text.clone());
+        if finding.mismatches.len() < MISMATCHES_KEPT {
+            finding.mismatches.push(text);
+        }
+    }
+
+    /// Adds what can only be said of a case that ran to its end.
+    pub fn conclude(&mut self, compared_bytes: usize) {
+        for &(rule, line) in &self.case.violations {
+            if !self.list.iter().any(|finding| finding.rule == rule.name()) {
+                self.failure(
+                    MISSING_VIOLATION,
+                    Origin::Line(line),
+                    format!("the case declares `{rule}`, but did not break it"),
+                );
+            }
+        }
+        if compared_bytes == 0 {
+            let message = "the case compared nothing, so it shows nothing about the panel; start it with `init`";
+            self.failure(NOTHING_COMPARED, Origin::Line(self.case.place.line), message.to_owned());
+        }
+    }
+
+    pub fn into_list(mut self) -> Vec<Finding> {
+        let first = self.case.place.line;
+        let last = self.list.iter().filter_map(|finding| finding.line).max().unwrap_or(first);
+        let text = &self.case.source.text[self.case.place.span.start..];
+        let lines: Vec<&str> = text.lines().take((last - first) as usize + 1).collect();
+        for finding in &mut self.list {
+            finding.statement = finding.line.map(|line| lines[(line - first) as usize].trim().to_owned());
+        }
+        self.list
+    }
+
+    fn add(&mut self, rule: &'static str, severity: Severity, origin: Origin, message: String) -> &mut Finding {
+        let index = *self.index.entry((rule, origin)).or_insert(self.list.len());
+        if index == self.list.len() {
+            let line = match origin {
+                Origin::Line(line) => Some(line),
+                Origin::Closing => None,
+            };
+            self.list.push(Finding { line, count: 0, ..Finding::new(rule, severity, message) });
+        }
+        self.list[index].count += 1;
+        &mut self.list[index]
+    }
+}
+
+/// The record of a case that got no verdict: an error if the rig failed, else skipped.
+pub fn unjudged(panel: &Panel, outcome: Outcome, message: String) -> Verdict {
+    let screen = vec![char::REPLACEMENT_CHARACTER.to_string().repeat(panel.columns.into()); panel.rows.into()];
+    let (rule, severity) =
+        if outcome == Outcome::Error { (RIG, Severity::Error) } else { (INTERRUPTED, Severity::Warning) };
+    let findings = vec![Finding::new(rule, severity, message)];
+    Verdict {
+        outcome,
+        compared_bytes: 0,
+        expected_screen: screen.clone(),
+        screen,
+        findings,
+        last_transfers: Vec::new(),
+    }
+}

@@ -1,0 +1,124 @@
+use super::judge;
+use crate::{
+    job::run_plan,
+    record::{Outcome, Verdict},
+    rig::{Observations, RigError, RigSpec},
+    testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, panel, planned, verdict},
+};
+use lcd_hil_emulator::Width;
+use rstest::rstest;
+
+fn run(part: &str, width: Width, statements: &str, faults: &[&str]) -> Verdict {
+    let faults: Vec<_> = faults.iter().map(|fault| fault.parse().unwrap()).collect();
+    verdict(&case(statements), ideal(&panel(part), width), &faults)
+}
+
+fn rules(verdict: &Verdict) -> Vec<&str> {
+    let mut rules: Vec<&str> = verdict.findings.iter().map(|finding| finding.rule.as_str()).collect();
+    rules.dedup();
+    rules
+}
+
+#[rstest]
+#[case("enable-pulse", "init; timing pulse=100ns; write 1")]
+#[case("enable-pulse", "init; ddram 0; timing pulse=min-8ns; read 1")]
+#[case("enable-cycle", "init; timing cycle=400ns; write 1")]
+#[case("address-setup", "init; timing address-setup=8ns; write 1")]
+#[case("address-hold", "init; timing address-hold=0ns; write 1")]
+#[case("data-setup", "init; timing data-setup=16ns; write 1")]
+#[case("data-hold", "init; timing data-hold=8ns; write 1")]
+#[case("read-early", "init; ddram 0; timing read-delay=40ns; read 2")]
+#[case("write-while-busy", "init; pace none; clear; wait 1.5ms; write 1")]
+#[case("power-on-wait", "power cycle; wait 29ms; cmd 0x30")]
+#[case("power-on-wait", "init; power off; clear")]
+#[case("init-sequence", "write 1")]
+#[case("init-sequence", "power cycle; wait 30ms; nibble 3; wait 2ms; nibble 3; wait 1ms; nibble 3")]
+#[case("illegal-address", "init; ddram 0x28; write 1")]
+#[case("stale-read", "init; write 1; read 2")]
+fn a_broken_rule_fails_unless_declared(
+    #[case] rule: &str,
+    #[case] statements: &str,
+    #[values(Width::Four, Width::Eight)] width: Width,
+) {
+    let undeclared = run(KS0066U, width, statements, &[]);
+    assert_eq!((undeclared.outcome, rules(&undeclared)[0]), (Outcome::Failed, rule));
+    let declared = run(KS0066U, width, &format!("{statements}; expect violation {rule}"), &[]);
+    assert_eq!((declared.outcome, rules(&declared)), (Outcome::Passed, vec![rule]));
+    assert!(declared.compared_bytes >= 80);
+}
+
+#[rstest]
+#[case::half_a_byte("init; nibble 4; write 1; init", &[], "nibble-phase")]
+#[case::another_rule("init; write 1; read 1; ddram 0x28; expect violation stale-read", &[], "stale-read")]
+#[case::declared_but_kept("init; expect violation enable-pulse", &[], "missing-violation")]
+#[case::nothing_read("wait 1ms", &[], "nothing-compared")]
+#[case::wrong_literal("init; write 1; expect ddram 0 2", &[], "expect")]
+#[case::row_is_padded("init; write \"AB\"; expect row 1 \"A\"", &[], "expect")]
+#[case::wrong_address("init; expect ac 1", &[], "expect")]
+#[case::not_busy("init; expect busy", &[], "expect")]
+#[case::not_ready("init; pace none; clear; expect ready", &[], "expect")]
+#[case::plain_read("init; write 0xFF; ddram 0; read 1; clear", &["ddram-bit=0:7"], "readback")]
+#[case::plain_status("init; ddram 5; clear; wait 20us; status; home", &["clear-keeps-address"], "readback")]
+#[case::closing_ddram("init", &["ddram-bit=0x67:5"], "readback")]
+#[case::closing_cgram("init; cgram 0x3E; write 1", &["cgram-bit=0x3E:0"], "readback")]
+#[case::closing_after_half_a_byte("init; write 0xFF; nibble 8", &["ddram-bit=0:7"], "readback")]
+#[case::closing_address("init; ddram 0x27; write 1", &["no-line-wrap"], "readback")]
+#[case::recovery("write 1; expect violation init-sequence", &["ddram-bit=0:5"], "init-sequence")]
+#[case::just_too_slow("init", &["oscillator=189kHz"], "busy-time")]
+#[case::never_ready("init", &["absent"], "busy-time")]
+fn it_does_not_pass(#[case] statements: &str, #[case] faults: &[&str], #[case] first_rule: &str) {
+    let verdict = run(KS0066U, Width::Four, statements, faults);
+    assert_eq!((verdict.outcome, rules(&verdict)[0]), (Outcome::Failed, first_rule));
+}
+
+#[rstest]
+#[case::expect_restores_address_and_mode(
+    "init; entry dec shift; ddram 9; write 1; expect ddram 9 1 32; write 2; expect ac 7; expect ddram 8 2 1"
+)]
+#[case::expect_restores_cgram("init; cgram 4; write 1; expect row 2 \"\"; write 2; expect cgram 4 1 2")]
+#[case::row_follows_the_shift("init; write \"AB\"; shift display right; expect row 1 \" AB\"")]
+#[case::expect_waits_when_unpaced("init; pace none; write 1; expect ddram 0 1; clear; expect ac 0")]
+#[case::top_cgram_bits_are_not_compared("init; cgram 0; write 0x1F; expect cgram 0 0xFF")]
+#[case::init_with_the_supply_off("power off; init")]
+#[case::init_in_mid_clear("init; pace none; clear; init")]
+#[case::ending_unpowered("init; power off")]
+#[case::busy_during_reset("power cycle; expect busy; wait 50ms; expect ready; init")]
+#[case::wake_ups_by_hand("power cycle; wait 50ms; nibble 3; wait 4.1ms; nibble 3; wait 100us; nibble 3; init")]
+fn it_passes(
+    #[case] statements: &str,
+    #[values(KS0066U, ST7066U, FOUR_BY_FORTY)] part: &str,
+    #[values(Width::Four, Width::Eight)] width: Width,
+) {
+    let verdict = run(part, width, statements, &[]);
+    assert_eq!((verdict.outcome, verdict.findings), (Outcome::Passed, vec![]));
+}
+
+#[test]
+fn the_screen_is_what_the_panel_holds() {
+    let verdict = run(KS0066U, Width::Eight, "init; write \"C\" 3; shift display right", &["ddram-bit=0:1"]);
+    assert_eq!(verdict.screen, [format!("{:24}", " A③"), " ".repeat(24)]);
+    assert_eq!(verdict.expected_screen[0].trim_end(), " C③");
+    assert_eq!(verdict.findings[0].mismatches, ["DDRAM 0x00: expected 0x43 'C', read 0x41 'A' (bit 1 is low, on DB1)"]);
+}
+
+#[test]
+fn a_wrong_literal_is_not_blamed_on_the_panel() {
+    let verdict = run(KS0066U, Width::Eight, "init; write 1; expect ddram 0 2", &[]);
+    assert!(verdict.findings[0].message.ends_with("the emulator agrees with the panel, so check the script"));
+}
+
+#[rstest]
+#[case::a_sample_short(|seen: &mut Vec<Observations>| seen[0].samples.truncate(100))]
+#[case::a_sample_over(|seen: &mut Vec<Observations>| seen[0].samples.push(0))]
+#[case::a_poll_short(|seen: &mut Vec<Observations>| seen[0].busy_readings.truncate(50))]
+#[case::a_timeout_that_never_was(|seen: &mut Vec<Observations>| seen[0].still_busy = true)]
+#[case::nothing(Vec::clear)]
+fn observations_that_do_not_fit_the_plan_give_no_verdict(#[case] damage: fn(&mut Vec<Observations>)) {
+    let (panel, case) = (panel(KS0066U), case("init"));
+    let setup = ideal(&panel, Width::Four);
+    let plan = planned(&case, setup);
+    let mut seen =
+        run_plan(RigSpec::Model.open(&panel, &[], &Default::default()).unwrap().rig.as_mut(), &plan).unwrap();
+    damage(&mut seen);
+    assert!(matches!(judge(&case, setup, &plan, &seen, false), Err(RigError::Nonsense)));
+}

@@ -1,0 +1,63 @@
+//! A plan is a case lowered, for one panel and bus width, to timed pin states, sample
+//! points and bounded busy polls.
+//!
+//! From the top down: `planner` follows the statements, `expect` and `closing` add the
+//! reads, `track` spaces the transfers, `waveform` draws each one, and `program` packs
+//! them for the device. `timeline` says what a program does to the pins.
+
+mod backlog;
+mod closing;
+mod expect;
+mod planner;
+mod program;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod timing;
+mod track;
+mod waveform;
+
+pub use planner::{plan, power_cycle};
+pub use program::{Item, Origin, Program, Purpose};
+pub use timeline::{Bus, Player, Reference, StillBusy};
+
+use lcd_hil_emulator::{Nanos, Panel, Width};
+use lcd_hil_protocol::program::{TICK_NS, Ticks};
+
+/// How far a rig is from ideal. A simulated one has all of these at zero.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Tolerances {
+    /// The most by which it can shorten the time between two edges.
+    pub skew: Nanos,
+    /// The time for E to reach the panel plus that for its data to come back.
+    pub read_latency: Nanos,
+    /// How long the panel's supply takes to come up.
+    pub power_rise: Nanos,
+    /// How long it takes to drain.
+    pub power_fall: Nanos,
+}
+
+/// What a case is planned for.
+#[derive(Debug, Clone, Copy)]
+pub struct Setup<'a> {
+    pub panel: &'a Panel,
+    pub width: Width,
+    pub tolerances: Tolerances,
+}
+
+#[derive(Debug)]
+pub struct Plan {
+    /// Usually one. The bus is parked for an unknown time between two.
+    pub programs: Vec<Program>,
+    /// Where the rig cannot do exactly what the script says.
+    pub notes: Vec<String>,
+}
+
+/// Rounds up. For times under 34 seconds.
+fn ticks(time: Nanos) -> u32 {
+    time.0.div_ceil(TICK_NS.into()) as u32
+}
+
+fn nanos(ticks: Ticks) -> Nanos {
+    Nanos(u64::from(ticks.0) * u64::from(TICK_NS))
+}

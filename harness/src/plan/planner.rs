@@ -1,0 +1,197 @@
+//! Follows a case's statements.
+
+use super::{
+    Origin, Plan, Purpose, Setup,
+    track::{Planned, Speed, Track},
+};
+use crate::{
+    input::InputError,
+    script::{Action, Case, Pace, Place, Power, Setting, Statement},
+};
+use lcd_hil_emulator::{Bits, Controller, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
+
+/// Lowers a case.
+pub fn plan(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+    let mut planner = Planner::new(setup, Origin::Line(case.place.line));
+    let closed = planner
+        .follow(&case.body)
+        .and_then(|()| planner.close(!case.violations.is_empty()).map_err(|message| (&case.place, message)));
+    match closed {
+        Ok(()) => Ok(planner.track.finish()),
+        Err((place, message)) => Err(InputError::at(&case.source, place.span.clone(), &message)),
+    }
+}
+
+/// A power cycle and the wait after it, for a panel whose state is in doubt.
+pub fn power_cycle(setup: Setup) -> Plan {
+    let mut planner = Planner::new(setup, Origin::Closing);
+    planner
+        .power(Power::Cycle)
+        .and_then(|()| planner.track.wait_for(setup.panel.enables(), Controller::free_at))
+        .expect("profiles and rig files bound these times");
+    planner.track.finish()
+}
+
+/// How transfers are made.
+#[derive(Debug, Clone)]
+pub(super) struct Manner {
+    pub enables: &'static [Enable],
+    pub pace: Pace,
+    pub speed: Speed,
+}
+
+pub(super) struct Planner<'a> {
+    pub track: Track<'a>,
+    pub manner: Manner,
+    settings: Timings<Setting>,
+    /// A cycle has been set, and on an 8-bit bus no two pulses have come that close yet.
+    cycle_untried: bool,
+}
+
+impl<'a> Planner<'a> {
+    fn new(setup: Setup<'a>, origin: Origin) -> Self {
+        let settings = Timings::default();
+        let manner = Manner { enables: &[Enable::E1], pace: Pace::Poll, speed: Speed::new(setup, &settings) };
+        Self { track: Track::new(setup, origin), manner, settings, cycle_untried: false }
+    }
+
+    fn follow<'s>(&mut self, statements: &'s [Statement]) -> Result<(), (&'s Place, String)> {
+        for Statement { place, action } in statements {
+            self.track.origin = Origin::Line(place.line);
+            match action {
+                Action::Repeat(count, body) => (0..*count).try_for_each(|_| self.follow(body))?,
+                _ => self.act(action).map_err(|message| (place, message))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn act(&mut self, action: &Action) -> Planned {
+        let (setup, enables) = (self.track.setup, self.manner.enables);
+        match *action {
+            Action::Init { lines, tall } => {
+                self.carefully(setup.panel.enables(), |planner| planner.init(lines, tall))?;
+                self.manner.enables = &[Enable::E1];
+            }
+            Action::Power(power) => self.power(power)?,
+            Action::Command(byte) => self.paced(Purpose::Write { rs: false, enables }, byte)?,
+            Action::Nibble(nibble) => self.paced(Purpose::Nibble { enables }, nibble)?,
+            Action::Write(ref bytes) => {
+                bytes.iter().try_for_each(|&byte| self.paced(Purpose::Write { rs: true, enables }, byte))?
+            }
+            Action::Read(count) => (0..count).try_for_each(|_| self.read(true, Bits::UNKNOWN))?,
+            Action::Status => self.read(false, Bits::UNKNOWN)?,
+            Action::Select(chosen) if chosen.iter().all(|enable| setup.panel.enables().contains(enable)) => {
+                self.manner.enables = chosen
+            }
+            Action::Select(_) => {
+                return Err(format!("{} has one controller; add `only controllers 2` to this case", setup.panel.part));
+            }
+            Action::Pace(pace) => self.manner.pace = pace,
+            Action::Wait(time) => self.track.wait(time)?,
+            Action::Timing(ref settings) => {
+                settings.iter().for_each(|&(timing, setting)| self.settings[timing] = setting);
+                self.manner.speed = Speed::new(setup, &self.settings);
+                self.cycle_untried = setup.width == Width::Eight && self.settings[Timing::Cycle] != Setting::Default;
+            }
+            Action::Expect(ref expectation) => self.expect(expectation)?,
+            Action::Repeat(..) => unreachable!("`follow` unrolls it"),
+        }
+        if matches!(action, Action::Command(_) | Action::Write(_) | Action::Read(_) | Action::Expect(_)) {
+            self.try_cycle()?;
+        }
+        Ok(())
+    }
+
+    /// Polled 8-bit transfers are far apart, so a set cycle would test nothing. Two status reads try it.
+    fn try_cycle(&mut self) -> Planned {
+        let enable = self.manner.enables[0];
+        let readable = self.track.controller(enable).readable_in() == Some(Width::Eight);
+        if self.manner.pace == Pace::Poll && readable && std::mem::take(&mut self.cycle_untried) {
+            self.track.wait_for(&[enable], Controller::address_valid_at)?;
+            for _ in 0..2 {
+                self.track.transfer(
+                    Purpose::Read { rs: false, enable, literal: Bits::UNKNOWN },
+                    0,
+                    &self.manner.speed,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Does `work` on these controllers, never unpaced, and then goes back to the script's manner.
+    pub fn aside(&mut self, enables: &'static [Enable], work: impl FnOnce(&mut Self) -> Planned) -> Planned {
+        let pace = if self.manner.pace == Pace::None { Pace::Poll } else { self.manner.pace };
+        let manner = Manner { enables, pace, speed: self.manner.speed.clone() };
+        let scripts = std::mem::replace(&mut self.manner, manner);
+        let outcome = work(self);
+        self.manner = scripts;
+        outcome
+    }
+
+    /// As [`Self::aside`], with default timings.
+    pub fn carefully(&mut self, enables: &'static [Enable], work: impl FnOnce(&mut Self) -> Planned) -> Planned {
+        self.aside(enables, |planner| {
+            planner.manner.speed = Speed::new(planner.track.setup, &Timings::default());
+            work(planner)
+        })
+    }
+
+    fn paced(&mut self, purpose: Purpose, byte: u8) -> Planned {
+        self.track.transfer(purpose, byte, &self.manner.speed)?;
+        self.settle()
+    }
+
+    /// Lets the selected controllers finish.
+    pub fn settle(&mut self) -> Planned {
+        self.track.pace(self.manner.enables, self.manner.pace)
+    }
+
+    pub fn send(&mut self, instruction: Instruction) -> Planned {
+        self.paced(Purpose::Write { rs: false, enables: self.manner.enables }, instruction.into())
+    }
+
+    /// A data read, or a status read, which needs no pacing.
+    pub fn read(&mut self, rs: bool, literal: Bits) -> Planned {
+        let &[enable] = self.manner.enables else {
+            return Err("reading both controllers at once would set their outputs against each other; select e1 or e2"
+                .to_owned());
+        };
+        let purpose = Purpose::Read { rs, enable, literal };
+        if rs { self.paced(purpose, 0) } else { self.track.transfer(purpose, 0, &self.manner.speed) }
+    }
+
+    pub fn power(&mut self, power: Power) -> Planned {
+        if power == Power::Cycle {
+            self.track.switch_power(false)?;
+            self.track.wait(self.track.setup.panel.limits.power_off)?;
+        }
+        self.track.switch_power(power != Power::Off)
+    }
+
+    pub fn init(&mut self, lines: Lines, tall: bool) -> Planned {
+        if !self.track.is_powered() {
+            self.power(Power::Cycle)?;
+        }
+        self.wake(lines, tall)?;
+        let display = |on| Instruction::Display { on, cursor: false, blink: false };
+        [display(false), Instruction::Clear, display(true), Instruction::Entry(EntryMode::INCREMENT)]
+            .into_iter()
+            .try_for_each(|instruction| self.send(instruction))
+    }
+
+    /// Hitachi's way into the bus width from any state. The busy flag is left alone until it is over.
+    pub fn wake(&mut self, lines: Lines, tall: bool) -> Planned {
+        let (setup, enables) = (self.track.setup, self.manner.enables);
+        let [first, second] = setup.panel.limits.wake_up;
+        let switch = (setup.width == Width::Four).then_some((0x2, None));
+        self.track.wait_for(enables, Controller::wake_up_at)?;
+        for (nibble, gap) in [(0x3, Some(first)), (0x3, Some(second)), (0x3, None)].into_iter().chain(switch) {
+            self.track.transfer(Purpose::Nibble { enables }, nibble, &self.manner.speed)?;
+            self.track.wait(gap.unwrap_or_default())?;
+            self.track.pace(enables, Pace::Fixed)?;
+        }
+        self.send(Instruction::Function { width: setup.width, lines, tall })
+    }
+}

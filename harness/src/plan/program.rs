@@ -1,0 +1,206 @@
+//! One run of the sequencer: what the judge needs to know of it, and its bytes for the device.
+
+use super::{
+    backlog::{Backlog, Need},
+    waveform::Shape,
+};
+use lcd_hil_emulator::{Bits, Enable, Nanos, Width};
+use lcd_hil_protocol::{
+    pins::Levels,
+    program::{MAX_POLLS, MAX_PROGRAM_BYTES, MAX_SAMPLES, Op, SLOTS, Step, Ticks},
+};
+use serde::Serialize;
+use std::collections::HashMap;
+
+/// Room kept for the transfer under way when a program fills up, and for parking.
+const HEADROOM: usize = 2_048;
+/// The most bytes that an op other than a definition takes.
+const OP_BYTES: usize = 6;
+const STEP_BYTES: usize = 14;
+
+/// What caused an item.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Line(u32),
+    /// The readback that ends every case.
+    Closing,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Waiting, parking or switching the supply.
+    Rest,
+    Write {
+        rs: bool,
+        enables: &'static [Enable],
+    },
+    Nibble {
+        enables: &'static [Enable],
+    },
+    /// `literal` is what the script expects.
+    Read {
+        rs: bool,
+        enable: Enable,
+        literal: Bits,
+    },
+    Poll(Enable),
+}
+
+/// A shape played once.
+#[derive(Debug, Clone, Copy)]
+pub struct Item {
+    shape: u32,
+    pub byte: u8,
+    pub origin: Origin,
+    pub purpose: Purpose,
+    /// How much of its leading idle time the datasheet or the script demands.
+    pub required: Nanos,
+}
+
+#[derive(Debug)]
+pub struct Program {
+    pub width: Width,
+    shapes: Vec<Shape>,
+    pub items: Vec<Item>,
+    /// As the device takes it.
+    pub bytes: Vec<u8>,
+    pub polls: usize,
+    pub samples: usize,
+    /// Its duration if every poll finds the panel ready at once.
+    pub shortest: Nanos,
+    /// What each busy reading adds to that.
+    pub poll_period: Nanos,
+    /// How many busy readings a poll tolerates.
+    pub poll_limit: u16,
+}
+
+impl Program {
+    pub fn steps(&self, item: &Item) -> &[Step] {
+        &self.shapes[item.shape as usize].steps
+    }
+
+    /// Its duration with this many busy readings in all.
+    pub fn duration(&self, busy_readings: u64) -> Nanos {
+        self.shortest + Nanos(self.poll_period.0 * busy_readings)
+    }
+}
+
+/// How an item reaches the device.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Delivery {
+    Idle(Ticks),
+    /// From this slot, which with `define` has to be filled first.
+    Play {
+        slot: u8,
+        define: bool,
+    },
+}
+
+#[derive(Debug, Default)]
+pub struct ProgramBuilder {
+    shapes: HashMap<Shape, u32>,
+    items: Vec<(Item, Delivery)>,
+    /// The shape in each slot of the device, and the item that last used it.
+    slots: Vec<(u32, usize)>,
+    most_bytes: usize,
+    polls: usize,
+    samples: usize,
+    pub backlog: Backlog,
+}
+
+impl ProgramBuilder {
+    pub fn push(&mut self, shape: Shape, byte: u8, origin: Origin, purpose: Purpose, required: Nanos) {
+        let next_id = self.shapes.len() as u32;
+        let id = self.shapes.get(&shape).copied().unwrap_or(next_id);
+        let delivery = match shape.steps[..] {
+            [Step::Idle(ticks)] => Delivery::Idle(ticks),
+            _ => self.slot_for(id),
+        };
+        if matches!(delivery, Delivery::Play { define: true, .. }) {
+            self.most_bytes += OP_BYTES + STEP_BYTES * shape.steps.len();
+            self.backlog.define(&shape.steps);
+        }
+        self.most_bytes += OP_BYTES;
+        let last_transfer = self.items.iter().rfind(|(item, _)| !matches!(item.purpose, Purpose::Poll(_)));
+        let continues = matches!(purpose, Purpose::Poll(_)) || last_transfer.is_some_and(|(item, _)| item.shape == id);
+        self.backlog.play(&shape.steps, !continues || !matches!(delivery, Delivery::Play { define: false, .. }));
+        self.polls += usize::from(matches!(purpose, Purpose::Poll(_)));
+        let strobe = |step: &Step| matches!(step, Step::Set { levels, .. } if levels.has(Levels::SAMPLE));
+        self.samples += shape.steps.windows(2).filter(|pair| !strobe(&pair[0]) && strobe(&pair[1])).count();
+        self.shapes.entry(shape).or_insert(id);
+        self.items.push((Item { shape: id, byte, origin, purpose, required }, delivery));
+    }
+
+    /// Replaces the shape that has gone unused longest.
+    fn slot_for(&mut self, shape: u32) -> Delivery {
+        let resident = self.slots.iter().position(|&(held, _)| held == shape);
+        if resident.is_none() && self.slots.len() < SLOTS {
+            self.slots.push((shape, 0));
+        }
+        let oldest = || (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].1).unwrap_or(0);
+        let slot = resident.unwrap_or_else(oldest);
+        self.slots[slot] = (shape, self.items.len() + 1);
+        Delivery::Play { slot: slot as u8, define: resident.is_none() }
+    }
+
+    /// How pressing it is to start another program.
+    pub fn need(&self) -> Need {
+        let room = [(self.most_bytes, MAX_PROGRAM_BYTES), (self.polls, MAX_POLLS), (self.samples, MAX_SAMPLES)];
+        room.into_iter().map(|(used, most)| Need::of(used, most - HEADROOM)).fold(Need::None, Need::max)
+    }
+
+    pub fn finish(self, width: Width, shortest: Nanos, poll_period: Nanos, poll_limit: u16) -> Program {
+        let mut shapes: Vec<(Shape, u32)> = self.shapes.into_iter().collect();
+        shapes.sort_unstable_by_key(|&(_, id)| id);
+        let shapes: Vec<Shape> = shapes.into_iter().map(|(shape, _)| shape).collect();
+        let bytes = encode(&shapes, &self.items);
+        let items = self.items.into_iter().map(|(item, _)| item).collect();
+        Program {
+            width,
+            shapes,
+            items,
+            bytes,
+            polls: self.polls,
+            samples: self.samples,
+            shortest,
+            poll_period,
+            poll_limit,
+        }
+    }
+}
+
+fn append(bytes: &mut Vec<u8>, value: &impl Serialize) {
+    bytes.extend(postcard::to_allocvec(value).expect("ops and steps hold nothing that postcard refuses"));
+}
+
+/// A run of like transfers, each with its poll, becomes one op with a byte for each.
+fn encode(shapes: &[Shape], mut items: &[(Item, Delivery)]) -> Vec<u8> {
+    let resident = |slot| Delivery::Play { slot, define: false };
+    let mut bytes = Vec::new();
+    while let [(first, delivery), rest @ ..] = items {
+        let (slot, define) = match *delivery {
+            Delivery::Play { slot, define } => (slot, define),
+            Delivery::Idle(ticks) => {
+                append(&mut bytes, &Op::Idle(ticks));
+                items = rest;
+                continue;
+            }
+        };
+        if define {
+            let Shape { from, steps } = &shapes[first.shape as usize];
+            append(&mut bytes, &Op::Define { slot, from: *from, steps: steps.len() as u8 });
+            steps.iter().for_each(|step| append(&mut bytes, step));
+        }
+        let then = match rest {
+            [(Item { purpose: Purpose::Poll(_), .. }, Delivery::Play { slot, define: false }), ..] => Some(*slot),
+            _ => None,
+        };
+        let pattern: Vec<Delivery> = [slot].into_iter().chain(then).map(resident).collect();
+        let repeats = |group: &&[(Item, Delivery)]| group.iter().map(|(_, delivery)| delivery).eq(&pattern);
+        let later = items[pattern.len()..].chunks(pattern.len()).take_while(repeats);
+        let data: Vec<u8> = [first.byte].into_iter().chain(later.map(|group| group[0].0.byte)).collect();
+        append(&mut bytes, &Op::Play { slot, then, bytes: &data });
+        items = &items[data.len() * pattern.len()..];
+    }
+    bytes
+}

@@ -1,0 +1,154 @@
+use super::{Setup, Tolerances, plan};
+use crate::{
+    record::Outcome,
+    testing::{
+        FOUR_BY_FORTY, KS0066U, ST7066U, Trace, case, ideal, panel, planned, seeded, timeline, timing_statement,
+        verdict,
+    },
+};
+use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
+use lcd_hil_virtual_rig::Fault;
+use proptest::{prelude::*, sample::select};
+use rstest::rstest;
+
+/// Measures the first pulse of a trace as a scope would, in the order of [`Timing::ALL`].
+fn measure(trace: &Trace) -> [Option<u64>; 7] {
+    let edges = |level: fn(&Pins) -> u16| -> Vec<u64> {
+        let changes = [&[(Nanos::ZERO, Pins::IDLE)], &trace.changes[..]].concat();
+        changes.windows(2).filter(|pair| level(&pair[0].1) != level(&pair[1].1)).map(|pair| pair[1].0.0).collect()
+    };
+    let (e, rs, data) =
+        (edges(|pins| pins.e1.into()), edges(|pins| pins.rs.into()), edges(|pins| pins.data.value().into()));
+    let (rise, fall) = (e[0], e[1]);
+    let before = |edges: &[u64], moment: u64| edges.iter().rfind(|&&edge| edge <= moment).map(|edge| moment - edge);
+    let after = |edges: &[u64], moment: u64| edges.iter().find(|&&edge| edge >= moment).map(|edge| edge - moment);
+    let sample = trace.samples.first().map(|sample| sample.0 - rise);
+    [
+        Some(fall - rise),
+        Some(e[2] - rise),
+        before(&rs, rise),
+        after(&rs, fall),
+        before(&data, fall),
+        after(&data, fall),
+        sample,
+    ]
+}
+
+const ALL_MIN: &str =
+    "pulse=min cycle=min address-setup=min address-hold=min data-setup=min data-hold=min read-delay=min";
+
+/// `min` is the datasheet's limit plus the skew, rounded up to 8 ns.
+#[rstest]
+#[case(KS0066U, 0, ALL_MIN, [232, 504, 40, 16, 80, 16, 120])]
+#[case(KS0066U, 8, ALL_MIN, [240, 512, 48, 24, 88, 24, 128])]
+#[case(ST7066U, 0, ALL_MIN, [144, 1200, 0, 16, 40, 16, 104])]
+#[case(FOUR_BY_FORTY, 0, ALL_MIN, [304, 504, 104, 16, 80, 16, 120])]
+#[case(KS0066U, 0, "pulse=229ns cycle=min+8ns address-setup=min-1ns address-hold=8ns data-setup=8ns data-hold=17ns read-delay=16ns", [224, 512, 32, 8, 8, 24, 16])]
+fn each_timing_is_what_was_set(
+    #[case] part: &str,
+    #[case] skew: u64,
+    #[case] settings: &str,
+    #[case] expected: [u64; 7],
+) {
+    let panel = panel(part);
+    let setup =
+        Setup { tolerances: Tolerances { skew: Nanos(skew), ..Tolerances::default() }, ..ideal(&panel, Width::Four) };
+    let measured = |transfer: &str| {
+        let plan = planned(&case(&format!("timing {settings}; {transfer}")), setup);
+        assert_eq!(plan.notes, [""; 0]);
+        measure(&timeline(&plan, &Default::default()))
+    };
+    let (write, read) = (measured("write 0xA5"), measured("read 1"));
+    assert_eq!(write[..6], expected.map(Some)[..6]);
+    assert_eq!((&read[..4], read[6]), (&expected.map(Some)[..4], Some(expected[6])));
+}
+
+#[test]
+fn a_timing_that_cannot_be_met_is_noted() {
+    let plan = planned(&case("init; timing pulse=1us cycle=min; write 1"), ideal(&panel(KS0066U), Width::Four));
+    assert_eq!(
+        plan.notes,
+        ["line 4: cycle ran at 1112 ns, not 504 ns: the least that the rig and the other timings allow"]
+    );
+}
+
+#[rstest]
+#[case(KS0066U, "select e2", "has one controller")]
+#[case(FOUR_BY_FORTY, "init; select both; status", "select e1 or e2")]
+#[case(KS0066U, "init; expect row 3 \"\"", "has 2 rows")]
+#[case(KS0066U, "init; expect row 1 \"1234567890123456789012345\"", "this is 25 characters")]
+#[case(KS0066U, "expect row 1 \"\"", "put `init` first")]
+#[case(KS0066U, "init; expect ddram 0x28 0", "no cell at 0x28")]
+#[case(KS0066U, "wait 99999999s", "passes 600 s")]
+fn what_the_panel_or_rig_cannot_do_is_an_input_error(
+    #[case] part: &str,
+    #[case] statements: &str,
+    #[case] words: &str,
+) {
+    let message = plan(&case(statements), ideal(&panel(part), Width::Four)).unwrap_err().to_string();
+    assert!(message.contains(words) && message.contains('^'), "{message}");
+}
+
+#[test]
+fn a_run_of_polled_transfers_takes_a_byte_each_on_the_link() {
+    let size = |count: usize| {
+        planned(&case(&format!("init; repeat {count}; write 65; end")), ideal(&panel(KS0066U), Width::Four)).programs[0]
+            .bytes
+            .len()
+    };
+    assert_eq!(size(800) - size(200), 600);
+}
+
+fn bench() -> Tolerances {
+    Tolerances { skew: Nanos(8), read_latency: Nanos(24), power_rise: Nanos::millis(5), power_fall: Nanos::millis(50) }
+}
+
+/// A panel that only just meets its datasheet, behind a rig that loses all of its skew.
+fn at_the_limits(setup: Setup, oscillator: &str) -> Vec<Fault> {
+    let Tolerances { skew, read_latency, .. } = setup.tolerances;
+    let needs = |timing| {
+        setup.panel.limits.bus[timing] + skew + if timing == Timing::ReadDelay { read_latency } else { Nanos::ZERO }
+    };
+    let oscillator = Fault::Oscillator(oscillator.parse().unwrap());
+    Timing::ALL.map(|timing| Fault::Needs(timing, needs(timing))).into_iter().chain([oscillator]).collect()
+}
+
+#[rstest]
+fn the_suite_passes_any_panel_within_its_datasheet(
+    #[values("190kHz", "350kHz")] oscillator: &str,
+    #[values(Tolerances::default(), bench())] tolerances: Tolerances,
+    #[values(Width::Four, Width::Eight)] width: Width,
+) {
+    let cases = crate::script::load(&[]).unwrap();
+    let mut panels = Panel::catalogue().unwrap();
+    panels.sort_by_key(|panel| (panel.rows, panel.controller.clone()));
+    panels.dedup_by(|first, second| first.limits == second.limits);
+    for panel in &panels {
+        let setup = Setup { panel, width, tolerances };
+        for case in cases.iter().filter(|case| case.applies_to(panel, width)) {
+            let verdict = verdict(case, setup, &at_the_limits(setup, oscillator));
+            let clean = verdict.outcome == Outcome::Passed && verdict.findings.iter().all(|finding| finding.declared);
+            assert!(clean, "{} on {}: {:#?}", case.name, panel.part, verdict.findings);
+            assert_eq!(planned(case, setup).notes, [""; 0], "{} on {}", case.name, panel.part);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn timings_at_or_above_their_limits_break_no_rule(
+        part in select(&[KS0066U, ST7066U, FOUR_BY_FORTY][..]),
+        width in select(&[Width::Four, Width::Eight][..]),
+        pace in select(&["poll", "fixed"][..]),
+        timing in timing_statement(prop_oneof![0..20, 0..900].prop_map(|nanos| format!("min+{nanos}ns"))),
+    ) {
+        let panel = panel(part);
+        let setup = Setup { panel: &panel, width, tolerances: bench() };
+        // A set cycle could leave E low too briefly, which is the script's doing.
+        let statements = format!("init; pace {pace}; {timing} cycle=default; write 0x5A 0xA5; status; expect ddram 0 0x5A 0xA5; write 1");
+        let verdict = verdict(&case(&statements), setup, &at_the_limits(setup, "190kHz"));
+        prop_assert_eq!(verdict.findings, []);
+    }
+}

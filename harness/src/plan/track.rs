@@ -1,0 +1,271 @@
+//! Lays transfers out in time.
+//!
+//! The track runs an emulator over what it has laid so far, with every poll finding the
+//! panel ready at once. A real poll only takes longer, so a wait that is enough here is
+//! enough on the rig.
+
+use super::{
+    Bus, Origin, Plan, Player, Purpose, Reference, Setup,
+    backlog::Need,
+    nanos,
+    program::ProgramBuilder,
+    ticks,
+    timing::{Polling, Resolved},
+    waveform::{Pen, Shape, Transfer},
+};
+use crate::script::{Pace, Setting};
+use lcd_hil_emulator::{Controller, Enable, Nanos, Pins, Timing, Timings, Width};
+use lcd_hil_protocol::program::{Data, Direction, MIN_IDLE, Step, Ticks};
+
+/// The longest that a case may keep a rig, not counting busy time.
+const MAX_DURATION: Nanos = Nanos::millis(600_000);
+/// Waits up to this long become part of the next shape, which keeps paced runs compact.
+const LONGEST_FOLDED_WAIT: Nanos = Nanos::micros(150);
+const LONGEST_IDLE_OP: Nanos = Nanos::millis(10_000);
+/// How long a controller is given to let go of the data lines. No datasheet states it.
+const RELEASE: Nanos = Nanos(100);
+/// The first poll comes this long after a transfer. The quickest instruction takes 28 µs, so
+/// little is lost; and if the flag is stuck low, the firmware can still keep ahead of the bus.
+const FIRST_POLL: Nanos = Nanos::micros(22);
+
+/// Why a statement cannot be planned, as "what is wrong; what to try".
+pub type Planned<T = ()> = Result<T, String>;
+
+/// The timings of writes and of reads.
+#[derive(Debug, Clone)]
+pub struct Speed([Resolved; 2]);
+
+impl Speed {
+    pub fn new(setup: Setup, settings: &Timings<Setting>) -> Self {
+        Self([false, true].map(|reading| setup.resolve(settings, reading)))
+    }
+}
+
+pub struct Track<'a> {
+    pub setup: Setup<'a>,
+    pub origin: Origin,
+    plan: Plan,
+    builder: ProgramBuilder,
+    program_start: Nanos,
+    player: Player,
+    reference: Reference,
+    pen: Pen,
+    polling: Polling,
+    /// The wait before the next shape, and how much of it is demanded.
+    waiting: Nanos,
+    required: Nanos,
+    /// The cycle of the last pulse.
+    cycle: Nanos,
+    /// The controller that was read last, if that was the last pulse.
+    talker: Option<Enable>,
+}
+
+impl Bus for Reference {
+    fn drive(&mut self, at: Nanos, pins: Pins) {
+        Reference::drive(self, at, pins);
+    }
+
+    fn sample(&mut self, _at: Nanos) {}
+
+    fn is_busy(&mut self, at: Nanos) -> bool {
+        self.emulator.sample(at, Some(0));
+        false
+    }
+}
+
+impl<'a> Track<'a> {
+    pub fn new(setup: Setup<'a>, origin: Origin) -> Self {
+        Self {
+            setup,
+            origin,
+            plan: Plan { programs: Vec::new(), notes: Vec::new() },
+            builder: ProgramBuilder::default(),
+            program_start: Nanos::ZERO,
+            player: Player::default(),
+            reference: Reference::new(setup),
+            pen: Pen::new(setup.least(setup.panel.limits.bus[Timing::AddressSetup])),
+            polling: setup.polling(),
+            waiting: Nanos::ZERO,
+            required: Nanos::ZERO,
+            cycle: Nanos::ZERO,
+            talker: None,
+        }
+    }
+
+    pub fn emulator(&self) -> &lcd_hil_emulator::Emulator {
+        &self.reference.emulator
+    }
+
+    pub fn controller(&self, enable: Enable) -> &Controller {
+        self.emulator().controller(enable)
+    }
+
+    pub fn now(&self) -> Nanos {
+        self.player.now + self.waiting
+    }
+
+    pub fn is_powered(&self) -> bool {
+        !self.pen.power_off
+    }
+
+    pub fn wait(&mut self, time: Nanos) -> Planned {
+        self.waiting += time;
+        self.required += time;
+        if self.now() > MAX_DURATION {
+            return Err(format!("here the case passes {MAX_DURATION}; wait less, or split the case"));
+        }
+        Ok(())
+    }
+
+    /// Waits until the moment that `when` gives has come for each of these controllers.
+    pub fn wait_for(&mut self, enables: &[Enable], when: fn(&Controller) -> Nanos) -> Planned {
+        let moment = enables.iter().map(|&enable| when(self.controller(enable))).max().unwrap_or_default();
+        self.wait(moment.since(self.now()))
+    }
+
+    /// Includes the time that the rig's supply takes to get there.
+    pub fn switch_power(&mut self, on: bool) -> Planned {
+        if on == self.is_powered() {
+            return Ok(());
+        }
+        self.make_room()?;
+        self.park(!on);
+        self.wait(if on { self.setup.tolerances.power_rise } else { self.setup.tolerances.power_fall })
+    }
+
+    /// A write, a lone nibble or a read, with no pacing after it.
+    pub fn transfer(&mut self, purpose: Purpose, byte: u8, speed: &Speed) -> Planned {
+        let whole: &[Data] =
+            if self.setup.width == Width::Four { &[Data::HighNibble, Data::LowNibble] } else { &[Data::Byte] };
+        let (transfer, talker) = match &purpose {
+            &Purpose::Write { rs, enables } => (Transfer { rs, reading: false, enables, parts: whole }, None),
+            Purpose::Nibble { enables } => {
+                (Transfer { rs: false, reading: false, enables, parts: &[Data::LowNibble] }, None)
+            }
+            Purpose::Read { rs, enable, .. } => (
+                Transfer { rs: *rs, reading: true, enables: std::slice::from_ref(enable), parts: whole },
+                Some(*enable),
+            ),
+            Purpose::Rest | Purpose::Poll(_) => unreachable!("not a transfer"),
+        };
+        self.make_room()?;
+        let timings = &speed.0[usize::from(transfer.reading)];
+        timings.stretched.iter().for_each(|note| self.note(note));
+        let shape = self.pen.transfer(transfer, &timings.ticks);
+        self.lay(shape, byte, purpose, talker);
+        self.cycle = nanos(Ticks(timings.ticks[Timing::Cycle]));
+        self.wait(Nanos::ZERO)
+    }
+
+    /// Lets these controllers finish. Where the busy flag cannot be read, polling falls back to waiting.
+    pub fn pace(&mut self, enables: &[Enable], pace: Pace) -> Planned {
+        if pace == Pace::None {
+            return Ok(());
+        }
+        for &enable in enables {
+            let controller = self.controller(enable);
+            let can_poll = controller.readable_in() == Some(self.setup.width);
+            if pace == Pace::Poll && can_poll && controller.ready_by() > self.now() {
+                self.poll(enable)?;
+            }
+        }
+        self.wait_for(enables, Controller::free_at)
+    }
+
+    fn poll(&mut self, enable: Enable) -> Planned {
+        self.wait_for(&[enable], Controller::flag_valid_at)?;
+        if self.talker.is_none_or(|talker| talker == enable) {
+            self.waiting = self.waiting.max(FIRST_POLL);
+        }
+        let shape = self.pen.poll(enable, self.setup.width, self.polling);
+        self.lay(shape, 0, Purpose::Poll(enable), Some(enable));
+        self.cycle = nanos(Ticks(2 * u32::from(self.polling.half_period)));
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Plan {
+        self.end_program();
+        self.plan
+    }
+
+    fn note(&mut self, text: &str) {
+        if !self.plan.notes.iter().any(|note| note.ends_with(text)) {
+            self.plan.notes.push(match self.origin {
+                Origin::Line(line) => format!("line {line}: {text}"),
+                Origin::Closing => text.to_owned(),
+            });
+        }
+    }
+
+    fn park(&mut self, power_off: bool) {
+        let shape = self.pen.park(power_off);
+        self.lay(shape, 0, Purpose::Rest, None);
+    }
+
+    /// Pauses for the firmware, or starts another program, if possible while no controller is busy.
+    fn make_room(&mut self) -> Planned {
+        let at_rest = self.is_powered()
+            && self.setup.panel.enables().iter().all(|&enable| self.controller(enable).free_at() <= self.now());
+        let urgent = if at_rest { Need::Soon } else { Need::Now };
+        if self.builder.need() >= urgent {
+            if !self.is_powered() {
+                return Err("too many transfers with the supply off; switch it on sooner".to_owned());
+            }
+            self.end_program();
+        } else if self.builder.backlog.need() >= urgent {
+            self.waiting += nanos(Ticks(self.builder.backlog.pause()));
+        } else {
+            return Ok(());
+        }
+        if !at_rest {
+            self.note("the bus paused in this burst of transfers, so that the firmware could keep up");
+        }
+        Ok(())
+    }
+
+    fn end_program(&mut self) {
+        self.park(false);
+        let shortest = self.player.now.since(std::mem::replace(&mut self.program_start, self.player.now));
+        let period = nanos(Ticks(u32::from(self.polling.half_period) * 16 / u32::from(self.setup.width.bits())));
+        self.plan.programs.push(std::mem::take(&mut self.builder).finish(
+            self.setup.width,
+            shortest,
+            period,
+            self.polling.limit,
+        ));
+    }
+
+    /// Plays `shape` once the wait, the last pulse's cycle and the bus turnaround allow.
+    fn lay(&mut self, mut shape: Shape, byte: u8, purpose: Purpose, talker: Option<Enable>) {
+        let mut start = self.now();
+        if let (Some(rise), Some(lead)) = (self.reference.last_rise, shape.lead()) {
+            start = start.max((rise + self.cycle).since(nanos(Ticks(lead))));
+        }
+        if shape.from == Direction::Reading && talker != self.talker {
+            start = start.max(
+                self.reference.last_fall + RELEASE.max(self.setup.panel.limits.read_hold) + self.setup.tolerances.skew,
+            );
+        }
+        (self.talker, self.waiting) = (talker, Nanos::ZERO);
+        while start.since(self.player.now) > LONGEST_FOLDED_WAIT {
+            let idle = Ticks(ticks(start.since(self.player.now).min(LONGEST_IDLE_OP)).max(MIN_IDLE.0));
+            let required = self.required.min(nanos(idle));
+            self.required = self.required.since(required);
+            self.push(Shape { from: shape.from, steps: vec![Step::Idle(idle)] }, 0, Purpose::Rest, required);
+        }
+        if start > self.player.now {
+            shape.steps.insert(0, Step::Idle(Ticks(ticks(start.since(self.player.now)))));
+        }
+        let required = std::mem::take(&mut self.required);
+        self.push(shape, byte, purpose, required);
+    }
+
+    fn push(&mut self, shape: Shape, byte: u8, purpose: Purpose, required: Nanos) {
+        self.player
+            .play(&shape.steps, byte, self.setup.width, &mut self.reference)
+            .expect("a planned poll is ready at once");
+        // The judge finds these again, on the timeline that really ran.
+        self.reference.emulator.take_findings();
+        self.builder.push(shape, byte, self.origin, purpose, required);
+    }
+}

@@ -1,0 +1,73 @@
+//! The account of one case that the terminal and JUnit share. Every line is printable.
+
+use crate::{
+    printable::printable,
+    record::{CaseRecord, Finding, Outcome},
+};
+use lcd_hil_emulator::Severity;
+
+fn summary(finding: &Finding) -> String {
+    let more = if finding.count > 1 { format!(" (and {} more)", finding.count - 1) } else { String::new() };
+    format!("{}{more}", finding.message)
+}
+
+/// The finding that best explains a case that did not pass.
+pub fn cause(case: &CaseRecord) -> Option<&Finding> {
+    case.findings.iter().min_by_key(|finding| (finding.declared, finding.severity == Severity::Warning))
+}
+
+pub fn headline(finding: &Finding) -> String {
+    printable(&summary(finding))
+}
+
+/// Notes and findings, and for a failure the screen and the last transfers. With
+/// `declared`, violations that the script asked for are listed too.
+pub fn detail(case: &CaseRecord, most_mismatches: usize, declared: bool) -> Vec<String> {
+    let mut lines: Vec<String> = case.notes.iter().map(|note| format!("note: {note}")).collect();
+    for finding in case.findings.iter().filter(|finding| declared || !finding.declared) {
+        lines.extend(account(case, finding, most_mismatches));
+    }
+    if case.outcome == Outcome::Failed {
+        lines.extend(screens(case));
+    }
+    if !case.last_transfers.is_empty() {
+        lines.push("last transfers:".to_owned());
+        lines.extend(case.last_transfers.iter().map(|transfer| format!("  {transfer}")));
+    }
+    lines.iter().map(|line| printable(line)).collect()
+}
+
+fn account(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<String> {
+    let kind = match (finding.declared, finding.severity) {
+        (true, _) => "declared",
+        (false, Severity::Error) => "error",
+        (false, Severity::Warning) => "warning",
+    };
+    let label = format!("{kind}[{}]", finding.rule);
+    let mut lines = vec![match (finding.line, &finding.statement, case.outcome) {
+        (Some(line), Some(statement), _) => format!("{label} {}:{line}: {statement}", case.script),
+        (.., Outcome::Error | Outcome::Skipped) => return vec![format!("{label} {}", finding.message)],
+        _ => format!("{label} {}:{}: in the readback that closes the case", case.script, case.line),
+    }];
+    if finding.mismatches.is_empty() {
+        lines.push(format!("  {}", summary(finding)));
+        return lines;
+    }
+    let shown = finding.mismatches.len().min(most_mismatches);
+    lines.extend(finding.mismatches[..shown].iter().map(|mismatch| format!("  {mismatch}")));
+    if finding.count > shown {
+        lines.push(format!("  and {} more", finding.count - shown));
+    }
+    lines
+}
+
+fn screens(case: &CaseRecord) -> Vec<String> {
+    let boxed = |rows: &[String]| rows.iter().map(|row| format!("  |{row}|")).collect::<Vec<_>>();
+    let mut lines = vec!["screen as read:".to_owned()];
+    lines.extend(boxed(&case.screen));
+    if case.expected_screen != case.screen {
+        lines.push("screen expected:".to_owned());
+        lines.extend(boxed(&case.expected_screen));
+    }
+    lines
+}

@@ -1,0 +1,9 @@
+//! Views of a record.
+
+mod detail;
+mod junit;
+mod out_dir;
+mod terminal;
+
+pub use out_dir::OutDir;
+pub use terminal::{Terminal, print};

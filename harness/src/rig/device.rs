@@ -1,0 +1,179 @@
+//! The rig driver: attach, verify or flash, reset, handshake, run.
+
+use super::{
+    Observations, Rig, RigError,
+    link::{Link, Patience, Terms},
+    target::Target,
+};
+use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
+use lcd_hil_emulator::{Nanos, Width};
+use lcd_hil_protocol::{
+    INITIAL_BAUD,
+    message::{CHUNK, Chunk, End, Report, Request, Response, Run},
+};
+use probe_rs::probe::Probe;
+use std::hash::{BuildHasher, RandomState};
+
+const ATTEMPTS: u32 = 3;
+/// The rates to fall back through when the wanted one fails its test.
+const SLOWER_RATES: [u32; 3] = [1_000_000, 460_800, 230_400];
+/// The most that the firmware spends on a program besides playing it.
+const PREPARATION: Nanos = Nanos::millis(200);
+/// How much later than the last edge the firmware may read its timer.
+const CLOCK_SLACK: Nanos = Nanos::millis(2);
+
+/// The way to a board.
+pub struct Connection {
+    pub probe: Probe,
+    pub port: String,
+    pub baud: u32,
+    pub swd_khz: u32,
+    pub patience: Patience,
+}
+
+pub struct Device {
+    target: Target,
+    link: Link,
+    flashed: bool,
+    interrupt: Interrupt,
+}
+
+impl Device {
+    pub fn open(connection: Connection, interrupt: Interrupt) -> Result<Self, RigError> {
+        // The port first: if it is wrong, nothing has been flashed.
+        let link = Link::open(&connection.port, connection.patience)?;
+        let mut target = Target::attach(connection.probe, connection.swd_khz)?;
+        let flashed = target.install()?;
+        let mut device = Self { target, link, flashed, interrupt };
+
+        device.greet()?;
+        let slower = SLOWER_RATES.into_iter().filter(|&rate| rate < connection.baud);
+        for baud in [connection.baud].into_iter().chain(slower).filter(|&baud| baud != INITIAL_BAUD) {
+            match device.step_up(baud) {
+                Ok(()) => break,
+                Err(RigError::Interrupted) => return Err(RigError::Interrupted),
+                // Which rate the firmware is at now is unknown. A reset settles that.
+                Err(_) => device.greet()?,
+            }
+        }
+        Ok(device)
+    }
+
+    fn exchange<T>(
+        &mut self,
+        request: Request,
+        work: Nanos,
+        attempts: u32,
+        take: impl Fn(Response) -> Option<T>,
+    ) -> Result<T, RigError> {
+        let mut watch = || if self.interrupt.is_set() { Err(RigError::Interrupted) } else { self.target.check() };
+        self.link.exchange(request, Terms { work, attempts, watch: &mut watch }, take)
+    }
+
+    fn order(&mut self, request: Request) -> Result<(), RigError> {
+        self.exchange(request, Nanos::ZERO, ATTEMPTS, |response| (response == Response::Done).then_some(()))
+    }
+
+    fn greet(&mut self) -> Result<(), RigError> {
+        self.target.restart()?;
+        // This also gives the firmware time to boot.
+        self.link.set_baud(INITIAL_BAUD)?;
+        // No zero byte, so that every nonce frames alike, and none equals cleared RAM.
+        let nonce = (RandomState::new().hash_one(0) as u32).to_le_bytes().map(|byte| byte | 1);
+        let expected = Response::Hello { nonce, build_id: self.target.image.build_id };
+        let matches =
+            self.exchange(Request::Hello { nonce }, Nanos::ZERO, ATTEMPTS, |response| Some(response == expected))?;
+        if matches && self.target.nonce()? == nonce {
+            Ok(())
+        } else {
+            Err(RigError::WrongBoard { port: self.link.name.clone() })
+        }
+    }
+
+    /// Changes rate, and has a full frame of every byte value echoed at the first try.
+    fn step_up(&mut self, baud: u32) -> Result<(), RigError> {
+        self.order(Request::SetBaud(baud))?;
+        self.link.set_baud(baud)?;
+        let pattern: Vec<u8> = (0..=u8::MAX).cycle().take(CHUNK).collect();
+        self.exchange(Request::Echo(&pattern), Nanos::ZERO, 1, |response| {
+            (response == Response::Bytes(&pattern)).then_some(())
+        })
+    }
+
+    fn execute(&mut self, program: &Program) -> Result<(Report, Vec<u8>), RigError> {
+        let mut chunks = program
+            .bytes
+            .chunks(CHUNK)
+            .enumerate()
+            .map(|(index, bytes)| Chunk { offset: (index * CHUNK) as u16, bytes });
+        let last = chunks.next_back().unwrap_or(Chunk { offset: 0, bytes: &[] });
+        chunks.try_for_each(|chunk| self.order(Request::Load(chunk)))?;
+
+        let longest = program.duration(program.polls as u64 * u64::from(program.poll_limit)) + PREPARATION;
+        let run = Request::Run(Run { nibbles: program.width == Width::Four, last });
+        let (report, mut results) = self.exchange(run, longest, ATTEMPTS, |response| match response {
+            Response::Ran { report, results } => Some((report, results.to_vec())),
+            _ => None,
+        })?;
+        while results.len() < report.result_bytes() {
+            let fetch = Request::Fetch { offset: results.len() as u16 };
+            results.extend(self.exchange(fetch, Nanos::ZERO, ATTEMPTS, |response| match response {
+                Response::Bytes(bytes) if !bytes.is_empty() => Some(bytes.to_vec()),
+                _ => None,
+            })?);
+        }
+        Ok((report, results))
+    }
+}
+
+/// Unpacks results, and makes sure that they are those of `program` played in time.
+pub(super) fn observations(program: &Program, report: Report, results: &[u8]) -> Result<Observations, RigError> {
+    let counts = (usize::from(report.polls), usize::from(report.samples));
+    let complete = match report.end {
+        End::Underrun => return Err(RigError::Underrun),
+        End::Finished => counts == (program.polls, program.samples),
+        End::StillBusy => counts.0 < program.polls && counts.1 <= program.samples,
+    };
+    if !complete || results.len() != report.result_bytes() {
+        return Err(RigError::Nonsense);
+    }
+    let (polls, samples) = results.split_at(2 * counts.0);
+    let busy_readings =
+        polls.as_chunks().0.iter().map(|&left| program.poll_limit.checked_sub(u16::from_le_bytes(left)));
+    let busy_readings: Vec<u16> = busy_readings.collect::<Option<_>>().ok_or(RigError::Nonsense)?;
+
+    let planned = program.duration(busy_readings.iter().copied().map(u64::from).sum());
+    let measured = Nanos::micros(report.micros.into());
+    if report.end == End::Finished && (measured + Nanos::micros(1) < planned || measured > planned + CLOCK_SLACK) {
+        return Err(RigError::Clock { planned, measured });
+    }
+    Ok(Observations { busy_readings, samples: samples.to_vec(), still_busy: report.end == End::StillBusy })
+}
+
+impl Rig for Device {
+    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+        let outcome = self.execute(program);
+        if let Err(RigError::Interrupted) = outcome {
+            // The program may have minutes to go. A reset leaves the bus safe now.
+            self.target.restart()?;
+        }
+        let (report, results) = outcome?;
+        observations(program, report, &results)
+    }
+
+    fn clock(&self) -> Nanos {
+        self.link.clock
+    }
+
+    fn take_log(&mut self) -> Vec<String> {
+        self.target.take_log()
+    }
+
+    fn firmware(&self) -> Option<Firmware> {
+        Some(Firmware {
+            build_id: format!("{:016x}", self.target.image.build_id),
+            flashed: self.flashed,
+            baud: self.link.baud,
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! The ways in which a rig fails: exit status 3. None says anything about the panel.
+
+use lcd_hil_emulator::Nanos;
+use lcd_hil_protocol::message::Refusal;
+use std::error::Error;
+
+#[derive(Debug, thiserror::Error)]
+pub enum RigError {
+    #[error("no debug probe matches {wanted} (found: {found}); check its cable, and `probe` in the rig file")]
+    NoProbe { wanted: String, found: String },
+    #[error("several debug probes match {wanted} ({found}); add the serial number to `probe` in the rig file")]
+    AmbiguousProbe { wanted: String, found: String },
+    #[error("cannot {doing}: {cause}")]
+    Access { doing: String, cause: String },
+    #[error(
+        "the firmware did not answer on {port} after {attempts} tries{damage}; check `port` in the rig file, and that the probe's TX goes to GP1 and its RX to GP0"
+    )]
+    Silent { port: String, attempts: u32, damage: &'static str },
+    #[error(
+        "the board on {port} speaks protocol {theirs}, not {ours}; the port and the probe may lead to different boards"
+    )]
+    Protocol { port: String, theirs: u8, ours: u8 },
+    #[error("the board on {port} is not the one that the probe has flashed; check `probe` and `port` in the rig file")]
+    WrongBoard { port: String },
+    #[error("the firmware stopped: {0}")]
+    Stopped(String),
+    #[error("the MCU was reset during the run")]
+    WasReset,
+    #[error("the firmware refused a request ({0:?}); this is a bug in lcd-hil")]
+    Refused(Refusal),
+    #[error("the firmware's answer does not fit the request; this is a bug in lcd-hil")]
+    Nonsense,
+    #[error("the sequencer ran out of input, so the bus did not have the planned timing")]
+    Underrun,
+    #[error("a program of {planned} took {measured} by the MCU's timer, so the sequencer's clock is wrong")]
+    Clock { planned: Nanos, measured: Nanos },
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// Says what was being done, and keeps the whole chain of causes.
+pub trait Doing<T> {
+    fn doing(self, what: &str) -> Result<T, RigError>;
+}
+
+impl<T, E: Error> Doing<T> for Result<T, E> {
+    fn doing(self, what: &str) -> Result<T, RigError> {
+        self.map_err(|error| {
+            let chain = std::iter::successors(Some(&error as &dyn Error), |&error| error.source());
+            let causes: Vec<String> = chain.map(|error| error.to_string().trim_end_matches('.').to_owned()).collect();
+            RigError::Access { doing: what.to_owned(), cause: causes.join(": ") }
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! The host's end of the UART: one request, one reply, resent if need be.
+
+use super::{RigError, error::Doing};
+use lcd_hil_emulator::Nanos;
+use lcd_hil_protocol::{
+    INITIAL_BAUD, VERSION,
+    frame::{self, Decoder, FrameError, MAX_FRAME, Sequence},
+    message::{Refusal, Reply, Request, Response},
+};
+use serialport::{ClearBuffer, FlowControl, SerialPort};
+use std::{
+    io::ErrorKind,
+    thread,
+    time::{Duration, Instant},
+};
+
+/// How often a silent device's health is looked into.
+const WATCH_PERIOD: Duration = Duration::from_millis(100);
+/// How long the probe is given to take on a new rate.
+const RATE_CHANGE: Duration = Duration::from_millis(20);
+const BITS_PER_BYTE: u64 = 10;
+
+/// How long the host waits for something that should take a known time.
+#[derive(Debug, Clone, Copy)]
+pub struct Patience {
+    pub factor: u32,
+    pub slack: Duration,
+}
+
+/// The terms of one exchange.
+pub struct Terms<'a> {
+    /// The longest that the device may need for it.
+    pub work: Nanos,
+    pub attempts: u32,
+    /// Called while waiting. Its error ends the wait.
+    pub watch: &'a mut dyn FnMut() -> Result<(), RigError>,
+}
+
+pub struct Link {
+    port: Box<dyn SerialPort>,
+    pub name: String,
+    pub baud: u32,
+    /// The device's clock at the end of its last reply.
+    pub clock: Nanos,
+    patience: Patience,
+    decoder: Box<Decoder>,
+    sequence: Sequence,
+}
+
+impl Link {
+    pub fn open(name: &str, patience: Patience) -> Result<Self, RigError> {
+        // The Debug Probe passes nothing on until DTR is set. serialport does not mind a port that has none.
+        let settings = serialport::new(name, INITIAL_BAUD).flow_control(FlowControl::None).dtr_on_open(true);
+        let port = settings.open().doing(&format!("open {name}"))?;
+        Ok(Self {
+            port,
+            name: name.to_owned(),
+            baud: INITIAL_BAUD,
+            clock: Nanos::ZERO,
+            patience,
+            decoder: Box::default(),
+            sequence: 0,
+        })
+    }
+
+    /// Changes the host's rate, and drops whatever has come in.
+    pub fn set_baud(&mut self, baud: u32) -> Result<(), RigError> {
+        self.port.set_baud_rate(baud).doing(&format!("set {} to {baud} baud", self.name))?;
+        thread::sleep(RATE_CHANGE);
+        (self.baud, *self.decoder) = (baud, Decoder::new());
+        self.port.clear(ClearBuffer::Input).doing(&format!("clear {}", self.name))
+    }
+
+    fn wire_time(&self, bytes: usize) -> Nanos {
+        Nanos(bytes as u64 * BITS_PER_BYTE * 1_000_000_000 / u64::from(self.baud))
+    }
+
+    /// Sends `request` and hands the response to `take`, which gives `None` if it is the wrong kind.
+    pub fn exchange<T>(
+        &mut self,
+        request: Request,
+        terms: Terms,
+        take: impl Fn(Response) -> Option<T>,
+    ) -> Result<T, RigError> {
+        self.sequence = self.sequence.wrapping_add(1);
+        let mut frame = [0; MAX_FRAME];
+        let length =
+            frame::encode(self.sequence, &request, &mut frame).map_err(|_| RigError::Refused(Refusal::OutOfRange))?;
+        let timeout = Duration::from(terms.work + self.wire_time(length + MAX_FRAME)) * self.patience.factor
+            + self.patience.slack;
+
+        let mut damage = "";
+        for _ in 0..terms.attempts {
+            self.send(&frame[..length], timeout)?;
+            let (deadline, mut watched, mut frame_bytes) = (Instant::now() + timeout, Instant::now(), 0);
+            while Instant::now() < deadline {
+                for byte in self.receive()? {
+                    frame_bytes += 1;
+                    let wire_time = self.wire_time(frame_bytes);
+                    match self.decoder.push::<Reply>(byte) {
+                        None => continue,
+                        Some(Ok((sequence, reply))) if sequence == self.sequence => {
+                            self.clock = Nanos::micros(u64::from_le_bytes(reply.clock)) + wire_time;
+                            return interpret(reply.response, take);
+                        }
+                        // The answer to a request that was sent twice.
+                        Some(Ok(_)) => {}
+                        Some(Err(FrameError::Version(theirs))) => {
+                            return Err(RigError::Protocol { port: self.name.clone(), theirs, ours: VERSION });
+                        }
+                        // Perhaps the reply, perhaps only noise ahead of it.
+                        Some(Err(_)) => damage = " (some damaged frames did arrive)",
+                    }
+                    frame_bytes = 0;
+                }
+                if watched.elapsed() >= WATCH_PERIOD {
+                    (terms.watch)()?;
+                    watched = Instant::now();
+                }
+            }
+        }
+        (terms.watch)()?;
+        Err(RigError::Silent { port: self.name.clone(), attempts: terms.attempts, damage })
+    }
+
+    fn send(&mut self, frame: &[u8], timeout: Duration) -> Result<(), RigError> {
+        let sent = self.port.set_timeout(timeout).map_err(Into::into).and_then(|()| self.port.write_all(frame));
+        sent.doing(&format!("write to {}", self.name))
+    }
+
+    /// Whatever arrives within [`WATCH_PERIOD`].
+    fn receive(&mut self) -> Result<Vec<u8>, RigError> {
+        let mut buffer = vec![0; MAX_FRAME];
+        let length =
+            match self.port.set_timeout(WATCH_PERIOD).map_err(Into::into).and_then(|()| self.port.read(&mut buffer)) {
+                Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
+                Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => Ok(0),
+                outcome => outcome,
+            };
+        buffer.truncate(length.doing(&format!("read from {}", self.name))?);
+        Ok(buffer)
+    }
+}
+
+fn interpret<T>(response: Response, take: impl Fn(Response) -> Option<T>) -> Result<T, RigError> {
+    match response {
+        Response::Refused(Refusal::NotGreeted) => Err(RigError::WasReset),
+        Response::Refused(refusal) => Err(RigError::Refused(refusal)),
+        response => take(response).ok_or(RigError::Nonsense),
+    }
+}

@@ -1,0 +1,78 @@
+//! Plays programs straight on the simulated panel, with no chip and no link.
+
+use super::{Observations, Rig, RigError};
+use crate::plan::{Bus, Player, Program, StillBusy};
+use lcd_hil_emulator::{BUSY_FLAG, Nanos, Pins};
+use lcd_hil_virtual_rig::SimulatedPanel;
+
+/// How long the firmware takes to park the bus after a poll has given up.
+const PARKING: Nanos = Nanos::micros(1);
+
+pub struct Model {
+    panel: SimulatedPanel,
+    clock: Nanos,
+}
+
+impl Model {
+    pub fn new(panel: SimulatedPanel) -> Self {
+        Self { panel, clock: Nanos::ZERO }
+    }
+}
+
+struct Sampler<'a> {
+    panel: &'a mut SimulatedPanel,
+    seen: Observations,
+    busy_readings: u16,
+}
+
+impl Sampler<'_> {
+    /// The MCU's pull-downs win while the transceiver is off.
+    fn read(&self, at: Nanos) -> u8 {
+        self.panel.read(at).unwrap_or(0)
+    }
+}
+
+impl Bus for Sampler<'_> {
+    fn drive(&mut self, at: Nanos, pins: Pins) {
+        self.panel.drive(at, pins);
+    }
+
+    fn sample(&mut self, at: Nanos) {
+        self.seen.samples.push(self.read(at));
+    }
+
+    fn is_busy(&mut self, at: Nanos) -> bool {
+        let busy = self.read(at) & BUSY_FLAG != 0;
+        if busy {
+            self.busy_readings = self.busy_readings.saturating_add(1);
+        } else {
+            self.seen.busy_readings.push(std::mem::take(&mut self.busy_readings));
+        }
+        busy
+    }
+}
+
+impl Rig for Model {
+    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+        let mut player = Player::starting_at(self.clock);
+        let mut sampler = Sampler { panel: &mut self.panel, seen: Observations::default(), busy_readings: 0 };
+        let end = program
+            .items
+            .iter()
+            .try_for_each(|item| player.play(program.steps(item), item.byte, program.width, &mut sampler));
+        let seen = Observations { still_busy: end == Err(StillBusy), ..sampler.seen };
+        self.clock = player.now;
+        if seen.still_busy {
+            self.clock += PARKING;
+            self.panel.drive(self.clock, Pins::IDLE);
+        }
+        match self.panel.contention() {
+            Some(at) => Err(RigError::Stopped(format!("bus contention at {at}: two outputs drove the data lines"))),
+            None => Ok(seen),
+        }
+    }
+
+    fn clock(&self) -> Nanos {
+        self.clock
+    }
+}

@@ -1,0 +1,208 @@
+//! Parses the statements that stand on one line.
+
+use super::{
+    Action, Expectation, Pace, Power, Setting,
+    words::{Parsed, Word, Words},
+};
+use lcd_hil_emulator::{Enable, EntryMode, Instruction, Lines, Nanos, Ram, Rule, Timing, Width};
+
+/// The most that `repeat` and `read` take, and the most steps that a case may expand to.
+pub const MAX_STEPS: u32 = 1_000_000;
+const MAX_TIMING: Nanos = Nanos::millis(20);
+
+/// What one line says.
+pub enum Line {
+    Case(String),
+    Tags(Vec<String>),
+    OnlyBus(Width),
+    OnlyControllers(usize),
+    Violation(Rule),
+    Repeat(u32),
+    End,
+    Action(Action),
+}
+
+type Parser = fn(&mut Words) -> Parsed<Line>;
+
+const STATEMENTS: [(&str, Parser); 24] = [
+    ("case", case),
+    ("tags", tags),
+    ("only", only),
+    ("repeat", |words| Ok(Line::Repeat(words.number("a count", 1..=MAX_STEPS)?))),
+    ("end", |_| Ok(Line::End)),
+    ("init", init),
+    ("power", |words| {
+        act(Action::Power(words.choose("state", &[("off", Power::Off), ("on", Power::On), ("cycle", Power::Cycle)])?))
+    }),
+    ("cmd", |words| act(Action::Command(words.number("a byte", 0..=u8::MAX)?))),
+    ("nibble", |words| act(Action::Nibble(words.number("a nibble", 0..=0xF)?))),
+    ("clear", |_| send(Instruction::Clear)),
+    ("home", |_| send(Instruction::Home)),
+    ("entry", entry),
+    ("display", display),
+    ("shift", shift),
+    ("ddram", |words| send(Instruction::SetAddress(Ram::Ddram, address(words, Ram::Ddram)?))),
+    ("cgram", |words| send(Instruction::SetAddress(Ram::Cgram, address(words, Ram::Cgram)?))),
+    ("write", |words| act(Action::Write(words.items()?))),
+    ("read", |words| act(Action::Read(words.number("a count", 1..=MAX_STEPS)?))),
+    ("status", |_| act(Action::Status)),
+    ("select", select),
+    ("pace", |words| {
+        act(Action::Pace(words.choose("pace", &[("poll", Pace::Poll), ("fixed", Pace::Fixed), ("none", Pace::None)])?))
+    }),
+    ("wait", |words| act(Action::Wait(duration(words.remainder("a duration such as 40us")?)?))),
+    ("timing", timing),
+    ("expect", expect),
+];
+
+/// `None` for a blank line.
+pub fn parse(words: &mut Words) -> Parsed<Option<Line>> {
+    let Some(keyword) = words.next() else { return Ok(None) };
+    let line = keyword.choose("statement", &STATEMENTS)?(words)?;
+    words.finish()?;
+    Ok(Some(line))
+}
+
+fn act(action: Action) -> Parsed<Line> {
+    Ok(Line::Action(action))
+}
+
+fn send(instruction: Instruction) -> Parsed<Line> {
+    act(Action::Command(instruction.into()))
+}
+
+fn address(words: &mut Words, ram: Ram) -> Parsed<u8> {
+    words.number(&format!("a {ram} address"), 0..=if ram == Ram::Ddram { 0x7F } else { 0x3F })
+}
+
+fn duration(word: Word) -> Parsed<Nanos> {
+    word.text.parse().map_err(|error| word.mistake(format!("bad duration: {error}; write it like 40us or 1.5ms")))
+}
+
+/// Which of `names` the rest of the line holds, in any order.
+fn options<const N: usize>(words: &mut Words, names: [&str; N]) -> Parsed<[bool; N]> {
+    let choices: Vec<(&str, usize)> = names.into_iter().zip(0..).collect();
+    let mut given = [false; N];
+    while let Some(word) = words.next() {
+        given[word.choose("option", &choices)?] = true;
+    }
+    Ok(given)
+}
+
+fn case(words: &mut Words) -> Parsed<Line> {
+    let word = words.expect("a name in double quotes")?;
+    let name = word.string()?;
+    if name.trim().is_empty() {
+        Err(word.mistake("this name is blank; say what the case shows"))
+    } else {
+        Ok(Line::Case(name))
+    }
+}
+
+fn tags(words: &mut Words) -> Parsed<Line> {
+    let first = words.expect("one or more tags")?;
+    let tag = |word: Word| {
+        if word.text.chars().all(|letter| letter.is_alphanumeric() || "-_.".contains(letter)) {
+            Ok(word.text.to_lowercase())
+        } else {
+            Err(word.mistake("not a tag; use letters, digits, `-`, `_` and `.`, with spaces between tags"))
+        }
+    };
+    std::iter::successors(Some(first), |_| words.next()).map(tag).collect::<Parsed<_>>().map(Line::Tags)
+}
+
+fn only(words: &mut Words) -> Parsed<Line> {
+    let bus: Parser = |words| Ok(Line::OnlyBus(words.choose("width", &[("4", Width::Four), ("8", Width::Eight)])?));
+    let controllers: Parser = |words| Ok(Line::OnlyControllers(words.choose("count", &[("1", 1), ("2", 2)])?));
+    words.choose("condition", &[("bus", bus), ("controllers", controllers)])?(words)
+}
+
+fn init(words: &mut Words) -> Parsed<Line> {
+    match options(words, ["one-line", "5x11"])? {
+        [false, true] => Err(words.all.mistake("the 5x11 font needs one-line mode; write `init one-line 5x11`")),
+        [one_line, tall] => act(Action::Init { lines: if one_line { Lines::One } else { Lines::Two }, tall }),
+    }
+}
+
+fn entry(words: &mut Words) -> Parsed<Line> {
+    let increment = words.choose("direction", &[("inc", true), ("dec", false)])?;
+    let [shift] = options(words, ["shift"])?;
+    send(Instruction::Entry(EntryMode { increment, shift }))
+}
+
+fn display(words: &mut Words) -> Parsed<Line> {
+    let on = words.choose("state", &[("on", true), ("off", false)])?;
+    let [cursor, blink] = options(words, ["cursor", "blink"])?;
+    send(Instruction::Display { on, cursor, blink })
+}
+
+fn shift(words: &mut Words) -> Parsed<Line> {
+    let display = words.choose("thing to shift", &[("cursor", false), ("display", true)])?;
+    let right = words.choose("direction", &[("left", false), ("right", true)])?;
+    send(Instruction::Shift { display, right })
+}
+
+fn select(words: &mut Words) -> Parsed<Line> {
+    let choices: [(&str, &'static [Enable]); 3] =
+        [("e1", &[Enable::E1]), ("e2", &[Enable::E2]), ("both", &[Enable::E1, Enable::E2])];
+    act(Action::Select(words.choose("controller", &choices)?))
+}
+
+fn timing(words: &mut Words) -> Parsed<Line> {
+    let mut settings = Vec::new();
+    if words.flag("default") {
+        settings.extend(Timing::ALL.map(|timing| (timing, Setting::Default)));
+    } else {
+        settings.push(assignment(words.expect("NAME=VALUE, such as pulse=min")?)?);
+    }
+    while let Some(word) = words.next() {
+        settings.push(assignment(word)?);
+    }
+    act(Action::Timing(settings))
+}
+
+fn assignment(word: Word) -> Parsed<(Timing, Setting)> {
+    let equals = word.text.find('=').filter(|equals| equals + 1 < word.text.len());
+    let equals =
+        equals.ok_or_else(|| word.mistake("expected NAME=VALUE; write it without spaces, like pulse=300ns"))?;
+    let timing = word.part(0..equals).choose("timing", &Timing::ALL.map(|timing| (timing.name(), timing)))?;
+    let value = word.part(equals + 1..word.text.len());
+    let bounded = |from: usize| match value.text[from..].parse::<Nanos>() {
+        Ok(time) if time <= MAX_TIMING => Ok(time),
+        Ok(_) => Err(value.mistake(format!("too long for a bus timing; use at most {MAX_TIMING}"))),
+        Err(error) => Err(value.mistake(format!("bad timing: {error}; write it like 300ns, min, min+8ns or default"))),
+    };
+    let setting = match value.text.to_ascii_lowercase().as_bytes() {
+        b"default" => Setting::Default,
+        b"min" => Setting::AboveLimit(Nanos::ZERO),
+        [b'm', b'i', b'n', b'+', ..] => Setting::AboveLimit(bounded(4)?),
+        [b'm', b'i', b'n', b'-', ..] => Setting::BelowLimit(bounded(4)?),
+        _ => Setting::Exactly(bounded(0)?),
+    };
+    Ok((timing, setting))
+}
+
+fn expect(words: &mut Words) -> Parsed<Line> {
+    fn that(expectation: Expectation) -> Parsed<Line> {
+        act(Action::Expect(expectation))
+    }
+    fn ram(words: &mut Words, ram: Ram) -> Parsed<Line> {
+        match (address(words, ram)?, words.items()?) {
+            (_, bytes) if bytes.is_empty() => Err(words.all.mistake("this expects nothing; give at least one byte")),
+            (address, bytes) => that(Expectation::Ram(ram, address, bytes)),
+        }
+    }
+    let kinds: [(&str, Parser); 7] = [
+        ("ac", |words| that(Expectation::Address(words.number("an address", 0..=0x7F)?))),
+        ("busy", |_| that(Expectation::Busy(true))),
+        ("ready", |_| that(Expectation::Busy(false))),
+        ("ddram", |words| ram(words, Ram::Ddram)),
+        ("cgram", |words| ram(words, Ram::Cgram)),
+        ("row", |words| that(Expectation::Row(words.number("a row", 1..=4)?, words.items()?))),
+        ("violation", |words| {
+            let rules: Vec<(&str, Rule)> = Rule::ALL.iter().map(|&rule| (rule.name(), rule)).collect();
+            Ok(Line::Violation(words.choose("rule", &rules)?))
+        }),
+    ];
+    words.choose("expectation", &kinds)?(words)
+}

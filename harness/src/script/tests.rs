@@ -1,0 +1,117 @@
+use super::{Action, Case, Expectation, Setting, load, parse};
+use crate::{
+    input::Source,
+    testing::{case, seeded, wild_statements},
+};
+use lcd_hil_emulator::{Nanos, Ram, Timing};
+use proptest::{collection::vec, prelude::*, sample::select};
+use rstest::rstest;
+
+fn attempt(text: &str) -> Result<Vec<Case>, String> {
+    parse(Source::new("test.lcd", text)).map_err(|error| error.to_string())
+}
+
+fn actions(case: Case) -> Vec<Action> {
+    case.body.into_iter().map(|statement| statement.action).collect()
+}
+
+/// The codes are those of the datasheets' table of commands.
+#[rstest]
+#[case("clear", Action::Command(0x01))]
+#[case("HOME # a comment", Action::Command(0x02))]
+#[case("entry dec shift", Action::Command(0x05))]
+#[case("display on blink cursor", Action::Command(0x0F))]
+#[case("display off", Action::Command(0x08))]
+#[case("shift display right", Action::Command(0x1C))]
+#[case("shift cursor left", Action::Command(0x10))]
+#[case("cgram 0b1000", Action::Command(0x48))]
+#[case("ddram\t0X4a", Action::Command(0xCA))]
+#[case(r##"write "#\"\x7F°" 10"##, Action::Write(vec![0x23, 0x22, 0x7F, 0xDF, 0x0A]))]
+#[case("wait 1.5 ms", Action::Wait(Nanos(1_500_000)))]
+#[case("timing pulse=MIN+8ns", Action::Timing(vec![(Timing::Pulse, Setting::AboveLimit(Nanos(8)))]))]
+#[case(r#"expect ddram 0x40 "B" 0x00"#, Action::Expect(Expectation::Ram(Ram::Ddram, 0x40, vec![0x42, 0x00])))]
+fn a_statement_means(#[case] statement: &str, #[case] action: Action) {
+    assert_eq!(actions(case(statement)), [action]);
+}
+
+#[test]
+fn a_mistake_has_file_line_caret_and_suggestion() {
+    insta::assert_snapshot!(attempt("case \"a\"\n  init\n  entry incr\nend").unwrap_err(), @r"
+    error: unknown direction
+     --> test.lcd:3:9
+      |
+    3 |   entry incr
+      |         ^^^^
+      |
+      = help: did you mean `inc`?
+    ");
+}
+
+#[rstest]
+#[case("wirte \"A\"", "2:1", "did you mean `write`?")]
+#[case("write \"é\"", "2:8", "the character ROM has no `é`")]
+#[case("write \"°~\"", "2:9", "the character ROM has no `~`")]
+#[case("write “A”", "2:7", "straight double quotes")]
+#[case("write \"A", "2:7", "never ends")]
+#[case("write \"\\n\"", "2:8", "unknown escape")]
+#[case("write 256", "2:7", "use 0 to 255")]
+#[case("write", "2:1", "add bytes or strings")]
+#[case("ddram 0x80", "2:7", "use 0x00 to 0x7F")]
+#[case("cmd +1", "2:5", "write a number like")]
+#[case("clear now", "2:7", "unexpected word")]
+#[case("wait 40", "2:6", "write it like 40us")]
+#[case("timing pluse=min", "2:8", "did you mean `pulse`?")]
+#[case("timing pulse = min", "2:8", "without spaces")]
+#[case("timing pulse=1s", "2:14", "at most 20 ms")]
+#[case("expect violation enable-puls", "2:18", "did you mean `enable-pulse`?")]
+#[case("expect ddram 0 \"\"", "2:1", "expects nothing")]
+#[case("repeat 0\nend", "2:8", "use 1 to 1000000")]
+#[case("repeat 2", "1:1", "never closed")]
+#[case("end", "3:1", "closes nothing")]
+#[case("end\nclear", "3:1", "outside any case")]
+#[case("repeat 1000000\nrepeat 1000000\nclear\nend\nend", "3:1", "passes 1000000 steps")]
+#[case(&"repeat 1\n".repeat(100_000), "18:1", "at most 16 levels")]
+fn a_mistake_is_placed_and_explained(#[case] body: &str, #[case] place: &str, #[case] words: &str) {
+    let message = attempt(&format!("case \"a\"\n{body}\nend")).unwrap_err();
+    assert!(message.contains(&format!("test.lcd:{place}\n")) && message.contains(words), "{message}");
+}
+
+#[test]
+fn the_built_in_suite_is_every_script_in_its_folder() {
+    let names =
+        |paths: &[_]| load(paths).unwrap().into_iter().map(|case| case.name).collect::<std::collections::BTreeSet<_>>();
+    assert_eq!(names(&[]), names(&[concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/suites").into()]));
+}
+
+fn word_soup() -> impl Strategy<Value = String> {
+    let words = "case end repeat write expect timing wait ddram row violation tags only init pulse=min+ pulse= 0x 0x4F 2 \
+                 99999999999 1.5us \"a\" \" \\ \"\\x \"\\xé\" # µ 万 \u{1b}[2J \u{202e} \0 \t \n \n \n \r";
+    vec(select(words.split(' ').collect::<Vec<_>>()), 0..12).prop_map(|words| words.join(" "))
+}
+
+proptest! {
+    #![proptest_config(seeded(2_000))]
+
+    #[test]
+    fn any_text_parses_or_gets_a_printable_error_with_a_place(body in prop_oneof![word_soup(), any::<String>()]) {
+        if let Err(message) = attempt(&format!("case \"a\"\n{body}\nend")) {
+            prop_assert!(message.contains("test.lcd:") && message.contains('^') && message.contains("help: "), "{message}");
+            prop_assert!(!message.contains(|letter: char| letter.is_control() && letter != '\n'), "{message:?}");
+        }
+    }
+
+    #[test]
+    fn letter_case_spacing_comments_and_line_ends_change_nothing(statements in wild_statements()) {
+        let restyled = statements.to_uppercase().replace(' ', " \t ").replace(';', "  # note\r\n\r\n\t");
+        prop_assert_eq!(actions(case(&restyled)), actions(case(&statements)));
+    }
+
+    #[test]
+    fn any_bytes_can_be_written_in_each_notation(bytes in vec(any::<u8>(), 1..20)) {
+        let spelled = |notation: fn(&u8) -> String| bytes.iter().map(notation).collect::<String>();
+        let escapes = format!("\"{}\"", spelled(|byte| format!("\\x{byte:02x}")));
+        for items in [spelled(|byte| format!(" {byte}")), spelled(|byte| format!(" {byte:#X}")), spelled(|byte| format!(" {byte:#b}")), escapes] {
+            prop_assert_eq!(actions(case(&format!("write {items}"))), [Action::Write(bytes.clone())]);
+        }
+    }
+}

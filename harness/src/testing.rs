@@ -1,0 +1,116 @@
+//! What the unit tests share.
+
+use crate::{
+    input::Source,
+    job::run_plan,
+    judge::judge,
+    plan::{self, Bus, Plan, Player, Setup, Tolerances},
+    record::Verdict,
+    rig::{Observations, Rig, RigSpec},
+    script::{self, Case},
+};
+use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
+use lcd_hil_virtual_rig::Fault;
+use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+
+pub const KS0066U: &str = "NHD-0224BZ-FL-YBW";
+pub const ST7066U: &str = "NHD-0224WH-ATDI-JT";
+pub const FOUR_BY_FORTY: &str = "NHD-0440AZ-FL-GBW";
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Default::default()
+    }
+}
+
+pub fn panel(part: &str) -> Panel {
+    Panel::built_in(part, None).unwrap()
+}
+
+pub fn ideal(panel: &Panel, width: Width) -> Setup<'_> {
+    Setup { panel, width, tolerances: Tolerances::default() }
+}
+
+/// A case of these statements, with `;` between them. The first is on line 2.
+pub fn case(statements: &str) -> Case {
+    let text = format!("case \"test\"\n{}\nend\n", statements.replace(';', "\n"));
+    script::parse(Source::new("test.lcd", &text)).unwrap_or_else(|error| panic!("{error}")).remove(0)
+}
+
+pub fn planned(case: &Case, setup: Setup) -> Plan {
+    plan::plan(case, setup).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: Setup) -> Verdict {
+    let plan = planned(case, setup);
+    judge(case, setup, &plan, &run_plan(rig, &plan).unwrap(), false).unwrap().verdict
+}
+
+/// On a fresh model rig.
+pub fn verdict(case: &Case, setup: Setup, faults: &[Fault]) -> Verdict {
+    verdict_on(RigSpec::Model.open(setup.panel, faults, &Default::default()).unwrap().rig.as_mut(), case, setup)
+}
+
+/// The pin changes and sample points of a plan's first program, with polls going as in `seen`.
+pub fn timeline(plan: &Plan, seen: &Observations) -> Trace {
+    let readings = seen.busy_readings.iter().flat_map(|&busy| std::iter::repeat_n(true, busy.into()).chain([false]));
+    let mut trace =
+        Trace { readings: readings.collect::<Vec<_>>().into_iter(), endless: seen.still_busy, ..Trace::default() };
+    let (program, mut player) = (&plan.programs[0], Player::default());
+    let ended = program
+        .items
+        .iter()
+        .try_for_each(|item| player.play(program.steps(item), item.byte, program.width, &mut trace));
+    assert_eq!(ended.is_err(), seen.still_busy);
+    trace
+}
+
+#[derive(Default)]
+pub struct Trace {
+    pub changes: Vec<(Nanos, Pins)>,
+    pub samples: Vec<Nanos>,
+    readings: std::vec::IntoIter<bool>,
+    endless: bool,
+}
+
+impl Bus for Trace {
+    fn drive(&mut self, at: Nanos, pins: Pins) {
+        if pins != self.changes.last().map_or(Pins::IDLE, |&(_, last)| last) {
+            self.changes.push((at, pins));
+        }
+    }
+
+    fn sample(&mut self, at: Nanos) {
+        self.samples.push(at);
+    }
+
+    fn is_busy(&mut self, _at: Nanos) -> bool {
+        self.readings.next().unwrap_or(self.endless)
+    }
+}
+
+/// A `timing` statement that sets some of the seven to `value`s.
+pub fn timing_statement(value: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
+    vec(proptest::option::weighted(0.7, value), 7).prop_map(|values| {
+        let settings =
+            Timing::ALL.iter().zip(values).filter_map(|(timing, value)| Some(format!(" {timing}={}", value?)));
+        format!("timing default{}", settings.collect::<String>())
+    })
+}
+
+/// Statements of every kind with any timings, legal or not, crowded towards single ticks.
+pub fn wild_statements() -> impl Strategy<Value = String> {
+    let nanos = prop_oneof![4 => 0..40_u32, 3 => 0..700_u32, 1 => 0..3_000_u32];
+    let statement = prop_oneof![
+        4 => timing_statement(nanos.prop_map(|nanos| format!("{nanos}ns"))),
+        3 => any::<[u8; 2]>().prop_map(|[first, second]| format!("write {first} {second}")),
+        1 => (0x40..=0xA7).prop_map(|byte| format!("cmd {byte}")),
+        1 => prop_oneof![0..50, 0..1_200_000].prop_map(|nanos| format!("wait {nanos}ns")),
+        4 => select(&["read 2", "status", "status", "nibble 5", "pace none", "pace none", "pace fixed", "pace poll", "expect ac 1"][..]).prop_map(String::from),
+    ];
+    vec(statement, 1..12).prop_map(|statements| statements.join(";"))
+}

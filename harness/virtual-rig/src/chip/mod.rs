@@ -1,0 +1,141 @@
+//! An RP2040, as far as the rig's firmware and a debugger use one.
+//!
+//! The Cortex-M0+ core comes from `rp2040-emu`. The peripherals follow the RP2040
+//! datasheet, because that crate's are too lenient at the pins. Whatever is not
+//! simulated stops the chip with a message; nothing is silently ignored.
+
+mod bus;
+mod clocks;
+mod cpu;
+mod debug;
+mod dma;
+mod gpio;
+mod memory_map;
+mod pio;
+mod rom;
+#[cfg(test)]
+mod tests;
+mod timer;
+mod uart;
+
+pub use debug::Core;
+pub use memory_map::Size;
+pub use uart::rates_match;
+
+use crate::board::Board;
+use bus::Bus;
+use cpu::{Cpu, Event};
+use debug::DebugUnit;
+
+/// A moment or a duration in picoseconds, which is fine enough for any clock setting.
+type Picos = u64;
+/// How long the host is taken to need between a reply and its next request.
+const TURNAROUND: Picos = 1_000_000_000;
+
+/// The register or feature has no simulation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Unsupported;
+
+/// What a register access gives.
+type Access<T> = Result<T, Unsupported>;
+
+pub struct Chip {
+    cpu: Cpu,
+    bus: Bus,
+    debug: [DebugUnit; 2],
+    /// The rescue port caused the last reset, so the boot ROM will not start the flash.
+    rescued: bool,
+    /// Makes the CPU take a hard fault once the enables have risen this often.
+    pub crash_at_pulse: Option<u64>,
+    /// Multiplies each instruction's cycles.
+    pub slowdown: u8,
+}
+
+impl Chip {
+    /// A chip with blank flash.
+    pub fn new(board: Board) -> Self {
+        Self {
+            cpu: Cpu::new(),
+            bus: Bus::new(board),
+            debug: Default::default(),
+            rescued: false,
+            crash_at_pulse: None,
+            slowdown: 1,
+        }
+    }
+
+    pub fn board(&mut self) -> &mut Board {
+        &mut self.bus.board
+    }
+
+    pub fn flash_pages_written(&self) -> usize {
+        self.bus.flash.pages_written
+    }
+
+    /// Why the simulation has stopped for good, if it has.
+    pub fn trap(&self) -> Option<&str> {
+        self.bus.trap.as_deref()
+    }
+
+    /// Whether nothing will happen until the host acts. Time stands still meanwhile, so
+    /// that no result depends on how fast the host is.
+    pub fn is_idle(&self) -> bool {
+        self.bus.trap.is_some() || !(self.cpu_runs() || self.bus.is_active())
+    }
+
+    /// Does up to `steps` instructions or stretches of sleep.
+    pub fn run(&mut self, steps: u32) {
+        for _ in 0..steps {
+            if self.crash_at_pulse.take_if(|&mut pulse| self.bus.board.pulses >= pulse).is_some() {
+                self.cpu.inject_fault();
+            }
+            if self.is_idle() {
+                return;
+            }
+            if self.cpu_runs() {
+                self.execute();
+            } else {
+                self.bus.advance_to_next_event();
+            }
+        }
+    }
+
+    /// Puts the host's bytes on the UART's receive line, unless the chip is about to
+    /// become idle: bytes that arrived then would make its timeline depend on the host's.
+    pub fn offer(&mut self, bytes: &[u8], baud: u32) -> bool {
+        let delay = if self.is_idle() {
+            // In step with the timer, so that a few cycles more or less before now never show in a count.
+            TURNAROUND + self.bus.timer.until_next_count(self.bus.now)
+        } else if self.bus.pio_is_running() {
+            0
+        } else {
+            return false;
+        };
+        self.bus.uart_receives(bytes, baud, delay);
+        true
+    }
+
+    /// The bytes that have left the UART, each with its rate.
+    pub fn take_transmitted(&mut self) -> Vec<(u8, u32)> {
+        std::mem::take(&mut self.bus.uart.transmitted)
+    }
+
+    fn cpu_runs(&self) -> bool {
+        !self.debug[0].halted && self.cpu.is_awake(self.bus.interrupts)
+    }
+
+    fn execute(&mut self) {
+        match self.cpu.step(&mut self.bus, self.debug[0].enabled) {
+            Event::Ran(cycles) => self.bus.advance(u64::from(cycles) * u64::from(self.slowdown)),
+            Event::Breakpoint => self.debug[0].halt(debug::BY_BREAKPOINT),
+            Event::EnteredRom => rom::call(&mut self.cpu, &mut self.bus, std::mem::take(&mut self.rescued)),
+        }
+    }
+
+    /// The rescue port's reset: everything but the memories and the debug ports.
+    pub fn rescue(&mut self) {
+        self.bus.reset_everything();
+        (self.cpu, self.debug, self.rescued) = (Cpu::new(), Default::default(), true);
+        self.execute();
+    }
+}

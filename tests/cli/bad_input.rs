@@ -1,0 +1,44 @@
+//! Bad usage or input exits 2, touches no rig, and loses nothing.
+
+use crate::workspace::{EXAMPLE_RIG, Workspace, workspace};
+use rstest::rstest;
+
+#[rstest]
+#[case("typo.lcd --rig bench.toml", &["typo.lcd:3:3", "^^^^^", "did you mean `write`?"])]
+#[case("e2.lcd --rig bench.toml", &["e2.lcd:2:1", "has one controller"])]
+#[case("missing.lcd", &["cannot read missing.lcd"])]
+#[case("empty.lcd", &["holds no case"])]
+#[case("lcd-hil-out", &["holds no .lcd script"])]
+#[case("e2.lcd twin.lcd", &["twin.lcd:1:1", "e2.lcd:1 has a case of this name"])]
+#[case("--filter nothing-like-it", &["no case is selected"])]
+#[case("--tag two-controllers", &["`only` lines rule out"])]
+#[case("--tag smok", &["did you mean `smoke`?"])]
+#[case("--shard 3/2", &["K from 1 to N"])]
+#[case("--bus 6", &["4, 8, both"])]
+#[case("--panel NHD-0224BZ", &["did you mean `NHD-0224BZ-FL-YBW`?"])]
+#[case("--panel nowhere.toml", &["cannot read nowhere.toml"])]
+#[case("--controller ST7066U", &["comes with KS0066U"])]
+#[case("--rig modle", &["did you mean `model`?"])]
+#[case("--rig model --rig model", &["the same rig"])]
+#[case("--rig typo.toml", &["typo.toml:", "did you mean `skew`?"])]
+#[case("--rig bench.toml --fault absent", &["--fault is for simulated panels"])]
+#[case("--rig bench.toml --panel all", &["--panel all is for simulated rigs"])]
+#[case("--fault stuck=DB3", &["did you mean `stuck-low`?"])]
+#[case("--fault dead=E2", &["needs a module with an E2"])]
+#[case("--out bench.toml/out", &["cannot write reports to"])]
+fn it_is_refused(workspace: Workspace, #[case] arguments: &str, #[case] words: &[&str]) {
+    for (name, text) in [
+        ("bench.toml", EXAMPLE_RIG),
+        ("typo.toml", &EXAMPLE_RIG.replace("skew =", "skwe =")),
+        ("typo.lcd", "case \"a\"\n  init\n  wirte \"A\"\nend\n"),
+        ("e2.lcd", "case \"a\"\nselect e2\nend\n"),
+        ("twin.lcd", "case \"a\"\ninit\nend\n"),
+        ("empty.lcd", "# nothing yet\n"),
+        ("lcd-hil-out/junit.xml", "an earlier run"),
+    ] {
+        workspace.write(name, text);
+    }
+    let text = workspace.run(&format!("run {arguments}")).expect(2, words).text;
+    assert!(!text.contains("Testing"), "{text}");
+    assert_eq!(workspace.junit(), "an earlier run");
+}

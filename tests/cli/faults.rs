@@ -1,0 +1,89 @@
+//! A bad panel exits 1 and a bad rig exits 3.
+
+use crate::workspace::{EXAMPLE_RIG, Workspace, workspace};
+use rstest::rstest;
+use serde_json::Value;
+
+#[rstest]
+fn a_stuck_line_is_named_with_its_pin(workspace: Workspace) {
+    workspace
+        .run("run --fault stuck-low=DB3")
+        .expect(1, &["(bit 3 is low, on DB3)", "DB3 read low in all", "check DB3 (pin 10)"]);
+    for case in workspace.cases().iter().filter(|case| case["bus"] == 4) {
+        assert_eq!(case["outcome"], "passed", "4-bit mode does not use DB3");
+    }
+    assert_eq!(workspace.record()["stations"][0]["diagnoses"].as_array().unwrap().len(), 1);
+    workspace
+        .run("run --rig model --tag smoke --panel NHD-0440AZ-FL-GBW --fault stuck-high=DB3")
+        .expect(1, &["DB3 read high", "(pin 5)"]);
+}
+
+#[rstest]
+fn one_bad_cell_is_not_taken_for_a_stuck_line(workspace: Workspace) {
+    workspace.write("a.lcd", "case \"a\"\ninit\nwrite 0x08\nrepeat 20\nexpect ddram 0 0x08\nend\nend");
+    let text = workspace.run("run a.lcd --rig model --bus 8 --fault ddram-bit=0:3").expect(1, &[]).text;
+    assert!(!text.contains("check DB3"), "{text}");
+}
+
+#[rstest]
+fn each_fault_fails_the_suite_alike_on_both_simulated_rigs(
+    workspace: Workspace,
+    #[values(
+        "stuck-high=RS",
+        "stuck-low=DB7",
+        "bridge=DB2+DB3",
+        "bridge=RS+DB4",
+        "ddram-bit=0x45:3 --filter cell",
+        "cgram-bit=0x12:0 --filter visible",
+        "busy-stuck-low",
+        "busy-stuck-high",
+        "oscillator=150kHz",
+        "needs=pulse:240ns",
+        "needs=cycle:512ns",
+        "needs=address-setup:48ns",
+        "needs=address-hold:24ns",
+        "needs=data-setup:88ns",
+        "needs=data-hold:24ns",
+        "needs=read-delay:128ns",
+        "no-line-wrap --filter wraps",
+        "clear-keeps-address --filter clear",
+        "dead=E2 --panel NHD-0440AZ-FL-GBW --filter controllers",
+        "absent"
+    )]
+    fault: &str,
+) {
+    let selection = if fault.contains("--filter") { "" } else { "--filter minimum" };
+    workspace.run(&format!("run --rig virtual --rig model {selection} --fault {fault}")).expect(1, &[]);
+    let verdicts = |kind: &str| -> Vec<[Value; 5]> {
+        let cases = workspace.cases().into_iter().filter(|case| case["rig_kind"] == kind);
+        cases
+            .map(|case| ["name", "outcome", "compared_bytes", "screen", "findings"].map(|key| case[key].clone()))
+            .collect()
+    };
+    assert!(verdicts("virtual").iter().any(|verdict| verdict[1] == "failed"));
+    assert_eq!(verdicts("virtual"), verdicts("model"));
+}
+
+#[rstest]
+fn a_missing_bench_is_a_rig_error_and_not_a_simulation(workspace: Workspace) {
+    workspace.write("bench.toml", EXAMPLE_RIG);
+    let text = workspace
+        .run("run --rig bench.toml")
+        .expect(3, &["no debug probe matches 2e8a:000c:E6614103E7000000", "0 passed, 0 failed"])
+        .text;
+    assert!(!text.contains("simulated"), "{text}");
+    assert_eq!(workspace.record()["rig"]["kind"], "hardware");
+    assert!(workspace.column("outcome").iter().all(|outcome| outcome == "error"));
+    assert!(workspace.junit().contains("<error ") && !workspace.junit().contains("<failure"));
+}
+
+#[rstest]
+fn a_record_with_any_simulated_rig_is_not_a_hardware_record(workspace: Workspace) {
+    workspace.write("bench.toml", EXAMPLE_RIG);
+    workspace.run("run --rig bench.toml --rig model --filter written --bus 4").expect(3, &[]);
+    assert_eq!(workspace.record()["rig"]["kind"], "model");
+    assert_eq!(
+        [workspace.column("rig_kind"), workspace.column("outcome")],
+        [["hardware", "model"], ["error", "passed"]]
+    );
+}

@@ -1,0 +1,129 @@
+//! `run`, when all is well.
+
+use crate::workspace::{Workspace, workspace};
+use rstest::rstest;
+use serde_json::json;
+use std::collections::BTreeSet;
+
+const WRAP: &str = r#"
+# Line 1 runs on into line 2.
+case "address wraps from 0x27 to 0x40"
+  tags addressing smoke
+  init
+  timing pulse=min cycle=min
+  ddram 0x27
+  write "AB" 0x00
+  expect ac 0x42
+  expect ddram 0x40 "B" 0x00
+end
+"#;
+
+#[rstest]
+fn the_default_run_passes_and_says_that_it_is_simulated(workspace: Workspace) {
+    workspace.run("run").expect(0, &["0 failed", "on the virtual rig (simulated", "(flashed)"]);
+    let record = workspace.record();
+    assert_eq!(
+        (&record["format"], &record["rig"]["kind"], &record["margins"]),
+        (&json!(1), &json!("virtual"), &json!({}))
+    );
+    let time = |key: &str| record["time"][key].as_u64().unwrap();
+    assert!(0 < time("floor_ns") && time("floor_ns") < time("rig_ns"));
+
+    let cases = workspace.cases();
+    for bus in [4, 8] {
+        assert!(cases.iter().filter(|case| case["bus"] == bus).count() >= 20);
+    }
+    for case in &cases {
+        assert_eq!((&case["outcome"], &case["panel"]), (&json!("passed"), &json!("NHD-0224BZ-FL-YBW")));
+        assert!(case["compared_bytes"].as_u64().unwrap() > 80, "{case}");
+        assert!(case["log"][0].as_str().unwrap().starts_with("info: ran "), "{case}");
+    }
+}
+
+#[rstest]
+fn every_module_passes_on_the_firmware(workspace: Workspace) {
+    workspace.run("run --panel all --tag smoke --strict").expect(0, &["the two controllers hold separate text"]);
+    assert_eq!(BTreeSet::from_iter(workspace.column("panel")).len(), 5);
+    workspace
+        .run("run --panel nhd-0224az-fsw-gbw# --controller ST7066U --tag smoke")
+        .expect(0, &["(ST7066U, second-hand limits)"]);
+}
+
+#[rstest]
+fn a_script_gives_its_screen(workspace: Workspace) {
+    workspace.write("scripts/deep/wrap.LCD", WRAP);
+    workspace.run("run scripts scripts/deep/wrap.LCD --bus 4").expect(0, &["1 passed"]);
+    assert_eq!(workspace.cases()[0]["screen"], json!([" ".repeat(24), format!("{:24}", "B⓪")]));
+}
+
+#[rstest]
+fn a_users_own_profile_is_used(workspace: Workspace) {
+    let profile = include_str!("../../fixtures/panels/NHD-0220WH-LYYH-JT.toml");
+    workspace.write(
+        "own.toml",
+        profile.replace("NHD-0220WH-LYYH-JT", "ACME").replace("= 20", "= 16").replace("KS0066U", "HD44780U"),
+    );
+    workspace.run("run --panel own.toml --tag smoke").expect(0, &["ACME (HD44780U)"]);
+    assert_eq!(workspace.cases()[0]["screen"][0], "Hello, LCD      ");
+}
+
+#[rstest]
+fn results_do_not_depend_on_the_hosts_load(workspace: Workspace) {
+    let results = |out: &str| {
+        workspace.run(&format!("run --tag smoke --fault ddram-bit=0x45:0 --out {out}")).expect(1, &[]);
+        let record: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(workspace.path(out).join("record.json")).unwrap()).unwrap();
+        (record["time"].clone(), record["cases"].clone())
+    };
+    let alone = results("alone");
+    std::thread::scope(|scope| {
+        for out in ["a", "b", "c", "d"] {
+            let alone = &alone;
+            scope.spawn(move || assert_eq!(&results(out), alone));
+        }
+    });
+}
+
+#[rstest]
+fn a_warning_fails_only_with_strict(workspace: Workspace) {
+    workspace.write("a.lcd", "case \"a\"\ninit\npace none\nclear\nwait 2ms\nwrite 1\nend");
+    workspace.run("run a.lcd --rig model").expect(0, &["warning[slow-oscillator] a.lcd:6: write 1"]);
+    workspace.run("run a.lcd --rig model --strict").expect(1, &["warning[slow-oscillator]"]);
+}
+
+#[rstest]
+fn shards_split_the_selection(workspace: Workspace) {
+    let names = |options: &str| {
+        workspace.run(&format!("run --rig model --bus 8 --filter WRAPS {options}")).expect(0, &[]);
+        workspace.column("name")
+    };
+    let (mut all, mut parts) = (names(""), [names("--shard 1/2"), names("--shard 2/2")].concat());
+    all.sort();
+    parts.sort();
+    assert_eq!((parts.len(), parts), (5, all));
+}
+
+#[rstest]
+#[case("panels", "NHD-0224AZ-FSW-GBW  2x24  SPLC780D or ST7066U")]
+#[case("cases", "address wraps from 0x27 to 0x40 ")]
+#[case("rules", "slow-oscillator    warning: ")]
+#[case("faults", "stuck-low=DB3 ")]
+fn lists_have_the_name_first(workspace: Workspace, #[case] what: &str, #[case] start: &str) {
+    let text = workspace.run(&format!("list {what}")).expect(0, &[]).text;
+    assert!(text.lines().any(|line| line.starts_with(start)), "{text}");
+}
+
+#[cfg(unix)]
+#[rstest]
+fn an_interrupt_exits_130_and_keeps_the_finished_cases(workspace: Workspace) {
+    use std::{
+        io::{BufRead, BufReader},
+        process::{Command, Stdio},
+    };
+    workspace.write("a.lcd", "case \"quick\"\ninit\nend\ncase \"slow\"\ninit\nwait 500s\nend");
+    let mut child = workspace.command("run a.lcd --bus 8").stdout(Stdio::piped()).spawn().unwrap();
+    assert!(BufReader::new(child.stdout.take().unwrap()).lines().any(|line| line.unwrap().starts_with("pass")));
+    assert!(Command::new("sh").args(["-c", "kill -INT $0", &child.id().to_string()]).status().unwrap().success());
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(workspace.column("outcome"), ["passed", "skipped"]);
+}
