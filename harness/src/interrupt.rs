@@ -1,5 +1,6 @@
 //! The request to stop early.
 
+use crate::{command::Exit, rig::RigError};
 use std::sync::{
     Arc,
     atomic::{AtomicBool, Ordering},
@@ -13,7 +14,11 @@ impl Interrupt {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// Sets it at Ctrl-C or SIGTERM. Needs a tokio runtime.
+    pub fn check(&self) -> Result<(), RigError> {
+        if self.is_set() { Err(RigError::Interrupted) } else { Ok(()) }
+    }
+
+    /// Sets it at Ctrl-C or SIGTERM; a second one ends the process at once. Needs a tokio runtime.
     pub fn on_signals(&self) -> std::io::Result<()> {
         #[cfg(unix)]
         let signals = {
@@ -27,6 +32,9 @@ impl Interrupt {
             tokio::spawn(async move {
                 signal.recv().await;
                 flag.store(true, Ordering::Relaxed);
+                if signal.recv().await.is_some() {
+                    std::process::exit(Exit::Interrupted as i32);
+                }
             });
         }
         Ok(())

@@ -30,9 +30,9 @@ pub struct PlannedCase {
 }
 
 /// What carries over from one case to the next.
+#[derive(Default)]
 struct Progress {
-    /// Nothing is known of the panel's past, or the last case failed.
-    in_doubt: bool,
+    started: bool,
     tally: Tally,
 }
 
@@ -65,27 +65,18 @@ impl Job {
 
     /// Opens the rig and reports on every case, whatever happens.
     pub fn run(&self, interrupt: &Interrupt, report: &mut dyn FnMut(CaseRecord)) -> Station {
-        let opened = if interrupt.is_set() {
-            Err(RigError::Interrupted)
-        } else {
-            self.spec.open(&self.panel, &self.faults, interrupt)
-        };
-        match opened {
-            Ok(mut open) => self.run_on(open.rig.as_mut(), interrupt, report),
+        match interrupt.check().and_then(|()| self.spec.open(&self.panel, &self.faults, interrupt)) {
+            Ok(mut open) => self.run_on(open.rig.as_mut(), report),
             Err(error) => self.abandon(self.station(), &error, &self.cases, report),
         }
     }
 
-    pub fn run_on(&self, rig: &mut dyn Rig, interrupt: &Interrupt, report: &mut dyn FnMut(CaseRecord)) -> Station {
+    pub fn run_on(&self, rig: &mut dyn Rig, report: &mut dyn FnMut(CaseRecord)) -> Station {
         let mut station = Station { firmware: rig.firmware(), log: rig.take_log(), ..self.station() };
-        let mut progress = Progress { in_doubt: true, tally: Tally::default() };
+        let mut progress = Progress::default();
         for (done, planned) in self.cases.iter().enumerate() {
             let started = rig.clock();
-            let outcome = if interrupt.is_set() {
-                Err(RigError::Interrupted)
-            } else {
-                self.run_case(rig, planned, &mut progress)
-            };
+            let outcome = self.run_case(rig, planned, &mut progress);
             let (verdict, floor_ns, error) = match outcome {
                 Ok(judgement) => (judgement.verdict, judgement.floor, None),
                 Err(error) => (self.no_verdict(&error, ""), Nanos::ZERO, Some(error)),
@@ -107,17 +98,15 @@ impl Job {
         progress: &mut Progress,
     ) -> Result<Judgement, RigError> {
         let setup = self.setup(planned.width);
-        let mut preparation = Nanos::ZERO;
-        if progress.in_doubt {
-            let power_cycle = plan::power_cycle(setup);
-            run_plan(rig, &power_cycle)?;
-            preparation =
-                power_cycle.programs.iter().flat_map(|program| &program.items).map(|item| item.required).sum();
-        }
+        let preparation =
+            if std::mem::replace(&mut progress.started, true) { Nanos::ZERO } else { power_cycle(rig, setup)? };
         let seen = run_plan(rig, &planned.plan)?;
         let mut judgement = judge(&planned.case, setup, &planned.plan, &seen, self.strict)?;
         judgement.floor += preparation;
-        progress.in_doubt = judgement.verdict.outcome != Outcome::Passed;
+        // The panel is in doubt now, and so is the rig: the failure counts only if the rig is still sound.
+        if judgement.verdict.outcome != Outcome::Passed {
+            judgement.floor += power_cycle(rig, setup)?;
+        }
         progress.tally.merge(&judgement.tally);
         Ok(judgement)
     }
@@ -154,6 +143,19 @@ impl Job {
             log: Vec::new(),
             time: Time::default(),
         }
+    }
+}
+
+/// Resets the panel, and returns the waits that took. The data lines are pulled up to the
+/// panel's supply, so they show whether the switch and the transceiver work.
+fn power_cycle(rig: &mut dyn Rig, setup: Setup) -> Result<Nanos, RigError> {
+    let plan = plan::power_cycle(setup);
+    let samples: Vec<u8> = run_plan(rig, &plan)?.into_iter().flat_map(|seen| seen.samples).collect();
+    match samples[..] {
+        [_, 0x00] => Err(RigError::NoSupply),
+        [0x00, _] => Ok(plan.programs.iter().flat_map(|program| &program.items).map(|item| item.required).sum()),
+        [off, _] => Err(RigError::SupplyStaysOn(off)),
+        _ => Err(RigError::Nonsense),
     }
 }
 

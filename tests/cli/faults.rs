@@ -19,6 +19,24 @@ fn a_stuck_line_is_named_with_its_pin(workspace: Workspace) {
 }
 
 #[rstest]
+fn a_dead_busy_flag_is_named(workspace: Workspace) {
+    workspace.run("run --rig model --tag smoke --fault busy-stuck-low").expect(1, &["the busy flag never read high"]);
+}
+
+#[rstest]
+#[case("", "NHD-0224AZ-FSW-GBW (ST7066U")]
+#[case("--panel nhd-0224az-fsw-gbw", "NHD-0224AZ-FSW-GBW (ST7066U")]
+#[case("--controller SPLC780D", "NHD-0224AZ-FSW-GBW (SPLC780D")]
+#[case("--panel NHD-0224BZ-FL-YBW", "NHD-0224BZ-FL-YBW (KS0066U")]
+fn a_rig_files_controller_goes_with_its_module(workspace: Workspace, #[case] options: &str, #[case] tested: &str) {
+    workspace.write(
+        "bench.toml",
+        EXAMPLE_RIG.replace("NHD-0224BZ-FL-YBW", "NHD-0224AZ-FSW-GBW") + "controller = \"ST7066U\"",
+    );
+    workspace.run(&format!("run --rig bench.toml --filter written {options}")).expect(3, &[tested]);
+}
+
+#[rstest]
 fn one_bad_cell_is_not_taken_for_a_stuck_line(workspace: Workspace) {
     workspace.write("a.lcd", "case \"a\"\ninit\nwrite 0x08\nrepeat 20\nexpect ddram 0 0x08\nend\nend");
     let text = workspace.run("run a.lcd --rig model --bus 8 --fault ddram-bit=0:3").expect(1, &[]).text;

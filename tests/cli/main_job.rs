@@ -68,6 +68,15 @@ fn a_users_own_profile_is_used(workspace: Workspace) {
 }
 
 #[rstest]
+fn the_suite_assumes_no_built_in_figure(workspace: Workspace) {
+    let figures =
+        "[figures]\npulse = { value = \"450ns\", source = \"a\" }\nclear = { value = \"4.1ms\", source = \"a\" }";
+    let profile = include_str!("../../fixtures/panels/NHD-0220WH-LYYH-JT.toml").replace("= 20", "= 8");
+    workspace.write("own.toml", profile + figures);
+    workspace.run("run --panel own.toml --rig model --strict").expect(0, &[]);
+}
+
+#[rstest]
 fn results_do_not_depend_on_the_hosts_load(workspace: Workspace) {
     let results = |out: &str| {
         workspace.run(&format!("run --tag smoke --fault ddram-bit=0x45:0 --out {out}")).expect(1, &[]);
@@ -115,13 +124,14 @@ fn lists_have_the_name_first(workspace: Workspace, #[case] what: &str, #[case] s
 
 #[cfg(unix)]
 #[rstest]
-fn an_interrupt_exits_130_and_keeps_the_finished_cases(workspace: Workspace) {
+fn an_interrupt_exits_130_and_keeps_the_finished_cases(workspace: Workspace, #[values("virtual", "model")] rig: &str) {
     use std::{
         io::{BufRead, BufReader},
         process::{Command, Stdio},
     };
-    workspace.write("a.lcd", "case \"quick\"\ninit\nend\ncase \"slow\"\ninit\nwait 500s\nend");
-    let mut child = workspace.command("run a.lcd --bus 8").stdout(Stdio::piped()).spawn().unwrap();
+    workspace.write("a.lcd", "case \"quick\"\ninit\nend\ncase \"slow\"\ninit\nrepeat 20000\nclear\nend\nend");
+    let mut child =
+        workspace.command(&format!("run a.lcd --bus 8 --rig {rig}")).stdout(Stdio::piped()).spawn().unwrap();
     assert!(BufReader::new(child.stdout.take().unwrap()).lines().any(|line| line.unwrap().starts_with("pass")));
     assert!(Command::new("sh").args(["-c", "kill -INT $0", &child.id().to_string()]).status().unwrap().success());
     assert_eq!(child.wait().unwrap().code(), Some(130));

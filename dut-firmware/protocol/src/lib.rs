@@ -22,3 +22,7 @@ pub const BUILD_ID_SYMBOL: &str = "LCD_HIL_BUILD_ID";
 /// The firmware's symbol for the last nonce that reached it over the UART. Reading
 /// it back over SWD proves that the probe and the port lead to the same board.
 pub const NONCE_SYMBOL: &str = "LCD_HIL_NONCE";
+
+/// What stands at [`NONCE_SYMBOL`] from the moment that the UART listens until the first
+/// nonce. Boot should take about 0.1 s, most of it waiting for the crystal.
+pub const LISTENING: [u8; 4] = *b"BOOT";

@@ -1,6 +1,9 @@
 //! The UART to the host.
 
-use crate::{rig::Rig, sleep};
+use crate::{
+    rig::{self, Rig},
+    sleep,
+};
 use lcd_hil_device::server::Server;
 use lcd_hil_protocol::{
     INITIAL_BAUD,
@@ -23,17 +26,22 @@ type Pins = (Pin<Gpio0, FunctionUart, PullDown>, Pin<Gpio1, FunctionUart, PullUp
 type Uart<State> = UartPeripheral<State, UART0, Pins>;
 
 /// Answers requests for ever.
-pub fn serve(mut stopped: Uart<Disabled>, clock: HertzU32, server: &mut Server, rig: &mut Rig) -> ! {
-    let mut baud = INITIAL_BAUD;
+pub fn serve(stopped: Uart<Disabled>, clock: HertzU32, server: &mut Server, rig: &mut Rig) -> ! {
+    let mut uart = listen(stopped, INITIAL_BAUD, clock);
+    rig::announce();
     loop {
-        let config = UartConfig::new(HertzU32::Hz(baud), DataBits::Eight, None, StopBits::One);
-        let mut uart = stopped.enable(config, clock).expect("the server accepts only rates in range");
-        uart.enable_rx_interrupt();
-        defmt::info!("listening at {=u32} baud", baud);
-        baud = serve_until_rate_changes(&uart, server, rig);
+        let baud = serve_until_rate_changes(&uart, server, rig);
         while uart.uart_is_busy() {}
-        stopped = uart.disable();
+        uart = listen(uart.disable(), baud, clock);
     }
+}
+
+fn listen(stopped: Uart<Disabled>, baud: u32, clock: HertzU32) -> Uart<Enabled> {
+    let config = UartConfig::new(HertzU32::Hz(baud), DataBits::Eight, None, StopBits::One);
+    let mut uart = stopped.enable(config, clock).expect("the server accepts only rates in range");
+    uart.enable_rx_interrupt();
+    defmt::info!("listening at {=u32} baud", baud);
+    uart
 }
 
 fn serve_until_rate_changes(uart: &Uart<Enabled>, server: &mut Server, rig: &mut Rig) -> u32 {

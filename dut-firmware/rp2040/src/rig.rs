@@ -12,7 +12,10 @@ use lcd_hil_device::{
     ring::{Ring, Storage},
     server::{Board, Results},
 };
-use lcd_hil_protocol::message::{End, Refusal, Report};
+use lcd_hil_protocol::{
+    LISTENING,
+    message::{End, Refusal, Report},
+};
 use rp2040_hal::{
     Timer,
     pac::{Interrupt, RESETS},
@@ -27,6 +30,11 @@ static LCD_HIL_BUILD_ID: u64 = include!(concat!(env!("OUT_DIR"), "/build_id.rs")
 static LCD_HIL_NONCE: AtomicU32 = AtomicU32::new(0);
 
 static RING: Storage = Storage::new();
+
+/// Tells the debugger that requests will be heard from now on.
+pub fn announce() {
+    LCD_HIL_NONCE.store(u32::from_le_bytes(LISTENING), Ordering::Release);
+}
 
 pub struct Hardware {
     pub pio: PioBlocks,

@@ -14,6 +14,12 @@ pub enum Severity {
     Warning,
 }
 
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(if *self == Self::Error { "error" } else { "warning" })
+    }
+}
+
 macro_rules! rules {
     ($($variant:ident $name:literal $severity:ident $summary:literal,)*) => {
         /// A demand that the datasheets make of the host.

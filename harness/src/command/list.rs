@@ -3,7 +3,7 @@
 use super::{Exit, selection::Selection};
 use crate::{input::InputError, judge::CHECKS, printable::printable, report::print};
 use clap::{Args, Subcommand};
-use lcd_hil_emulator::{Panel, Rule, Severity};
+use lcd_hil_emulator::{Panel, Rule};
 use lcd_hil_virtual_rig::Fault;
 
 #[derive(Debug, Args)]
@@ -33,12 +33,11 @@ impl List {
                 cases.iter().map(|case| (printable(&case.name), format!("[{}]", case.tags.join(" ")))).collect()
             }
             What::Rules => {
-                let rules =
-                    Rule::ALL.iter().map(|rule| (rule.name(), rule.severity() == Severity::Error, rule.summary()));
-                let entry = |(name, error, text): (&str, bool, &str)| {
-                    (name.to_owned(), format!("{}: {text}", if error { "error" } else { "warning" }))
-                };
-                rules.chain(CHECKS.map(|(name, text)| (name, true, text))).map(entry).collect()
+                let rules = Rule::ALL.iter().map(|rule| (rule.name(), rule.severity(), rule.summary()));
+                rules
+                    .chain(CHECKS)
+                    .map(|(name, severity, text)| (name.to_owned(), format!("{severity}: {text}")))
+                    .collect()
             }
             What::Faults => {
                 Fault::EXAMPLES.iter().map(|&(example, text)| (example.to_owned(), text.to_owned())).collect()

@@ -78,7 +78,7 @@ impl Run {
         let cases: Vec<_> = self.selection.cases(usable)?.into_iter().map(Arc::new).collect();
         let mut jobs = Vec::new();
         for (spec, panel) in stations {
-            let faults = self.stations.fault.clone();
+            let faults = self.stations.faults(&panel);
             let mut job = Job { index: jobs.len(), spec, panel, faults, strict: self.strict, cases: Vec::new() };
             for case in &cases {
                 for &width in widths {

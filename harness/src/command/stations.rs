@@ -2,10 +2,10 @@
 
 use crate::{
     input::{InputError, Source},
-    rig::RigSpec,
+    rig::{RigFile, RigSpec},
 };
 use clap::Args;
-use lcd_hil_emulator::{Enable, Line, Panel, ProfileError};
+use lcd_hil_emulator::{Line, Panel, ProfileError};
 use lcd_hil_virtual_rig::Fault;
 use std::path::{Path, PathBuf};
 
@@ -24,7 +24,7 @@ pub struct Stations {
     rig: Vec<PathBuf>,
     /// Inject a fault into a simulated panel (see `list faults`); may be repeated
     #[arg(long, value_name = "SPEC")]
-    pub fault: Vec<Fault>,
+    fault: Vec<Fault>,
 }
 
 fn plain(error: ProfileError) -> InputError {
@@ -45,8 +45,7 @@ impl Stations {
             }
             stations.extend(self.panels(&spec)?.into_iter().map(|panel| (spec.clone(), panel)));
         }
-        let has_e2 = stations.iter().any(|(_, panel)| panel.enables().contains(&Enable::E2));
-        match self.fault.iter().find(|fault| !has_e2 && fault.involves(Line::Enable(Enable::E2))) {
+        match self.fault.iter().find(|fault| !stations.iter().any(|(_, panel)| self.faults(panel).contains(fault))) {
             Some(fault) => Err(InputError::new(format!(
                 "--fault {fault} needs a module with an E2; try --panel NHD-0440AZ-FL-GBW"
             ))),
@@ -71,20 +70,35 @@ impl Stations {
                 )));
             }
             _ if all => return every_module(controller),
-            (RigSpec::Bench(file), None) => {
-                let (name, folder) =
-                    (file.panel.as_deref().unwrap_or(DEFAULT_PANEL), file.path.parent().unwrap_or(Path::new("")));
-                load(name, folder, controller.or(file.controller.as_deref()))?
-            }
+            (RigSpec::Bench(file), _) => self.bench_panel(file)?,
             (_, name) => load(name.as_deref().unwrap_or(DEFAULT_PANEL), Path::new(""), controller)?,
         };
         Ok(vec![panel])
+    }
+
+    /// The rig file's controller stays in force for as long as its module does.
+    fn bench_panel(&self, file: &RigFile) -> Result<Panel, InputError> {
+        let (here, folder) = (Path::new(""), file.path.parent().unwrap_or(Path::new("")));
+        let (name, folder) = match (&file.panel, &self.panel) {
+            (Some(name), _) => (name.as_str(), folder),
+            (None, name) => (name.as_deref().unwrap_or(DEFAULT_PANEL), here),
+        };
+        let fitted = load(name, folder, file.controller.as_deref()).map_err(|error| error.via(&file.path))?;
+        let (name, folder) = self.panel.as_deref().map_or((name, folder), |name| (name, here));
+        let same_module = load(name, folder, None)?.part == fitted.part;
+        load(name, folder, self.controller.as_deref().or(file.controller.as_deref().filter(|_| same_module)))
+    }
+
+    /// The faults that can apply to `panel`.
+    pub fn faults(&self, panel: &Panel) -> Vec<Fault> {
+        let fits = |fault: &Fault| Line::all().all(|line| panel.pins.contains_key(&line) || !fault.involves(line));
+        self.fault.iter().copied().filter(fits).collect()
     }
 }
 
 fn is_same(first: &RigSpec, second: &RigSpec) -> bool {
     match (first, second) {
-        (RigSpec::Bench(first), RigSpec::Bench(second)) => first.port == second.port,
+        (RigSpec::Bench(first), RigSpec::Bench(second)) => first.port == second.port || first.probe == second.probe,
         _ => first.kind() == second.kind(),
     }
 }

@@ -3,7 +3,7 @@
 use super::Source;
 use crate::printable::printable;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use std::{fmt, ops::Range};
+use std::{fmt, ops::Range, path::Path};
 
 /// What is wrong, ready to print.
 #[derive(Debug)]
@@ -34,6 +34,11 @@ impl InputError {
             .element(snippet)
             .elements(help.map(|help| Level::HELP.message(printable(help))));
         Self(Renderer::plain().render(&[report]))
+    }
+
+    /// Adds the file that led to the mistake.
+    pub fn via(self, path: &Path) -> Self {
+        Self(format!("{}\n  = note: while reading {}", self.0, printable(&path.display().to_string())))
     }
 
     /// For a parser that may or may not know the place.

@@ -5,7 +5,7 @@ use crate::{
     record::{Finding, Outcome, Verdict},
     script::Case,
 };
-use lcd_hil_emulator::{Panel, Severity};
+use lcd_hil_emulator::{Panel, Rule, Severity};
 use std::collections::HashMap;
 
 pub const READBACK: &str = "readback";
@@ -13,16 +13,20 @@ pub const EXPECT: &str = "expect";
 pub const BUSY_TIME: &str = "busy-time";
 const MISSING_VIOLATION: &str = "missing-violation";
 const NOTHING_COMPARED: &str = "nothing-compared";
+const UNREAD: &str = "unread";
+const UNPROMISED: &str = "unpromised";
 const RIG: &str = "rig";
 const INTERRUPTED: &str = "interrupted";
 
 /// The findings that are not rules for the host to break, and what each means.
-pub const CHECKS: [(&str, &str); 5] = [
-    (READBACK, "the panel returned something other than the emulator's value"),
-    (EXPECT, "the panel returned something other than the script's literal"),
-    (BUSY_TIME, "the busy flag stayed high for longer than the datasheet allows"),
-    (MISSING_VIOLATION, "the case did not break a rule that it declares"),
-    (NOTHING_COMPARED, "the case read nothing whose value is known"),
+pub const CHECKS: [(&str, Severity, &str); 7] = [
+    (READBACK, Severity::Error, "the panel returned something other than the emulator's value"),
+    (EXPECT, Severity::Error, "the panel returned something other than the script's literal"),
+    (BUSY_TIME, Severity::Error, "the busy flag stayed high for longer than the datasheet allows"),
+    (MISSING_VIOLATION, Severity::Error, "the case did not break a rule that it declares"),
+    (NOTHING_COMPARED, Severity::Error, "the case read nothing whose value is known"),
+    (UNREAD, Severity::Error, "the closing readback could not be planned to cover all known RAM"),
+    (UNPROMISED, Severity::Warning, "an `expect` held for a value that the emulator does not know"),
 ];
 
 const MISMATCHES_KEPT: usize = 256;
@@ -33,11 +37,13 @@ pub struct Findings<'a> {
     list: Vec<Finding>,
     index: HashMap<(&'static str, Origin), usize>,
     fail: bool,
+    /// The script has waited too little for some panels that are within the datasheet.
+    hurried: Option<Rule>,
 }
 
 impl<'a> Findings<'a> {
     pub fn new(case: &'a Case, strict: bool) -> Self {
-        Self { case, strict, list: Vec::new(), index: HashMap::new(), fail: false }
+        Self { case, strict, list: Vec::new(), index: HashMap::new(), fail: false, hurried: None }
     }
 
     /// Whether those so far fail the case.
@@ -49,6 +55,7 @@ impl<'a> Findings<'a> {
     pub fn broken(&mut self, origin: Origin, finding: lcd_hil_emulator::Finding) {
         let declared = self.case.violations.iter().any(|&(rule, _)| rule == finding.rule);
         let severity = finding.rule.severity();
+        self.hurried = self.hurried.or((severity == Severity::Warning).then_some(finding.rule));
         self.fail |= !declared && (self.strict || severity == Severity::Error);
         self.add(finding.rule.name(), severity, origin, finding.message).declared = declared;
     }
@@ -58,7 +65,16 @@ impl<'a> Findings<'a> {
         self.add(rule, Severity::Error, origin, message)
     }
 
-    pub fn mismatch(&mut self, rule: &'static str, origin: Origin, text: String) {
+    pub fn unpromised(&mut self, origin: Origin) {
+        let message = "nothing in this case makes that value certain: it may be chance, or left by another case";
+        self.fail |= self.strict;
+        self.add(UNPROMISED, Severity::Warning, origin, message.to_owned());
+    }
+
+    pub fn mismatch(&mut self, rule: &'static str, origin: Origin, mut text: String) {
+        if let Some(warning) = self.hurried {
+            text += &format!("; after the `{warning}` warning, a good panel may do this");
+        }
         let finding = self.failure(rule, origin, text.clone());
         if finding.mismatches.len() < MISMATCHES_KEPT {
             finding.mismatches.push(text);
@@ -66,7 +82,7 @@ impl<'a> Findings<'a> {
     }
 
     /// Adds what can only be said of a case that ran to its end.
-    pub fn conclude(&mut self, compared_bytes: usize) {
+    pub fn conclude(&mut self, compared_bytes: usize, unread_cells: usize) {
         for &(rule, line) in &self.case.violations {
             if !self.list.iter().any(|finding| finding.rule == rule.name()) {
                 self.failure(
@@ -76,9 +92,16 @@ impl<'a> Findings<'a> {
                 );
             }
         }
-        if compared_bytes == 0 {
-            let message = "the case compared nothing, so it shows nothing about the panel; start it with `init`";
-            self.failure(NOTHING_COMPARED, Origin::Line(self.case.place.line), message.to_owned());
+        let whole_case = Origin::Line(self.case.place.line);
+        if !self.fail && unread_cells > 0 {
+            let message = format!(
+                "{unread_cells} known cells were not read back; pace the case so that its end does not depend on what it reads"
+            );
+            self.failure(UNREAD, whole_case, message);
+        }
+        if !self.fail && compared_bytes == 0 {
+            let message = "the case compared nothing, so it shows nothing about the panel; it needs `init`, and RAM that is still known at its end";
+            self.failure(NOTHING_COMPARED, whole_case, message.to_owned());
         }
     }
 

@@ -1,5 +1,6 @@
 //! Feeds the emulator the timeline that really ran, and compares.
 
+mod compare;
 mod describe;
 mod findings;
 mod replay;
@@ -16,9 +17,10 @@ use crate::{
     rig::{Observations, RigError},
     script::Case,
 };
+use compare::{Reading, Subject};
 use describe::Transfer;
 use findings::Findings;
-use lcd_hil_emulator::{BUSY_FLAG, Bits, Enable, Line, Nanos, Ram, Width};
+use lcd_hil_emulator::{Bits, Enable, Line, Nanos, Ram};
 use replay::Replay;
 use std::collections::{HashMap, VecDeque};
 
@@ -47,7 +49,7 @@ pub fn judge(
         tally: Tally::default(),
         floor: Nanos::ZERO,
         compared_bytes: 0,
-        closing_ddram: HashMap::new(),
+        closing: HashMap::new(),
         recent: VecDeque::new(),
         last_transfers: Vec::new(),
         working_on: None,
@@ -70,7 +72,8 @@ struct Judge<'a> {
     tally: Tally,
     floor: Nanos,
     compared_bytes: usize,
-    closing_ddram: HashMap<(Enable, u8), u8>,
+    /// What the closing readback read.
+    closing: HashMap<(Enable, Ram, u8), u8>,
     recent: VecDeque<Transfer>,
     last_transfers: Vec<String>,
     /// The last transfer that made a controller busy.
@@ -101,7 +104,8 @@ impl Judge<'_> {
                 Purpose::Rest => {}
                 Purpose::Poll(enable) => self.judge_poll(item, enable, ready_by, busy_until, ended),
                 Purpose::Read { rs, enable, literal } => {
-                    let read = self.judge_read(item, rs.then_some(address), enable, literal);
+                    let subject = if rs { Subject::Data(address) } else { Subject::Status };
+                    let read = self.judge_read(item.origin, subject, enable, literal);
                     self.remember(Transfer { read, ..transfer });
                 }
                 Purpose::Write { .. } | Purpose::Nibble { .. } => self.remember(transfer),
@@ -127,6 +131,7 @@ impl Judge<'_> {
     }
 
     fn judge_poll(&mut self, item: &Item, enable: Enable, ready_by: Nanos, busy_until: Option<Nanos>, ended: bool) {
+        self.tally.add_poll(busy_until.is_some());
         if !std::mem::take(&mut self.replay.overdue) && ended {
             return;
         }
@@ -150,54 +155,58 @@ impl Judge<'_> {
         self.findings.failure(findings::BUSY_TIME, item.origin, message);
     }
 
-    /// `cell` is `None` for a status read, and holds the address, if known, for a data read.
-    fn judge_read(
-        &mut self,
-        item: &Item,
-        cell: Option<Option<(Ram, u8)>>,
-        enable: Enable,
-        literal: Bits,
-    ) -> Option<u8> {
+    fn judge_read(&mut self, origin: Origin, subject: Subject, enable: Enable, literal: Bits) -> Option<u8> {
         let samples = std::mem::take(&mut self.replay.taken);
-        let (promised, read) = match samples[..] {
-            [(promised, read)] => (promised, read),
+        let (promised, value) = match samples[..] {
+            [(promised, value)] => (promised, value),
             [(first, high), (second, low)] => (Bits::from_nibbles(first, second), high & 0xF0 | low >> 4),
             _ => return None,
         };
-        let address = cell.flatten().map(|(_, address)| address);
-        samples.iter().for_each(|&(promised, read)| self.tally.add(self.setup.width, address, promised, read));
-        self.compared_bytes += usize::from((promised.mask() | literal.mask()) != 0);
-        if let (Origin::Closing, Some(Some((Ram::Ddram, address)))) = (item.origin, cell) {
-            self.closing_ddram.insert((enable, address), read);
+        let cell = match subject {
+            Subject::Data(cell) => cell,
+            Subject::Status => None,
+        };
+        for (promised, lines) in samples {
+            self.tally.add(self.setup.width, cell.map(|(_, address)| address), promised, lines);
+        }
+        if let (Origin::Closing, Some((ram, address))) = (origin, cell) {
+            self.closing.insert((enable, ram, address), value);
         }
 
-        let (rule, expected) =
-            if literal.differences(read) != 0 { (findings::EXPECT, literal) } else { (findings::READBACK, promised) };
-        if expected.differences(read) != 0 {
-            let on = describe::on(self.setup.panel, &[enable]);
-            let mut text = match cell {
-                None => describe::status_mismatch(&on, expected, read),
-                Some(address) => describe::data_mismatch(&on, address, expected, read),
-            };
-            let wrong = expected.differences(read) & if cell.is_none() { !BUSY_FLAG } else { 0xFF };
-            text += &describe::wrong_bits(wrong, read, self.setup.width == Width::Four);
-            if literal.differences(read) & promised.mask() != 0 && promised.differences(read) == 0 {
-                text += "; the emulator agrees with the panel, so check the script";
-            }
-            self.findings.mismatch(rule, item.origin, text);
+        let reading = Reading { subject, value, promised, literal };
+        self.compared_bytes += usize::from(reading.is_compared());
+        match reading.mismatch(&describe::on(self.setup.panel, &[enable]), self.setup.width) {
+            Some((check, text)) => self.findings.mismatch(check, origin, text),
+            None if reading.is_unpromised() => self.findings.unpromised(origin),
+            None => {}
         }
-        Some(read)
+        Some(value)
+    }
+
+    /// The cells whose value the emulator knows, and that the closing readback left out.
+    fn unread_cells(&self) -> usize {
+        let in_controller = |&enable: &Enable| {
+            let memory = self.replay.controller(enable).memory();
+            let cells =
+                [Ram::Ddram, Ram::Cgram].into_iter().flat_map(|ram| (0..0x80).map(move |address| (ram, address)));
+            cells
+                .filter(|&(ram, address)| {
+                    memory.get(ram, address).mask() != 0 && !self.closing.contains_key(&(enable, ram, address))
+                })
+                .count()
+        };
+        self.setup.panel.enables().iter().map(in_controller).sum()
     }
 
     fn conclude(mut self, stopped_early: bool) -> Judgement {
         if !stopped_early {
-            self.findings.conclude(self.compared_bytes);
+            self.findings.conclude(self.compared_bytes, self.unread_cells());
         }
         let emulator = &self.replay.reference.emulator;
         let verdict = Verdict {
             outcome: if self.findings.fail() { Outcome::Failed } else { Outcome::Passed },
             compared_bytes: self.compared_bytes,
-            screen: emulator.screen_of(|enable, address| self.closing_ddram.get(&(enable, address)).copied()),
+            screen: emulator.screen_of(|enable, address| self.closing.get(&(enable, Ram::Ddram, address)).copied()),
             expected_screen: emulator.screen(),
             findings: self.findings.into_list(),
             last_transfers: self.last_transfers,

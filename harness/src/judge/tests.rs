@@ -3,9 +3,10 @@ use crate::{
     job::run_plan,
     record::{Outcome, Verdict},
     rig::{Observations, RigError, RigSpec},
-    testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, panel, planned, verdict},
+    testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, panel, planned, seeded, verdict, wild_statements},
 };
 use lcd_hil_emulator::Width;
+use proptest::prelude::*;
 use rstest::rstest;
 
 fn run(part: &str, width: Width, statements: &str, faults: &[&str]) -> Verdict {
@@ -64,6 +65,10 @@ fn a_broken_rule_fails_unless_declared(
 #[case::closing_after_half_a_byte("init; write 0xFF; nibble 8", &["ddram-bit=0:7"], "readback")]
 #[case::closing_address("init; ddram 0x27; write 1", &["no-line-wrap"], "readback")]
 #[case::recovery("write 1; expect violation init-sequence", &["ddram-bit=0:5"], "init-sequence")]
+#[case::after_expect_ready("init; pace none; write 8; wait 36us; expect ready; wait 4us; write 1", &["oscillator=350kHz", "ddram-bit=0:3"], "readback")]
+#[case::after_a_lucky_status("init; pace none; write 8; wait 36us; status; wait 4us; write 1", &["oscillator=350kHz", "ddram-bit=0:3"], "readback")]
+#[case::a_flag_that_lies("init; pace none; clear; expect ready; wait 10us; write 1", &["busy-stuck-low"], "readback")]
+#[case::a_floating_bus_looks_busy("power cycle; wait 1ms; expect busy; power off; power on", &["absent"], "busy-time")]
 #[case::just_too_slow("init", &["oscillator=189kHz"], "busy-time")]
 #[case::never_ready("init", &["absent"], "busy-time")]
 fn it_does_not_pass(#[case] statements: &str, #[case] faults: &[&str], #[case] first_rule: &str) {
@@ -93,6 +98,41 @@ fn it_passes(
     assert_eq!((verdict.outcome, verdict.findings), (Outcome::Passed, vec![]));
 }
 
+#[rstest]
+#[case::expected("home; wait 1.4ms; expect ready; wait 10us; write \"B\"; expect row 1 \"B\"")]
+#[case::only_read("home; wait 1.4ms; status; wait 10us; write \"B\"")]
+fn a_script_may_watch_the_flag_itself(#[case] statements: &str, #[values(Width::Four, Width::Eight)] width: Width) {
+    let verdict = run(KS0066U, width, &format!("init; write 1; pace none; {statements}"), &["oscillator=350kHz"]);
+    assert_eq!((verdict.outcome, verdict.screen[0].trim_end(), &verdict.findings[..]), (Outcome::Passed, "B", &[][..]));
+}
+
+#[rstest]
+fn a_set_cycle_is_tried_on_an_8_bit_bus(#[values("poll", "fixed", "none")] pace: &str) {
+    let statements = format!("init; pace {pace}; timing cycle=min; write 1; expect ddram 0 1");
+    assert_eq!(run(KS0066U, Width::Eight, &statements, &[]).outcome, Outcome::Passed);
+    assert_eq!(run(KS0066U, Width::Eight, &statements, &["needs=cycle:520ns"]).outcome, Outcome::Failed);
+}
+
+#[test]
+fn an_expectation_that_holds_by_luck_is_a_warning() {
+    let verdict = run(KS0066U, Width::Eight, "init; cmd 0x30; ddram 0x4F; write 1; expect ac 0", &[]);
+    assert_eq!((verdict.outcome, rules(&verdict)), (Outcome::Passed, vec!["unpromised"]));
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn the_closing_readback_covers_all_that_is_known(statements in wild_statements(), fast: bool) {
+        let faults: &[&str] = if fast { &["oscillator=2MHz"] } else { &[] };
+        let verdict = run(KS0066U, Width::Eight, &format!("init; {statements}"), faults);
+        for (expected, read) in verdict.expected_screen.concat().chars().zip(verdict.screen.concat().chars()) {
+            prop_assert!(expected == '�' || read != '�' || rules(&verdict).contains(&"busy-time"));
+        }
+        prop_assert!(!rules(&verdict).contains(&"unread"));
+    }
+}
+
 #[test]
 fn the_screen_is_what_the_panel_holds() {
     let verdict = run(KS0066U, Width::Eight, "init; write \"C\" 3; shift display right", &["ddram-bit=0:1"]);
@@ -101,10 +141,19 @@ fn the_screen_is_what_the_panel_holds() {
     assert_eq!(verdict.findings[0].mismatches, ["DDRAM 0x00: expected 0x43 'C', read 0x41 'A' (bit 1 is low, on DB1)"]);
 }
 
-#[test]
-fn a_wrong_literal_is_not_blamed_on_the_panel() {
-    let verdict = run(KS0066U, Width::Eight, "init; write 1; expect ddram 0 2", &[]);
-    assert!(verdict.findings[0].message.ends_with("the emulator agrees with the panel, so check the script"));
+#[rstest]
+#[case("write 1; expect ddram 0 2", "270kHz", "the emulator agrees with the panel, so check the script")]
+#[case("pace none; clear; wait 1.6ms; expect ready", "200kHz", "does not promise this value at this moment")]
+#[case("pace none; write 1; wait 35us; expect busy", "350kHz", "does not promise this value at this moment")]
+#[case(
+    "pace none; write 1; wait 45us; write 2",
+    "200kHz",
+    "after the `slow-oscillator` warning, a good panel may do this"
+)]
+fn a_good_panel_is_not_blamed_for_the_script(#[case] statements: &str, #[case] oscillator: &str, #[case] ending: &str) {
+    let verdict = run(KS0066U, Width::Eight, &format!("init; {statements}"), &[&format!("oscillator={oscillator}")]);
+    let mismatch = verdict.findings.iter().find_map(|finding| finding.mismatches.first()).unwrap();
+    assert!(mismatch.ends_with(ending), "{mismatch}");
 }
 
 #[rstest]

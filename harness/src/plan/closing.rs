@@ -2,45 +2,55 @@
 
 use super::{Origin, expect::alone, planner::Planner, track::Planned};
 use crate::script::Power;
-use lcd_hil_emulator::{Bits, Controller, Enable, Lines, Ram};
+use lcd_hil_emulator::{Bits, CGRAM_SIZE, Controller, Enable, Lines, Ram};
 
 impl Planner<'_> {
-    /// A case that breaks a rule on purpose may leave nothing known. With `recover`, what is
-    /// checked then is that `init` brings the controller back.
-    pub(super) fn close(&mut self, recover: bool) -> Planned {
+    pub(super) fn close(&mut self, declares_violation: bool) -> Planned {
         self.track.origin = Origin::Closing;
         if !self.track.is_powered() {
             self.power(Power::Cycle)?;
         }
         let enables = self.track.setup.panel.enables();
         for &enable in enables {
-            self.carefully(alone(enable), |planner| planner.read_back(enable, recover))?;
+            self.carefully(alone(enable), |planner| planner.close_controller(enable, declares_violation))?;
         }
         self.track.wait_for(enables, Controller::free_at)
     }
 
-    fn read_back(&mut self, enable: Enable, recover: bool) -> Planned {
-        let controller = self.track.controller(enable);
-        let memory = controller.memory();
-        let readable = controller.readable_in() == Some(self.track.setup.width);
-        if memory.knows_ram() {
-            let lines = memory.layout().or(memory.lines()).unwrap_or(Lines::Two);
-            if !readable || memory.lines() != Some(lines) {
-                self.wake(lines, false)?;
-            }
-        } else if recover {
-            self.init(Lines::Two, false)?;
-        } else if !readable {
+    /// Where nothing is known, a case that checks something still has to show that a panel is
+    /// there and that `init` brings it back. One that checks nothing gets no such help.
+    fn close_controller(&mut self, enable: Enable, declares_violation: bool) -> Planned {
+        let knows_ram = self.track.controller(enable).memory().knows_ram();
+        if knows_ram || self.track.may_know_less {
+            self.read_back(enable)?;
+        }
+        if knows_ram || !(declares_violation || (self.has_expectation && !self.track.may_know_less)) {
             return Ok(());
         }
-
-        if self.track.controller(enable).memory().address().is_some() {
-            self.read_address(Bits::UNKNOWN)?;
+        if !declares_violation {
+            self.track.note("no RAM was known at the end, so the closing readback shows only that `init` works");
         }
+        self.init(Lines::Two, false)?;
+        self.read_back(enable)
+    }
+
+    fn read_back(&mut self, enable: Enable) -> Planned {
+        let controller = self.track.controller(enable);
+        let memory = controller.memory();
+        let lines = memory.layout().or(memory.lines()).unwrap_or(self.lines);
+        if controller.readable_in() != Some(self.track.setup.width) || memory.lines() != Some(lines) {
+            self.wake(lines, false)?;
+        }
+        self.read_address(Bits::UNKNOWN)?;
         for ram in [Ram::Ddram, Ram::Cgram] {
             let memory = self.track.controller(enable).memory();
-            let known = (0..0x80).filter(|&address| memory.get(ram, address).mask() != 0);
-            let cells: Vec<(u8, Bits)> = known.map(|address| (address, Bits::UNKNOWN)).collect();
+            let exists = |&address: &u8| match ram {
+                Ram::Ddram => lines.index(address).is_some(),
+                Ram::Cgram => usize::from(address) < CGRAM_SIZE,
+            };
+            let wanted = |&address: &u8| self.track.may_know_less || memory.get(ram, address).mask() != 0;
+            let cells: Vec<(u8, Bits)> =
+                (0..0x80).filter(exists).filter(wanted).map(|address| (address, Bits::UNKNOWN)).collect();
             if !cells.is_empty() {
                 self.read_cells(ram, &cells)?;
             }

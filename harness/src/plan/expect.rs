@@ -18,6 +18,17 @@ impl Planner<'_> {
     /// With both controllers selected, each has to meet it.
     pub(super) fn expect(&mut self, expectation: &Expectation) -> Planned {
         let mut selected = self.manner.enables.iter().copied();
+        self.has_expectation = true;
+        // On a 4-bit bus the first half of a status read holds the flag in either mode.
+        let mode = self.track.controller(self.manner.enables[0]).readable_in();
+        if let Some(mode) =
+            mode.filter(|&mode| mode != self.track.setup.width && !matches!(expectation, Expectation::Busy(_)))
+        {
+            let (mode, bus) = (mode.bits(), self.track.setup.width.bits());
+            return Err(format!(
+                "the controller is in {mode}-bit mode here, and the bus has {bus} bits; put `init` first, or add `only bus {mode}`"
+            ));
+        }
         match *expectation {
             Expectation::Address(address) => selected.try_for_each(|enable| self.expect_address(enable, address)),
             Expectation::Busy(busy) => selected.try_for_each(|enable| self.expect_busy(enable, busy)),
@@ -61,6 +72,9 @@ impl Planner<'_> {
                 if lines == Lines::Two { "0x00 to 0x27 or 0x40 to 0x67" } else { "0x00 to 0x4F in one-line mode" };
             format!("DDRAM has no cell at {start:#04X}; use {ranges}")
         })?;
+        if ram == Ram::Cgram && bytes.iter().any(|byte| byte & !CGRAM_VISIBLE != 0) {
+            self.track.note("only the low five bits of CGRAM are compared");
+        }
         self.peek(enable, ram, &cells)
     }
 

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     input::InputError,
-    script::{Action, Case, Pace, Place, Power, Setting, Statement},
+    script::{Action, Case, Expectation, Pace, Place, Power, Setting, Statement},
 };
 use lcd_hil_emulator::{Bits, Controller, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
 
@@ -22,14 +22,15 @@ pub fn plan(case: &Case, setup: Setup) -> Result<Plan, InputError> {
     }
 }
 
-/// A power cycle and the wait after it, for a panel whose state is in doubt.
+/// A power cycle and the wait after it, for a panel whose state is in doubt. The idle bus is
+/// sampled once with the supply off, and once with it on.
 pub fn power_cycle(setup: Setup) -> Plan {
-    let mut planner = Planner::new(setup, Origin::Closing);
-    planner
-        .power(Power::Cycle)
-        .and_then(|()| planner.track.wait_for(setup.panel.enables(), Controller::free_at))
-        .expect("profiles and rig files bound these times");
-    planner.track.finish()
+    let mut track = Track::new(setup, Origin::Closing);
+    for (on, time) in [(false, setup.panel.limits.power_off), (true, setup.panel.limits.power_on)] {
+        track.switch_power(on).and_then(|()| track.wait(time)).expect("profiles and rig files bound these times");
+        track.sample_idle_bus();
+    }
+    track.finish()
 }
 
 /// How transfers are made.
@@ -46,13 +47,23 @@ pub(super) struct Planner<'a> {
     settings: Timings<Setting>,
     /// A cycle has been set, and on an 8-bit bus no two pulses have come that close yet.
     cycle_untried: bool,
+    /// The line mode of the last `init`.
+    pub lines: Lines,
+    pub has_expectation: bool,
 }
 
 impl<'a> Planner<'a> {
     fn new(setup: Setup<'a>, origin: Origin) -> Self {
         let settings = Timings::default();
         let manner = Manner { enables: &[Enable::E1], pace: Pace::Poll, speed: Speed::new(setup, &settings) };
-        Self { track: Track::new(setup, origin), manner, settings, cycle_untried: false }
+        Self {
+            track: Track::new(setup, origin),
+            manner,
+            settings,
+            cycle_untried: false,
+            lines: Lines::Two,
+            has_expectation: false,
+        }
     }
 
     fn follow<'s>(&mut self, statements: &'s [Statement]) -> Result<(), (&'s Place, String)> {
@@ -71,7 +82,7 @@ impl<'a> Planner<'a> {
         match *action {
             Action::Init { lines, tall } => {
                 self.carefully(setup.panel.enables(), |planner| planner.init(lines, tall))?;
-                self.manner.enables = &[Enable::E1];
+                (self.manner.enables, self.lines) = (&[Enable::E1], lines);
             }
             Action::Power(power) => self.power(power)?,
             Action::Command(byte) => self.paced(Purpose::Write { rs: false, enables }, byte)?,
@@ -97,17 +108,20 @@ impl<'a> Planner<'a> {
             Action::Expect(ref expectation) => self.expect(expectation)?,
             Action::Repeat(..) => unreachable!("`follow` unrolls it"),
         }
-        if matches!(action, Action::Command(_) | Action::Write(_) | Action::Read(_) | Action::Expect(_)) {
-            self.try_cycle()?;
+        match action {
+            Action::Command(_) | Action::Write(_) | Action::Read(_) if self.manner.pace != Pace::None => {
+                self.try_cycle()
+            }
+            Action::Expect(expectation) if !matches!(expectation, Expectation::Busy(_)) => self.try_cycle(),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
-    /// Polled 8-bit transfers are far apart, so a set cycle would test nothing. Two status reads try it.
+    /// Paced 8-bit transfers are far apart, so a set cycle would test nothing. Two status reads try it.
     fn try_cycle(&mut self) -> Planned {
         let enable = self.manner.enables[0];
         let readable = self.track.controller(enable).readable_in() == Some(Width::Eight);
-        if self.manner.pace == Pace::Poll && readable && std::mem::take(&mut self.cycle_untried) {
+        if readable && std::mem::take(&mut self.cycle_untried) {
             self.track.wait_for(&[enable], Controller::address_valid_at)?;
             for _ in 0..2 {
                 self.track.transfer(

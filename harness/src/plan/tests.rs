@@ -68,7 +68,7 @@ fn a_timing_that_cannot_be_met_is_noted() {
     let plan = planned(&case("init; timing pulse=1us cycle=min; write 1"), ideal(&panel(KS0066U), Width::Four));
     assert_eq!(
         plan.notes,
-        ["line 4: cycle ran at 1112 ns, not 504 ns: the least that the rig and the other timings allow"]
+        ["line 4: cycle ran at 1232 ns, not 504 ns: the least that the rig and the other timings allow"]
     );
 }
 
@@ -79,6 +79,7 @@ fn a_timing_that_cannot_be_met_is_noted() {
 #[case(KS0066U, "init; expect row 1 \"1234567890123456789012345\"", "this is 25 characters")]
 #[case(KS0066U, "expect row 1 \"\"", "put `init` first")]
 #[case(KS0066U, "init; expect ddram 0x28 0", "no cell at 0x28")]
+#[case(KS0066U, "power cycle; wait 50ms; expect ac 0", "in 8-bit mode here")]
 #[case(KS0066U, "wait 99999999s", "passes 600 s")]
 fn what_the_panel_or_rig_cannot_do_is_an_input_error(
     #[case] part: &str,
@@ -146,8 +147,7 @@ proptest! {
     ) {
         let panel = panel(part);
         let setup = Setup { panel: &panel, width, tolerances: bench() };
-        // A set cycle could leave E low too briefly, which is the script's doing.
-        let statements = format!("init; pace {pace}; {timing} cycle=default; write 0x5A 0xA5; status; expect ddram 0 0x5A 0xA5; write 1");
+        let statements = format!("init; pace {pace}; {timing}; write 0x5A 0xA5; status; expect ddram 0 0x5A 0xA5; write 1");
         let verdict = verdict(&case(&statements), setup, &at_the_limits(setup, "190kHz"));
         prop_assert_eq!(verdict.findings, []);
     }

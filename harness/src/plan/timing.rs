@@ -76,14 +76,16 @@ impl Setup<'_> {
     pub(super) fn resolve(&self, settings: &Timings<Setting>, reading: bool) -> Resolved {
         let set = Timings::from_fn(|timing| self.set_value(timing, settings[timing]));
         let low = self.panel.limits.enable_low;
+        let least_low = if low == Nanos::ZERO { 0 } else { self.least(low) };
         let fits = |ticks: &Timings<u32>| {
-            let low = if low == Nanos::ZERO { 0 } else { self.least(low) };
-            set[Cycle].is_none_or(|cycle| natural_cycle(ticks).max(ticks[Pulse] + low) <= cycle)
+            set[Cycle].is_none_or(|cycle| natural_cycle(ticks).max(ticks[Pulse] + least_low) <= cycle)
         };
         let candidates = (1..=FULL_MARGIN).rev().map(|quarters| self.with_margin(&set, quarters, reading));
         let mut ticks = candidates.into_iter().find(fits).unwrap_or_else(|| self.with_margin(&set, 0, reading));
         let wanted = set[Cycle].unwrap_or(ticks[Cycle].max(ticks[Pulse] + self.relaxed(low)));
-        ticks[Cycle] = wanted.max(natural_cycle(&ticks));
+        // `min` promises to break no limit, and E's low time is one.
+        let low = if matches!(settings[Cycle], Setting::AboveLimit(_)) { least_low } else { 0 };
+        ticks[Cycle] = wanted.max(natural_cycle(&ticks)).max(ticks[Pulse] + low);
 
         let stretched = Timing::ALL.into_iter().filter_map(|timing| {
             let [asked, got] =

@@ -14,7 +14,7 @@ use super::{
     waveform::{Pen, Shape, Transfer},
 };
 use crate::script::{Pace, Setting};
-use lcd_hil_emulator::{Controller, Enable, Nanos, Pins, Timing, Timings, Width};
+use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins, Rule, Timing, Timings, Width};
 use lcd_hil_protocol::program::{Data, Direction, MIN_IDLE, Step, Ticks};
 
 /// The longest that a case may keep a rig, not counting busy time.
@@ -58,17 +58,32 @@ pub struct Track<'a> {
     cycle: Nanos,
     /// The controller that was read last, if that was the last pulse.
     talker: Option<Enable>,
+    read_status: bool,
+    /// A transfer came too soon unless a status read found the panel ready. If one does, the
+    /// judge will know RAM that this emulator has forgotten.
+    pub may_know_less: bool,
 }
 
-impl Bus for Reference {
+/// The panel as the planner takes it to be.
+struct Assumed<'a> {
+    reference: &'a mut Reference,
+    /// The script expects this read to find it ready. If it does not, the case fails anyway.
+    expected_ready: bool,
+}
+
+impl Bus for Assumed<'_> {
     fn drive(&mut self, at: Nanos, pins: Pins) {
-        Reference::drive(self, at, pins);
+        self.reference.drive(at, pins);
     }
 
-    fn sample(&mut self, _at: Nanos) {}
+    fn sample(&mut self, at: Nanos) {
+        if self.expected_ready {
+            self.is_busy(at);
+        }
+    }
 
     fn is_busy(&mut self, at: Nanos) -> bool {
-        self.emulator.sample(at, Some(0));
+        self.reference.emulator.sample(at, Some(0));
         false
     }
 }
@@ -89,6 +104,8 @@ impl<'a> Track<'a> {
             required: Nanos::ZERO,
             cycle: Nanos::ZERO,
             talker: None,
+            read_status: false,
+            may_know_less: false,
         }
     }
 
@@ -131,6 +148,13 @@ impl<'a> Track<'a> {
         self.make_room()?;
         self.park(!on);
         self.wait(if on { self.setup.tolerances.power_rise } else { self.setup.tolerances.power_fall })
+    }
+
+    /// Samples the data lines while no controller drives them.
+    pub fn sample_idle_bus(&mut self) {
+        let shape = self.pen.idle_sample();
+        self.lay(shape, 0, Purpose::Rest, None);
+        self.park(self.pen.power_off);
     }
 
     /// A write, a lone nibble or a read, with no pacing after it.
@@ -188,7 +212,7 @@ impl<'a> Track<'a> {
         self.plan
     }
 
-    fn note(&mut self, text: &str) {
+    pub fn note(&mut self, text: &str) {
         if !self.plan.notes.iter().any(|note| note.ends_with(text)) {
             self.plan.notes.push(match self.origin {
                 Origin::Line(line) => format!("line {line}: {text}"),
@@ -261,11 +285,17 @@ impl<'a> Track<'a> {
     }
 
     fn push(&mut self, shape: Shape, byte: u8, purpose: Purpose, required: Nanos) {
-        self.player
-            .play(&shape.steps, byte, self.setup.width, &mut self.reference)
-            .expect("a planned poll is ready at once");
+        let flag = match purpose {
+            Purpose::Read { rs: false, literal, .. } => Some(literal.only(BUSY_FLAG)),
+            _ => None,
+        };
+        self.read_status |= flag.is_some();
+        let expected_ready = flag == Some(Bits::new(0, BUSY_FLAG));
+        let mut panel = Assumed { reference: &mut self.reference, expected_ready };
+        self.player.play(&shape.steps, byte, self.setup.width, &mut panel).expect("a planned poll is ready at once");
         // The judge finds these again, on the timeline that really ran.
-        self.reference.emulator.take_findings();
+        let too_soon = self.reference.emulator.take_findings().iter().any(|found| found.rule == Rule::WriteWhileBusy);
+        self.may_know_less |= too_soon && self.read_status;
         self.builder.push(shape, byte, self.origin, purpose, required);
     }
 }

@@ -16,6 +16,8 @@ use lcd_hil_protocol::{
 };
 
 const HIGH_NIBBLE: Levels = Levels(0xF0);
+/// 40 µs, for resistors alone to take the data lines to their level.
+const PULL_TIME: u32 = 5_000;
 
 /// Steps, and the state of the bus that they start from.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -134,6 +136,17 @@ impl Pen {
             let step = |pair: &[u32]| Step::Set { levels: levels(pair[0]), data, hold: Ticks(pair[1] - pair[0]) };
             shape.steps.extend(changes.windows(2).map(step));
         }
+        shape
+    }
+
+    pub fn idle_sample(&mut self) -> Shape {
+        let mut shape = self.turn(Direction::Reading);
+        let reading = self.base() | Levels::RW;
+        shape.steps.extend([
+            set(reading, PULL_TIME),
+            set(reading | Levels::SAMPLE, MIN_REST.0),
+            set(reading, MIN_REST.0),
+        ]);
         shape
     }
 

@@ -38,11 +38,7 @@ pub fn detail(case: &CaseRecord, most_mismatches: usize, declared: bool) -> Vec<
 }
 
 fn account(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<String> {
-    let kind = match (finding.declared, finding.severity) {
-        (true, _) => "declared",
-        (false, Severity::Error) => "error",
-        (false, Severity::Warning) => "warning",
-    };
+    let kind = if finding.declared { "declared".to_owned() } else { finding.severity.to_string() };
     let label = format!("{kind}[{}]", finding.rule);
     let mut lines = vec![match (finding.line, &finding.statement, case.outcome) {
         (Some(line), Some(statement), _) => format!("{label} {}:{line}: {statement}", case.script),

@@ -15,6 +15,8 @@ use probe_rs::probe::Probe;
 use std::hash::{BuildHasher, RandomState};
 
 const ATTEMPTS: u32 = 3;
+/// The most that the firmware needs to boot, with the ring oscillator at its slowest.
+const BOOT_TIME: Nanos = Nanos::millis(1_000);
 /// The rates to fall back through when the wanted one fails its test.
 const SLOWER_RATES: [u32; 3] = [1_000_000, 460_800, 230_400];
 /// The most that the firmware spends on a program besides playing it.
@@ -66,7 +68,7 @@ impl Device {
         attempts: u32,
         take: impl Fn(Response) -> Option<T>,
     ) -> Result<T, RigError> {
-        let mut watch = || if self.interrupt.is_set() { Err(RigError::Interrupted) } else { self.target.check() };
+        let mut watch = || self.interrupt.check().and_then(|()| self.target.check());
         self.link.exchange(request, Terms { work, attempts, watch: &mut watch }, take)
     }
 
@@ -76,14 +78,14 @@ impl Device {
 
     fn greet(&mut self) -> Result<(), RigError> {
         self.target.restart()?;
-        // This also gives the firmware time to boot.
+        self.target.await_boot(self.link.patience.allow(BOOT_TIME))?;
         self.link.set_baud(INITIAL_BAUD)?;
-        // No zero byte, so that every nonce frames alike, and none equals cleared RAM.
+        // No zero byte, so that every nonce frames alike, and none equals cleared RAM or `LISTENING`.
         let nonce = (RandomState::new().hash_one(0) as u32).to_le_bytes().map(|byte| byte | 1);
         let expected = Response::Hello { nonce, build_id: self.target.image.build_id };
         let matches =
             self.exchange(Request::Hello { nonce }, Nanos::ZERO, ATTEMPTS, |response| Some(response == expected))?;
-        if matches && self.target.nonce()? == nonce {
+        if matches && self.target.confirm(nonce)? {
             Ok(())
         } else {
             Err(RigError::WrongBoard { port: self.link.name.clone() })
@@ -152,6 +154,7 @@ pub(super) fn observations(program: &Program, report: Report, results: &[u8]) ->
 
 impl Rig for Device {
     fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+        self.interrupt.check()?;
         let outcome = self.execute(program);
         if let Err(RigError::Interrupted) = outcome {
             // The program may have minutes to go. A reset leaves the bus safe now.

@@ -5,7 +5,9 @@ use probe_rs::probe::{DebugProbeInfo, DebugProbeSelector, Probe, list::Lister};
 
 pub fn open(wanted: &DebugProbeSelector) -> Result<Probe, RigError> {
     let probes = Lister::new().list_all();
-    choose(wanted, &probes)?.open().doing("open the debug probe (is it in use, or is a udev rule missing?)")
+    choose(wanted, &probes)?
+        .open()
+        .doing("open the debug probe (it must be free, up to date, and accessible to this user)")
 }
 
 /// Never guesses between two probes: the wrong guess would reflash someone else's board.

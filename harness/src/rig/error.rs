@@ -24,7 +24,17 @@ pub enum RigError {
     WrongBoard { port: String },
     #[error("the firmware stopped: {0}")]
     Stopped(String),
-    #[error("the MCU was reset during the run")]
+    #[error(
+        "the idle data lines read 0x00 with the panel's supply on; check the 5 V supply, the load switch, the data transceiver and its pull-ups"
+    )]
+    NoSupply,
+    #[error(
+        "the idle data lines read {0:#04X} with the panel's supply off; check the load switch, and `power-fall` in the rig file"
+    )]
+    SupplyStaysOn(u8),
+    #[error("the firmware did not start within {0:?} of a reset")]
+    NoBoot(std::time::Duration),
+    #[error("the MCU was reset during the run; check its supply")]
     WasReset,
     #[error("the firmware refused a request ({0:?}); this is a bug in lcd-hil")]
     Refused(Refusal),

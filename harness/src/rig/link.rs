@@ -27,6 +27,12 @@ pub struct Patience {
     pub slack: Duration,
 }
 
+impl Patience {
+    pub fn allow(self, time: Nanos) -> Duration {
+        Duration::from(time) * self.factor + self.slack
+    }
+}
+
 /// The terms of one exchange.
 pub struct Terms<'a> {
     /// The longest that the device may need for it.
@@ -42,7 +48,7 @@ pub struct Link {
     pub baud: u32,
     /// The device's clock at the end of its last reply.
     pub clock: Nanos,
-    patience: Patience,
+    pub patience: Patience,
     decoder: Box<Decoder>,
     sequence: Sequence,
 }
@@ -86,8 +92,7 @@ impl Link {
         let mut frame = [0; MAX_FRAME];
         let length =
             frame::encode(self.sequence, &request, &mut frame).map_err(|_| RigError::Refused(Refusal::OutOfRange))?;
-        let timeout = Duration::from(terms.work + self.wire_time(length + MAX_FRAME)) * self.patience.factor
-            + self.patience.slack;
+        let timeout = self.patience.allow(terms.work + self.wire_time(length + MAX_FRAME));
 
         let mut damage = "";
         for _ in 0..terms.attempts {

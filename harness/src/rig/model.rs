@@ -1,7 +1,10 @@
 //! Plays programs straight on the simulated panel, with no chip and no link.
 
 use super::{Observations, Rig, RigError};
-use crate::plan::{Bus, Player, Program, StillBusy};
+use crate::{
+    interrupt::Interrupt,
+    plan::{Bus, Player, Program, StillBusy},
+};
 use lcd_hil_emulator::{BUSY_FLAG, Nanos, Pins};
 use lcd_hil_virtual_rig::SimulatedPanel;
 
@@ -11,11 +14,12 @@ const PARKING: Nanos = Nanos::micros(1);
 pub struct Model {
     panel: SimulatedPanel,
     clock: Nanos,
+    interrupt: Interrupt,
 }
 
 impl Model {
-    pub fn new(panel: SimulatedPanel) -> Self {
-        Self { panel, clock: Nanos::ZERO }
+    pub fn new(panel: SimulatedPanel, interrupt: Interrupt) -> Self {
+        Self { panel, clock: Nanos::ZERO, interrupt }
     }
 }
 
@@ -54,6 +58,7 @@ impl Bus for Sampler<'_> {
 
 impl Rig for Model {
     fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+        self.interrupt.check()?;
         let mut player = Player::starting_at(self.clock);
         let mut sampler = Sampler { panel: &mut self.panel, seen: Observations::default(), busy_readings: 0 };
         let end = program

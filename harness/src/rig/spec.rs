@@ -78,7 +78,7 @@ impl RigSpec {
         let (connection, simulation) = match self {
             Self::Model => {
                 return Ok(OpenRig {
-                    rig: Box::new(Model::new(SimulatedPanel::new(panel, faults))),
+                    rig: Box::new(Model::new(SimulatedPanel::new(panel, faults), interrupt.clone())),
                     _simulation: None,
                 });
             }

@@ -1,22 +1,37 @@
 //! The MCU as seen through probe-rs: flash, reset, health and the RTT log.
 
 use super::{RigError, error::Doing, firmware::Image};
+use lcd_hil_protocol::{LISTENING, pins::Levels};
 use probe_rs::{
     Core, CoreStatus, MemoryInterface, Permissions, Session,
-    flashing::{DownloadOptions, ElfLoader, FlashError, FlashProgress},
+    flashing::{DownloadOptions, ElfLoader, FlashProgress},
     probe::{Probe, WireProtocol},
     rtt::Rtt,
 };
-use std::{io::Cursor, time::Duration};
+use std::{
+    io::Cursor,
+    thread,
+    time::{Duration, Instant},
+};
 
 const CHIP: &str = "RP2040";
 const HALT_TIMEOUT: Duration = Duration::from_secs(2);
 /// The part of the RTT control block that marks it as valid.
 const RTT_ID_WORDS: usize = 4;
+const BOOT_POLL_PERIOD: Duration = Duration::from_millis(5);
+/// The register that says which blocks are out of reset, and the pins' bit in it.
+const RESET_DONE: u64 = 0x4000_C008;
+const IO_BANK0: u32 = 1 << 5;
+/// IO_BANK0's GPIO0_CTRL, with eight bytes to the next pin's, and the function that drives nothing.
+const GPIO_CONTROL: u64 = 0x4001_4004;
+const NO_FUNCTION: u32 = 0x1F;
+const PULL_DOWN_TIME: Duration = Duration::from_millis(1);
 
 pub struct Target {
     session: Session,
     pub image: Image,
+    /// The nonce that the firmware has been shown to hold. Only a reset changes it.
+    nonce: Option<[u8; 4]>,
     rtt: Option<Rtt>,
     undecoded: Vec<u8>,
     log: Vec<String>,
@@ -28,7 +43,7 @@ impl Target {
         probe.set_speed(swd_khz).doing("set the SWD clock")?;
         let session =
             probe.attach(CHIP, Permissions::new()).doing("attach to the RP2040 (check its power and the SWD wires)")?;
-        Ok(Self { session, image: Image::built_in()?, rtt: None, undecoded: Vec::new(), log: Vec::new() })
+        Ok(Self { session, image: Image::built_in()?, nonce: None, rtt: None, undecoded: Vec::new(), log: Vec::new() })
     }
 
     /// Flashes the firmware unless it is there already. Returns whether it did.
@@ -39,20 +54,36 @@ impl Target {
             .load_image(&mut self.session, &mut elf, ElfLoader(Default::default()), None)
             .doing("load the built-in firmware")?;
         // `DownloadOptions::preverify` would say this, but the library never reads it.
-        match loader.verify(&mut self.session, &mut FlashProgress::empty()) {
-            Ok(()) => Ok(false),
-            Err(FlashError::Verify) => {
-                let mut options = DownloadOptions::new();
-                options.verify = true;
-                loader.commit(&mut self.session, options).doing("flash the firmware").map(|()| true)
-            }
-            Err(error) => Err(error).doing("read the flash"),
+        // Flash that is blank or half written may not even be readable, so any error means "differs".
+        if loader.verify(&mut self.session, &mut FlashProgress::empty()).is_ok() {
+            return Ok(false);
         }
+        self.release_enables()?;
+        let mut options = DownloadOptions::new();
+        options.verify = true;
+        loader.commit(&mut self.session, options).doing("flash the firmware").map(|()| true)
     }
 
-    /// Starts the firmware afresh. The panel keeps its power.
+    /// A reset drops all lines at once. In the middle of a read, that would turn the data
+    /// transceiver against the panel; so the enables go to their pull-downs first.
+    fn release_enables(&mut self) -> Result<(), RigError> {
+        const DOING: &str = "release the enable lines";
+        let mut core = self.core()?;
+        if core.read_word_32(RESET_DONE).doing(DOING)? & IO_BANK0 == 0 {
+            return Ok(());
+        }
+        for enable in [Levels::E1, Levels::E2] {
+            core.write_word_32(GPIO_CONTROL + 8 * u64::from(enable.gpio()), NO_FUNCTION).doing(DOING)?;
+        }
+        core.flush().doing(DOING)?;
+        thread::sleep(PULL_DOWN_TIME);
+        Ok(())
+    }
+
+    /// Starts the firmware afresh, whatever it was doing. The panel keeps its power.
     pub fn restart(&mut self) -> Result<(), RigError> {
-        (self.rtt, self.undecoded) = (None, Vec::new());
+        self.release_enables()?;
+        (self.nonce, self.rtt, self.undecoded) = (None, None, Vec::new());
         let (rtt, nonce) = (self.image.rtt_address, self.image.nonce_address);
         let mut core = self.core()?;
         core.reset_and_halt(HALT_TIMEOUT)
@@ -63,14 +94,37 @@ impl Target {
             .doing("reset the MCU")
     }
 
-    /// The last nonce that reached the firmware.
-    pub fn nonce(&mut self) -> Result<[u8; 4], RigError> {
+    /// Waits after a restart until the firmware's UART is up.
+    pub fn await_boot(&mut self, timeout: Duration) -> Result<(), RigError> {
+        let deadline = Instant::now() + timeout;
+        while self.read_nonce()? != LISTENING {
+            self.check()?;
+            if Instant::now() > deadline {
+                return Err(RigError::NoBoot(timeout));
+            }
+            thread::sleep(BOOT_POLL_PERIOD);
+        }
+        Ok(())
+    }
+
+    /// Whether `nonce` has reached this MCU. From then on, [`Self::check`] notices a reset.
+    pub fn confirm(&mut self, nonce: [u8; 4]) -> Result<bool, RigError> {
+        self.nonce = Some(self.read_nonce()?).filter(|&held| held == nonce);
+        Ok(self.nonce.is_some())
+    }
+
+    fn read_nonce(&mut self) -> Result<[u8; 4], RigError> {
         let address = self.image.nonce_address;
         self.core()?.read_word_32(address).map(u32::to_le_bytes).doing("read the MCU's memory")
     }
 
-    /// Fails if the firmware has stopped, with its last words.
+    /// Fails if the firmware has been reset, or has stopped; then with its last words.
     pub fn check(&mut self) -> Result<(), RigError> {
+        if let Some(nonce) = self.nonce
+            && self.read_nonce()? != nonce
+        {
+            return Err(RigError::WasReset);
+        }
         let status = self.core()?.status().doing("read the MCU's state")?;
         if !matches!(status, CoreStatus::Halted(_) | CoreStatus::LockedUp) {
             return Ok(());

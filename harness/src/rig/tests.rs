@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     job::{Job, run_plan},
-    record::Outcome,
+    record::{CaseRecord, Outcome},
     testing::{FOUR_BY_FORTY, KS0066U, case, ideal, panel, planned, seeded, timeline, verdict_on, wild_statements},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
@@ -71,7 +71,7 @@ fn the_shipped_firmware_names_no_folder_of_its_builder() {
 fn the_firmwares_edges_are_the_plans_to_the_tick(#[values(KS0066U, FOUR_BY_FORTY)] part: &str) {
     let panel = panel(part);
     let rig = blank(&panel);
-    let rigs = RefCell::new((open(&rig), Model::new(SimulatedPanel::new(&panel, &[]))));
+    let rigs = RefCell::new((open(&rig), Model::new(SimulatedPanel::new(&panel, &[]), Default::default())));
     let selections: &[&str] = if part == KS0066U { &["e1"] } else { &["e1", "e2"] };
     let cases = (select(&[Width::Four, Width::Eight][..]), select(selections), wild_statements());
     let outcome = TestRunner::new(seeded(120)).run(&cases, |(width, enable, statements)| {
@@ -103,57 +103,90 @@ fn a_blank_chip_is_flashed_once() {
     assert_eq!(verdict_on(&mut second, &case, ideal(&panel, Width::Four)).outcome, Outcome::Passed);
 }
 
-#[test]
-fn a_panic_is_a_rig_error_with_its_message_and_leaves_the_bus_safe() {
-    let panel = panel(KS0066U);
-    let rig = blank(&panel);
-    let mut device = open(&rig);
-    let mut job = Job { index: 0, spec: RigSpec::Virtual, panel, faults: Vec::new(), strict: false, cases: Vec::new() };
-    for statements in ["init", "init; repeat 2000; write 1; end", "init"] {
-        job.add(&Arc::new(case(statements)), Width::Eight).unwrap();
-    }
-    rig.inject(Mishap::CrashAfterPulses(20_000));
+/// Runs the cases as a job, and lets `mishap` strike after the first.
+fn run_with(mishap: Mishap, rig: &VirtualRig, cases: [&str; 3]) -> (Vec<CaseRecord>, String) {
+    let mut job = Job {
+        index: 0,
+        spec: RigSpec::Virtual,
+        panel: panel(KS0066U),
+        faults: Vec::new(),
+        strict: false,
+        cases: Vec::new(),
+    };
+    cases.iter().for_each(|statements| job.add(&Arc::new(case(statements)), Width::Eight).unwrap());
     let mut cases = Vec::new();
-    let station = job.run_on(&mut device, &Default::default(), &mut |case| cases.push(case));
+    let station = job.run_on(&mut open(rig), &mut |case| {
+        if cases.is_empty() {
+            rig.inject(mishap);
+        }
+        cases.push(case);
+    });
+    (cases, station.error.unwrap())
+}
 
+#[rstest]
+#[case(Mishap::Reset, "init", "the MCU was reset")]
+#[case(Mishap::SupplyStuck(false), "init", "read 0x00 with the panel's supply on")]
+#[case(Mishap::SupplyStuck(true), "init; write 1; power cycle; wait 50ms", "read 0xFF with the panel's supply off")]
+fn a_rig_that_breaks_is_not_a_panel_that_fails(#[case] mishap: Mishap, #[case] second: &str, #[case] words: &str) {
+    let (cases, error) = run_with(mishap, &blank(&panel(KS0066U)), ["init", second, "init"]);
     assert_eq!(
         cases.iter().map(|case| case.outcome).collect::<Vec<_>>(),
         [Outcome::Passed, Outcome::Error, Outcome::Error]
     );
-    let error = station.error.unwrap();
+    assert!(error.contains(words), "{error}");
+}
+
+#[test]
+fn a_panic_is_a_rig_error_with_its_message_and_leaves_the_bus_safe() {
+    let rig = blank(&panel(KS0066U));
+    let (cases, error) =
+        run_with(Mishap::CrashAfterPulses(10_000), &rig, ["init", "init; repeat 2000; write 1; end", "init"]);
+    assert_eq!(
+        cases.iter().map(|case| case.outcome).collect::<Vec<_>>(),
+        [Outcome::Passed, Outcome::Error, Outcome::Error]
+    );
     assert!(
         error.starts_with("the firmware stopped: panicked at src/fatal.rs:") && error.contains("hard fault at 0x1000"),
         "{error}"
     );
     assert!(cases[0].log.last().unwrap().starts_with("info: ran "), "{:?}", cases[0].log);
     assert!(matches!(&cases[1].log[..], [line] if line.contains("hard fault")), "{:?}", cases[1].log);
-    assert_eq!(rig.settled_pins(), Pins::IDLE);
+    assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
+}
+
+/// Starts `statements` as a host that then vanishes.
+fn abandon_program(rig: &VirtualRig, statements: &str) {
+    let baud = open(rig).firmware().unwrap().baud;
+    let plan = planned(&case(statements), ideal(&panel(KS0066U), Width::Eight));
+    let run = Request::Run(Run { nibbles: false, last: Chunk { offset: 0, bytes: &plan.programs[0].bytes } });
+    rig.take_trace();
+    let mut port = serialport::new(rig.port_name(), baud).timeout(Duration::from_secs(30)).open().unwrap();
+    port.write_all(&framed(200, &run)).unwrap();
+    let started = (0..30_000).any(|_| {
+        std::thread::sleep(Duration::from_millis(1));
+        !rig.take_trace().is_empty()
+    });
+    assert!(started);
 }
 
 #[rstest]
 #[case::the_program_ends(None)]
 #[case::the_firmware_crashes_too(Some(Mishap::CrashAfterPulses(3_000)))]
 fn a_host_that_vanishes_mid_program_leaves_the_bus_safe(#[case] mishap: Option<Mishap>) {
+    let rig = blank(&panel(KS0066U));
+    mishap.into_iter().for_each(|mishap| rig.inject(mishap));
+    abandon_program(&rig, "init; repeat 300; write 0xFF; end; power off; wait 20ms");
+    assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
+}
+
+/// The virtual chip stops on contention.
+#[test]
+fn taking_over_in_the_middle_of_a_read_causes_no_contention() {
     let panel = panel(KS0066U);
     let rig = blank(&panel);
-    let baud = open(&rig).firmware().unwrap().baud;
-    mishap.into_iter().for_each(|mishap| rig.inject(mishap));
-    let plan = planned(&case("init; repeat 300; write 0xFF; end; power off; wait 20ms"), ideal(&panel, Width::Eight));
-    let run = Request::Run(Run { nibbles: false, last: Chunk { offset: 0, bytes: &plan.programs[0].bytes } });
-    rig.take_trace();
-    serialport::new(rig.port_name(), baud)
-        .timeout(Duration::from_secs(30))
-        .open()
-        .unwrap()
-        .write_all(&framed(200, &run))
-        .unwrap();
-
-    let started = (0..30_000).any(|_| {
-        std::thread::sleep(Duration::from_millis(1));
-        !rig.take_trace().is_empty()
-    });
-    assert!(started);
-    assert_eq!(rig.settled_pins(), Pins::IDLE);
+    abandon_program(&rig, "init; ddram 0; timing pulse=20ms; read 1000");
+    assert_eq!(verdict_on(&mut open(&rig), &case("init"), ideal(&panel, Width::Eight)).outcome, Outcome::Passed);
 }
 
 fn many_timings() -> String {
@@ -195,7 +228,7 @@ fn an_underrun_is_a_rig_error_and_leaves_the_bus_safe() {
     let define = (Op::Define { slot: 0, from: Direction::Parked, steps: 2 }, toggle(Levels::SAFE), toggle(Levels::RS));
     program.bytes = postcard::to_allocvec(&(define, Op::Play { slot: 0, then: None, bytes: &[0; 8_000] })).unwrap();
     assert!(matches!(open(&rig).run(&program), Err(RigError::Underrun)));
-    assert_eq!(rig.settled_pins(), Pins::IDLE);
+    assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
 }
 
 #[rstest]

@@ -24,13 +24,15 @@ pub struct Board {
     pub trace: Option<Vec<(Nanos, Pins)>>,
     /// How often an enable has risen.
     pub pulses: u64,
+    /// Overrides the load switch, from the next change of the pins.
+    pub supply_stuck: Option<bool>,
     high: u32,
     driven: u32,
 }
 
 impl Board {
     pub fn new(panel: SimulatedPanel) -> Self {
-        Self { panel, pins: Pins::IDLE, trace: None, pulses: 0, high: 0, driven: 0 }
+        Self { panel, pins: Pins::IDLE, trace: None, pulses: 0, supply_stuck: None, high: 0, driven: 0 }
     }
 
     /// The chip drives the GPIOs in `driven` to `levels`. Returns whether that is a change.
@@ -40,6 +42,7 @@ impl Board {
         }
         (self.high, self.driven) = (levels & driven, driven);
         let pins = pins(Levels((self.high >> FIRST_BUS_GPIO) as u16), (driven >> FIRST_BUS_GPIO) as u8);
+        let pins = Pins { power: self.supply_stuck.unwrap_or(pins.power), ..pins };
         if pins != self.pins {
             self.pulses += u64::from((pins.e1 || pins.e2) && !(self.pins.e1 || self.pins.e2));
             self.pins = pins;

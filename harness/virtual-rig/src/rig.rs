@@ -22,6 +22,7 @@ use std::{
 
 /// Steps between two looks at the pseudo-terminal, and two chances for the probe.
 const SLICE: u32 = 20_000;
+const MOST_STEPS_TO_SETTLE: u32 = 50_000_000;
 const IDLE_WAIT: Duration = Duration::from_millis(5);
 
 /// Something that goes wrong with the rig, as opposed to the panel.
@@ -30,6 +31,10 @@ const IDLE_WAIT: Duration = Duration::from_millis(5);
 pub enum Mishap {
     /// The MCU takes a hard fault after this many more pulses on the enables.
     CrashAfterPulses(u64),
+    /// The MCU resets, as in a brown-out.
+    Reset,
+    /// The panel's supply is on, or off, whatever the MCU asks for.
+    SupplyStuck(bool),
     /// Each instruction takes this many times as long, as with flash cache misses.
     SlowCpu(u8),
     /// The serial link garbles everything above this rate.
@@ -79,6 +84,8 @@ impl VirtualRig {
                 let mut chip = self.chip.lock();
                 chip.crash_at_pulse = Some(chip.board().pulses + pulses);
             }
+            Mishap::Reset => self.chip.lock().reset(false),
+            Mishap::SupplyStuck(on) => self.chip.lock().board().supply_stuck = Some(on),
             Mishap::SlowCpu(factor) => self.chip.lock().slowdown = factor.max(1),
             Mishap::LinkFailsAbove(baud) => self.switches.highest_baud.store(baud, Ordering::Relaxed),
         }
@@ -89,13 +96,11 @@ impl VirtualRig {
         self.chip.lock().flash_pages_written()
     }
 
-    /// The panel's pins once the chip has nothing more to do.
-    pub fn settled_pins(&self) -> Pins {
+    /// The panel's pins once the chip has nothing more to do. `None` if it keeps going.
+    pub fn settled_pins(&self) -> Option<Pins> {
         let mut chip = self.chip.lock();
-        while !chip.is_idle() {
-            chip.run(SLICE);
-        }
-        chip.board().pins
+        chip.run(MOST_STEPS_TO_SETTLE);
+        chip.is_idle().then(|| chip.board().pins)
     }
 
     /// Every change at the panel's pins since the last call. The first call starts the recording.

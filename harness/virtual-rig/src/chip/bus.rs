@@ -88,7 +88,7 @@ impl Bus {
     }
 
     pub fn reset_everything(&mut self) {
-        (self.clocks, self.debugged) = (Clocks::default(), [false; 2]);
+        (self.clocks, self.debugged, self.flash.mapped) = (Clocks::default(), [false; 2], false);
         self.hold(ALL_BLOCKS);
         self.reconnect();
     }

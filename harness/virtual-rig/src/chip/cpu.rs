@@ -29,6 +29,8 @@ pub enum Event {
 pub struct Cpu {
     core: CortexM0Plus,
     system: System,
+    /// It has faulted inside the hard fault handler. No interrupt ends that.
+    pub locked_up: bool,
 }
 
 struct System {
@@ -43,11 +45,12 @@ impl Cpu {
         let mut core = CortexM0Plus::new();
         (core.regs.r[SP], core.regs.msp) = (rom::INITIAL_STACK, rom::INITIAL_STACK);
         (core.regs.r[PC], core.regs.xpsr) = (rom::BOOT, THUMB);
-        Self { core, system: System { ppb: Ppb::new(), nvic: Nvic::new(), fault: None } }
+        Self { core, system: System { ppb: Ppb::new(), nvic: Nvic::new(), fault: None }, locked_up: false }
     }
 
     pub fn is_awake(&self, interrupts: u32) -> bool {
-        !self.core.is_halted() || (self.system.nvic.pending | interrupts) & self.system.nvic.enabled != 0
+        let nvic = &self.system.nvic;
+        !self.locked_up && (!self.core.is_halted() || (nvic.pending | interrupts) & nvic.enabled != 0)
     }
 
     pub fn sleep(&mut self) {
@@ -72,8 +75,11 @@ impl Cpu {
         if pc < rom::SIZE {
             return Event::EnteredRom;
         }
-        if debugger && bus.read(pc, Size::Half).is_some_and(|opcode| opcode >> 8 == BKPT) {
-            return Event::Breakpoint;
+        if bus.read(pc, Size::Half).is_some_and(|opcode| opcode >> 8 == BKPT) {
+            if debugger {
+                return Event::Breakpoint;
+            }
+            self.locked_up = self.core.is_in_hardfault();
         }
         let cycles = self.core.step(&mut Port { bus, system: &mut self.system });
         Event::Ran(cycles.max(1))

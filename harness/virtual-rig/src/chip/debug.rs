@@ -9,7 +9,10 @@ const DHCSR: u32 = 0xE000_EDF0;
 const DCRSR: u32 = 0xE000_EDF4;
 const DCRDR: u32 = 0xE000_EDF8;
 const DEMCR: u32 = 0xE000_EDFC;
+const PERIPHERALS: u32 = 0x4000_0000;
 const PRIVATE_BUS: u32 = 0xE000_0000;
+/// A debugger's write has had at least this long to act before its next.
+const SWD_TRANSFER_CYCLES: u64 = 250;
 
 const DHCSR_KEY: u32 = 0xA05F;
 const C_DEBUGEN: u32 = 1 << 0;
@@ -18,6 +21,7 @@ const C_STEP: u32 = 1 << 2;
 const S_REGRDY: u32 = 1 << 16;
 const S_HALT: u32 = 1 << 17;
 const S_SLEEP: u32 = 1 << 18;
+const S_LOCKUP: u32 = 1 << 19;
 const S_RESET_ST: u32 = 1 << 25;
 const REGWNR: u32 = 1 << 16;
 const VC_CORERESET: u32 = 1 << 0;
@@ -58,7 +62,11 @@ impl Chip {
             // A debugger waits for a halt by the wall clock, so each look must find progress.
             self.run(2_000);
         }
-        let asleep = core == Core::One || !self.cpu.is_awake(self.bus.interrupts);
+        let idle = match core {
+            Core::Zero if self.cpu.locked_up => S_LOCKUP,
+            Core::Zero if self.cpu.is_awake(self.bus.interrupts) => 0,
+            _ => S_SLEEP,
+        };
         let unit = &mut self.debug[core as usize];
         let flag = |set: bool, bits: u32| if set { bits } else { 0 };
         Some(match address {
@@ -68,7 +76,7 @@ impl Chip {
                 S_REGRDY
                     | flag(unit.enabled, C_DEBUGEN)
                     | flag(unit.halted, C_HALT | S_HALT)
-                    | flag(asleep && !unit.halted, S_SLEEP)
+                    | flag(!unit.halted, idle)
                     | flag(std::mem::take(&mut unit.was_reset), S_RESET_ST)
             }
             DFSR => unit.reasons,
@@ -83,7 +91,11 @@ impl Chip {
     pub fn debug_write(&mut self, core: Core, address: u32, size: Size, value: u32) -> Option<()> {
         let unit = &mut self.debug[core as usize];
         match (address, core) {
-            (..PRIVATE_BUS, _) => return self.bus.write(address, size, value),
+            (PERIPHERALS..PRIVATE_BUS, _) => {
+                self.bus.write(address, size, value)?;
+                self.bus.advance(SWD_TRANSFER_CYCLES);
+            }
+            (..PERIPHERALS, _) => return self.bus.write(address, size, value),
             (DHCSR, _) if value >> 16 == DHCSR_KEY => self.control(core, value),
             (DFSR, _) => unit.reasons &= !value,
             (DCRDR, _) => unit.data = value,

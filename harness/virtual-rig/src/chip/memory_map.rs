@@ -11,6 +11,7 @@ use super::{
 
 const FLASH: u32 = 0x1000_0000;
 const SRAM: u32 = 0x2000_0000;
+const SSI_ENABLE: u32 = 0x08;
 const SPINLOCKS: std::ops::Range<u32> = 0x100..0x180;
 
 /// Bits of RESETS.
@@ -97,7 +98,7 @@ impl Bus {
         match address >> 24 {
             _ if address & (size as u32 - 1) != 0 => None,
             0x00 => load(&self.rom, address, size),
-            0x10 => load(&self.flash.bytes, address - FLASH, size),
+            0x10 => load(&self.flash.bytes, address - FLASH, size).filter(|_| self.flash.mapped),
             0x20 => load(&self.sram, address - SRAM, size),
             _ => self
                 .access(address, |bus, block| bus.read_register(block, address & 0xFFC))
@@ -169,6 +170,7 @@ impl Bus {
             Block::Pio(index) => return self.pio[index].write(offset, value).map(|()| self.stir()),
             // Freeing a spinlock, or clearing the software GPIOs' outputs and enables.
             Block::Sio if SPINLOCKS.contains(&offset) || (matches!(offset, 0x10 | 0x20) && value == 0) => {}
+            Block::Ssi if offset == SSI_ENABLE => self.flash.mapped = value & 1 != 0,
             Block::Ssi | Block::Inert => {}
             Block::Resets | Block::Sio => return Err(Unsupported),
         }

@@ -102,7 +102,11 @@ impl Chip {
 
     /// Puts the host's bytes on the UART's receive line, unless the chip is about to
     /// become idle: bytes that arrived then would make its timeline depend on the host's.
+    /// Bytes that come before the UART is up are lost.
     pub fn offer(&mut self, bytes: &[u8], baud: u32) -> bool {
+        if !self.bus.uart.is_listening() {
+            return true;
+        }
         let delay = if self.is_idle() {
             // In step with the timer, so that a few cycles more or less before now never show in a count.
             TURNAROUND + self.bus.timer.until_next_count(self.bus.now)
@@ -132,10 +136,11 @@ impl Chip {
         }
     }
 
-    /// The rescue port's reset: everything but the memories and the debug ports.
-    pub fn rescue(&mut self) {
+    /// Resets everything but the memories and the debug ports. After the rescue port's
+    /// reset, the boot ROM waits and does not start the flash.
+    pub fn reset(&mut self, rescue: bool) {
         self.bus.reset_everything();
-        (self.cpu, self.debug, self.rescued) = (Cpu::new(), Default::default(), true);
+        (self.cpu, self.debug, self.rescued) = (Cpu::new(), Default::default(), rescue);
         self.execute();
     }
 }

@@ -15,10 +15,12 @@ const LOOKUP: u32 = 0x104;
 const WAIT_FOR_EVER: u32 = 0x108;
 const ERASE: u32 = 0x10C;
 const PROGRAM: u32 = 0x110;
-/// For the routines that set up the flash interface, which is not simulated.
-const NOTHING: u32 = 0x114;
+const LEAVE_XIP: u32 = 0x114;
+const ENTER_XIP: u32 = 0x118;
+/// For the routines that connect the flash and flush its cache.
+const NOTHING: u32 = 0x11C;
 const FUNCTIONS: [(&[u8; 2], u32); 6] =
-    [(b"IF", NOTHING), (b"EX", NOTHING), (b"RE", ERASE), (b"RP", PROGRAM), (b"FC", NOTHING), (b"CX", NOTHING)];
+    [(b"IF", NOTHING), (b"EX", LEAVE_XIP), (b"RE", ERASE), (b"RP", PROGRAM), (b"FC", NOTHING), (b"CX", ENTER_XIP)];
 
 const FLASH_SIZE: usize = 2 << 20;
 const SECTOR: usize = 4096;
@@ -30,11 +32,13 @@ const BOOT2: u32 = 0x2004_1F00;
 pub struct Flash {
     pub bytes: Vec<u8>,
     pub pages_written: usize,
+    /// Whether it can be read as memory. Until boot code sets that up, a read is a bus fault.
+    pub mapped: bool,
 }
 
 impl Flash {
     pub fn blank() -> Self {
-        Self { bytes: vec![0xFF; FLASH_SIZE], pages_written: 0 }
+        Self { bytes: vec![0xFF; FLASH_SIZE], pages_written: 0, mapped: false }
     }
 
     fn range(&mut self, offset: u32, length: u32, unit: usize) -> Option<&mut [u8]> {
@@ -74,6 +78,10 @@ pub fn call(cpu: &mut Cpu, bus: &mut Bus, rescued: bool) {
         }
         ERASE => bus.flash.range(first, second, SECTOR).map(|sectors| sectors.fill(0xFF)),
         PROGRAM => program(bus, first, second, third),
+        address @ (LEAVE_XIP | ENTER_XIP) => {
+            bus.flash.mapped = address == ENTER_XIP;
+            Some(())
+        }
         NOTHING => Some(()),
         _ => None,
     };

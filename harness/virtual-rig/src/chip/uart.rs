@@ -95,6 +95,10 @@ impl Uart {
             .map(|baud| baud as u32)
     }
 
+    pub fn is_listening(&self) -> bool {
+        self.baud(RX_ENABLE).is_some()
+    }
+
     fn depth(&self) -> usize {
         if self.registers.line & FIFO_ENABLE != 0 { FIFO_DEPTH } else { 1 }
     }

@@ -63,7 +63,7 @@ impl Dap {
             (0x4, 0, Some(value)) => {
                 port.control = value & (POWER_REQUESTS | 1);
                 if core.is_none() && value & DEBUG_POWER_REQUEST != 0 {
-                    chip.rescue();
+                    chip.reset(true);
                 }
             }
             (0x8, _, Some(value)) => port.select = value,
