@@ -176,7 +176,7 @@ fn abandon_program(rig: &VirtualRig, statements: &str) {
 fn a_host_that_vanishes_mid_program_leaves_the_bus_safe(#[case] mishap: Option<Mishap>) {
     let rig = blank(&panel(KS0066U));
     mishap.into_iter().for_each(|mishap| rig.inject(mishap));
-    abandon_program(&rig, "init; repeat 300; write 0xFF; end; power off; wait 20ms");
+    abandon_program(&rig, "init; repeat 900; write 0xFF; end; power off; wait 20ms");
     assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
 }
 
