@@ -29,13 +29,6 @@ pub struct PlannedCase {
     plan: Plan,
 }
 
-/// What carries over from one case to the next.
-#[derive(Default)]
-struct Progress {
-    started: bool,
-    tally: Tally,
-}
-
 impl Job {
     pub fn add(&mut self, case: &Arc<Case>, width: Width) -> Result<(), InputError> {
         let plan = plan::plan(case, self.setup(width))?;
@@ -73,12 +66,14 @@ impl Job {
 
     pub fn run_on(&self, rig: &mut dyn Rig, report: &mut dyn FnMut(CaseRecord)) -> Station {
         let mut station = Station { firmware: rig.firmware(), log: rig.take_log(), ..self.station() };
-        let mut progress = Progress::default();
+        let mut tally = Tally::default();
         for (done, planned) in self.cases.iter().enumerate() {
             let started = rig.clock();
-            let outcome = self.run_case(rig, planned, &mut progress);
-            let (verdict, floor_ns, error) = match outcome {
-                Ok(judgement) => (judgement.verdict, judgement.floor, None),
+            let (verdict, floor_ns, error) = match self.run_case(rig, planned, done == 0) {
+                Ok(judgement) => {
+                    tally.merge(&judgement.tally);
+                    (judgement.verdict, judgement.floor, None)
+                }
                 Err(error) => (self.no_verdict(&error, ""), Nanos::ZERO, Some(error)),
             };
             let time = Time { rig_ns: rig.clock().since(started), floor_ns };
@@ -88,18 +83,12 @@ impl Job {
                 break;
             }
         }
-        Station { diagnoses: progress.tally.diagnoses(&self.panel), ..station }
+        Station { diagnoses: tally.diagnoses(&self.panel), ..station }
     }
 
-    fn run_case(
-        &self,
-        rig: &mut dyn Rig,
-        planned: &PlannedCase,
-        progress: &mut Progress,
-    ) -> Result<Judgement, RigError> {
+    fn run_case(&self, rig: &mut dyn Rig, planned: &PlannedCase, first: bool) -> Result<Judgement, RigError> {
         let setup = self.setup(planned.width);
-        let preparation =
-            if std::mem::replace(&mut progress.started, true) { Nanos::ZERO } else { power_cycle(rig, setup)? };
+        let preparation = if first { power_cycle(rig, setup)? } else { Nanos::ZERO };
         let seen = run_plan(rig, &planned.plan)?;
         let mut judgement = judge(&planned.case, setup, &planned.plan, &seen, self.strict)?;
         judgement.floor += preparation;
@@ -107,7 +96,6 @@ impl Job {
         if judgement.verdict.outcome != Outcome::Passed {
             judgement.floor += power_cycle(rig, setup)?;
         }
-        progress.tally.merge(&judgement.tally);
         Ok(judgement)
     }
 

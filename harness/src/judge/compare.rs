@@ -1,7 +1,8 @@
 //! Compares one read with the script's literal and with the emulator.
 
 use super::{describe, findings};
-use lcd_hil_emulator::{BUSY_FLAG, Bits, Ram, Width};
+use crate::plan::Setup;
+use lcd_hil_emulator::{BUSY_FLAG, Bits, Enable, Ram, Width};
 
 /// What a read was of.
 #[derive(Debug, Clone, Copy)]
@@ -34,17 +35,18 @@ impl Reading {
         self.literal.mask() & self.payload() & !self.promised.mask() != 0
     }
 
-    /// The check that it fails, if any, and how. `on` names the controller.
-    pub fn mismatch(&self, on: &str, width: Width) -> Option<(&'static str, String)> {
+    /// The check that it fails, if any, and how.
+    pub fn mismatch(&self, setup: Setup, enable: Enable) -> Option<(&'static str, String)> {
         let checks = [(findings::EXPECT, self.literal), (findings::READBACK, self.promised)];
         let (check, expected) = checks.into_iter().find(|(_, expected)| expected.differences(self.value) != 0)?;
         let wrong = expected.differences(self.value);
+        let on = &describe::on(setup.panel, &[enable]);
         let what = match self.subject {
             Subject::Status => describe::status_mismatch(on, expected, self.value),
             Subject::Data(address) => describe::data_mismatch(on, address, expected, self.value),
         };
         let why = if self.promised.differences(self.value) != 0 {
-            describe::wrong_bits(wrong & self.payload(), self.value, width == Width::Four)
+            describe::wrong_bits(wrong & self.payload(), self.value, setup.width == Width::Four)
         } else if wrong & self.promised.mask() != 0 {
             "; the emulator agrees with the panel, so check the script".to_owned()
         } else {

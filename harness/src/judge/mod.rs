@@ -175,7 +175,7 @@ impl Judge<'_> {
 
         let reading = Reading { subject, value, promised, literal };
         self.compared_bytes += usize::from(reading.is_compared());
-        match reading.mismatch(&describe::on(self.setup.panel, &[enable]), self.setup.width) {
+        match reading.mismatch(self.setup, enable) {
             Some((check, text)) => self.findings.mismatch(check, origin, text),
             None if reading.is_unpromised() => self.findings.unpromised(origin),
             None => {}
