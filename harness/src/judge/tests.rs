@@ -1,6 +1,7 @@
 use super::judge;
 use crate::{
     job::run_plan,
+    plan::Purpose,
     record::{Outcome, Verdict},
     rig::{Observations, RigError, RigSpec},
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, panel, planned, seeded, verdict, wild_statements},
@@ -131,6 +132,18 @@ proptest! {
         }
         prop_assert!(!rules(&verdict).contains(&"unread"));
     }
+}
+
+#[test]
+fn a_plan_that_leaves_a_known_cell_unread_does_not_pass() {
+    let (panel, case) = (panel(KS0066U), case("init"));
+    let setup = ideal(&panel, Width::Eight);
+    let mut plan = planned(&case, setup);
+    let items = &mut plan.programs[0].items;
+    items.truncate(items.iter().rposition(|item| matches!(item.purpose, Purpose::Read { .. })).unwrap());
+    let seen = run_plan(RigSpec::Model.open(&panel, &[], &Default::default()).unwrap().rig.as_mut(), &plan).unwrap();
+    let verdict = judge(&case, setup, &plan, &seen, false).unwrap().verdict;
+    assert_eq!((verdict.outcome, rules(&verdict)), (Outcome::Failed, vec!["unread"]));
 }
 
 #[test]

@@ -10,6 +10,7 @@ use super::{
     link::{Link, Patience, Terms},
     model::Model,
     spec::virtual_connection,
+    target::Target,
 };
 use crate::{
     job::{Job, run_plan},
@@ -101,6 +102,16 @@ fn a_blank_chip_is_flashed_once() {
     assert!(!second.firmware().unwrap().flashed);
     assert_eq!(rig.flash_pages_written(), pages);
     assert_eq!(verdict_on(&mut second, &case, ideal(&panel, Width::Four)).outcome, Outcome::Passed);
+}
+
+#[test]
+fn only_a_fresh_boot_ends_the_wait_for_one() {
+    let rig = blank(&panel(KS0066U));
+    drop(open(&rig));
+    let mut target = Target::attach(rig.probe(), 1_000).unwrap();
+    assert!(matches!(target.await_boot(Duration::from_millis(50)), Err(RigError::NoBoot(_))));
+    target.restart().unwrap();
+    target.await_boot(Duration::from_secs(30)).unwrap();
 }
 
 /// Runs the cases as a job, and lets `mishap` strike after the first.
