@@ -15,7 +15,7 @@ use probe_rs::probe::Probe;
 use std::hash::{BuildHasher, RandomState};
 
 const ATTEMPTS: u32 = 3;
-/// The most that the firmware needs to boot, with the ring oscillator at its slowest.
+/// Ten times the estimated boot time, since the ring oscillator's rate varies widely.
 const BOOT_TIME: Nanos = Nanos::millis(1_000);
 /// The rates to fall back through when the wanted one fails its test.
 const SLOWER_RATES: [u32; 3] = [1_000_000, 460_800, 230_400];
