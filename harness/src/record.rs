@@ -23,6 +23,22 @@ pub struct Record {
 }
 
 impl Record {
+    pub fn new(started: OffsetDateTime, stations: Vec<Station>, cases: Vec<CaseRecord>) -> Self {
+        let mut time = Time::default();
+        cases.iter().for_each(|case| time += case.time);
+        Self {
+            format: FORMAT,
+            tool_version: env!("CARGO_PKG_VERSION"),
+            started: started.truncate_to_second(),
+            interrupted: false,
+            rig: Overall { kind: stations.iter().map(|station| station.kind).min().unwrap_or(RigKind::None) },
+            time,
+            stations,
+            cases,
+            margins: BTreeMap::new(),
+        }
+    }
+
     pub fn count(&self, outcome: Outcome) -> usize {
         self.cases.iter().filter(|case| case.outcome == outcome).count()
     }
@@ -58,6 +74,13 @@ pub struct Time {
     pub floor_ns: Nanos,
 }
 
+impl std::ops::AddAssign for Time {
+    fn add_assign(&mut self, other: Self) {
+        self.rig_ns += other.rig_ns;
+        self.floor_ns += other.floor_ns;
+    }
+}
+
 /// One rig with one panel on it.
 #[derive(Debug, Clone, Serialize)]
 pub struct Station {
@@ -67,6 +90,7 @@ pub struct Station {
     pub controller: String,
     pub second_hand_limits: bool,
     pub faults: Vec<String>,
+    pub quirks: Vec<String>,
     pub firmware: Option<Firmware>,
     /// The firmware's log before the first case.
     pub log: Vec<String>,
@@ -84,7 +108,8 @@ impl Station {
             RigKind::Virtual => "virtual rig (simulated MCU and panel, no hardware)".to_owned(),
             RigKind::Model | RigKind::None => format!("{} rig (simulated panel, no firmware, no hardware)", self.kind),
         };
-        let faults: String = self.faults.iter().map(|fault| format!(", fault {fault}")).collect();
+        let quirks = self.quirks.iter().map(|quirk| format!(", quirk {quirk}"));
+        let faults: String = self.faults.iter().map(|fault| format!(", fault {fault}")).chain(quirks).collect();
         let limits = if self.second_hand_limits { ", second-hand limits" } else { "" };
         format!("{} ({}{limits}{faults}) on the {rig}", self.panel, self.controller)
     }
@@ -112,7 +137,8 @@ pub enum Outcome {
 pub struct CaseRecord {
     pub name: String,
     pub panel: String,
-    pub bus: u8,
+    /// `None` for a result that is not of one bus width.
+    pub bus: Option<u8>,
     /// Its index in `stations`.
     pub station: usize,
     pub rig_kind: RigKind,
@@ -124,6 +150,34 @@ pub struct CaseRecord {
     pub notes: Vec<String>,
     pub log: Vec<String>,
     pub time: Time,
+    /// The VCD of a failed case, from the folder of the record.
+    pub waveform: Option<String>,
+}
+
+impl CaseRecord {
+    /// A result with no script behind it.
+    pub fn new(name: &str, station: &Station, verdict: Verdict) -> Self {
+        Self {
+            name: name.to_owned(),
+            panel: station.panel.clone(),
+            bus: None,
+            station: 0,
+            rig_kind: station.kind,
+            script: String::new(),
+            line: 0,
+            tags: Vec::new(),
+            verdict,
+            notes: Vec::new(),
+            log: Vec::new(),
+            time: Time::default(),
+            waveform: None,
+        }
+    }
+
+    /// Unique within a station.
+    pub fn title(&self) -> String {
+        self.bus.map_or_else(|| self.name.clone(), |bus| format!("{} [{bus}-bit]", self.name))
+    }
 }
 
 /// What the judge makes of one case.
@@ -138,6 +192,24 @@ pub struct Verdict {
     pub findings: Vec<Finding>,
     /// The bus transfers up to the first failure.
     pub last_transfers: Vec<String>,
+    pub reads: Vec<Reads>,
+}
+
+impl Verdict {
+    /// With nothing read.
+    pub fn new(outcome: Outcome, findings: Vec<Finding>) -> Self {
+        let (screen, expected_screen, last_transfers, reads) = Default::default();
+        Self { outcome, compared_bytes: 0, screen, expected_screen, findings, last_transfers, reads }
+    }
+}
+
+/// What the `read` or `status` on one line returned, up to a limit.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Reads {
+    pub line: u32,
+    pub bytes: Vec<u8>,
+    /// The emulator knew none of them, so they show what this panel happens to do.
+    pub uncompared: bool,
 }
 
 impl std::ops::Deref for CaseRecord {

@@ -1,9 +1,8 @@
-//! Runs jobs side by side and gathers their results. All of the async code is here.
+//! Runs the work of several rigs side by side and gathers the results. All of the async code is here.
 
 use crate::{
     interrupt::Interrupt,
-    job::Job,
-    record::{self, CaseRecord, Overall, Record, RigKind, Time},
+    record::{CaseRecord, Record, RigKind, Station},
 };
 use std::{num::NonZero, sync::Arc};
 use time::OffsetDateTime;
@@ -12,28 +11,41 @@ use tokio::{
     task,
 };
 
+/// Takes each case as it ends.
+pub type Reporter<'a> = &'a mut dyn FnMut(CaseRecord);
+type Work = Box<dyn FnOnce(&Interrupt, Reporter) -> Station + Send>;
+
+/// The work of one rig with one panel.
+pub struct Job {
+    /// As it stands before the work.
+    pub station: Station,
+    /// How many cases it should report, if that is known.
+    pub cases: Option<u64>,
+    pub work: Work,
+}
+
 /// Calls `progress` as each case ends. The record has them in the order of the jobs.
 pub fn run(jobs: Vec<Job>, progress: impl FnMut(&CaseRecord)) -> std::io::Result<Record> {
     tokio::runtime::Builder::new_current_thread().enable_io().build()?.block_on(gather(jobs, progress))
 }
 
 async fn gather(jobs: Vec<Job>, mut progress: impl FnMut(&CaseRecord)) -> std::io::Result<Record> {
-    let started = OffsetDateTime::now_utc().truncate_to_second();
+    let started = OffsetDateTime::now_utc();
     let interrupt = Interrupt::default();
     interrupt.on_signals()?;
-
     // A bench mostly waits, so all benches run at once. A simulation takes a core.
     let cores = Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get)));
     let (sender, mut results) = mpsc::unbounded_channel();
-    let start = |job: Job| {
+    let start = |(station, job): (usize, Job)| {
         let (cores, sender, interrupt) = (Arc::clone(&cores), sender.clone(), interrupt.clone());
         task::spawn(async move {
-            let _core = if job.spec.kind() == RigKind::Hardware { None } else { cores.acquire().await.ok() };
+            let _core = if job.station.kind == RigKind::Hardware { None } else { cores.acquire().await.ok() };
             // The receiver outlives every sender.
-            task::spawn_blocking(move || job.run(&interrupt, &mut |case| drop(sender.send(case)))).await
+            let mut report = move |case| drop(sender.send(CaseRecord { station, ..case }));
+            task::spawn_blocking(move || (job.work)(&interrupt, &mut report)).await
         })
     };
-    let workers: Vec<_> = jobs.into_iter().map(start).collect();
+    let workers: Vec<_> = jobs.into_iter().enumerate().map(start).collect();
     drop(sender);
 
     let mut cases = Vec::new();
@@ -46,17 +58,5 @@ async fn gather(jobs: Vec<Job>, mut progress: impl FnMut(&CaseRecord)) -> std::i
     for worker in workers {
         stations.push(worker.await??);
     }
-
-    let total = |part: fn(&Time) -> _| cases.iter().map(|case| part(&case.time)).sum();
-    Ok(Record {
-        format: record::FORMAT,
-        tool_version: env!("CARGO_PKG_VERSION"),
-        started,
-        interrupted: interrupt.is_set(),
-        rig: Overall { kind: stations.iter().map(|station| station.kind).min().unwrap_or(RigKind::None) },
-        time: Time { rig_ns: total(|time| time.rig_ns), floor_ns: total(|time| time.floor_ns) },
-        stations,
-        cases,
-        margins: Default::default(),
-    })
+    Ok(Record { interrupted: interrupt.is_set(), ..Record::new(started, stations, cases) })
 }

@@ -2,15 +2,15 @@
 
 use crate::{
     input::Source,
-    job::run_plan,
     judge::judge,
+    mount::Mount,
     plan::{self, Bus, Plan, Player, Setup, Tolerances},
     record::Verdict,
-    rig::{Observations, Rig, RigSpec},
+    rig::{Observations, OpenRig, Rig, RigSpec},
     script::{self, Case},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
-use lcd_hil_virtual_rig::Fault;
+use lcd_hil_virtual_rig::{Defect, Fault, Operation};
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
 pub const KS0066U: &str = "NHD-0224BZ-FL-YBW";
@@ -47,12 +47,30 @@ pub fn planned(case: &Case, setup: Setup) -> Plan {
 
 pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: Setup) -> Verdict {
     let plan = planned(case, setup);
-    judge(case, setup, &plan, &run_plan(rig, &plan).unwrap(), false).unwrap().verdict
+    judge(case, setup, &plan, &rig.run_plan(&plan).unwrap(), false).unwrap().verdict
+}
+
+pub fn model(panel: &Panel, faults: &[Fault]) -> OpenRig {
+    Mount { faults: faults.to_vec(), ..Mount::new(RigSpec::Model, panel.clone()) }.open(&Default::default()).unwrap()
 }
 
 /// On a fresh model rig.
 pub fn verdict(case: &Case, setup: Setup, faults: &[Fault]) -> Verdict {
-    verdict_on(RigSpec::Model.open(setup.panel, faults, &Default::default()).unwrap().rig.as_mut(), case, setup)
+    verdict_on(model(setup.panel, faults).rig.as_mut(), case, setup)
+}
+
+/// A panel that only just meets its datasheet, behind a rig that loses all of its skew.
+pub fn at_the_limits(setup: Setup, oscillator: &str) -> Vec<Fault> {
+    let (Tolerances { skew, read_latency, .. }, limits) = (setup.tolerances, &setup.panel.limits);
+    let needs =
+        |timing| limits.bus[timing] + skew + if timing == Timing::ReadDelay { read_latency } else { Nanos::ZERO };
+    let low = if limits.enable_low == Nanos::ZERO { Nanos::ZERO } else { limits.enable_low + skew };
+    let others = [
+        Defect::NeedsLow(low),
+        Defect::Takes(Operation::Reset, limits.power_on),
+        Defect::Oscillator(oscillator.parse().unwrap()),
+    ];
+    Timing::ALL.map(|timing| Defect::Needs(timing, needs(timing))).into_iter().chain(others).map(Fault::from).collect()
 }
 
 /// The pin changes and sample points of a plan's first program, with polls going as in `seen`.
@@ -60,11 +78,7 @@ pub fn timeline(plan: &Plan, seen: &Observations) -> Trace {
     let readings = seen.busy_readings.iter().flat_map(|&busy| std::iter::repeat_n(true, busy.into()).chain([false]));
     let mut trace =
         Trace { readings: readings.collect::<Vec<_>>().into_iter(), endless: seen.still_busy, ..Trace::default() };
-    let (program, mut player) = (&plan.programs[0], Player::default());
-    let ended = program
-        .items
-        .iter()
-        .try_for_each(|item| player.play(program.steps(item), item.byte, program.width, &mut trace));
+    let ended = Player::default().play_all(&plan.programs[0], &mut trace);
     assert_eq!(ended.is_err(), seen.still_busy);
     trace
 }

@@ -23,6 +23,7 @@ use rstest::rstest;
 #[case("--rig typo.toml", &["typo.toml:", "did you mean `skew`?"])]
 #[case("--rig bench.toml --fault absent", &["--fault is for simulated panels"])]
 #[case("--rig bench.toml --panel all", &["--panel all is for simulated rigs"])]
+#[case("--rig bench.toml --quirk gap-jumps", &["--quirk is for simulated panels"])]
 #[case("--fault stuck=DB3", &["did you mean `stuck-low`?"])]
 #[case("--fault dead=E2", &["needs a module with an E2"])]
 #[case("--out bench.toml/out", &["cannot write reports to"])]

@@ -8,19 +8,39 @@ use serde_json::Value;
 fn a_stuck_line_is_named_with_its_pin(workspace: Workspace) {
     workspace
         .run("run --fault stuck-low=DB3")
-        .expect(1, &["(bit 3 is low, on DB3)", "DB3 read low in all", "check DB3 (pin 10)"]);
+        .expect(1, &["(bit 3 is low, on DB3)", "DB3 reads low in all", "check pin 10"]);
     for case in workspace.cases().iter().filter(|case| case["bus"] == 4) {
         assert_eq!(case["outcome"], "passed", "4-bit mode does not use DB3");
     }
     assert_eq!(workspace.record()["stations"][0]["diagnoses"].as_array().unwrap().len(), 1);
     workspace
         .run("run --rig model --tag smoke --panel NHD-0440AZ-FL-GBW --fault stuck-high=DB3")
-        .expect(1, &["DB3 read high", "(pin 5)"]);
+        .expect(1, &["DB3 reads high", "check pin 5"]);
+}
+
+/// The pins are those of the modules' pin descriptions.
+#[rstest]
+#[case("busy-stuck-low", "the busy flag never reads high")]
+#[case("busy-stuck-high", "the busy flag never falls")]
+#[case("oscillator=150kHz", "as with an oscillator at 150 kHz")]
+#[case("stuck-high=RS", "RS is stuck high or open: check pin 4")]
+#[case("bridge=DB2+DB3", "DB2 and DB3 are bridged: check pins 9 and 10")]
+#[case("swap=DB0+DB1 --panel NHD-0440AZ-FL-GBW", "DB0 and DB1 are swapped: check pins 7 and 8")]
+#[case("dead=E2 --panel NHD-0440AZ-FL-GBW", "the controller on E2 does not answer: check pin 15")]
+#[case("ddram-bit=0x45:0@E2 --panel NHD-0440AZ-FL-GBW", "mismatches are at DDRAM 0x45 on E2, in bit 0")]
+#[case(
+    "needs=cycle:1200ns --panel NHD-0224AZ-FSW-GBW",
+    "`cycle` at its limit of 500 ns: check that the controller is a SPLC780D"
+)]
+fn one_cause_is_given_once(workspace: Workspace, #[case] fault: &str, #[case] cause: &str) {
+    let text = workspace.run(&format!("run --rig model --tag smoke --fault {fault}")).expect(1, &[]).text;
+    assert_eq!((text.matches(cause).count(), text.matches("last transfers").count()), (1, 1), "{text}");
 }
 
 #[rstest]
-fn a_dead_busy_flag_is_named(workspace: Workspace) {
-    workspace.run("run --rig model --tag smoke --fault busy-stuck-low").expect(1, &["the busy flag never read high"]);
+fn no_panel_stops_the_run_early(workspace: Workspace, #[values("model", "virtual")] rig: &str) {
+    workspace.run(&format!("run --rig {rig} --fault absent")).expect(1, &["0 passed, 1 failed", "no panel answers"]);
+    assert!(workspace.column("outcome")[1..].iter().all(|outcome| outcome == "skipped"));
 }
 
 #[rstest]
@@ -40,7 +60,7 @@ fn a_rig_files_controller_goes_with_its_module(workspace: Workspace, #[case] opt
 fn one_bad_cell_is_not_taken_for_a_stuck_line(workspace: Workspace) {
     workspace.write("a.lcd", "case \"a\"\ninit\nwrite 0x08\nrepeat 20\nexpect ddram 0 0x08\nend\nend");
     let text = workspace.run("run a.lcd --rig model --bus 8 --fault ddram-bit=0:3").expect(1, &[]).text;
-    assert!(!text.contains("check DB3"), "{text}");
+    assert!(!text.contains("check pin"), "{text}");
 }
 
 #[rstest]
@@ -51,7 +71,7 @@ fn each_fault_fails_the_suite_alike_on_both_simulated_rigs(
         "stuck-low=DB7",
         "bridge=DB2+DB3",
         "bridge=RS+DB4",
-        "ddram-bit=0x45:3 --filter cell",
+        "ddram-bit=0x45:3 --filter own",
         "cgram-bit=0x12:0 --filter visible",
         "busy-stuck-low",
         "busy-stuck-high",
@@ -63,14 +83,17 @@ fn each_fault_fails_the_suite_alike_on_both_simulated_rigs(
         "needs=data-setup:88ns",
         "needs=data-hold:24ns",
         "needs=read-delay:128ns",
+        "needs=enable-low:248ns",
+        "swap=DB4+DB5",
+        "takes=data:70us",
         "no-line-wrap --filter wraps",
         "clear-keeps-address --filter clear",
-        "dead=E2 --panel NHD-0440AZ-FL-GBW --filter controllers",
+        "dead=E2 --panel NHD-0440AZ-FL-GBW --filter separate",
         "absent"
     )]
     fault: &str,
 ) {
-    let selection = if fault.contains("--filter") { "" } else { "--filter minimum" };
+    let selection = if fault.contains("--filter") { "" } else { "--filter minimum --filter least" };
     workspace.run(&format!("run --rig virtual --rig model {selection} --fault {fault}")).expect(1, &[]);
     let verdicts = |kind: &str| -> Vec<[Value; 5]> {
         let cases = workspace.cases().into_iter().filter(|case| case["rig_kind"] == kind);
@@ -98,7 +121,7 @@ fn a_missing_bench_is_a_rig_error_and_not_a_simulation(workspace: Workspace) {
 #[rstest]
 fn a_record_with_any_simulated_rig_is_not_a_hardware_record(workspace: Workspace) {
     workspace.write("bench.toml", EXAMPLE_RIG);
-    workspace.run("run --rig bench.toml --rig model --filter written --bus 4").expect(3, &[]);
+    workspace.run("run --rig bench.toml --rig model --filter written --tag smoke --bus 4").expect(3, &[]);
     assert_eq!(workspace.record()["rig"]["kind"], "model");
     assert_eq!(
         [workspace.column("rig_kind"), workspace.column("outcome")],

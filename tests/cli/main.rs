@@ -4,4 +4,8 @@ mod bad_input;
 mod faults;
 mod main_job;
 mod reports;
+mod selftest;
+mod soak;
+mod suite;
+mod waveforms;
 mod workspace;

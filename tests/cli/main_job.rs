@@ -31,7 +31,7 @@ fn the_default_run_passes_and_says_that_it_is_simulated(workspace: Workspace) {
 
     let cases = workspace.cases();
     for bus in [4, 8] {
-        assert!(cases.iter().filter(|case| case["bus"] == bus).count() >= 20);
+        assert!(cases.iter().filter(|case| case["bus"] == bus).count() >= 60);
     }
     for case in &cases {
         assert_eq!((&case["outcome"], &case["panel"]), (&json!("passed"), &json!("NHD-0224BZ-FL-YBW")));
@@ -117,6 +117,7 @@ fn shards_split_the_selection(workspace: Workspace) {
 #[case("cases", "address wraps from 0x27 to 0x40 ")]
 #[case("rules", "slow-oscillator    warning: ")]
 #[case("faults", "stuck-low=DB3 ")]
+#[case("quirks", "gap-jumps ")]
 fn lists_have_the_name_first(workspace: Workspace, #[case] what: &str, #[case] start: &str) {
     let text = workspace.run(&format!("list {what}")).expect(0, &[]).text;
     assert!(text.lines().any(|line| line.starts_with(start)), "{text}");

@@ -31,6 +31,7 @@ pub mod rom;
 mod rule;
 mod suggest;
 mod units;
+mod waveform;
 
 pub use address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE, Lines, Ram};
 pub use bits::Bits;
@@ -43,3 +44,4 @@ pub use rule::{Finding, Rule, Severity};
 #[doc(hidden)]
 pub use suggest::{did_you_mean, toml_error};
 pub use units::{Hertz, Nanos, UnitError};
+pub use waveform::{Moment, VCD_VERSION, VcdWriter};

@@ -4,7 +4,7 @@ use super::{Exit, selection::Selection};
 use crate::{input::InputError, judge::CHECKS, printable::printable, report::print};
 use clap::{Args, Subcommand};
 use lcd_hil_emulator::{Panel, Rule};
-use lcd_hil_virtual_rig::Fault;
+use lcd_hil_virtual_rig::{Fault, Quirk};
 
 #[derive(Debug, Args)]
 pub struct List {
@@ -22,6 +22,8 @@ enum What {
     Rules,
     /// What --fault takes
     Faults,
+    /// What --quirk takes
+    Quirks,
 }
 
 impl List {
@@ -39,6 +41,7 @@ impl List {
                     .map(|(name, severity, text)| (name.to_owned(), format!("{severity}: {text}")))
                     .collect()
             }
+            What::Quirks => Quirk::ALL.iter().map(|quirk| (quirk.to_string(), quirk.summary().to_owned())).collect(),
             What::Faults => {
                 Fault::EXAMPLES.iter().map(|&(example, text)| (example.to_owned(), text.to_owned())).collect()
             }

@@ -1,12 +1,15 @@
 //! The command line.
 
+mod conduct;
 mod list;
 mod run;
 mod selection;
-mod stations;
+mod selftest;
+mod soak;
 
 use crate::input::InputError;
 use clap::{Parser, Subcommand};
+use std::process::ExitCode;
 
 /// The exit statuses. CI jobs are written against these.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,7 +27,7 @@ pub enum Exit {
 #[command(
     after_help = "Exit status: 0 all passed, 1 a case failed, 2 bad usage or input, 3 the rig failed, 130 interrupted."
 )]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
 }
@@ -35,13 +38,23 @@ enum Command {
     Run(run::Run),
     /// List what is built in, one entry a line
     List(list::List),
+    /// Run random legal sequences; a failure is shrunk and saved as a script
+    Soak(soak::Soak),
+    /// Run the suite against every catalogued fault, and say which cases catch each
+    Selftest(selftest::Selftest),
 }
 
-impl Cli {
-    pub fn execute(self) -> Result<Exit, InputError> {
-        match self.command {
-            Command::Run(run) => run.execute(),
-            Command::List(list) => list.execute(),
-        }
-    }
+/// The whole command line program.
+pub fn main() -> ExitCode {
+    let outcome: Result<Exit, InputError> = match Cli::parse().command {
+        Command::Run(run) => run.execute(),
+        Command::List(list) => list.execute(),
+        Command::Soak(soak) => soak.execute(),
+        Command::Selftest(selftest) => selftest.execute(),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        eprintln!("{error}");
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
 }

@@ -2,11 +2,12 @@
 
 use crate::{
     input::InputError,
+    mount::{Mount, PlannedCase},
     script::{self, Case},
 };
 use clap::Args;
-use lcd_hil_emulator::did_you_mean;
-use std::{collections::BTreeSet, path::PathBuf, str::FromStr};
+use lcd_hil_emulator::{Width, did_you_mean};
+use std::{collections::BTreeSet, path::PathBuf, str::FromStr, sync::Arc};
 
 #[derive(Debug, Args)]
 pub struct Selection {
@@ -42,6 +43,19 @@ impl FromStr for Shard {
 }
 
 impl Selection {
+    /// The chosen cases, planned for each mount that any applies to.
+    pub fn plan(&self, mounts: Vec<Mount>, widths: &[Width]) -> Result<Vec<(Mount, Vec<PlannedCase>)>, InputError> {
+        let usable =
+            |case: &Case| mounts.iter().any(|mount| widths.iter().any(|&width| case.applies_to(&mount.panel, width)));
+        let cases: Vec<_> = self.cases(usable)?.into_iter().map(Arc::new).collect();
+        let mut planned = Vec::new();
+        for mount in mounts {
+            let cases = mount.plan_all(&cases, widths)?;
+            planned.extend((!cases.is_empty()).then_some((mount, cases)));
+        }
+        Ok(planned)
+    }
+
     /// The chosen cases among those that are `usable`. Choosing none is an error.
     pub fn cases(&self, usable: impl Fn(&Case) -> bool) -> Result<Vec<Case>, InputError> {
         let mut cases = script::load(&self.scripts)?;

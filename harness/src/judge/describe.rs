@@ -56,11 +56,6 @@ pub fn on(panel: &Panel, enables: &[Enable]) -> String {
     }
 }
 
-/// "DB3 (pin 10)".
-pub fn pin(panel: &Panel, line: Line) -> String {
-    panel.pins.get(&line).map_or_else(|| line.to_string(), |number| format!("{line} (pin {number})"))
-}
-
 fn character(code: u8) -> String {
     match rom::character(code) {
         ' ' if code != b' ' => format!("{code:#04X}"),

@@ -2,10 +2,10 @@
 
 use crate::{
     plan::Origin,
-    record::{Finding, Outcome, Verdict},
+    record::{Finding, Verdict},
     script::Case,
 };
-use lcd_hil_emulator::{Panel, Rule, Severity};
+use lcd_hil_emulator::{Rule, Severity};
 use std::collections::HashMap;
 
 pub const READBACK: &str = "readback";
@@ -15,8 +15,6 @@ const MISSING_VIOLATION: &str = "missing-violation";
 const NOTHING_COMPARED: &str = "nothing-compared";
 const UNREAD: &str = "unread";
 const UNPROMISED: &str = "unpromised";
-const RIG: &str = "rig";
-const INTERRUPTED: &str = "interrupted";
 
 /// The findings that are not rules for the host to break, and what each means.
 pub const CHECKS: [(&str, Severity, &str); 7] = [
@@ -130,18 +128,9 @@ impl<'a> Findings<'a> {
     }
 }
 
-/// The record of a case that got no verdict: an error if the rig failed, else skipped.
-pub fn unjudged(panel: &Panel, outcome: Outcome, message: String) -> Verdict {
-    let screen = vec![char::REPLACEMENT_CHARACTER.to_string().repeat(panel.columns.into()); panel.rows.into()];
-    let (rule, severity) =
-        if outcome == Outcome::Error { (RIG, Severity::Error) } else { (INTERRUPTED, Severity::Warning) };
-    let findings = vec![Finding::new(rule, severity, message)];
-    Verdict {
-        outcome,
-        compared_bytes: 0,
-        expected_screen: screen.clone(),
-        screen,
-        findings,
-        last_transfers: Vec::new(),
+impl Verdict {
+    /// Whether the panel did anything that the emulator rules out.
+    pub fn blames_panel(&self) -> bool {
+        self.findings.iter().any(|finding| [READBACK, BUSY_TIME].contains(&finding.rule.as_str()))
     }
 }

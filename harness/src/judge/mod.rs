@@ -2,35 +2,43 @@
 
 mod compare;
 mod describe;
+mod feed;
 mod findings;
 mod replay;
-mod tally;
 #[cfg(test)]
 mod tests;
+mod trace;
+mod unjudged;
 
-pub use findings::{CHECKS, unjudged};
-pub use tally::Tally;
+pub use findings::CHECKS;
+pub use trace::Trace;
+pub use unjudged::Unjudged;
 
 use crate::{
-    plan::{Item, Origin, Plan, Player, Program, Purpose, Setup},
-    record::{Outcome, Verdict},
+    diagnosis::{Cell, Tally, named_pins},
+    plan::{Item, Origin, Plan, Player, Program, Purpose, Setup, Wanted},
+    record::{Outcome, Reads, Verdict},
     rig::{Observations, RigError},
     script::Case,
 };
 use compare::{Reading, Subject};
 use describe::Transfer;
+use feed::Feed;
 use findings::Findings;
-use lcd_hil_emulator::{Bits, Enable, Line, Nanos, Ram};
+use lcd_hil_emulator::{Bits, Enable, Line, Lines, Nanos, Ram};
 use replay::Replay;
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
 const TRANSFERS_SHOWN: usize = 8;
+const READS_KEPT: usize = 256;
 
 pub struct Judgement {
     pub verdict: Verdict,
     /// The panel's busy times and the required waits.
     pub floor: Nanos,
     pub tally: Tally,
+    /// The end of the transfer that made it fail, or of the case.
+    pub failed_at: Option<Nanos>,
 }
 
 /// `seen` has an entry for each program, up to one that stopped early. With `strict`, warnings fail the case.
@@ -53,6 +61,8 @@ pub fn judge(
         recent: VecDeque::new(),
         last_transfers: Vec::new(),
         working_on: None,
+        failed_at: None,
+        reads: BTreeMap::new(),
     };
     let stopped_early = seen.last().is_some_and(|last| last.still_busy);
     if seen.len() != plan.programs.len() && !stopped_early {
@@ -78,11 +88,13 @@ struct Judge<'a> {
     last_transfers: Vec<String>,
     /// The last transfer that made a controller busy.
     working_on: Option<Transfer>,
+    failed_at: Option<Nanos>,
+    reads: BTreeMap<u32, Reads>,
 }
 
 impl Judge<'_> {
     fn follow(&mut self, program: &Program, seen: &Observations) -> Result<(), RigError> {
-        self.replay.load(seen);
+        self.replay.feed = Feed::new(seen);
         for item in &program.items {
             let started = self.player.now;
             let address = match item.purpose {
@@ -100,24 +112,26 @@ impl Judge<'_> {
             let transfer = Transfer { at: self.replay.reference.last_fall, item: *item, read: None };
             let busy_until = self.replay.last_busy.take();
             self.floor += item.required.max(busy_until.unwrap_or_default().since(started));
+
             match item.purpose {
                 Purpose::Rest => {}
                 Purpose::Poll(enable) => self.judge_poll(item, enable, ready_by, busy_until, ended),
-                Purpose::Read { rs, enable, literal } => {
+                Purpose::Read { rs, enable, wanted } => {
                     let subject = if rs { Subject::Data(address) } else { Subject::Status };
-                    let read = self.judge_read(item.origin, subject, enable, literal);
+                    let read = self.judge_read(item.origin, subject, enable, wanted);
                     self.remember(Transfer { read, ..transfer });
                 }
                 Purpose::Write { .. } | Purpose::Nibble { .. } => self.remember(transfer),
             }
-            if self.last_transfers.is_empty() && self.findings.fail() {
+            if self.failed_at.is_none() && self.findings.fail() {
+                self.failed_at = Some(self.player.now);
                 self.last_transfers = self.recent.iter().map(|transfer| transfer.describe(self.setup.panel)).collect();
             }
             if !ended {
                 break;
             }
         }
-        if self.replay.is_used_up() { Ok(()) } else { Err(RigError::Nonsense) }
+        if self.replay.feed.is_used_up() { Ok(()) } else { Err(RigError::Nonsense) }
     }
 
     fn remember(&mut self, transfer: Transfer) {
@@ -131,7 +145,6 @@ impl Judge<'_> {
     }
 
     fn judge_poll(&mut self, item: &Item, enable: Enable, ready_by: Nanos, busy_until: Option<Nanos>, ended: bool) {
-        self.tally.add_poll(busy_until.is_some());
         if !std::mem::take(&mut self.replay.overdue) && ended {
             return;
         }
@@ -145,9 +158,7 @@ impl Judge<'_> {
                 panel.limits.oscillator_min
             )
         } else {
-            let lines = [Line::Data(7), Line::Enable(enable), Line::Rw, Line::Rs]
-                .map(|line| describe::pin(panel, line))
-                .join(", ");
+            let lines = named_pins(panel, &[Line::Data(7), Line::Enable(enable), Line::Rw, Line::Rs]);
             format!(
                 "the busy flag{on} never fell in {busy} after {cause}; check that the panel is there and powered, and {lines}"
             )
@@ -155,7 +166,7 @@ impl Judge<'_> {
         self.findings.failure(findings::BUSY_TIME, item.origin, message);
     }
 
-    fn judge_read(&mut self, origin: Origin, subject: Subject, enable: Enable, literal: Bits) -> Option<u8> {
+    fn judge_read(&mut self, origin: Origin, subject: Subject, enable: Enable, wanted: Wanted) -> Option<u8> {
         let samples = std::mem::take(&mut self.replay.taken);
         let (promised, value) = match samples[..] {
             [(promised, value)] => (promised, value),
@@ -167,13 +178,24 @@ impl Judge<'_> {
             Subject::Status => None,
         };
         for (promised, lines) in samples {
-            self.tally.add(self.setup.width, cell.map(|(_, address)| address), promised, lines);
+            self.tally.add_sample(self.setup.width, cell.map(|(_, address)| address), promised, lines);
         }
         if let (Origin::Closing, Some((ram, address))) = (origin, cell) {
             self.closing.insert((enable, ram, address), value);
         }
 
-        let reading = Reading { subject, value, promised, literal };
+        if promised.differences(value) != 0 {
+            self.tally.add_mismatch(
+                cell.and_then(|(ram, address)| self.cell(enable, ram, address)),
+                promised.differences(value),
+            );
+        }
+        if let (Wanted::Recorded, Origin::Line(line)) = (wanted, origin) {
+            let reads = self.reads.entry(line).or_insert(Reads { line, bytes: Vec::new(), uncompared: true });
+            reads.uncompared &= promised.mask() == 0;
+            reads.bytes.extend((reads.bytes.len() < READS_KEPT).then_some(value));
+        }
+        let reading = Reading { subject, value, promised, literal: wanted.literal() };
         self.compared_bytes += usize::from(reading.is_compared());
         match reading.mismatch(self.setup, enable) {
             Some((check, text)) => self.findings.mismatch(check, origin, text),
@@ -181,6 +203,12 @@ impl Judge<'_> {
             None => {}
         }
         Some(value)
+    }
+
+    fn cell(&self, enable: Enable, ram: Ram, address: u8) -> Option<Cell> {
+        let in_two_lines =
+            || Some(Lines::Two.address(self.replay.controller(enable).memory().lines()?.index(address)?));
+        Some((enable, ram, if ram == Ram::Ddram { in_two_lines()? } else { address }))
     }
 
     /// The cells whose value the emulator knows, and that the closing readback left out.
@@ -202,6 +230,7 @@ impl Judge<'_> {
         if !stopped_early {
             self.findings.conclude(self.compared_bytes, self.unread_cells());
         }
+        let failed_at = self.findings.fail().then(|| self.failed_at.unwrap_or(self.player.now));
         let emulator = &self.replay.reference.emulator;
         let verdict = Verdict {
             outcome: if self.findings.fail() { Outcome::Failed } else { Outcome::Passed },
@@ -210,7 +239,8 @@ impl Judge<'_> {
             expected_screen: emulator.screen(),
             findings: self.findings.into_list(),
             last_transfers: self.last_transfers,
+            reads: self.reads.into_values().collect(),
         };
-        Judgement { verdict, floor: self.floor, tally: self.tally }
+        Judgement { verdict, floor: self.floor, tally: self.tally, failed_at }
     }
 }

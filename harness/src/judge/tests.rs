@@ -1,10 +1,9 @@
 use super::judge;
 use crate::{
-    job::run_plan,
     plan::Purpose,
     record::{Outcome, Verdict},
-    rig::{Observations, RigError, RigSpec},
-    testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, panel, planned, seeded, verdict, wild_statements},
+    rig::{Observations, RigError},
+    testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, model, panel, planned, seeded, verdict, wild_statements},
 };
 use lcd_hil_emulator::Width;
 use proptest::prelude::*;
@@ -28,6 +27,7 @@ fn rules(verdict: &Verdict) -> Vec<&str> {
 #[case("address-setup", "init; timing address-setup=8ns; write 1")]
 #[case("address-hold", "init; timing address-hold=0ns; write 1")]
 #[case("data-setup", "init; timing data-setup=16ns; write 1")]
+#[case("data-setup", "init; timing data-setup=0ns; write 1")]
 #[case("data-hold", "init; timing data-hold=8ns; write 1")]
 #[case("read-early", "init; ddram 0; timing read-delay=40ns; read 2")]
 #[case("write-while-busy", "init; pace none; clear; wait 1.5ms; write 1")]
@@ -141,7 +141,7 @@ fn a_plan_that_leaves_a_known_cell_unread_does_not_pass() {
     let mut plan = planned(&case, setup);
     let items = &mut plan.programs[0].items;
     items.truncate(items.iter().rposition(|item| matches!(item.purpose, Purpose::Read { .. })).unwrap());
-    let seen = run_plan(RigSpec::Model.open(&panel, &[], &Default::default()).unwrap().rig.as_mut(), &plan).unwrap();
+    let seen = model(&panel, &[]).rig.run_plan(&plan).unwrap();
     let verdict = judge(&case, setup, &plan, &seen, false).unwrap().verdict;
     assert_eq!((verdict.outcome, rules(&verdict)), (Outcome::Failed, vec!["unread"]));
 }
@@ -179,8 +179,7 @@ fn observations_that_do_not_fit_the_plan_give_no_verdict(#[case] damage: fn(&mut
     let (panel, case) = (panel(KS0066U), case("init"));
     let setup = ideal(&panel, Width::Four);
     let plan = planned(&case, setup);
-    let mut seen =
-        run_plan(RigSpec::Model.open(&panel, &[], &Default::default()).unwrap().rig.as_mut(), &plan).unwrap();
+    let mut seen = model(&panel, &[]).rig.run_plan(&plan).unwrap();
     damage(&mut seen);
     assert!(matches!(judge(&case, setup, &plan, &seen, false), Err(RigError::Nonsense)));
 }

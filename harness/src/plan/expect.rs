@@ -1,6 +1,6 @@
 //! The reads behind `expect`.
 
-use super::{planner::Planner, track::Planned};
+use super::{Wanted, planner::Planner, track::Planned};
 use crate::script::Expectation;
 use lcd_hil_emulator::{
     BUSY_FLAG, Bits, CGRAM_SIZE, CGRAM_VISIBLE, Cell, Controller, Enable, EntryMode, Instruction, Lines, Ram,
@@ -22,7 +22,7 @@ impl Planner<'_> {
         // On a 4-bit bus the first half of a status read holds the flag in either mode.
         let mode = self.track.controller(self.manner.enables[0]).readable_in();
         if let Some(mode) =
-            mode.filter(|&mode| mode != self.track.setup.width && !matches!(expectation, Expectation::Busy(_)))
+            mode.filter(|&mode| mode != self.track.setup.width && !matches!(expectation, Expectation::Busy(..)))
         {
             let (mode, bus) = (mode.bits(), self.track.setup.width.bits());
             return Err(format!(
@@ -31,7 +31,7 @@ impl Planner<'_> {
         }
         match *expectation {
             Expectation::Address(address) => selected.try_for_each(|enable| self.expect_address(enable, address)),
-            Expectation::Busy(busy) => selected.try_for_each(|enable| self.expect_busy(enable, busy)),
+            Expectation::Busy(busy, at) => selected.try_for_each(|enable| self.expect_busy(enable, busy, at)),
             Expectation::Ram(ram, start, ref bytes) => {
                 selected.try_for_each(|enable| self.expect_ram(enable, ram, start, bytes))
             }
@@ -39,14 +39,20 @@ impl Planner<'_> {
         }
     }
 
-    fn expect_address(&mut self, enable: Enable, address: u8) -> Planned {
-        // No datasheet says what bit 6 is while the counter holds a CGRAM address.
+    /// No datasheet says what bit 6 is while the counter holds a CGRAM address.
+    fn address_bits(&self, enable: Enable, address: u8) -> Bits {
         let in_cgram = matches!(self.track.controller(enable).memory().address(), Some((Ram::Cgram, _)));
-        let mask = if in_cgram && usize::from(address) < CGRAM_SIZE { 0x3F } else { 0x7F };
-        self.aside(alone(enable), |planner| planner.read_address(Bits::new(address, mask)))
+        Bits::new(address, if in_cgram && usize::from(address) < CGRAM_SIZE { 0x3F } else { 0x7F })
     }
 
-    fn expect_busy(&mut self, enable: Enable, busy: bool) -> Planned {
+    fn expect_address(&mut self, enable: Enable, address: u8) -> Planned {
+        let literal = self.address_bits(enable, address);
+        self.aside(alone(enable), |planner| planner.read_address(literal))
+    }
+
+    fn expect_busy(&mut self, enable: Enable, busy: bool, at: Option<u8>) -> Planned {
+        let address = at.map_or(Bits::UNKNOWN, |address| self.address_bits(enable, address));
+        let literal = Bits::new(address.value() | if busy { BUSY_FLAG } else { 0 }, address.mask() | BUSY_FLAG);
         // A controller may want a pause before its flag is read. That is no use if it outlasts the work.
         let controller = self.track.controller(enable);
         if !busy || controller.flag_valid_at() < controller.typically_done_at() {
@@ -56,7 +62,7 @@ impl Planner<'_> {
                 self.track.wait_for(&[enable], Controller::flag_valid_at)?;
             }
         }
-        self.aside(alone(enable), |planner| planner.read(false, Bits::new(if busy { BUSY_FLAG } else { 0 }, BUSY_FLAG)))
+        self.aside(alone(enable), |planner| planner.read(false, Wanted::Literal(literal)))
     }
 
     fn expect_ram(&mut self, enable: Enable, ram: Ram, start: u8, bytes: &[u8]) -> Planned {
@@ -120,7 +126,7 @@ impl Planner<'_> {
     pub(super) fn read_address(&mut self, literal: Bits) -> Planned {
         self.settle()?;
         self.track.wait_for(self.manner.enables, Controller::address_valid_at)?;
-        self.read(false, literal)
+        self.read(false, Wanted::Literal(literal))
     }
 
     /// Sets the address afresh after each gap, so as to rely on no wrap.
@@ -131,7 +137,7 @@ impl Planner<'_> {
         }
         for run in cells.chunk_by(|before, after| after.0 == before.0 + 1) {
             self.send(Instruction::SetAddress(ram, run[0].0))?;
-            run.iter().try_for_each(|&(_, literal)| self.read(true, literal))?;
+            run.iter().try_for_each(|&(_, literal)| self.read(true, Wanted::Literal(literal)))?;
         }
         Ok(())
     }

@@ -17,9 +17,10 @@ mod timing;
 mod track;
 mod waveform;
 
-pub use planner::{plan, power_cycle};
-pub use program::{Item, Origin, Program, Purpose};
+pub use planner::{bare, plan, power_cycle};
+pub use program::{Item, Origin, Program, Purpose, Wanted};
 pub use timeline::{Bus, Player, Reference, StillBusy};
+pub use track::FIRST_POLL;
 
 use lcd_hil_emulator::{Nanos, Panel, Width};
 use lcd_hil_protocol::program::{TICK_NS, Ticks};
@@ -45,12 +46,14 @@ pub struct Setup<'a> {
     pub tolerances: Tolerances,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Plan {
     /// Usually one. The bus is parked for an unknown time between two.
     pub programs: Vec<Program>,
     /// Where the rig cannot do exactly what the script says.
     pub notes: Vec<String>,
+    /// It does not end in two-line mode, and a panel may keep its line mode until it is reset.
+    pub leaves_doubt: bool,
 }
 
 /// Rounds up. For times under 34 seconds.

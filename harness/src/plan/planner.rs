@@ -1,25 +1,35 @@
 //! Follows a case's statements.
 
 use super::{
-    Origin, Plan, Purpose, Setup,
+    Origin, Plan, Purpose, Setup, Wanted,
+    expect::alone,
     track::{Planned, Speed, Track},
 };
 use crate::{
     input::InputError,
-    script::{Action, Case, Expectation, Pace, Place, Power, Setting, Statement},
+    script::{Action, Case, Expectation, Pace, Power, Setting},
 };
-use lcd_hil_emulator::{Bits, Controller, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
+use lcd_hil_emulator::{Controller, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
 
 /// Lowers a case.
 pub fn plan(case: &Case, setup: Setup) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
-    let closed = planner
-        .follow(&case.body)
-        .and_then(|()| planner.close(!case.violations.is_empty()).map_err(|message| (&case.place, message)));
-    match closed {
-        Ok(()) => Ok(planner.track.finish()),
-        Err((place, message)) => Err(InputError::at(&case.source, place.span.clone(), &message)),
+    let passes = if case.each_controller { setup.panel.enables() } else { &[Enable::E1] };
+    for &enable in passes {
+        planner.begin(enable);
+        planner.follow(case)?;
+        let closed = planner.close(!case.violations.is_empty());
+        closed.map_err(|message| InputError::at(&case.source, case.place.span.clone(), &message))?;
     }
+    let is_usual = |&enable: &Enable| planner.track.controller(enable).memory().lines() == Some(Lines::Two);
+    let leaves_doubt = !setup.panel.enables().iter().all(is_usual);
+    Ok(Plan { leaves_doubt, ..planner.track.finish() })
+}
+
+/// Lowers the statements alone, for a caller that wants the samples and no verdict.
+pub fn bare(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+    let mut planner = Planner::new(setup, Origin::Line(case.place.line));
+    planner.follow(case).map(|()| planner.track.finish())
 }
 
 /// A power cycle and the wait after it, for a panel whose state is in doubt. The idle bus is
@@ -44,7 +54,10 @@ pub(super) struct Manner {
 pub(super) struct Planner<'a> {
     pub track: Track<'a>,
     pub manner: Manner,
+    /// The controller that `init` leaves selected.
+    home: Enable,
     settings: Timings<Setting>,
+
     /// A cycle has been set, and on an 8-bit bus no two pulses have come that close yet.
     cycle_untried: bool,
     /// The line mode of the last `init`.
@@ -59,22 +72,27 @@ impl<'a> Planner<'a> {
         Self {
             track: Track::new(setup, origin),
             manner,
+            home: Enable::E1,
             settings,
+
             cycle_untried: false,
             lines: Lines::Two,
             has_expectation: false,
         }
     }
 
-    fn follow<'s>(&mut self, statements: &'s [Statement]) -> Result<(), (&'s Place, String)> {
-        for Statement { place, action } in statements {
+    /// Starts a pass through the statements, with nothing left of the last one's settings.
+    fn begin(&mut self, home: Enable) {
+        (self.home, self.settings, self.cycle_untried) = (home, Timings::default(), false);
+        self.manner =
+            Manner { enables: alone(home), pace: Pace::Poll, speed: Speed::new(self.track.setup, &self.settings) };
+    }
+
+    fn follow(&mut self, case: &Case) -> Result<(), InputError> {
+        case.unroll(self.track.setup.panel, self.track.setup.width, &mut |place, action| {
             self.track.origin = Origin::Line(place.line);
-            match action {
-                Action::Repeat(count, body) => (0..*count).try_for_each(|_| self.follow(body))?,
-                _ => self.act(action).map_err(|message| (place, message))?,
-            }
-        }
-        Ok(())
+            self.act(action)
+        })
     }
 
     fn act(&mut self, action: &Action) -> Planned {
@@ -82,7 +100,11 @@ impl<'a> Planner<'a> {
         match *action {
             Action::Init { lines, tall } => {
                 self.carefully(setup.panel.enables(), |planner| planner.init(lines, tall))?;
-                (self.manner.enables, self.lines) = (&[Enable::E1], lines);
+                (self.manner.enables, self.lines) = (alone(self.home), lines);
+            }
+            Action::Wake { lines, tall } => {
+                self.carefully(enables, |planner| planner.wake(lines, tall))?;
+                self.lines = lines;
             }
             Action::Power(power) => self.power(power)?,
             Action::Command(byte) => self.paced(Purpose::Write { rs: false, enables }, byte)?,
@@ -90,8 +112,8 @@ impl<'a> Planner<'a> {
             Action::Write(ref bytes) => {
                 bytes.iter().try_for_each(|&byte| self.paced(Purpose::Write { rs: true, enables }, byte))?
             }
-            Action::Read(count) => (0..count).try_for_each(|_| self.read(true, Bits::UNKNOWN))?,
-            Action::Status => self.read(false, Bits::UNKNOWN)?,
+            Action::Read(count) => (0..count).try_for_each(|_| self.read(true, Wanted::Recorded))?,
+            Action::Status => self.read(false, Wanted::Recorded)?,
             Action::Select(chosen) if chosen.iter().all(|enable| setup.panel.enables().contains(enable)) => {
                 self.manner.enables = chosen
             }
@@ -106,13 +128,12 @@ impl<'a> Planner<'a> {
                 self.cycle_untried = setup.width == Width::Eight && self.settings[Timing::Cycle] != Setting::Default;
             }
             Action::Expect(ref expectation) => self.expect(expectation)?,
-            Action::Repeat(..) => unreachable!("`follow` unrolls it"),
         }
         match action {
             Action::Command(_) | Action::Write(_) | Action::Read(_) if self.manner.pace != Pace::None => {
                 self.try_cycle()
             }
-            Action::Expect(expectation) if !matches!(expectation, Expectation::Busy(_)) => self.try_cycle(),
+            Action::Expect(expectation) if !matches!(expectation, Expectation::Busy(..)) => self.try_cycle(),
             _ => Ok(()),
         }
     }
@@ -124,11 +145,7 @@ impl<'a> Planner<'a> {
         if readable && std::mem::take(&mut self.cycle_untried) {
             self.track.wait_for(&[enable], Controller::address_valid_at)?;
             for _ in 0..2 {
-                self.track.transfer(
-                    Purpose::Read { rs: false, enable, literal: Bits::UNKNOWN },
-                    0,
-                    &self.manner.speed,
-                )?;
+                self.track.transfer(Purpose::Read { rs: false, enable, wanted: Wanted::ANY }, 0, &self.manner.speed)?;
             }
         }
         Ok(())
@@ -167,12 +184,12 @@ impl<'a> Planner<'a> {
     }
 
     /// A data read, or a status read, which needs no pacing.
-    pub fn read(&mut self, rs: bool, literal: Bits) -> Planned {
+    pub fn read(&mut self, rs: bool, wanted: Wanted) -> Planned {
         let &[enable] = self.manner.enables else {
             return Err("reading both controllers at once would set their outputs against each other; select e1 or e2"
                 .to_owned());
         };
-        let purpose = Purpose::Read { rs, enable, literal };
+        let purpose = Purpose::Read { rs, enable, wanted };
         if rs { self.paced(purpose, 0) } else { self.track.transfer(purpose, 0, &self.manner.speed) }
     }
 

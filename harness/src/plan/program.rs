@@ -37,13 +37,28 @@ pub enum Purpose {
     Nibble {
         enables: &'static [Enable],
     },
-    /// `literal` is what the script expects.
     Read {
         rs: bool,
         enable: Enable,
-        literal: Bits,
+        wanted: Wanted,
     },
     Poll(Enable),
+}
+
+/// What the script wants of a read, besides the comparison with the emulator.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Literal(Bits),
+    /// Its value goes into the record.
+    Recorded,
+}
+
+impl Wanted {
+    pub const ANY: Self = Self::Literal(Bits::UNKNOWN);
+
+    pub fn literal(self) -> Bits {
+        if let Self::Literal(bits) = self { bits } else { Bits::UNKNOWN }
+    }
 }
 
 /// A shape played once.

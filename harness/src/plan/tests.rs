@@ -2,12 +2,12 @@ use super::{Setup, Tolerances, plan};
 use crate::{
     record::Outcome,
     testing::{
-        FOUR_BY_FORTY, KS0066U, ST7066U, Trace, case, ideal, panel, planned, seeded, timeline, timing_statement,
-        verdict,
+        FOUR_BY_FORTY, KS0066U, ST7066U, Trace, at_the_limits, case, ideal, panel, planned, seeded, timeline,
+        timing_statement, verdict,
     },
 };
-use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
-use lcd_hil_virtual_rig::Fault;
+use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
+
 use proptest::{prelude::*, sample::select};
 use rstest::rstest;
 
@@ -43,6 +43,7 @@ const ALL_MIN: &str =
 #[case(KS0066U, 8, ALL_MIN, [240, 512, 48, 24, 88, 24, 128])]
 #[case(ST7066U, 0, ALL_MIN, [144, 1200, 0, 16, 40, 16, 104])]
 #[case(FOUR_BY_FORTY, 0, ALL_MIN, [304, 504, 104, 16, 80, 16, 120])]
+#[case(KS0066U, 0, &ALL_MIN.replace("pulse=min", "pulse=max"), [272, 504, 40, 16, 80, 16, 120])]
 #[case(KS0066U, 0, "pulse=229ns cycle=min+8ns address-setup=min-1ns address-hold=8ns data-setup=8ns data-hold=17ns read-delay=16ns", [224, 512, 32, 8, 8, 24, 16])]
 fn each_timing_is_what_was_set(
     #[case] part: &str,
@@ -102,16 +103,6 @@ fn a_run_of_polled_transfers_takes_a_byte_each_on_the_link() {
 
 fn bench() -> Tolerances {
     Tolerances { skew: Nanos(8), read_latency: Nanos(24), power_rise: Nanos::millis(5), power_fall: Nanos::millis(50) }
-}
-
-/// A panel that only just meets its datasheet, behind a rig that loses all of its skew.
-fn at_the_limits(setup: Setup, oscillator: &str) -> Vec<Fault> {
-    let Tolerances { skew, read_latency, .. } = setup.tolerances;
-    let needs = |timing| {
-        setup.panel.limits.bus[timing] + skew + if timing == Timing::ReadDelay { read_latency } else { Nanos::ZERO }
-    };
-    let oscillator = Fault::Oscillator(oscillator.parse().unwrap());
-    Timing::ALL.map(|timing| Fault::Needs(timing, needs(timing))).into_iter().chain([oscillator]).collect()
 }
 
 #[rstest]

@@ -1,7 +1,7 @@
 //! What steps do to the pins, tick for tick. The planner, the judge and the model rig all
 //! go by this, and a test holds the firmware to it.
 
-use super::{Setup, Tolerances, nanos};
+use super::{Program, Setup, Tolerances, nanos};
 use lcd_hil_emulator::{Emulator, Nanos, Pins, Width};
 use lcd_hil_protocol::{
     pins::Levels,
@@ -15,6 +15,12 @@ pub trait Bus {
     fn sample(&mut self, at: Nanos);
     /// A poll samples the busy flag just before `at`.
     fn is_busy(&mut self, at: Nanos) -> bool;
+
+    /// A poll's next readings begin at `at`, `period` apart. Returns how many of them, up to `most`,
+    /// are busy and need not be played.
+    fn skip(&mut self, _at: Nanos, _period: Nanos, _most: u16) -> u16 {
+        0
+    }
 }
 
 /// A poll reached its limit.
@@ -32,6 +38,10 @@ pub struct Player {
 impl Player {
     pub fn starting_at(now: Nanos) -> Self {
         Self { now, ..Self::default() }
+    }
+
+    pub fn play_all(&mut self, program: &Program, bus: &mut impl Bus) -> Result<(), StillBusy> {
+        program.items.iter().try_for_each(|item| self.play(program.steps(item), item.byte, program.width, bus))
     }
 
     pub fn play(&mut self, steps: &[Step], byte: u8, width: Width, bus: &mut impl Bus) -> Result<(), StillBusy> {
@@ -61,19 +71,24 @@ impl Player {
         bus: &mut impl Bus,
     ) -> Result<(), StillBusy> {
         let low = high.with(Levels::E1 | Levels::E2, false);
-        for reading in 0..=limit {
+        let period = Nanos(nanos(half).0 * 16 / u64::from(width.bits()));
+        let mut left = limit;
+        loop {
             self.set(high, half, bus);
             let busy = bus.is_busy(self.now.since(nanos(POLL_SAMPLE_LEAD)));
             self.set(low, if busy { half } else { Ticks(0) }, bus);
             if !busy {
                 return Ok(());
             }
-            if width == Width::Four && reading < limit {
+            left = left.checked_sub(1).ok_or(StillBusy)?;
+            if width == Width::Four {
                 self.set(high, half, bus);
                 self.set(low, half, bus);
             }
+            let skipped = bus.skip(self.now, period, left);
+            self.now += Nanos(period.0 * u64::from(skipped));
+            left -= skipped;
         }
-        Err(StillBusy)
     }
 
     fn set(&mut self, levels: Levels, hold: Ticks, bus: &mut impl Bus) {

@@ -65,7 +65,7 @@ impl Setup<'_> {
     fn set_value(&self, timing: Timing, setting: Setting) -> Option<u32> {
         let limit = self.panel.limits.bus[timing];
         let time = match setting {
-            Setting::Default => return None,
+            Setting::Default | Setting::Longest => return None,
             Setting::AboveLimit(margin) => return Some(self.least(self.limit(timing) + margin)),
             Setting::BelowLimit(shortfall) => limit.since(shortfall),
             Setting::Exactly(time) => time,
@@ -74,9 +74,15 @@ impl Setup<'_> {
     }
 
     pub(super) fn resolve(&self, settings: &Timings<Setting>, reading: bool) -> Resolved {
-        let set = Timings::from_fn(|timing| self.set_value(timing, settings[timing]));
+        let mut set = Timings::from_fn(|timing| self.set_value(timing, settings[timing]));
         let low = self.panel.limits.enable_low;
         let least_low = if low == Nanos::ZERO { 0 } else { self.least(low) };
+        if settings[Pulse] == Setting::Longest {
+            let tight = self.with_margin(&set, 0, reading);
+            let rest = least_low.max(natural_cycle(&tight) - tight[Pulse]);
+            let cycle = set[Cycle].unwrap_or(self.relaxed(self.limit(Cycle)));
+            set[Pulse] = Some(cycle.saturating_sub(rest).max(tight[Pulse]));
+        }
         let fits = |ticks: &Timings<u32>| {
             set[Cycle].is_none_or(|cycle| natural_cycle(ticks).max(ticks[Pulse] + least_low) <= cycle)
         };
@@ -103,6 +109,8 @@ impl Setup<'_> {
         });
         ticks[Pulse] = ticks[Pulse].max(MIN_PULSE);
         ticks[ReadDelay] = ticks[ReadDelay].max(SAMPLE_LAG.0);
+        // Data that changed with the fall of E would break the hold time, not the setup.
+        ticks[DataSetup] = ticks[DataSetup].max(1);
         if set[DataSetup].is_none() {
             // Out of the way: the data changes with RS, while E is low.
             ticks[DataSetup] = ticks[DataSetup].max(ticks[Pulse] + ticks[AddressSetup]);

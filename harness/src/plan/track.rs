@@ -26,7 +26,7 @@ const LONGEST_IDLE_OP: Nanos = Nanos::millis(10_000);
 const RELEASE: Nanos = Nanos(100);
 /// The first poll comes this long after a transfer. The quickest instruction takes 28 µs, so
 /// little is lost; and if the flag is stuck low, the firmware can still keep ahead of the bus.
-const FIRST_POLL: Nanos = Nanos::micros(22);
+pub const FIRST_POLL: Nanos = Nanos::micros(22);
 
 /// Why a statement cannot be planned, as "what is wrong; what to try".
 pub type Planned<T = ()> = Result<T, String>;
@@ -93,7 +93,7 @@ impl<'a> Track<'a> {
         Self {
             setup,
             origin,
-            plan: Plan { programs: Vec::new(), notes: Vec::new() },
+            plan: Plan::default(),
             builder: ProgramBuilder::default(),
             program_start: Nanos::ZERO,
             player: Player::default(),
@@ -286,7 +286,7 @@ impl<'a> Track<'a> {
 
     fn push(&mut self, shape: Shape, byte: u8, purpose: Purpose, required: Nanos) {
         let flag = match purpose {
-            Purpose::Read { rs: false, literal, .. } => Some(literal.only(BUSY_FLAG)),
+            Purpose::Read { rs: false, wanted, .. } => Some(wanted.literal().only(BUSY_FLAG)),
             _ => None,
         };
         self.read_status |= flag.is_some();

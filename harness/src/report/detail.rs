@@ -21,19 +21,24 @@ pub fn headline(finding: &Finding) -> String {
 }
 
 /// Notes and findings, and for a failure the screen and the last transfers. With
-/// `declared`, violations that the script asked for are listed too.
+/// `declared`, violations that the script asked for are listed too, and what the panel made of them.
 pub fn detail(case: &CaseRecord, most_mismatches: usize, declared: bool) -> Vec<String> {
     let mut lines: Vec<String> = case.notes.iter().map(|note| format!("note: {note}")).collect();
     for finding in case.findings.iter().filter(|finding| declared || !finding.declared) {
         lines.extend(account(case, finding, most_mismatches));
     }
-    if case.outcome == Outcome::Failed {
+    for reads in case.reads.iter().filter(|reads| declared && reads.uncompared) {
+        let bytes: String = reads.bytes.iter().map(|byte| format!(" {byte:#04X}")).collect();
+        lines.push(format!("observed, not compared: line {} read{bytes}", reads.line));
+    }
+    if case.outcome == Outcome::Failed && !case.screen.is_empty() {
         lines.extend(screens(case));
     }
     if !case.last_transfers.is_empty() {
         lines.push("last transfers:".to_owned());
         lines.extend(case.last_transfers.iter().map(|transfer| format!("  {transfer}")));
     }
+    lines.extend(case.waveform.iter().map(|file| format!("waveform: {file}")));
     lines.iter().map(|line| printable(line)).collect()
 }
 
@@ -42,7 +47,9 @@ fn account(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<
     let label = format!("{kind}[{}]", finding.rule);
     let mut lines = vec![match (finding.line, &finding.statement, case.outcome) {
         (Some(line), Some(statement), _) => format!("{label} {}:{line}: {statement}", case.script),
-        (.., Outcome::Error | Outcome::Skipped) => return vec![format!("{label} {}", finding.message)],
+        (.., outcome) if case.script.is_empty() || matches!(outcome, Outcome::Error | Outcome::Skipped) => {
+            return vec![format!("{label} {}", finding.message)];
+        }
         _ => format!("{label} {}:{}: in the readback that closes the case", case.script, case.line),
     }];
     if finding.mismatches.is_empty() {

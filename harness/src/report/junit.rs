@@ -37,7 +37,7 @@ fn suite(record: &Record, index: usize, station: &Station) -> TestSuite {
 
 fn test_case(case: &CaseRecord, station: &Station) -> TestCase {
     // GitLab keeps only the first of two cases with the same class and name.
-    let name = printable(&format!("{} [{}-bit]", case.name, case.bus));
+    let name = printable(&case.title());
     let rig = if station.rig == station.kind.to_string() { String::new() } else { format!(".{}", station.rig) };
     let class = printable(&format!("{}{rig}.{}", station.kind, station.panel));
 

@@ -1,33 +1,50 @@
 //! The folder that gets the reports.
 
-use super::junit;
-use crate::{input::InputError, record::Record};
+use super::{junit, waveform};
+use crate::{
+    input::InputError,
+    judge::Trace,
+    mount::Mount,
+    record::{CaseRecord, Record},
+};
 use std::{
-    fs,
-    io::{self, ErrorKind},
+    fs::{self, File},
+    io::{self, BufWriter, ErrorKind, Write},
     path::{Path, PathBuf},
 };
 
 const JUNIT: &str = "junit.xml";
 const RECORD: &str = "record.json";
+const WAVEFORMS: &str = "waveforms";
+const LONGEST_SLUG: usize = 100;
 
+#[derive(Debug, Clone)]
 pub struct OutDir(PathBuf);
 
 impl OutDir {
-    /// Makes sure that it can be written, and removes the last run's reports, so that
+    /// Makes sure that it can be written, and removes the last run's reports and waveforms, so that
     /// they cannot pass for those of a run that dies.
     pub fn prepare(path: &Path) -> Result<Self, InputError> {
         let out = Self(path.to_owned());
-        let remove = |name| match fs::remove_file(path.join(name)) {
+        let remove = |file: PathBuf| match fs::remove_file(file) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
             outcome => outcome,
         };
+        let waveforms = fs::read_dir(path.join(WAVEFORMS)).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut stale = [JUNIT, RECORD]
+            .map(|name| path.join(name))
+            .into_iter()
+            .chain(waveforms.filter(|file| waveform::is_ours(file)));
         fs::create_dir_all(path)
             .and_then(|()| fs::write(out.draft(), b""))
             .and_then(|()| fs::remove_file(out.draft()))
-            .and_then(|()| [JUNIT, RECORD].into_iter().try_for_each(remove))
+            .and_then(|()| stale.try_for_each(remove))
             .map_err(|error| out.unwritable(&error))?;
         Ok(out)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
     }
 
     pub fn write(&self, record: &Record) -> Result<(), InputError> {
@@ -36,6 +53,39 @@ impl OutDir {
             self.replace(JUNIT, &junit::render(record)?)
         };
         write().map_err(|error| self.unwritable(&error))
+    }
+
+    /// Names the file in `case`. A waveform that cannot be written costs the case only a note.
+    pub fn add_waveform(&self, case: &mut CaseRecord, mount: &Mount, trace: &Trace) {
+        let write = || {
+            fs::create_dir_all(self.0.join(WAVEFORMS))?;
+            let stem =
+                format!("{WAVEFORMS}/{}-{}", slug(&format!("{} {}", case.rig_kind, case.panel)), slug(&case.title()));
+            let (name, file) = self.create(&stem, "vcd")?;
+            let comment = format!("{}: {}", case.title(), mount.station().describe());
+            waveform::write(BufWriter::new(file), &mount.panel, &comment, trace).map(|()| name)
+        };
+        match write() {
+            Ok(name) => case.waveform = Some(name),
+            Err(error) => case.notes.push(format!("the waveform could not be written: {error}")),
+        }
+    }
+
+    /// No later run removes it.
+    pub fn add_script(&self, stem: &str, text: &str) -> io::Result<PathBuf> {
+        let (name, mut file) = self.create(stem, "lcd")?;
+        file.write_all(text.as_bytes()).map(|()| self.0.join(name))
+    }
+
+    /// A new file, with a number after its stem if the name is taken.
+    fn create(&self, stem: &str, extension: &str) -> io::Result<(String, File)> {
+        let names = [format!("{stem}.{extension}")]
+            .into_iter()
+            .chain((2..).map(|copy: u32| format!("{stem}.{copy}.{extension}")));
+        let mut attempts = names.map(|name| File::create_new(self.0.join(&name)).map(|file| (name, file)));
+        let is_taken =
+            |attempt: &io::Result<_>| attempt.as_ref().is_err_and(|error| error.kind() == ErrorKind::AlreadyExists);
+        attempts.find(|attempt| !is_taken(attempt)).unwrap_or(Err(ErrorKind::AlreadyExists.into()))
     }
 
     /// A reader sees the whole file or none.
@@ -51,4 +101,11 @@ impl OutDir {
     fn unwritable(&self, error: &io::Error) -> InputError {
         InputError::new(format!("cannot write reports to {}: {error}", self.0.display()))
     }
+}
+
+/// Only what every file system takes.
+fn slug(text: &str) -> String {
+    let words: Vec<&str> =
+        text.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join("-").to_lowercase().chars().take(LONGEST_SLUG).collect()
 }

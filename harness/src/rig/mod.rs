@@ -17,9 +17,12 @@ mod tests;
 
 pub use error::RigError;
 pub use file::RigFile;
-pub use spec::RigSpec;
+pub use spec::{OpenRig, RigSpec};
 
-use crate::{plan::Program, record::Firmware};
+use crate::{
+    plan::{Plan, Program},
+    record::Firmware,
+};
 use lcd_hil_emulator::Nanos;
 
 /// What a rig saw during one program.
@@ -35,6 +38,17 @@ pub struct Observations {
 
 pub trait Rig {
     fn run(&mut self, program: &Program) -> Result<Observations, RigError>;
+
+    /// Runs a plan's programs, up to one in which the panel never became ready.
+    fn run_plan(&mut self, plan: &Plan) -> Result<Vec<Observations>, RigError> {
+        let mut seen: Vec<Observations> = Vec::new();
+        for program in &plan.programs {
+            if seen.last().is_none_or(|last| !last.still_busy) {
+                seen.push(self.run(program)?);
+            }
+        }
+        Ok(seen)
+    }
 
     /// The rig's own clock as of its last answer.
     fn clock(&self) -> Nanos;

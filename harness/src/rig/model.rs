@@ -5,7 +5,7 @@ use crate::{
     interrupt::Interrupt,
     plan::{Bus, Player, Program, StillBusy},
 };
-use lcd_hil_emulator::{BUSY_FLAG, Nanos, Pins};
+use lcd_hil_emulator::{BUSY_FLAG, Enable, Nanos, Pins};
 use lcd_hil_virtual_rig::SimulatedPanel;
 
 /// How long the firmware takes to park the bus after a poll has given up.
@@ -27,6 +27,8 @@ struct Sampler<'a> {
     panel: &'a mut SimulatedPanel,
     seen: Observations,
     busy_readings: u16,
+    /// The controller that was pulsed last.
+    enable: Enable,
 }
 
 impl Sampler<'_> {
@@ -38,6 +40,9 @@ impl Sampler<'_> {
 
 impl Bus for Sampler<'_> {
     fn drive(&mut self, at: Nanos, pins: Pins) {
+        if pins.e1 != pins.e2 {
+            self.enable = if pins.e1 { Enable::E1 } else { Enable::E2 };
+        }
         self.panel.drive(at, pins);
     }
 
@@ -54,17 +59,21 @@ impl Bus for Sampler<'_> {
         }
         busy
     }
+
+    fn skip(&mut self, at: Nanos, period: Nanos, most: u16) -> u16 {
+        let skipped = (self.panel.busy_until(self.enable).since(at).0 / period.0).min(most.into()) as u16;
+        self.busy_readings = self.busy_readings.saturating_add(skipped);
+        skipped
+    }
 }
 
 impl Rig for Model {
     fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
         self.interrupt.check()?;
         let mut player = Player::starting_at(self.clock);
-        let mut sampler = Sampler { panel: &mut self.panel, seen: Observations::default(), busy_readings: 0 };
-        let end = program
-            .items
-            .iter()
-            .try_for_each(|item| player.play(program.steps(item), item.byte, program.width, &mut sampler));
+        let mut sampler =
+            Sampler { panel: &mut self.panel, seen: Observations::default(), busy_readings: 0, enable: Enable::E1 };
+        let end = player.play_all(program, &mut sampler);
         let seen = Observations { still_busy: end == Err(StillBusy), ..sampler.seen };
         self.clock = player.now;
         if seen.still_busy {

@@ -10,8 +10,8 @@ use super::{
     model::Model,
 };
 use crate::{input::InputError, interrupt::Interrupt, plan::Tolerances, record::RigKind};
-use lcd_hil_emulator::{Panel, did_you_mean};
-use lcd_hil_virtual_rig::{Fault, SimulatedPanel, VirtualRig};
+use lcd_hil_emulator::did_you_mean;
+use lcd_hil_virtual_rig::{SimulatedPanel, VirtualRig};
 use std::{path::Path, time::Duration};
 
 const BENCH_PATIENCE: Patience = Patience { factor: 1, slack: Duration::from_millis(500) };
@@ -29,7 +29,7 @@ pub enum RigSpec {
 pub struct OpenRig {
     pub rig: Box<dyn Rig>,
     /// Outlives the driver above, which is dropped first.
-    _simulation: Option<VirtualRig>,
+    pub(super) _simulation: Option<VirtualRig>,
 }
 
 pub(super) fn virtual_connection(rig: &VirtualRig) -> Connection {
@@ -73,17 +73,14 @@ impl RigSpec {
         }
     }
 
-    /// `panel` and `faults` are for the simulated kinds; a bench has what is plugged in.
-    pub fn open(&self, panel: &Panel, faults: &[Fault], interrupt: &Interrupt) -> Result<OpenRig, RigError> {
+    /// `panel` is for the simulated kinds; a bench has what is plugged in.
+    pub fn open(&self, panel: impl FnOnce() -> SimulatedPanel, interrupt: &Interrupt) -> Result<OpenRig, RigError> {
         let (connection, simulation) = match self {
             Self::Model => {
-                return Ok(OpenRig {
-                    rig: Box::new(Model::new(SimulatedPanel::new(panel, faults), interrupt.clone())),
-                    _simulation: None,
-                });
+                return Ok(OpenRig { rig: Box::new(Model::new(panel(), interrupt.clone())), _simulation: None });
             }
             Self::Virtual => {
-                let rig = VirtualRig::start(SimulatedPanel::new(panel, faults)).doing("start the virtual rig")?;
+                let rig = VirtualRig::start(panel()).doing("start the virtual rig")?;
                 (virtual_connection(&rig), Some(rig))
             }
             Self::Bench(file) => {

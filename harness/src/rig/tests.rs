@@ -4,7 +4,7 @@
 mod source_hash;
 
 use super::{
-    Rig, RigError, RigSpec,
+    OpenRig, Rig, RigError, RigSpec,
     device::{Connection, Device, observations},
     firmware::Image,
     link::{Link, Patience, Terms},
@@ -13,8 +13,9 @@ use super::{
     target::Target,
 };
 use crate::{
-    job::{Job, run_plan},
+    mount::Mount,
     record::{CaseRecord, Outcome},
+    session::Session,
     testing::{FOUR_BY_FORTY, KS0066U, case, ideal, panel, planned, seeded, timeline, verdict_on, wild_statements},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
@@ -23,7 +24,7 @@ use lcd_hil_protocol::{
     frame::{self, MAX_FRAME},
     message::{Chunk, End, Reply, Report, Request, Response, Run},
 };
-use lcd_hil_virtual_rig::{Fault, Mishap, SimulatedPanel, VirtualRig};
+use lcd_hil_virtual_rig::{Defect, Fault, Mishap, SimulatedPanel, VirtualRig};
 use proptest::{prelude::*, sample::select, test_runner::TestRunner};
 use rstest::rstest;
 use serialport::{SerialPort, TTYPort};
@@ -79,12 +80,12 @@ fn the_firmwares_edges_are_the_plans_to_the_tick(#[values(KS0066U, FOUR_BY_FORTY
         let (device, model) = &mut *rigs.borrow_mut();
         let plan = planned(&case(&format!("init; select {enable}; {statements}")), ideal(&panel, width));
         rig.take_trace();
-        let seen = run_plan(device, &plan).map_err(|error| TestCaseError::fail(error.to_string()))?;
+        let seen = device.run_plan(&plan).map_err(|error| TestCaseError::fail(error.to_string()))?;
         let (made, planned) = (from_zero(&rig.take_trace()), from_zero(&timeline(&plan, &seen[0]).changes));
         prop_assert_eq!(made.iter().zip(&planned).find(|(made, planned)| made != planned), None);
         // After a poll has given up, the firmware parks the bus in its own time.
         prop_assert_eq!(made.len(), planned.len() + usize::from(seen[0].still_busy));
-        prop_assert_eq!(run_plan(model, &plan).unwrap(), seen, "the model samples at other moments");
+        prop_assert_eq!(model.run_plan(&plan).unwrap(), seen, "the model samples at other moments");
         Ok(())
     });
     outcome.unwrap();
@@ -116,23 +117,14 @@ fn only_a_fresh_boot_ends_the_wait_for_one() {
 
 /// Runs the cases as a job, and lets `mishap` strike after the first.
 fn run_with(mishap: Mishap, rig: &VirtualRig, cases: [&str; 3]) -> (Vec<CaseRecord>, String) {
-    let mut job = Job {
-        index: 0,
-        spec: RigSpec::Virtual,
-        panel: panel(KS0066U),
-        faults: Vec::new(),
-        strict: false,
-        cases: Vec::new(),
-    };
-    cases.iter().for_each(|statements| job.add(&Arc::new(case(statements)), Width::Eight).unwrap());
-    let mut cases = Vec::new();
-    let station = job.run_on(&mut open(rig), &mut |case| {
-        if cases.is_empty() {
-            rig.inject(mishap);
-        }
-        cases.push(case);
-    });
-    (cases, station.error.unwrap())
+    let mount = Mount::new(RigSpec::Virtual, panel(KS0066U));
+    let planned = cases.map(|statements| mount.plan(Arc::new(case(statements)), Width::Eight).unwrap());
+    let mut session =
+        Session::on(Ok(OpenRig { rig: Box::new(open(rig)), _simulation: None }), mount, Default::default());
+    let mut cases = vec![session.run(&planned[0])];
+    rig.inject(mishap);
+    cases.extend(planned[1..].iter().map(|case| session.run(case)));
+    (cases, session.finish().error.unwrap())
 }
 
 #[rstest]
@@ -209,7 +201,7 @@ fn many_timings() -> String {
 #[case::writes("pace none; timing cycle=min; repeat 3000; write 1 2; end; expect violation write-while-busy", &[])]
 #[case::no_runs("pace none; repeat 2000; write 1; status; home; end; expect violation write-while-busy", &[])]
 #[case::more_shapes_than_slots(&format!("pace none; {}", many_timings()), &[])]
-#[case::polls_that_end_at_once("repeat 1500; write 1 2; ddram 0; end", &[Fault::BusyStuck(false)])]
+#[case::polls_that_end_at_once("repeat 1500; write 1 2; ddram 0; end", &[Defect::BusyStuck(false).into()])]
 #[case::several_programs("repeat 3000; write 1 2; end; ddram 0; read 3000", &[])]
 #[case::long_waits("write 1; wait 1.2s; timing pulse=20ms data-hold=20ms; write 2", &[])]
 fn a_long_case_does_not_outrun_a_cpu_at_half_speed(

@@ -1,16 +1,20 @@
 //! The `.lcd` script language. docs/scripts.md is its manual.
 
+mod condition;
 mod load;
 mod parse;
+mod scope;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod unroll;
 mod words;
 
 pub use load::load;
-pub use parse::parse;
+pub use parse::{parse, parse_statements};
 
 use crate::input::Source;
+use condition::Condition;
 use lcd_hil_emulator::{Enable, Lines, Nanos, Panel, Ram, Rule, Timing, Width};
 use std::{ops::Range, sync::Arc};
 
@@ -22,35 +26,97 @@ pub struct Place {
     pub span: Range<usize>,
 }
 
+impl Place {
+    fn mistake(&self, message: impl Into<String>) -> words::Mistake {
+        words::Mistake { span: self.span.clone(), message: message.into() }
+    }
+}
+
 #[derive(Debug)]
 pub struct Case {
     pub name: String,
     pub source: Arc<Source>,
     pub place: Place,
     pub tags: Vec<String>,
-    pub only_bus: Option<Width>,
-    pub only_controllers: Option<usize>,
+    only: Vec<Condition>,
+    /// Its statements run once for each controller.
+    pub each_controller: bool,
     /// The rules that it breaks on purpose, each with the line that says so.
     pub violations: Vec<(Rule, u32)>,
-    pub body: Vec<Statement>,
+    body: Vec<Statement>,
 }
 
 impl Case {
     pub fn applies_to(&self, panel: &Panel, width: Width) -> bool {
-        self.only_bus.is_none_or(|only| only == width)
-            && self.only_controllers.is_none_or(|only| only == panel.enables().len())
+        self.only.iter().all(|condition| condition.holds(panel, width))
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Statement {
-    pub place: Place,
-    pub action: Action,
+#[derive(Debug)]
+struct Statement {
+    place: Place,
+    /// If the line `varies`, this has stand-ins for the values of its variables.
+    step: Step,
+    varies: bool,
+    /// What a block holds, before and after any `else`.
+    body: Vec<Statement>,
+    otherwise: Vec<Statement>,
 }
 
+#[derive(Debug)]
+enum Step {
+    Act(Action),
+    Fill { ram: Ram, pattern: Vec<u8>, expect: bool },
+    Open(Block),
+}
+
+impl Step {
+    /// What it counts for against the limit on a case's steps: roughly its transfers.
+    fn weight(&self) -> u64 {
+        match self {
+            Self::Act(Action::Write(bytes) | Action::Expect(Expectation::Ram(_, _, bytes))) => {
+                bytes.len().max(1) as u64
+            }
+            Self::Act(Action::Read(count)) => (*count).into(),
+            Self::Act(Action::Init { .. } | Action::Wake { .. }) => 10,
+            Self::Act(Action::Expect(Expectation::Row(..))) => 40,
+            Self::Fill { pattern, .. } => 80 * pattern.len() as u64,
+            Self::Act(_) | Self::Open(_) => 1,
+        }
+    }
+}
+
+#[derive(Debug)]
+enum Block {
+    Repeat(u32),
+    /// A variable, and the first and last value of each run.
+    For(String, Vec<(u32, u32)>),
+    If(Condition),
+}
+
+impl Block {
+    /// How often its body is sure to run. A range's ends may be stand-ins, so each counts once.
+    fn least_turns(&self) -> u64 {
+        match self {
+            Self::Repeat(count) => (*count).into(),
+            Self::For(_, ranges) => ranges.len() as u64,
+            Self::If(_) => 0,
+        }
+    }
+}
+
+/// What the planner is asked to do.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Action {
-    Init { lines: Lines, tall: bool },
+    Init {
+        lines: Lines,
+        tall: bool,
+    },
+    /// The wake-ups and the function set alone.
+    Wake {
+        lines: Lines,
+        tall: bool,
+    },
     Power(Power),
     Command(u8),
     Nibble(u8),
@@ -61,7 +127,7 @@ pub enum Action {
     Pace(Pace),
     Wait(Nanos),
     Timing(Vec<(Timing, Setting)>),
-    Repeat(u32, Vec<Statement>),
+
     Expect(Expectation),
 }
 
@@ -89,12 +155,15 @@ pub enum Setting {
     Exactly(Nanos),
     AboveLimit(Nanos),
     BelowLimit(Nanos),
+    /// For the pulse: all that the cycle leaves for it.
+    Longest,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Expectation {
     Address(u8),
-    Busy(bool),
+    /// With the address, if that is given.
+    Busy(bool, Option<u8>),
     Ram(Ram, u8, Vec<u8>),
     /// Counting from 1.
     Row(u8, Vec<u8>),

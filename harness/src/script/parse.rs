@@ -1,8 +1,10 @@
-//! Gathers lines into cases and `repeat` blocks.
+//! Gathers lines into cases and blocks.
 
 use super::{
-    Action, Case, Expectation, Place, Statement,
-    statement::{self, Line, MAX_STEPS},
+    Block, Case, Place, Statement, Step,
+    scope::Scope,
+    statement::{self, Line},
+    unroll::within_limit,
     words::{Mistake, Parsed, Word, Words},
 };
 use crate::input::{InputError, Source};
@@ -13,117 +15,141 @@ const MAX_NESTING: usize = 16;
 /// The cases of one script.
 pub fn parse(source: Source) -> Result<Vec<Case>, InputError> {
     let source = Arc::new(source);
-    cases(&source).map_err(|mistake| InputError::at(&source, mistake.span, &mistake.message))
+    cases(&source, None).map_err(|mistake| InputError::at(&source, mistake.span, &mistake.message))
 }
 
-fn mistake(place: &Place, message: impl Into<String>) -> Mistake {
-    Mistake { span: place.span.clone(), message: message.into() }
+/// One case, from the lines that would stand between `case` and `end`.
+pub fn parse_statements(name: &str, source: Source) -> Result<Case, InputError> {
+    let source = Arc::new(source);
+    let open = OpenCase::new(name.to_owned(), &source, Place { line: 1, span: 0..0 });
+    let case = cases(&source, Some(open)).map(|mut cases| cases.remove(0));
+    case.map_err(|mistake| InputError::at(&source, mistake.span, &mistake.message))
 }
 
-fn cases(source: &Arc<Source>) -> Parsed<Vec<Case>> {
-    let (mut cases, mut open, mut start) = (Vec::new(), None::<OpenCase>, 0);
+/// A case that is `open` from the start is the only one, and the end of the text closes it.
+fn cases(source: &Arc<Source>, mut open: Option<OpenCase>) -> Parsed<Vec<Case>> {
+    let (mut cases, mut start, is_bare) = (Vec::new(), 0, open.is_some());
     for (text, number) in source.text.split('\n').zip(1..) {
-        let mut words = Words::split(Word { text, start })?;
+        let scope = open.as_ref().map(OpenCase::scope).unwrap_or_default();
+        let mut words = Words::split(Word { text, start }, &scope)?;
         start += text.len() + 1;
+        let varies = words.has_variable();
         let Some(line) = statement::parse(&mut words)? else { continue };
         let place = Place { line: number, span: words.all.span() };
         match (open.take(), line) {
             (None, Line::Case(name)) => open = Some(OpenCase::new(name, source, place)),
-            (None, Line::End) => return Err(mistake(&place, "this `end` closes nothing; remove it")),
-            (None, _) => {
-                return Err(mistake(&place, "this is outside any case; put it between `case \"name\"` and `end`"));
+            (Some(_), Line::Case(_)) if is_bare => {
+                return Err(place.mistake("these lines are a case already; remove `case` and its `end`"));
             }
-            (Some(case), Line::End) if case.repeats.is_empty() => cases.push(case.case),
+            (Some(case), Line::End) if case.blocks.is_empty() && !is_bare => cases.push(case.case),
+            (open, Line::End) if open.as_ref().is_none_or(|case| case.blocks.is_empty()) => {
+                return Err(place.mistake("this `end` closes nothing; remove it"));
+            }
+            (None, _) => {
+                return Err(place.mistake("this is outside any case; put it between `case \"name\"` and `end`"));
+            }
+
             (Some(mut case), line) => {
-                case.take(line, place)?;
+                case.take(line, place, varies)?;
                 open = Some(case);
             }
         }
     }
-    open.map_or(Ok(cases), |case| Err(case.unclosed()))
+    match open {
+        None => Ok(cases),
+        Some(case) if is_bare && case.blocks.is_empty() => Ok(vec![case.case]),
+        Some(case) => Err(case.unclosed()),
+    }
 }
 
 struct OpenCase {
     case: Case,
-    /// The open `repeat`s, outermost first.
-    repeats: Vec<(Place, u32, Vec<Statement>)>,
+    /// The open blocks, outermost first, each with whether its `else` has come.
+    blocks: Vec<(Statement, bool)>,
+    /// The least that it expands to, so that a huge case is refused before it is planned.
     steps: u64,
 }
 
 impl OpenCase {
     fn new(name: String, source: &Arc<Source>, place: Place) -> Self {
-        let (tags, violations, body) = Default::default();
-        let case = Case {
-            name,
-            source: Arc::clone(source),
-            place,
-            tags,
-            only_bus: None,
-            only_controllers: None,
-            violations,
-            body,
-        };
-        Self { case, repeats: Vec::new(), steps: 0 }
+        let (tags, only, violations, body) = Default::default();
+        let case =
+            Case { name, source: Arc::clone(source), place, tags, only, each_controller: false, violations, body };
+        Self { case, blocks: Vec::new(), steps: 0 }
+    }
+
+    fn open_blocks(&self) -> impl Iterator<Item = &Block> {
+        self.blocks
+            .iter()
+            .filter_map(|(statement, _)| if let Step::Open(block) = &statement.step { Some(block) } else { None })
+    }
+
+    fn scope(&self) -> Scope<'static> {
+        let variable = |block: &Block| if let Block::For(name, _) = block { Some((name.clone(), 0)) } else { None };
+        Scope { panel: None, bound: self.open_blocks().filter_map(variable).collect() }
     }
 
     fn unclosed(&self) -> Mistake {
-        let place = self.repeats.last().map_or(&self.case.place, |(place, ..)| place);
-        mistake(place, "this is never closed; each `case` and each `repeat` needs its own `end`")
+        let place = self.blocks.last().map_or(&self.case.place, |(statement, _)| &statement.place);
+        place.mistake("this is never closed; each `case`, `repeat`, `for` and `if` needs its own `end`")
     }
 
-    fn take(&mut self, line: Line, place: Place) -> Parsed<()> {
+    fn take(&mut self, line: Line, place: Place, varies: bool) -> Parsed<()> {
+        let is_about_the_case =
+            matches!(line, Line::Tags(_) | Line::Only(_) | Line::EachController | Line::Violation(_));
+        if is_about_the_case && self.open_blocks().any(|block| matches!(block, Block::If(_))) {
+            return Err(place.mistake("this line is about the whole case; move it out of the `if`"));
+        }
         match line {
             Line::Case(_) => return Err(self.unclosed()),
             Line::Tags(tags) => self.case.tags.extend(tags),
-            Line::OnlyBus(width) if self.case.only_bus.is_none() => self.case.only_bus = Some(width),
-            Line::OnlyControllers(count) if self.case.only_controllers.is_none() => {
-                self.case.only_controllers = Some(count)
+            Line::Only(condition) => {
+                if self
+                    .case
+                    .only
+                    .iter()
+                    .any(|other| std::mem::discriminant(other) == std::mem::discriminant(&condition))
+                {
+                    return Err(place.mistake("this condition is given twice; keep one"));
+                }
+                self.case.only.push(condition);
             }
-            Line::OnlyBus(_) | Line::OnlyControllers(_) => {
-                return Err(mistake(&place, "this condition is given twice; keep one"));
-            }
+            Line::EachController => self.case.each_controller = true,
             Line::Violation(rule) => self.case.violations.push((rule, place.line)),
-            Line::Repeat(_) if self.repeats.len() == MAX_NESTING => {
-                return Err(mistake(&place, format!("nested too deeply; use at most {MAX_NESTING} levels")));
-            }
-            Line::Repeat(count) => {
-                self.count(1, &place)?;
-                self.repeats.push((place, count, Vec::new()));
-            }
-            Line::End => match self.repeats.pop() {
-                Some((place, count, body)) if !body.is_empty() => self.push(place, Action::Repeat(count, body)),
-                _ => {}
+            Line::Else => match self.blocks.last_mut() {
+                Some((Statement { step: Step::Open(Block::If(_)), .. }, seen @ false)) => *seen = true,
+                _ => return Err(place.mistake("this `else` belongs to no `if`; remove it, or close the block above")),
             },
-            Line::Action(action) => {
-                let steps = match &action {
-                    Action::Write(bytes) | Action::Expect(Expectation::Ram(_, _, bytes)) => bytes.len().max(1) as u64,
-                    Action::Read(count) => (*count).into(),
-                    // Roughly their transfers.
-                    Action::Init { .. } => 10,
-                    Action::Expect(Expectation::Row(..)) => 40,
-                    _ => 1,
-                };
-                self.count(steps, &place)?;
-                self.push(place, action);
+            Line::End => {
+                let block =
+                    self.blocks.pop().filter(|(block, _)| !(block.body.is_empty() && block.otherwise.is_empty()));
+                block.into_iter().for_each(|(block, _)| self.push(block));
+            }
+            Line::Step(step) => {
+                let repeated =
+                    self.open_blocks().fold(step.weight(), |steps, block| steps.saturating_mul(block.least_turns()));
+                self.steps = self.steps.saturating_add(repeated);
+                within_limit(self.steps, &place)?;
+                let statement = Statement { place, step, varies, body: Vec::new(), otherwise: Vec::new() };
+                match statement.step {
+                    Step::Open(_) if self.blocks.len() == MAX_NESTING => {
+                        return Err(statement
+                            .place
+                            .mistake(format!("nested too deeply; use at most {MAX_NESTING} levels")));
+                    }
+                    Step::Open(_) => self.blocks.push((statement, false)),
+                    _ => self.push(statement),
+                }
             }
         }
         Ok(())
     }
 
-    fn count(&mut self, steps: u64, place: &Place) -> Parsed<()> {
-        let repeated = self.repeats.iter().fold(steps, |steps, &(_, count, _)| steps.saturating_mul(count.into()));
-        self.steps = self.steps.saturating_add(repeated);
-        if self.steps > MAX_STEPS.into() {
-            return Err(mistake(
-                place,
-                format!("here the case passes {MAX_STEPS} steps; repeat less, or split the case"),
-            ));
+    fn push(&mut self, statement: Statement) {
+        match self.blocks.last_mut() {
+            None => self.case.body.push(statement),
+            Some((block, false)) => block.body.push(statement),
+            Some((block, true)) => block.otherwise.push(statement),
         }
-        Ok(())
-    }
-
-    fn push(&mut self, place: Place, action: Action) {
-        let body = self.repeats.last_mut().map_or(&mut self.case.body, |(_, _, body)| body);
-        body.push(Statement { place, action });
     }
 }

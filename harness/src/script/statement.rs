@@ -1,36 +1,40 @@
 //! Parses the statements that stand on one line.
 
 use super::{
-    Action, Expectation, Pace, Power, Setting,
+    Action, Block, Condition, Expectation, Pace, Power, Setting, Step,
+    unroll::MAX_STEPS,
     words::{Parsed, Word, Words},
 };
-use lcd_hil_emulator::{Enable, EntryMode, Instruction, Lines, Nanos, Ram, Rule, Timing, Width};
+use lcd_hil_emulator::{Enable, EntryMode, Instruction, Lines, Nanos, Ram, Rule, Timing};
 
-/// The most that `repeat` and `read` take, and the most steps that a case may expand to.
-pub const MAX_STEPS: u32 = 1_000_000;
 const MAX_TIMING: Nanos = Nanos::millis(20);
 
 /// What one line says.
 pub enum Line {
     Case(String),
     Tags(Vec<String>),
-    OnlyBus(Width),
-    OnlyControllers(usize),
+    Only(Condition),
+    EachController,
     Violation(Rule),
-    Repeat(u32),
+    Else,
     End,
-    Action(Action),
+    Step(Step),
 }
 
 type Parser = fn(&mut Words) -> Parsed<Line>;
 
-const STATEMENTS: [(&str, Parser); 24] = [
+const STATEMENTS: [(&str, Parser); 30] = [
     ("case", case),
     ("tags", tags),
-    ("only", only),
-    ("repeat", |words| Ok(Line::Repeat(words.number("a count", 1..=MAX_STEPS)?))),
+    ("only", |words| Condition::parse(words).map(Line::Only)),
+    ("each", |words| words.choose("thing", &[("controller", ())]).map(|()| Line::EachController)),
+    ("repeat", |words| open(Block::Repeat(words.number("a count", 1..=MAX_STEPS)?))),
+    ("for", for_loop),
+    ("if", |words| open(Block::If(Condition::parse(words)?))),
+    ("else", |_| Ok(Line::Else)),
     ("end", |_| Ok(Line::End)),
-    ("init", init),
+    ("init", |words| mode(words).and_then(|(lines, tall)| act(Action::Init { lines, tall }))),
+    ("wake", |words| mode(words).and_then(|(lines, tall)| act(Action::Wake { lines, tall }))),
     ("power", |words| {
         act(Action::Power(words.choose("state", &[("off", Power::Off), ("on", Power::On), ("cycle", Power::Cycle)])?))
     }),
@@ -44,13 +48,14 @@ const STATEMENTS: [(&str, Parser); 24] = [
     ("ddram", |words| send(Instruction::SetAddress(Ram::Ddram, address(words, Ram::Ddram)?))),
     ("cgram", |words| send(Instruction::SetAddress(Ram::Cgram, address(words, Ram::Cgram)?))),
     ("write", |words| act(Action::Write(words.items()?))),
+    ("fill", |words| fill(words, false)),
     ("read", |words| act(Action::Read(words.number("a count", 1..=MAX_STEPS)?))),
     ("status", |_| act(Action::Status)),
     ("select", select),
     ("pace", |words| {
         act(Action::Pace(words.choose("pace", &[("poll", Pace::Poll), ("fixed", Pace::Fixed), ("none", Pace::None)])?))
     }),
-    ("wait", |words| act(Action::Wait(duration(words.remainder("a duration such as 40us")?)?))),
+    ("wait", |words| act(Action::Wait(words.scope.duration(words.remainder("a duration such as 40us")?)?))),
     ("timing", timing),
     ("expect", expect),
 ];
@@ -64,7 +69,11 @@ pub fn parse(words: &mut Words) -> Parsed<Option<Line>> {
 }
 
 fn act(action: Action) -> Parsed<Line> {
-    Ok(Line::Action(action))
+    Ok(Line::Step(Step::Act(action)))
+}
+
+fn open(block: Block) -> Parsed<Line> {
+    Ok(Line::Step(Step::Open(block)))
 }
 
 fn send(instruction: Instruction) -> Parsed<Line> {
@@ -73,10 +82,6 @@ fn send(instruction: Instruction) -> Parsed<Line> {
 
 fn address(words: &mut Words, ram: Ram) -> Parsed<u8> {
     words.number(&format!("a {ram} address"), 0..=if ram == Ram::Ddram { 0x7F } else { 0x3F })
-}
-
-fn duration(word: Word) -> Parsed<Nanos> {
-    word.text.parse().map_err(|error| word.mistake(format!("bad duration: {error}; write it like 40us or 1.5ms")))
 }
 
 /// Which of `names` the rest of the line holds, in any order.
@@ -111,16 +116,39 @@ fn tags(words: &mut Words) -> Parsed<Line> {
     std::iter::successors(Some(first), |_| words.next()).map(tag).collect::<Parsed<_>>().map(Line::Tags)
 }
 
-fn only(words: &mut Words) -> Parsed<Line> {
-    let bus: Parser = |words| Ok(Line::OnlyBus(words.choose("width", &[("4", Width::Four), ("8", Width::Eight)])?));
-    let controllers: Parser = |words| Ok(Line::OnlyControllers(words.choose("count", &[("1", 1), ("2", 2)])?));
-    words.choose("condition", &[("bus", bus), ("controllers", controllers)])?(words)
+fn for_loop(words: &mut Words) -> Parsed<Line> {
+    let word = words.expect("a variable, as in `for $a in 0..7`")?;
+    let name = word.text.to_ascii_lowercase();
+    if !name.strip_prefix('$').is_some_and(|rest| {
+        !rest.is_empty() && rest.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+    }) {
+        return Err(word.mistake("not a variable; write it like $a"));
+    }
+    if words.scope.is_taken(&name) {
+        return Err(word.mistake("this variable exists already; choose another name"));
+    }
+    words.choose("word", &[("in", ())])?;
+    let scope = words.scope;
+    let range = |word: Word| {
+        let value = |part| word.part(part).number("a value", 0..=MAX_STEPS, scope);
+        let (from, to) = word.text.find("..").map_or((word.text.len(), 0), |dots| (dots, dots + 2));
+        Ok((value(0..from)?, value(to..word.text.len())?))
+    };
+    let first = words.expect("values, or ranges such as 0..7")?;
+    open(Block::For(name, std::iter::successors(Some(first), |_| words.next()).map(range).collect::<Parsed<_>>()?))
 }
 
-fn init(words: &mut Words) -> Parsed<Line> {
+fn mode(words: &mut Words) -> Parsed<(Lines, bool)> {
     match options(words, ["one-line", "5x11"])? {
-        [false, true] => Err(words.all.mistake("the 5x11 font needs one-line mode; write `init one-line 5x11`")),
-        [one_line, tall] => act(Action::Init { lines: if one_line { Lines::One } else { Lines::Two }, tall }),
+        [false, true] => Err(words.all.mistake("the 5x11 font needs one-line mode; write `one-line 5x11`")),
+        [one_line, tall] => Ok((if one_line { Lines::One } else { Lines::Two }, tall)),
+    }
+}
+
+fn fill(words: &mut Words, expect: bool) -> Parsed<Line> {
+    match (words.choose("RAM", &[("ddram", Ram::Ddram), ("cgram", Ram::Cgram)])?, words.pattern()?) {
+        (_, pattern) if pattern.is_empty() => Err(words.all.mistake("this pattern is empty; give at least one byte")),
+        (ram, pattern) => Ok(Line::Step(Step::Fill { ram, pattern, expect })),
     }
 }
 
@@ -174,6 +202,7 @@ fn assignment(word: Word) -> Parsed<(Timing, Setting)> {
     };
     let setting = match value.text.to_ascii_lowercase().as_bytes() {
         b"default" => Setting::Default,
+        b"max" if timing == Timing::Pulse => Setting::Longest,
         b"min" => Setting::AboveLimit(Nanos::ZERO),
         [b'm', b'i', b'n', b'+', ..] => Setting::AboveLimit(bounded(4)?),
         [b'm', b'i', b'n', b'-', ..] => Setting::BelowLimit(bounded(4)?),
@@ -192,10 +221,18 @@ fn expect(words: &mut Words) -> Parsed<Line> {
             (address, bytes) => that(Expectation::Ram(ram, address, bytes)),
         }
     }
-    let kinds: [(&str, Parser); 7] = [
+    fn flag(words: &mut Words, busy: bool) -> Parsed<Line> {
+        if words.is_empty() {
+            return that(Expectation::Busy(busy, None));
+        }
+        words.choose("word", &[("at", ())])?;
+        that(Expectation::Busy(busy, Some(address(words, Ram::Ddram)?)))
+    }
+    let kinds: [(&str, Parser); 8] = [
         ("ac", |words| that(Expectation::Address(words.number("an address", 0..=0x7F)?))),
-        ("busy", |_| that(Expectation::Busy(true))),
-        ("ready", |_| that(Expectation::Busy(false))),
+        ("busy", |words| flag(words, true)),
+        ("ready", |words| flag(words, false)),
+        ("fill", |words| fill(words, true)),
         ("ddram", |words| ram(words, Ram::Ddram)),
         ("cgram", |words| ram(words, Ram::Cgram)),
         ("row", |words| that(Expectation::Row(words.number("a row", 1..=4)?, words.items()?))),

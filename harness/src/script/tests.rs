@@ -1,9 +1,9 @@
-use super::{Action, Case, Expectation, Setting, load, parse};
+use super::{Action, Case, Expectation, Place, Setting, load, parse};
 use crate::{
     input::Source,
-    testing::{case, seeded, wild_statements},
+    testing::{KS0066U, case, panel, seeded, wild_statements},
 };
-use lcd_hil_emulator::{Nanos, Ram, Timing};
+use lcd_hil_emulator::{Nanos, Ram, Timing, Width};
 use proptest::{collection::vec, prelude::*, sample::select};
 use rstest::rstest;
 
@@ -12,7 +12,13 @@ fn attempt(text: &str) -> Result<Vec<Case>, String> {
 }
 
 fn actions(case: Case) -> Vec<Action> {
-    case.body.into_iter().map(|statement| statement.action).collect()
+    let mut actions = Vec::new();
+    let mut keep = |_: &Place, action: &Action| {
+        actions.push(action.clone());
+        Ok(())
+    };
+    case.unroll(&panel(KS0066U), Width::Four, &mut keep).unwrap_or_else(|error| panic!("{error}"));
+    actions
 }
 
 /// The codes are those of the datasheets' table of commands.
@@ -32,6 +38,36 @@ fn actions(case: Case) -> Vec<Action> {
 #[case(r#"expect ddram 0x40 "B" 0x00"#, Action::Expect(Expectation::Ram(Ram::Ddram, 0x40, vec![0x42, 0x00])))]
 fn a_statement_means(#[case] statement: &str, #[case] action: Action) {
     assert_eq!(actions(case(statement)), [action]);
+}
+
+/// The module has 2 rows of 24, and wants 30 ms after power-on.
+#[rstest]
+#[case(
+    "ddram $columns-1; write $ROWS $last 3*$rows $columns/5 $rows^0xFF $last&0x1F",
+    "ddram 23; write 2 0x67 6 4 0xFD 7"
+)]
+#[case("init one-line; ddram $last", "init one-line; ddram 0x4F")]
+#[case("wait $power-on", "wait 30ms")]
+#[case("repeat $rows; clear; end", "clear; clear")]
+#[case("for $a in 1..2 9 $rows+4..5; write $a; end", "write 1; write 2; write 9; write 6; write 5")]
+#[case("for $a in 1..2; for $b in $a..2; write $a*$b; end; end", "write 1; write 2; write 4")]
+#[case("if bus 4; clear; else; home; end; if controllers 2; status; end", "clear")]
+#[case("if busy-check delayed; clear; else; home; end", "home")]
+#[case("fill cgram 1 2", &format!("entry inc; cgram 0; write{}", " 1 2".repeat(32)))]
+#[case("expect fill ddram $address/0x40", &format!("expect ddram 0{}; expect ddram 0x40{}", " 0".repeat(40), " 1".repeat(40)))]
+#[case("wake one-line; expect fill ddram \"$\"", &format!("wake one-line; expect ddram 0{}", " 0x24".repeat(80)))]
+fn variables_blocks_and_fills_unroll(#[case] statements: &str, #[case] plain: &str) {
+    assert_eq!(actions(case(statements)), actions(case(plain)));
+}
+
+#[rstest]
+#[case("ddram $columns*8", "this comes to 192, which is out of range")]
+#[case("for $a in 1..0; write 8/$a; end", "division by zero")]
+#[case("fill ddram $address*4", "this comes to 256")]
+#[case("for $a in 0..1000000; for $b in 0..1000000; clear; end; end", "passes 1000000 steps")]
+fn a_value_that_turns_out_wrong_is_placed(#[case] statements: &str, #[case] words: &str) {
+    let error = case(statements).unroll(&panel(KS0066U), Width::Four, &mut |_, _| Ok(())).unwrap_err().to_string();
+    assert!(error.contains(words) && error.contains('^'), "{error}");
 }
 
 #[test]
@@ -66,6 +102,15 @@ fn a_mistake_has_file_line_caret_and_suggestion() {
 #[case("expect violation enable-puls", "2:18", "did you mean `enable-pulse`?")]
 #[case("expect ddram 0 \"\"", "2:1", "expects nothing")]
 #[case("repeat 0\nend", "2:8", "use 1 to 1000000")]
+#[case("ddram $colums", "2:7", "did you mean `$columns`?")]
+#[case("write $address", "2:7", "unknown variable")]
+#[case("for $a in 1\nend\nwrite $a", "4:7", "unknown variable")]
+#[case("write 1+$rows+1", "2:9", "at most one")]
+#[case("for $rows in 1\nend", "2:5", "exists already")]
+#[case("wait $power_on", "2:6", "did you mean `$power-on`?")]
+#[case("else", "2:1", "belongs to no `if`")]
+#[case("if bus 4\nexpect violation stale-read\nend", "3:1", "about the whole case")]
+#[case("fill ddram \"\"", "2:1", "pattern is empty")]
 #[case("repeat 2", "1:1", "never closed")]
 #[case("end", "3:1", "closes nothing")]
 #[case("end\nclear", "3:1", "outside any case")]
@@ -84,7 +129,7 @@ fn the_built_in_suite_is_every_script_in_its_folder() {
 }
 
 fn word_soup() -> impl Strategy<Value = String> {
-    let words = "case end repeat write expect timing wait ddram row violation tags only init pulse=min+ pulse= 0x 0x4F 2 \
+    let words = "for in if else fill $ $a $rows- 1..$a .. case end repeat write expect timing wait ddram row violation tags only init pulse=min+ pulse= 0x 0x4F 2 \
                  99999999999 1.5us \"a\" \" \\ \"\\x \"\\xé\" # µ 万 \u{1b}[2J \u{202e} \0 \t \n \n \n \r";
     vec(select(words.split(' ').collect::<Vec<_>>()), 0..12).prop_map(|words| words.join(" "))
 }

@@ -1,5 +1,6 @@
 //! The words of one line: keywords, numbers and strings.
 
+use super::scope::{ADDRESS, Scope};
 use lcd_hil_emulator::{did_you_mean, rom};
 use std::ops::{Range, RangeInclusive};
 
@@ -56,9 +57,8 @@ impl<'a> Word<'a> {
         })
     }
 
-    /// Decimal, `0x` or `0b`.
-    pub fn number<T: TryFrom<u32> + Into<u32> + Copy>(self, what: &str, range: RangeInclusive<T>) -> Parsed<T> {
-        let (low, high): (u32, u32) = ((*range.start()).into(), (*range.end()).into());
+    /// Decimal, `0x` or `0b`. What is too large for any use stays so.
+    pub fn literal(self, what: &str) -> Parsed<i64> {
         let lower = self.text.to_ascii_lowercase();
         let (digits, radix) = match lower.split_at_checked(2) {
             Some(("0x", digits)) => (digits, 16),
@@ -68,11 +68,27 @@ impl<'a> Word<'a> {
         if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
             return Err(self.mistake(format!("expected {what}; write a number like 12, 0x0C or 0b1100")));
         }
-        let value = u32::from_str_radix(digits, radix).ok().filter(|value| (low..=high).contains(value));
-        value.and_then(|value| value.try_into().ok()).ok_or_else(|| {
-            let limits = if radix == 16 { format!("{low:#04X} to {high:#04X}") } else { format!("{low} to {high}") };
-            self.mistake(format!("out of range for {what}; use {limits}"))
-        })
+        Ok(i64::from_str_radix(digits, radix).unwrap_or(i64::MAX))
+    }
+
+    /// Where the value is not known yet, the start of `range` stands in.
+    pub fn number<T: TryFrom<i64> + Into<i64> + Copy>(
+        self,
+        what: &str,
+        range: RangeInclusive<T>,
+        scope: &Scope,
+    ) -> Parsed<T> {
+        let (low, high): (i64, i64) = ((*range.start()).into(), (*range.end()).into());
+        let value = scope.evaluate(self, what)?.unwrap_or(low);
+        Some(value).filter(|value| (low..=high).contains(value)).and_then(|value| value.try_into().ok()).ok_or_else(
+            || {
+                let is_hex = self.text.contains("0x") || self.text.contains("0X");
+                let limits = if is_hex { format!("{low:#04X} to {high:#04X}") } else { format!("{low} to {high}") };
+                let here =
+                    if self.text.contains('$') { format!("this comes to {value}, which is ") } else { String::new() };
+                self.mistake(format!("{here}out of range for {what}; use {limits}"))
+            },
+        )
     }
 
     fn pieces(self) -> Parsed<Vec<(Self, Piece)>> {
@@ -123,11 +139,12 @@ impl<'a> Word<'a> {
 pub struct Words<'a> {
     /// From the first word to the last, without any comment.
     pub all: Word<'a>,
+    pub scope: &'a Scope<'a>,
     rest: std::vec::IntoIter<Word<'a>>,
 }
 
 impl<'a> Words<'a> {
-    pub fn split(line: Word<'a>) -> Parsed<Self> {
+    pub fn split(line: Word<'a>, scope: &'a Scope<'a>) -> Parsed<Self> {
         let (mut words, mut end) = (Vec::new(), 0);
         loop {
             let rest = line.text[end..].trim_start();
@@ -145,7 +162,15 @@ impl<'a> Words<'a> {
             words.push(line.part(start..end));
         }
         let start = words.first().map_or(end, |first| first.start - line.start);
-        Ok(Self { all: line.part(start..end), rest: words.into_iter() })
+        Ok(Self { all: line.part(start..end), scope, rest: words.into_iter() })
+    }
+
+    pub fn has_variable(&self) -> bool {
+        self.rest.as_slice().iter().any(|word| !word.is_string() && word.text.contains('$'))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rest.len() == 0
     }
 
     pub fn next(&mut self) -> Option<Word<'a>> {
@@ -167,8 +192,8 @@ impl<'a> Words<'a> {
         self.expect(&format!("one of: {}", names.join(", ")))?.choose(what, choices)
     }
 
-    pub fn number<T: TryFrom<u32> + Into<u32> + Copy>(&mut self, what: &str, range: RangeInclusive<T>) -> Parsed<T> {
-        self.expect(what)?.number(what, range)
+    pub fn number<T: TryFrom<i64> + Into<i64> + Copy>(&mut self, what: &str, range: RangeInclusive<T>) -> Parsed<T> {
+        self.expect(what)?.number(what, range, self.scope)
     }
 
     /// The rest of the line as one word.
@@ -180,10 +205,23 @@ impl<'a> Words<'a> {
 
     /// The rest of the line as bytes and strings.
     pub fn items(&mut self) -> Parsed<Vec<u8>> {
+        self.items_in(self.scope)
+    }
+
+    /// The same for a `fill`. Until that gives `$address` its values, it stands for nothing certain.
+    pub fn pattern(&mut self) -> Parsed<Vec<u8>> {
+        if self.scope.bound.iter().any(|(name, _)| name == ADDRESS) {
+            return self.items();
+        }
+        let bound = self.scope.bound.iter().cloned().chain([(ADDRESS.to_owned(), 0)]).collect();
+        self.items_in(&Scope { panel: None, bound })
+    }
+
+    fn items_in(&mut self, scope: &Scope) -> Parsed<Vec<u8>> {
         let mut bytes = Vec::new();
         for word in std::iter::once(self.expect("bytes or strings")?).chain(&mut self.rest) {
-            if word.text.starts_with(|first: char| first.is_ascii_digit()) {
-                bytes.push(word.number("a byte", 0..=u8::MAX)?);
+            if word.text.starts_with(|first: char| first.is_ascii_digit() || first == '$') {
+                bytes.push(word.number("a byte", 0..=u8::MAX, scope)?);
             } else {
                 bytes.extend(word.codes()?);
             }

@@ -10,5 +10,5 @@ mod probe;
 mod rig;
 
 pub use board::pins;
-pub use panel::{Fault, SimulatedPanel};
+pub use panel::{CellDefect, Defect, Family, Fault, Operation, Quirk, SimulatedPanel, Slip};
 pub use rig::{Mishap, VirtualRig};

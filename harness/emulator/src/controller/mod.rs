@@ -63,6 +63,8 @@ pub struct Controller {
     /// Nothing but wake-ups has come since the power-on reset.
     fresh: bool,
     busy: Busy,
+    /// If the last operation leaves the address counter alone, when that had settled before.
+    steady_address: Option<Nanos>,
     memory: Memory,
     /// The byte being read, as it stood when its first pulse began.
     output: Bits,
@@ -81,6 +83,7 @@ impl Controller {
             wake_ups: WakeUps::default(),
             fresh: false,
             busy: Busy::default(),
+            steady_address: None,
             memory: Memory::UNKNOWN,
             output: Bits::UNKNOWN,
             findings: Vec::new(),

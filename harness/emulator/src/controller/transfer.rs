@@ -12,18 +12,15 @@ impl Controller {
         if matches!(self.interface, Interface::Half { .. }) {
             return;
         }
-        let counter = self.memory.counter();
-        self.output = if at < self.busy.ready() {
-            Bits::UNKNOWN
-        } else if rs {
-            self.memory.latch()
-        } else if at >= self.address_valid_at() {
-            Bits::new(counter.value(), counter.mask() | BUSY_FLAG)
-        } else if at >= self.flag_valid_at() {
-            Bits::new(0, BUSY_FLAG)
-        } else {
-            Bits::UNKNOWN
-        };
+        let is_ready = at >= self.busy.ready();
+        if rs {
+            self.output = if is_ready { self.memory.latch() } else { Bits::UNKNOWN };
+            return;
+        }
+        let settled = self.steady_address.unwrap_or(self.address_valid_at()).max(self.flag_valid_at());
+        let counter = if at >= settled { self.memory.counter() } else { Bits::UNKNOWN };
+        let flag = if is_ready && at >= self.flag_valid_at() { BUSY_FLAG } else { 0 };
+        self.output = Bits::new(counter.value(), counter.mask() | flag);
     }
 
     /// An error here leaves the controller's state unknown.
@@ -128,6 +125,11 @@ impl Controller {
                 (Some(instruction), self.instruct(instruction, byte)?)
             }
         };
+        let keeps_address = matches!(
+            cause,
+            Some(Instruction::Entry(_) | Instruction::Display { .. } | Instruction::Shift { display: true, .. })
+        );
+        self.steady_address = keeps_address.then(|| self.steady_address.unwrap_or(self.address_valid_at()));
         self.busy = Busy::start(at, cause, &self.limits);
         // These breaches spoil one value, and the memory has forgotten it.
         if let Err(breach) = outcome {

@@ -1,6 +1,6 @@
 //! One controller's bus port, which has real thresholds and misreads what is inside them.
 
-use super::{Fault, Wires, logic::Logic};
+use super::{Defect, Fault, Wires, logic::Logic};
 use lcd_hil_emulator::{Enable, Limits, Line, Nanos, Timing, Timings};
 
 /// How long the outputs take to let go after E falls. No datasheet gives a maximum.
@@ -29,16 +29,21 @@ impl Port {
     pub fn new(enable: Enable, limits: &Limits, faults: &[Fault]) -> Self {
         let typical = |limit: Nanos| Nanos(limit.0 * 7 / 10);
         let mut needs = Timings::from_fn(|timing| typical(limits.bus[timing]));
-        for fault in faults {
-            if let Fault::Needs(timing, time) = *fault {
-                needs[timing] = time;
+        let mut enable_low = typical(limits.enable_low);
+        let defects: Vec<Defect> =
+            faults.iter().filter(|fault| fault.is_in(enable)).map(|fault| fault.defect).collect();
+        for &defect in &defects {
+            match defect {
+                Defect::Needs(timing, time) => needs[timing] = time,
+                Defect::NeedsLow(time) => enable_low = time,
+                _ => {}
             }
         }
         Self {
-            logic: Logic::new(enable, limits, faults),
+            logic: Logic::new(enable, limits, defects),
             enable: Wires::of(Line::Enable(enable)),
             needs,
-            enable_low: typical(limits.enable_low),
+            enable_low,
             read_hold: limits.read_hold,
             changed: [None; _],
             rise: None,

@@ -1,55 +1,61 @@
 //! Which panel goes on which rig.
 
+use super::Mount;
 use crate::{
     input::{InputError, Source},
     rig::{RigFile, RigSpec},
 };
 use clap::Args;
 use lcd_hil_emulator::{Line, Panel, ProfileError};
-use lcd_hil_virtual_rig::Fault;
+use lcd_hil_virtual_rig::{Fault, Quirk};
 use std::path::{Path, PathBuf};
 
 const DEFAULT_PANEL: &str = "NHD-0224BZ-FL-YBW";
 
-#[derive(Debug, Args)]
-pub struct Stations {
+#[derive(Debug, Clone, Default, Args)]
+pub struct Choice {
     /// A built-in part number, a profile file, or all [default: the rig file's, else NHD-0224BZ-FL-YBW]
     #[arg(long, value_name = "ID|FILE|all")]
-    panel: Option<String>,
+    pub panel: Option<String>,
     /// For a module sold with more than one [default: its first]
     #[arg(long, value_name = "NAME")]
-    controller: Option<String>,
-    /// A simulated rig, or a bench's rig file; may be repeated
-    #[arg(long, value_name = "virtual|model|FILE", default_value = "virtual")]
-    rig: Vec<PathBuf>,
+    pub controller: Option<String>,
+    /// A simulated rig, or a bench's rig file; may be repeated [default: virtual]
+    #[arg(long, value_name = "virtual|model|FILE")]
+    pub rig: Vec<PathBuf>,
     /// Inject a fault into a simulated panel (see `list faults`); may be repeated
     #[arg(long, value_name = "SPEC")]
-    fault: Vec<Fault>,
+    pub fault: Vec<Fault>,
+    /// Give a simulated panel a behaviour that no datasheet settles (see `list quirks`); may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub quirk: Vec<Quirk>,
 }
 
 fn plain(error: ProfileError) -> InputError {
     InputError::new(error.message)
 }
 
-impl Stations {
-    pub fn resolve(&self) -> Result<Vec<(RigSpec, Panel)>, InputError> {
-        let mut stations: Vec<(RigSpec, Panel)> = Vec::new();
-        for name in &self.rig {
+impl Choice {
+    pub fn resolve(&self, default_rig: &str) -> Result<Vec<Mount>, InputError> {
+        let mut mounts: Vec<Mount> = Vec::new();
+        for name in self.rig.iter().map(PathBuf::as_path).chain(self.rig.is_empty().then_some(Path::new(default_rig))) {
             let spec = RigSpec::named(name)?;
-            if let Some((other, _)) = stations.iter().find(|(other, _)| is_same(other, &spec)) {
+            if let Some(other) = mounts.iter().find(|other| is_same(&other.spec, &spec)) {
                 return Err(InputError::new(format!(
                     "--rig {} and --rig {} are the same rig",
-                    other.name(),
+                    other.spec.name(),
                     spec.name()
                 )));
             }
-            stations.extend(self.panels(&spec)?.into_iter().map(|panel| (spec.clone(), panel)));
+            let mount =
+                |panel| Mount { faults: self.faults(&panel), quirks: self.quirk.clone(), spec: spec.clone(), panel };
+            mounts.extend(self.panels(&spec)?.into_iter().map(mount));
         }
-        match self.fault.iter().find(|fault| !stations.iter().any(|(_, panel)| self.faults(panel).contains(fault))) {
+        match self.fault.iter().find(|fault| !mounts.iter().any(|mount| mount.faults.contains(fault))) {
             Some(fault) => Err(InputError::new(format!(
                 "--fault {fault} needs a module with an E2; try --panel NHD-0440AZ-FL-GBW"
             ))),
-            None => Ok(stations),
+            None => Ok(mounts),
         }
     }
 
@@ -57,9 +63,10 @@ impl Stations {
         let controller = self.controller.as_deref();
         let all = self.panel.as_ref().is_some_and(|panel| panel.eq_ignore_ascii_case("all"));
         let panel = match (spec, &self.panel) {
-            (RigSpec::Bench(_), _) if !self.fault.is_empty() => {
+            (RigSpec::Bench(_), _) if !self.fault.is_empty() || !self.quirk.is_empty() => {
+                let option = if self.fault.is_empty() { "--quirk" } else { "--fault" };
                 return Err(InputError::new(format!(
-                    "--fault is for simulated panels, and {} is a bench",
+                    "{option} is for simulated panels, and {} is a bench",
                     spec.name()
                 )));
             }
@@ -90,7 +97,7 @@ impl Stations {
     }
 
     /// The faults that can apply to `panel`.
-    pub fn faults(&self, panel: &Panel) -> Vec<Fault> {
+    fn faults(&self, panel: &Panel) -> Vec<Fault> {
         let fits = |fault: &Fault| Line::all().all(|line| panel.pins.contains_key(&line) || !fault.involves(line));
         self.fault.iter().copied().filter(fits).collect()
     }

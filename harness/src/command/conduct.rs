@@ -1,0 +1,83 @@
+//! What every command that runs cases shares: the bus widths, the reports and the exit status.
+
+use super::Exit;
+use crate::{
+    input::InputError,
+    printable::printable,
+    record::{Outcome, Record},
+    report::{OutDir, Terminal},
+    runner::{self, Job},
+};
+use clap::{Args, ValueEnum};
+use lcd_hil_emulator::Width;
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+pub struct Widths {
+    /// The bus width
+    #[arg(long, value_enum, default_value = "both", ignore_case = true)]
+    bus: Bus,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Bus {
+    #[value(name = "4")]
+    Four,
+    #[value(name = "8")]
+    Eight,
+    Both,
+}
+
+impl Widths {
+    pub fn all(&self) -> &'static [Width] {
+        match self.bus {
+            Bus::Four => &[Width::Four],
+            Bus::Eight => &[Width::Eight],
+            Bus::Both => &[Width::Four, Width::Eight],
+        }
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Output {
+    /// Where the reports and waveforms go
+    #[arg(long, value_name = "DIR", default_value = "lcd-hil-out")]
+    out: PathBuf,
+}
+
+impl Output {
+    /// Call it once every mistake in the input has had its chance to show: it removes the last run's reports.
+    pub fn prepare(&self) -> Result<OutDir, InputError> {
+        OutDir::prepare(&self.out)
+    }
+}
+
+/// Runs the jobs, with progress and a summary, and writes the reports.
+pub fn conduct(jobs: Vec<Job>, out: &OutDir) -> Result<Exit, InputError> {
+    let stations: Vec<_> = jobs.iter().map(|job| job.station.clone()).collect();
+    let mut terminal = Terminal::start(&stations, jobs.iter().map(|job| job.cases).sum());
+    match runner::run(jobs, |case| terminal.case(case)) {
+        Ok(record) => {
+            let written = out.write(&record);
+            terminal.finish(&record, out.path());
+            written.map(|()| exit(&record))
+        }
+        Err(error) => {
+            eprintln!("error: the harness failed: {}", printable(&error.to_string()));
+            Ok(Exit::RigFailed)
+        }
+    }
+}
+
+/// A failed rig outranks a failed case: the run is incomplete, whatever else it found.
+pub fn exit(record: &Record) -> Exit {
+    if record.interrupted {
+        Exit::Interrupted
+    } else if record.count(Outcome::Error) > 0 {
+        Exit::RigFailed
+    } else if record.cases.is_empty() || record.count(Outcome::Passed) < record.cases.len() {
+        Exit::Failed
+    } else {
+        Exit::Passed
+    }
+}

@@ -1,0 +1,77 @@
+//! `lcd-hil soak`.
+
+use super::{
+    Exit,
+    conduct::{Output, Widths, conduct},
+};
+use crate::{
+    input::InputError,
+    mount::{Choice, Mount},
+    report::print,
+    runner::Job,
+    soak,
+};
+use clap::{Args, value_parser};
+use lcd_hil_emulator::Nanos;
+use std::{
+    hash::{BuildHasher, RandomState},
+    time::Duration,
+};
+
+const DEFAULT_CASES: u64 = 200;
+
+#[derive(Debug, Args)]
+pub struct Soak {
+    /// The same seed gives the same cases [default: a new one, which is printed]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Stop after this many cases [default: 200, unless --duration is given]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    cases: Option<u64>,
+    /// Stop after this long, such as 90s, 10min or 8h
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    duration: Option<Duration>,
+    #[command(flatten)]
+    mounts: Choice,
+    #[command(flatten)]
+    widths: Widths,
+    /// Warnings fail a case too
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let lower = text.to_lowercase();
+    let long_unit = |(unit, seconds)| Some((format!("{}s", lower.strip_suffix(unit)?), seconds));
+    let (text, factor) =
+        [("min", 60), ("m", 60), ("h", 3_600)].into_iter().find_map(long_unit).unwrap_or((lower.clone(), 1));
+    let time: Nanos = text.parse().map_err(|_| "write it like 90s, 10min or 8h")?;
+    Ok(Duration::from(time) * factor)
+}
+
+impl Soak {
+    pub fn execute(self) -> Result<Exit, InputError> {
+        let mounts = self.mounts.resolve("virtual")?;
+        let out = self.output.prepare()?;
+        let soak = soak::Soak {
+            seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
+            cases: self.cases.or(self.duration.is_none().then_some(DEFAULT_CASES)),
+            duration: self.duration,
+            widths: self.widths.all(),
+            strict: self.strict,
+            out: out.clone(),
+        };
+        print(&format!("Soaking with --seed {}", soak.seed));
+        let job = |mount: Mount| {
+            let soak = soak.clone();
+            Job {
+                station: mount.station(),
+                cases: soak.reports(),
+                work: Box::new(move |interrupt, report| soak.run(mount, interrupt, report)),
+            }
+        };
+        conduct(mounts.into_iter().map(job).collect(), &out)
+    }
+}

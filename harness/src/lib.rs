@@ -1,0 +1,40 @@
+//! Hardware-in-the-loop tests for HD44780-family character LCD modules, from Rust.
+//!
+//! A [`Rig`] runs statements of the `.lcd` script language on a panel, compares every read with a
+//! datasheet emulator, and fails on any difference. `LCD_HIL_RIG` chooses the rig, so the same
+//! tests run on a simulation at a desk and on a bench in CI.
+//!
+//! ```
+//! use lcd_hil::{Options, Width};
+//!
+//! let mut rig = Options::from_env().open()?;
+//! let report = rig.run(Width::Four, "init\n write \"21.5°C\"\n expect ac 6")?;
+//! assert_eq!(report.screen()[0].trim_end(), "21.5°C");
+//! # Ok::<(), lcd_hil::Error>(())
+//! ```
+
+// One way through: script → plan → rig → judge → record → report.
+mod api;
+mod command;
+mod diagnosis;
+mod input;
+mod interrupt;
+mod judge;
+mod mount;
+mod plan;
+mod printable;
+mod record;
+mod report;
+mod rig;
+mod runner;
+mod script;
+mod selftest;
+mod session;
+mod soak;
+#[cfg(test)]
+mod testing;
+
+pub use api::{Error, Options, Report, Rig, quote};
+#[doc(hidden)]
+pub use command::main;
+pub use lcd_hil_emulator::Width;

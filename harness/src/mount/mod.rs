@@ -1,0 +1,80 @@
+//! A panel on a rig, before the rig is opened.
+
+mod choice;
+
+pub use choice::Choice;
+
+use crate::{
+    input::InputError,
+    interrupt::Interrupt,
+    plan::{self, Plan, Setup},
+    record::Station,
+    rig::{OpenRig, RigError, RigSpec},
+    script::Case,
+};
+use lcd_hil_emulator::{Panel, Width};
+use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
+use std::sync::Arc;
+
+#[derive(Debug, Clone)]
+pub struct Mount {
+    pub spec: RigSpec,
+    pub panel: Panel,
+    /// These two are for simulated panels; a bench has what is plugged in.
+    pub faults: Vec<Fault>,
+    pub quirks: Vec<Quirk>,
+}
+
+/// A case, lowered for one mount and bus width.
+#[derive(Debug)]
+pub struct PlannedCase {
+    pub case: Arc<Case>,
+    pub width: Width,
+    pub plan: Plan,
+}
+
+impl Mount {
+    /// With a sound, usual panel.
+    pub fn new(spec: RigSpec, panel: Panel) -> Self {
+        Self { spec, panel, faults: Vec::new(), quirks: Vec::new() }
+    }
+
+    pub fn setup(&self, width: Width) -> Setup<'_> {
+        Setup { panel: &self.panel, width, tolerances: self.spec.tolerances() }
+    }
+
+    pub fn plan(&self, case: Arc<Case>, width: Width) -> Result<PlannedCase, InputError> {
+        Ok(PlannedCase { plan: plan::plan(&case, self.setup(width))?, case, width })
+    }
+
+    /// Each case in each of the widths that it applies to.
+    pub fn plan_all(&self, cases: &[Arc<Case>], widths: &[Width]) -> Result<Vec<PlannedCase>, InputError> {
+        let pairs = cases.iter().flat_map(|case| widths.iter().map(move |&width| (case, width)));
+        pairs
+            .filter(|(case, width)| case.applies_to(&self.panel, *width))
+            .map(|(case, width)| self.plan(Arc::clone(case), width))
+            .collect()
+    }
+
+    pub fn open(&self, interrupt: &Interrupt) -> Result<OpenRig, RigError> {
+        interrupt.check()?;
+        self.spec.open(|| SimulatedPanel::new(&self.panel, &self.faults).with_quirks(&self.quirks), interrupt)
+    }
+
+    /// Its record before anything has run.
+    pub fn station(&self) -> Station {
+        Station {
+            rig: self.spec.name(),
+            kind: self.spec.kind(),
+            panel: self.panel.part.clone(),
+            controller: self.panel.controller.clone(),
+            second_hand_limits: self.panel.second_hand,
+            faults: self.faults.iter().map(Fault::to_string).collect(),
+            quirks: self.quirks.iter().map(Quirk::to_string).collect(),
+            firmware: None,
+            log: Vec::new(),
+            error: None,
+            diagnoses: Vec::new(),
+        }
+    }
+}

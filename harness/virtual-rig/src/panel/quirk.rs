@@ -1,0 +1,60 @@
+//! Ways in which good panels differ, because no datasheet settles them.
+
+use lcd_hil_emulator::did_you_mean;
+use std::{fmt, str::FromStr};
+
+macro_rules! quirks {
+    ($($variant:ident $name:literal $summary:literal,)*) => {
+        /// A plausible behaviour other than the simulated panel's usual one. No case may fail on it.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Quirk { $(#[doc = $summary] $variant,)* }
+
+        impl Quirk {
+            /// Every quirk.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// Its name on the command line.
+            pub const fn name(self) -> &'static str { match self { $(Self::$variant => $name,)* } }
+
+            /// What it does.
+            pub const fn summary(self) -> &'static str { match self { $(Self::$variant => $summary,)* } }
+        }
+    };
+}
+
+quirks! {
+    GapJumps "gap-jumps" "setting 0x28 to 0x2F or 0x38 to 0x3F goes to 0x40, and likewise from line 2 to 0x00",
+    GapMirrors "gap-mirrors" "an address with no cell reaches one that has",
+    CgramTopLow "cgram-top-low" "the top three bits of CGRAM read low",
+    CgramTopHigh "cgram-top-high" "the top three bits of CGRAM read high",
+    CgramStartsBlank "cgram-starts-blank" "CGRAM holds zeros after power-on",
+    CgramStartsFull "cgram-starts-full" "CGRAM holds ones after power-on",
+    CgramAddressHigh "cgram-address-high" "bit 6 of the status reads high at a CGRAM address",
+    StaleReadEchoes "stale-read-echoes" "the first read after a write gives the written byte",
+    StaleReadWorks "stale-read-works" "the first read after a write, Clear or Home gives the right byte",
+    ZeroIsIgnored "zero-is-ignored" "instruction 0x00 does not even raise the busy flag",
+    ZeroIsHome "zero-is-home" "instruction 0x00 acts as Home",
+    LinesKeptUntilWakeUps "lines-kept-until-wake-ups" "after init, the line mode changes only with new wake-ups",
+    LinesKeptUntilReset "lines-kept-until-reset" "after init, the line mode changes only with a power cycle",
+    BusyWriteIgnored "busy-write-ignored" "a write pulse while busy does not advance the nibble phase",
+    BusyWriteWorks "busy-write-works" "a transfer while busy is carried out",
+    HomeIsQuick "home-is-quick" "Home takes as long as an ordinary instruction",
+    AddressIsPrompt "address-is-prompt" "the address counter changes at once, not after the busy flag falls",
+    FlagIsLate "flag-is-late" "where the profile has a busy-check-delay, the flag reads low until it is over",
+}
+
+impl FromStr for Quirk {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let unknown = || format!("unknown quirk; {}", did_you_mean(text, Self::ALL.iter().map(|quirk| quirk.name())));
+        Self::ALL.iter().copied().find(|quirk| quirk.name().eq_ignore_ascii_case(text)).ok_or_else(unknown)
+    }
+}
+
+impl fmt::Display for Quirk {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,70 @@
+//! `soak`.
+
+use crate::workspace::{EXAMPLE_RIG, Workspace, workspace};
+use rstest::rstest;
+use std::fs;
+
+#[rstest]
+fn a_seed_gives_the_same_cases_on_both_simulated_rigs(workspace: Workspace) {
+    let screens = |options: &str| {
+        workspace.run(&format!("soak --cases 20 --strict {options}")).expect(0, &["20 passed, 0 failed"]);
+        workspace.cases().iter().map(|case| case["screen"].clone()).collect::<Vec<_>>()
+    };
+    assert_eq!(screens("--seed 7"), screens("--seed 7 --rig model"));
+    assert_ne!(screens("--seed 7 --rig model"), screens("--seed 8 --rig model"));
+}
+
+#[rstest]
+fn a_failure_is_shrunk_to_a_script_that_fails_again(
+    workspace: Workspace,
+    #[values(
+        "ddram-bit=0x45:3",
+        "no-line-wrap --rig model",
+        "lost-write=700 --rig model",
+        "needs=data-setup:96ns --rig model",
+        "cgram-alias=1:9@E2 --panel NHD-0440AZ-FL-GBW --rig model"
+    )]
+    fault: &str,
+) {
+    workspace.run(&format!("soak --seed 1 --cases 1000 --fault {fault}")).expect(1, &["1 failed", "shrunk to"]);
+    let script = workspace.column("script").pop().unwrap();
+    let text = fs::read_to_string(workspace.path(&script)).unwrap();
+    assert!(text.lines().count() <= 14, "{text}");
+    workspace.run(&format!("run {script} --fault {fault}")).expect(1, &["0 passed, 1 failed"]);
+    let sound = fault.split_once(' ').unwrap_or_default().1;
+    workspace.run(&format!("run {script} --strict {sound}")).expect(0, &[]);
+}
+
+#[rstest]
+fn a_saved_script_is_never_overwritten(workspace: Workspace) {
+    workspace.write("lcd-hil-out/soak-1-1.lcd", "# mine");
+    workspace
+        .run("soak --seed 1 --rig model --bus 8 --fault stuck-low=DB5")
+        .expect(1, &["soak-1-1.2.lcd", "check pin 12"]);
+    assert_eq!(fs::read_to_string(workspace.path("lcd-hil-out/soak-1-1.lcd")).unwrap(), "# mine");
+}
+
+#[rstest]
+fn a_duration_ends_it(workspace: Workspace) {
+    workspace.run("soak --rig model --duration 0s").expect(0, &["Soaking with --seed ", "1 passed"]);
+}
+
+#[rstest]
+fn a_long_soak_keeps_a_short_record(workspace: Workspace) {
+    workspace.run("soak --rig model --seed 3 --cases 1010").expect(0, &[]);
+    assert_eq!(workspace.column("name")[999..], ["soak 3 case 1000", "soak 3 cases 1001 to 1010"]);
+}
+
+#[rstest]
+#[case("--rig bench.toml", 3, "no debug probe")]
+#[case("--cases 0", 2, "--cases")]
+#[case("--duration 5", 2, "write it like 90s")]
+fn it_does_not_pass_without_running(
+    workspace: Workspace,
+    #[case] options: &str,
+    #[case] status: i32,
+    #[case] words: &str,
+) {
+    workspace.write("bench.toml", EXAMPLE_RIG);
+    workspace.run(&format!("soak {options}")).expect(status, &[words]);
+}
