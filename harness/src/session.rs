@@ -99,7 +99,9 @@ impl Session {
             record.time.floor_ns += power_cycle(rig, setup)?;
             self.in_doubt = record.blames_panel() && self.examine(rig, planned.width)?;
             if let Some(out) = &self.manner.out {
-                out.add_waveform(&mut record, &self.mount, &Trace { plan: &planned.plan, seen: &seen, failed_at });
+                let trace = Trace { plan: &planned.plan, seen: &seen, failed_at };
+                record.diagram = trace.diagram(&self.mount.panel);
+                out.add_waveform(&mut record, &self.mount, &trace);
             }
         }
         self.tally.merge(&tally);

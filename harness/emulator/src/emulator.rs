@@ -83,16 +83,17 @@ impl Emulator {
 
     /// The rows as text, full width, with ⓪ to ⑦ for CGRAM characters and � for what is unknown.
     pub fn screen(&self) -> Vec<String> {
-        self.screen_of(|enable, address| self.controller(enable).memory().get(Ram::Ddram, address).byte())
+        let codes = self.codes(|enable, address| self.controller(enable).memory().get(Ram::Ddram, address).byte());
+        codes.iter().map(|row| rom::text(row)).collect()
     }
 
-    /// As [`Self::screen`], with the DDRAM contents taken from `ddram`.
-    pub fn screen_of(&self, ddram: impl Fn(Enable, u8) -> Option<u8>) -> Vec<String> {
-        let show = |cell| match cell {
-            Cell::Ddram(enable, address) => ddram(enable, address).map_or(char::REPLACEMENT_CHARACTER, rom::character),
-            Cell::Blank => ' ',
-            Cell::Unknown => char::REPLACEMENT_CHARACTER,
+    /// The character code at each position, with the DDRAM contents taken from `ddram`.
+    pub fn codes(&self, ddram: impl Fn(Enable, u8) -> Option<u8>) -> Vec<Vec<Option<u8>>> {
+        let code = |cell| match cell {
+            Cell::Ddram(enable, address) => ddram(enable, address),
+            Cell::Blank => Some(b' '),
+            Cell::Unknown => None,
         };
-        (0..self.rows).map(|row| self.row(row).map(show).collect()).collect()
+        (0..self.rows).map(|row| self.row(row).map(code).collect()).collect()
     }
 }

@@ -23,6 +23,11 @@ pub fn character(code: u8) -> char {
     .unwrap_or(' ')
 }
 
+/// The characters of these codes, with � for each that is unknown.
+pub fn text(codes: &[Option<u8>]) -> String {
+    codes.iter().map(|code| code.map_or(char::REPLACEMENT_CHARACTER, character)).collect()
+}
+
 /// The code that shows `wanted`, if the ROM has it.
 pub fn code(wanted: char) -> Option<u8> {
     match wanted {

@@ -5,7 +5,7 @@ use crate::{
     record::{Finding, Verdict},
     script::Case,
 };
-use lcd_hil_emulator::{Rule, Severity};
+use lcd_hil_emulator::{Nanos, Rule, Severity};
 use std::collections::HashMap;
 
 pub const READBACK: &str = "readback";
@@ -55,7 +55,25 @@ impl<'a> Findings<'a> {
         let severity = finding.rule.severity();
         self.hurried = self.hurried.or((severity == Severity::Warning).then_some(finding.rule));
         self.fail |= !declared && (self.strict || severity == Severity::Error);
-        self.add(finding.rule.name(), severity, origin, finding.message).declared = declared;
+        let added = self.add(finding.rule.name(), severity, origin, finding.message);
+        added.declared = declared;
+        added.at_ns.get_or_insert(finding.at);
+    }
+
+    /// Gives the newest findings a time, if they have none.
+    pub fn date(&mut self, at: Nanos) {
+        self.list
+            .iter_mut()
+            .rev()
+            .take_while(|finding| finding.at_ns.is_none())
+            .for_each(|finding| finding.at_ns = Some(at));
+    }
+
+    pub fn first_failure(&self) -> Option<Nanos> {
+        self.list
+            .iter()
+            .find(|finding| !finding.declared && (self.strict || finding.severity == Severity::Error))?
+            .at_ns
     }
 
     pub fn failure(&mut self, rule: &'static str, origin: Origin, message: String) -> &mut Finding {

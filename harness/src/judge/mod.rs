@@ -17,7 +17,7 @@ pub use unjudged::Unjudged;
 use crate::{
     diagnosis::{Cell, Tally, named_pins},
     plan::{Item, Origin, Plan, Player, Program, Purpose, Setup, Wanted},
-    record::{Outcome, Reads, Verdict},
+    record::{Glass, Outcome, Reads, Verdict},
     rig::{Observations, RigError},
     script::Case,
 };
@@ -37,7 +37,7 @@ pub struct Judgement {
     /// The panel's busy times and the required waits.
     pub floor: Nanos,
     pub tally: Tally,
-    /// The end of the transfer that made it fail, or of the case.
+    /// When it first went wrong, or else its end.
     pub failed_at: Option<Nanos>,
 }
 
@@ -123,8 +123,9 @@ impl Judge<'_> {
                 }
                 Purpose::Write { .. } | Purpose::Nibble { .. } => self.remember(transfer),
             }
+            self.findings.date(self.replay.reference.last_fall);
             if self.failed_at.is_none() && self.findings.fail() {
-                self.failed_at = Some(self.player.now);
+                self.failed_at = Some(self.findings.first_failure().unwrap_or(self.player.now));
                 self.last_transfers = self.recent.iter().map(|transfer| transfer.describe(self.setup.panel)).collect();
             }
             if !ended {
@@ -232,14 +233,14 @@ impl Judge<'_> {
         }
         let failed_at = self.findings.fail().then(|| self.failed_at.unwrap_or(self.player.now));
         let emulator = &self.replay.reference.emulator;
+        let (panel, outcome) = (self.setup.panel, if self.findings.fail() { Outcome::Failed } else { Outcome::Passed });
+        let glass =
+            Glass::of(panel, emulator, |enable, ram, address| self.closing.get(&(enable, ram, address)).copied());
         let verdict = Verdict {
-            outcome: if self.findings.fail() { Outcome::Failed } else { Outcome::Passed },
             compared_bytes: self.compared_bytes,
-            screen: emulator.screen_of(|enable, address| self.closing.get(&(enable, Ram::Ddram, address)).copied()),
-            expected_screen: emulator.screen(),
-            findings: self.findings.into_list(),
             last_transfers: self.last_transfers,
             reads: self.reads.into_values().collect(),
+            ..Verdict::new(outcome, self.findings.into_list()).showing(glass, Glass::expected(panel, emulator))
         };
         Judgement { verdict, floor: self.floor, tally: self.tally, failed_at }
     }

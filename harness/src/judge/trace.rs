@@ -3,18 +3,26 @@
 use super::feed::Feed;
 use crate::{
     plan::{Bus, Plan, Player},
+    record::{Diagram, Excerpt},
     rig::Observations,
 };
-use lcd_hil_emulator::{BUSY_FLAG, Bits, Moment, Nanos, Pins, Width};
+use lcd_hil_emulator::{BUSY_FLAG, Bits, Moment, Nanos, Panel, Pins, Width};
 
 pub struct Trace<'a> {
     pub plan: &'a Plan,
     pub seen: &'a [Observations],
-    /// The end of the transfer that made the case fail.
+    /// When it first went wrong.
     pub failed_at: Nanos,
 }
 
 impl Trace<'_> {
+    pub fn diagram(&self, panel: &Panel) -> Option<Diagram> {
+        let mut excerpt = Excerpt::default();
+        excerpt.mark(self.failed_at);
+        self.play(&mut |moment| excerpt.push(moment));
+        excerpt.finish(panel)
+    }
+
     /// Hands over each change of the pins and each sample, with times from the start of the case.
     pub fn play(&self, take: &mut dyn FnMut(Moment)) {
         let mut player = Player::default();

@@ -64,17 +64,9 @@ impl Mount {
     /// Its record before anything has run.
     pub fn station(&self) -> Station {
         Station {
-            rig: self.spec.name(),
-            kind: self.spec.kind(),
-            panel: self.panel.part.clone(),
-            controller: self.panel.controller.clone(),
-            second_hand_limits: self.panel.second_hand,
             faults: self.faults.iter().map(Fault::to_string).collect(),
             quirks: self.quirks.iter().map(Quirk::to_string).collect(),
-            firmware: None,
-            log: Vec::new(),
-            error: None,
-            diagnoses: Vec::new(),
+            ..Station::new(self.spec.name(), self.spec.kind(), &self.panel)
         }
     }
 }

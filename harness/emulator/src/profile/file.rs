@@ -1,6 +1,6 @@
 //! The TOML form of controller and panel profiles.
 
-use super::{Limits, Panel, ProfileError, Timing, Timings};
+use super::{Colours, Limits, Panel, ProfileError, Timing, Timings};
 use crate::{DDRAM_SIZE, Enable, Hertz, Line, Nanos, UnitError, did_you_mean, toml_error};
 use serde::{Deserialize, de::DeserializeOwned};
 use std::{collections::BTreeMap, ops::RangeInclusive, str::FromStr};
@@ -31,6 +31,8 @@ const BUS_TIMES: RangeInclusive<Nanos> = Nanos::ZERO..=Nanos::micros(100);
 const OTHER_TIMES: RangeInclusive<Nanos> = Nanos::ZERO..=Nanos::millis(1_000);
 const OSCILLATORS: RangeInclusive<Hertz> = Hertz(50_000)..=Hertz(5_000_000);
 
+const YELLOW_GREEN: Colours = Colours { background: [0xA6, 0xC8, 0x2D], dots: [0x1C, 0x2A, 0x12] };
+
 type Figures = BTreeMap<Spanned<String>, Figure>;
 
 #[derive(Deserialize)]
@@ -57,6 +59,8 @@ pub struct PanelFile {
     rows: Spanned<u8>,
     columns: Spanned<u8>,
     controllers: Spanned<Vec<Spanned<String>>>,
+    background: Option<Spanned<String>>,
+    dots: Option<Spanned<String>>,
     pins: Spanned<BTreeMap<Spanned<String>, Spanned<u8>>>,
     #[serde(default)]
     figures: Figures,
@@ -73,6 +77,19 @@ fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, ProfileError> {
 fn not_blank(text: &Spanned<String>, what: &str) -> Result<(), ProfileError> {
     let text_ok = !text.get_ref().trim().is_empty() && !text.get_ref().contains(char::is_control);
     if text_ok { Ok(()) } else { Err(fault(text, format!("{what} must be one line of text"))) }
+}
+
+fn colour(text: &Option<Spanned<String>>, default: [u8; 3]) -> Result<[u8; 3], ProfileError> {
+    let Some(text) = text else { return Ok(default) };
+    let digits = text
+        .get_ref()
+        .strip_prefix('#')
+        .filter(|digits| digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+    let [_, rgb @ ..] = digits
+        .and_then(|digits| u32::from_str_radix(digits, 16).ok())
+        .ok_or_else(|| fault(text, "not a colour; write it like \"#A6C82D\""))?
+        .to_be_bytes();
+    Ok(rgb)
 }
 
 fn figure_names() -> impl Iterator<Item = &'static str> {
@@ -122,6 +139,10 @@ impl PanelFile {
             rows: *self.rows.get_ref(),
             columns: *self.columns.get_ref(),
             pins: self.pinout()?,
+            colours: Colours {
+                background: colour(&self.background, YELLOW_GREEN.background)?,
+                dots: colour(&self.dots, YELLOW_GREEN.dots)?,
+            },
             limits: tables.limits()?,
         };
         self.check_geometry(panel.enables().len())?;

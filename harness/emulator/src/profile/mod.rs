@@ -25,8 +25,19 @@ pub struct Panel {
     pub columns: u8,
     /// The module's pin number for each line.
     pub pins: BTreeMap<Line, u8>,
+    /// How the glass looks.
+    pub colours: Colours,
     /// Of the module's and the controller's figures, those that are safer for the host.
     pub limits: Limits,
+}
+
+/// The look of a module, as red, green and blue.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Colours {
+    /// The glass between the dots.
+    pub background: [u8; 3],
+    /// A dot that is on.
+    pub dots: [u8; 3],
 }
 
 /// Why a profile could not be had.

@@ -1,0 +1,153 @@
+//! The result of a run, as `record.json` holds it. Every report is a view of this.
+
+mod case;
+mod diagram;
+mod glass;
+
+pub use case::{CaseRecord, Finding, Outcome, Reads, Verdict};
+pub use diagram::{Diagram, Excerpt};
+pub use glass::Glass;
+
+use lcd_hil_emulator::{Colours, Nanos, Panel};
+use serde::Serialize;
+use std::{collections::BTreeMap, fmt};
+use time::OffsetDateTime;
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Debug, Serialize)]
+pub struct Record {
+    pub format: u32,
+    pub tool_version: &'static str,
+    #[serde(with = "time::serde::rfc3339")]
+    pub started: OffsetDateTime,
+    pub interrupted: bool,
+    pub rig: Overall,
+    pub time: Time,
+    pub stations: Vec<Station>,
+    pub cases: Vec<CaseRecord>,
+    /// Measured timing margins, of which `run` has none.
+    pub margins: BTreeMap<String, ()>,
+}
+
+impl Record {
+    pub fn new(started: OffsetDateTime, stations: Vec<Station>, cases: Vec<CaseRecord>) -> Self {
+        let mut time = Time::default();
+        cases.iter().for_each(|case| time += case.time);
+        Self {
+            format: FORMAT,
+            tool_version: env!("CARGO_PKG_VERSION"),
+            started: started.truncate_to_second(),
+            interrupted: false,
+            rig: Overall { kind: stations.iter().map(|station| station.kind).min().unwrap_or(RigKind::None) },
+            time,
+            stations,
+            cases,
+            margins: BTreeMap::new(),
+        }
+    }
+
+    pub fn count(&self, outcome: Outcome) -> usize {
+        self.cases.iter().filter(|case| case.outcome == outcome).count()
+    }
+}
+
+/// With several rigs, the least real of them: a record says `hardware` only if all of it is.
+#[derive(Debug, Serialize)]
+pub struct Overall {
+    pub kind: RigKind,
+}
+
+/// From the least real to the most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RigKind {
+    None,
+    Model,
+    Virtual,
+    Hardware,
+}
+
+impl fmt::Display for RigKind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+pub struct Time {
+    /// How long the rig was kept, by its own clock.
+    pub rig_ns: Nanos,
+    /// The panel's busy times and the required waits.
+    pub floor_ns: Nanos,
+}
+
+impl std::ops::AddAssign for Time {
+    fn add_assign(&mut self, other: Self) {
+        self.rig_ns += other.rig_ns;
+        self.floor_ns += other.floor_ns;
+    }
+}
+
+/// One rig with one panel on it.
+#[derive(Debug, Clone, Serialize)]
+pub struct Station {
+    pub rig: String,
+    pub kind: RigKind,
+    pub panel: String,
+    pub controller: String,
+    pub second_hand_limits: bool,
+    pub colours: Colours,
+    pub faults: Vec<String>,
+    pub quirks: Vec<String>,
+    pub firmware: Option<Firmware>,
+    /// The firmware's log before the first case.
+    pub log: Vec<String>,
+    /// Why the rig failed, if it did.
+    pub error: Option<String>,
+    /// What the failures have in common.
+    pub diagnoses: Vec<String>,
+}
+
+impl Station {
+    /// Before anything has run. With no rig, `rig` names the recording.
+    pub fn new(rig: String, kind: RigKind, panel: &Panel) -> Self {
+        let (faults, quirks, log, diagnoses) = Default::default();
+        Self {
+            rig,
+            kind,
+            panel: panel.part.clone(),
+            controller: panel.controller.clone(),
+            second_hand_limits: panel.second_hand,
+            colours: panel.colours,
+            faults,
+            quirks,
+            firmware: None,
+            log,
+            error: None,
+            diagnoses,
+        }
+    }
+
+    /// Says what kind of rig it is, so that no simulated result passes for a hardware one.
+    pub fn describe(&self) -> String {
+        let rig = match self.kind {
+            RigKind::Hardware => format!("hardware rig {}", self.rig),
+            RigKind::Virtual => "virtual rig (simulated MCU and panel, no hardware)".to_owned(),
+            RigKind::Model => "model rig (simulated panel, no firmware, no hardware)".to_owned(),
+            RigKind::None => format!("bus recorded in {} (no rig, and nothing read back)", self.rig),
+        };
+        let quirks = self.quirks.iter().map(|quirk| format!(", quirk {quirk}"));
+        let faults: String = self.faults.iter().map(|fault| format!(", fault {fault}")).chain(quirks).collect();
+        let limits = if self.second_hand_limits { ", second-hand limits" } else { "" };
+        format!("{} ({}{limits}{faults}) on the {rig}", self.panel, self.controller)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Firmware {
+    pub build_id: String,
+    /// False if it was there already.
+    pub flashed: bool,
+    pub baud: u32,
+}
