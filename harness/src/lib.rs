@@ -17,9 +17,11 @@
 mod api;
 mod command;
 mod diagnosis;
+mod doctor;
 mod input;
 mod interrupt;
 mod judge;
+mod long_time;
 mod mount;
 mod plan;
 mod printable;

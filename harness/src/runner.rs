@@ -25,14 +25,17 @@ pub struct Job {
 }
 
 /// Calls `progress` as each case ends. The record has them in the order of the jobs.
-pub fn run(jobs: Vec<Job>, progress: impl FnMut(&CaseRecord)) -> std::io::Result<Record> {
-    tokio::runtime::Builder::new_current_thread().enable_io().build()?.block_on(gather(jobs, progress))
+pub fn run(jobs: Vec<Job>, interrupt: &Interrupt, progress: impl FnMut(&CaseRecord)) -> std::io::Result<Record> {
+    tokio::runtime::Builder::new_current_thread().build()?.block_on(gather(jobs, interrupt, progress))
 }
 
-async fn gather(jobs: Vec<Job>, mut progress: impl FnMut(&CaseRecord)) -> std::io::Result<Record> {
+async fn gather(
+    jobs: Vec<Job>,
+    interrupt: &Interrupt,
+    mut progress: impl FnMut(&CaseRecord),
+) -> std::io::Result<Record> {
     let started = OffsetDateTime::now_utc();
-    let interrupt = Interrupt::default();
-    interrupt.on_signals()?;
+
     // A bench mostly waits, so all benches run at once. A simulation takes a core.
     let cores = Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get)));
     let (sender, mut results) = mpsc::unbounded_channel();

@@ -5,12 +5,12 @@ use crate::{
     interrupt::Interrupt,
     judge::{Judgement, Trace, Unjudged, judge},
     mount::{Mount, PlannedCase},
-    plan::{self, Setup},
-    record::{CaseRecord, Station, Time, Verdict},
+    plan::{self, Plan, Setup},
+    record::{CaseRecord, Finding, Station, Time, Verdict},
     report::OutDir,
-    rig::{OpenRig, Rig, RigError},
+    rig::{Observations, Remedies, Rig, RigError},
 };
-use lcd_hil_emulator::{Nanos, Width};
+use lcd_hil_emulator::{Nanos, Severity, Width};
 
 /// What a session does besides running cases.
 #[derive(Debug, Clone, Default)]
@@ -26,8 +26,9 @@ pub struct Manner {
 pub struct Session {
     pub mount: Mount,
     pub manner: Manner,
-    /// Or why no more cases can run.
-    rig: Result<OpenRig, Unjudged>,
+    rig: Option<Box<dyn Rig>>,
+    /// Why no more cases can run.
+    stopped: Option<Unjudged>,
     station: Station,
     /// The panel needs a reset before the next case.
     in_doubt: bool,
@@ -42,17 +43,14 @@ impl Session {
         Self::on(rig, mount, manner)
     }
 
-    pub fn on(rig: Result<OpenRig, RigError>, mount: Mount, manner: Manner) -> Self {
-        let (mut rig, mut station) = (rig.map_err(Unjudged::from), mount.station());
-        if let Ok(open) = &mut rig {
-            (station.firmware, station.log) = (open.rig.firmware(), open.rig.take_log());
-        }
-        Self { mount, manner, rig, station, in_doubt: true, tally: Tally::default(), examinations: Vec::new() }
+    pub fn on(rig: Result<Box<dyn Rig>, RigError>, mount: Mount, manner: Manner) -> Self {
+        let (mut rig, stopped) = rig.map_or_else(|error| (None, Some(error.into())), |rig| (Some(rig), None));
+        let station = Station { log: rig.iter_mut().flat_map(|rig| rig.take_log()).collect(), ..mount.station() };
+        Self { mount, manner, rig, stopped, station, in_doubt: true, tally: Tally::default(), examinations: Vec::new() }
     }
 
-    /// Why no more cases can run, if none can.
     pub fn stopped(&self) -> Option<&Unjudged> {
-        self.rig.as_ref().err()
+        self.stopped.as_ref()
     }
 
     /// Has the next case start from a power cycle, as the first of a run does.
@@ -61,43 +59,76 @@ impl Session {
     }
 
     pub fn run(&mut self, planned: &PlannedCase) -> CaseRecord {
-        let mut open = match std::mem::replace(&mut self.rig, Err(Unjudged::Interrupted)) {
-            Ok(open) => open,
-            Err(why) => {
-                let record = self.record(planned, why.verdict(&self.mount.panel, "not run: "));
-                self.rig = Err(why);
-                return record;
-            }
+        if let Some(why) = &self.stopped {
+            return self.record(planned, why.verdict(&self.mount.panel, "not run: "));
+        }
+        let (record, aside) = self.accounted(|session| session.attempt(planned));
+        let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.mount.panel, "")));
+        aside.add_to(record)
+    }
+
+    /// Does `work`, and gathers what the rig has to say about that time.
+    pub fn accounted<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Account) {
+        let started = self.rig.as_ref().map(|rig| rig.clock());
+        let outcome = work(self);
+        let account = |(rig, started): (&mut Box<dyn Rig>, Nanos)| Account {
+            rig_ns: rig.clock().since(started),
+            log: rig.take_log(),
+            recoveries: rig.take_recoveries(),
         };
-        let started = open.rig.clock();
-        let outcome = self.attempt(open.rig.as_mut(), planned).map_err(Unjudged::from);
-        let mut record = outcome.clone().unwrap_or_else(|why| self.record(planned, why.verdict(&self.mount.panel, "")));
-        (record.time.rig_ns, record.log) = (open.rig.clock().since(started), open.rig.take_log());
-        let is_absent = self.examinations.iter().any(Examination::found_no_panel);
-        self.rig = outcome.and(if is_absent { Err(Unjudged::NoPanel) } else { Ok(open) });
-        record
+        (outcome, self.rig.as_mut().zip(started).map(account).unwrap_or_default())
+    }
+
+    /// Does `work`, and does it again after each recovery from a rig error, telling it so. With no
+    /// remedy left, the session stops.
+    pub fn perform<T>(
+        &mut self,
+        mut work: impl FnMut(&mut dyn Rig, &Mount, bool) -> Result<T, RigError>,
+    ) -> Result<T, Unjudged> {
+        let (Some(rig), None) = (&mut self.rig, &self.stopped) else {
+            return Err(self.stopped.clone().unwrap_or(Unjudged::Interrupted));
+        };
+        let (mut remedies, mut is_retry) = (Remedies::default(), false);
+        loop {
+            match work(rig.as_mut(), &self.mount, std::mem::replace(&mut is_retry, true))
+                .map_err(|error| rig.recover(error, &mut remedies))
+            {
+                Ok(outcome) => return Ok(outcome),
+                Err(Ok(())) => {}
+                Err(Err(error)) => return Err(self.stopped.insert(error.into()).clone()),
+            }
+        }
     }
 
     pub fn finish(self) -> Station {
-        let error = if let Err(Unjudged::Rig(error)) = self.rig { Some(error) } else { None };
-        Station { error, diagnoses: diagnose(&self.mount.panel, &self.tally, &self.examinations), ..self.station }
+        let error = if let Some(Unjudged::Rig(error)) = self.stopped { Some(error) } else { None };
+        let diagnoses = diagnose(&self.mount.panel, &self.tally, &self.examinations);
+        Station { error, diagnoses, firmware: self.rig.and_then(|rig| rig.firmware()), ..self.station }
     }
 
-    fn attempt(&mut self, rig: &mut dyn Rig, planned: &PlannedCase) -> Result<CaseRecord, RigError> {
-        let setup = self.mount.setup(planned.width);
-        let preparation = if self.in_doubt { power_cycle(rig, setup)? } else { Nanos::ZERO };
-        let seen = rig.run_plan(&planned.plan)?;
-        let Judgement { verdict, floor, tally, failed_at } =
-            judge(&planned.case, setup, &planned.plan, &seen, self.manner.strict)?;
-        let mut record = CaseRecord {
-            time: Time { floor_ns: preparation + floor, ..Time::default() },
-            ..self.record(planned, verdict)
-        };
-        self.in_doubt = planned.plan.leaves_doubt;
+    fn attempt(&mut self, planned: &PlannedCase) -> Result<CaseRecord, Unjudged> {
+        let (in_doubt, strict, mut cut_short) = (self.in_doubt, self.manner.strict, None);
+        let (seen, Judgement { verdict, floor, tally, failed_at }) = self.perform(|rig, mount, is_retry| {
+            // A failure that has been seen stands. Running the case again could turn it into a pass.
+            if let Some(failure) = cut_short.take() {
+                return Ok(failure);
+            }
+            let (setup, mut seen) = (mount.setup(planned.width), Vec::new());
+            let preparation = if in_doubt || is_retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
+            if let Err(error) = rig.run_into(&planned.plan, &mut seen) {
+                cut_short = failure_so_far(planned, setup, seen, strict);
+                return Err(error);
+            }
+            let judgement = judge(&planned.case, setup, &planned.plan, &seen, strict)?;
+            Ok((seen, Judgement { floor: judgement.floor + preparation, ..judgement }))
+        })?;
+        let mut record = self.record(planned, verdict);
+        (record.time.floor_ns, self.in_doubt) = (floor, planned.plan.leaves_doubt || failed_at.is_some());
         if let Some(failed_at) = failed_at {
-            // The panel is in doubt now, and so is the rig: the failure counts only if the rig is still sound.
-            record.time.floor_ns += power_cycle(rig, setup)?;
-            self.in_doubt = record.blames_panel() && self.examine(rig, planned.width)?;
+            record.time.floor_ns += self.check_supply(planned.width)?;
+            if record.blames_panel() || tally.has_mismatches() {
+                self.examine(planned.width);
+            }
             if let Some(out) = &self.manner.out {
                 let trace = Trace { plan: &planned.plan, seen: &seen, failed_at };
                 record.diagram = trace.diagram(&self.mount.panel);
@@ -108,14 +139,26 @@ impl Session {
         Ok(record)
     }
 
-    /// Once for each bus width, until something is found. Returns whether it did.
-    fn examine(&mut self, rig: &mut dyn Rig, width: Width) -> Result<bool, RigError> {
-        let is_due =
-            self.manner.examines && self.examinations.iter().all(|done| done.width != width && done.is_clean());
-        if is_due {
-            self.examinations.push(examine(rig, self.mount.setup(width))?);
+    /// A failure counts only if the rig is still sound. If its supply is not, no recovery brings the verdict back.
+    fn check_supply(&mut self, width: Width) -> Result<Nanos, Unjudged> {
+        let waits = self.perform(|rig, mount, _| match power_cycle(rig, mount.setup(width)) {
+            Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_))) => Ok(Err(error)),
+            outcome => outcome.map(Ok),
+        })??;
+        self.in_doubt = false;
+        Ok(waits)
+    }
+
+    /// Once for each bus width, until something is found. If the rig fails in it, the next case says so.
+    fn examine(&mut self, width: Width) {
+        if self.manner.examines && self.examinations.iter().all(|done| done.width != width && done.is_clean()) {
+            self.in_doubt = true;
+            let examination = self.perform(|rig, mount, _| examine(rig, mount.setup(width))).ok();
+            if examination.as_ref().is_some_and(Examination::found_no_panel) {
+                self.stopped = Some(Unjudged::NoPanel);
+            }
+            self.examinations.extend(examination);
         }
-        Ok(is_due)
     }
 
     fn record(&self, planned: &PlannedCase, verdict: Verdict) -> CaseRecord {
@@ -131,9 +174,39 @@ impl Session {
     }
 }
 
+/// What a stretch of work cost on the rig's side.
+#[derive(Debug, Default)]
+pub struct Account {
+    rig_ns: Nanos,
+    log: Vec<String>,
+    pub recoveries: Vec<String>,
+}
+
+impl Account {
+    pub fn add_to(self, record: CaseRecord) -> CaseRecord {
+        let time = Time { rig_ns: self.rig_ns, ..record.time };
+        CaseRecord { time, log: self.log, recoveries: self.recoveries, ..record }
+    }
+}
+
+/// The judgement of the programs that ran before a rig error, if they fail the case already.
+fn failure_so_far(
+    planned: &PlannedCase,
+    setup: Setup,
+    seen: Vec<Observations>,
+    strict: bool,
+) -> Option<(Vec<Observations>, Judgement)> {
+    let plan = Plan { programs: planned.plan.programs[..seen.len()].to_vec(), ..Plan::default() };
+    let mut judgement = judge(&planned.case, setup, &plan, &seen, strict).ok()?;
+    // Those without a time are about the case's end, which has not come.
+    judgement.verdict.findings.retain(|finding| finding.at_ns.is_some());
+    let fails = |finding: &Finding| !finding.declared && finding.severity == Severity::Error;
+    judgement.verdict.findings.iter().any(fails).then_some((seen, judgement))
+}
+
 /// Resets the panel, and returns the waits that took. The data lines are pulled up to the
 /// panel's supply, so they show whether the switch and the transceiver work.
-fn power_cycle(rig: &mut dyn Rig, setup: Setup) -> Result<Nanos, RigError> {
+pub fn power_cycle(rig: &mut dyn Rig, setup: Setup) -> Result<Nanos, RigError> {
     let plan = plan::power_cycle(setup);
     let samples: Vec<u8> = rig.run_plan(&plan)?.into_iter().flat_map(|seen| seen.samples).collect();
     match samples[..] {

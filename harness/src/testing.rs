@@ -6,12 +6,18 @@ use crate::{
     mount::Mount,
     plan::{self, Bus, Plan, Player, Setup, Tolerances},
     record::Verdict,
-    rig::{Observations, OpenRig, Rig, RigSpec},
+    rig::{Observations, Rig, RigSpec},
     script::{self, Case},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
 use lcd_hil_virtual_rig::{Defect, Fault, Operation};
+use probe_rs::probe::{
+    DebugProbeInfo,
+    cmsisdap::CmsisDapFactory,
+    list::{Accessibility, ProbeListItem},
+};
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+use serialport::UsbPortInfo;
 
 pub const KS0066U: &str = "NHD-0224BZ-FL-YBW";
 pub const ST7066U: &str = "NHD-0224WH-ATDI-JT";
@@ -50,13 +56,13 @@ pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: Setup) -> Verdict {
     judge(case, setup, &plan, &rig.run_plan(&plan).unwrap(), false).unwrap().verdict
 }
 
-pub fn model(panel: &Panel, faults: &[Fault]) -> OpenRig {
+pub fn model(panel: &Panel, faults: &[Fault]) -> Box<dyn Rig> {
     Mount { faults: faults.to_vec(), ..Mount::new(RigSpec::Model, panel.clone()) }.open(&Default::default()).unwrap()
 }
 
 /// On a fresh model rig.
 pub fn verdict(case: &Case, setup: Setup, faults: &[Fault]) -> Verdict {
-    verdict_on(model(setup.panel, faults).rig.as_mut(), case, setup)
+    verdict_on(model(setup.panel, faults).as_mut(), case, setup)
 }
 
 /// A panel that only just meets its datasheet, behind a rig that loses all of its skew.
@@ -71,6 +77,25 @@ pub fn at_the_limits(setup: Setup, oscillator: &str) -> Vec<Fault> {
         Defect::Oscillator(oscillator.parse().unwrap()),
     ];
     Timing::ALL.map(|timing| Defect::Needs(timing, needs(timing))).into_iter().chain(others).map(Fault::from).collect()
+}
+
+/// A Raspberry Pi Debug Probe.
+pub fn debug_probe(serial: &str, accessible: bool) -> ProbeListItem {
+    let info =
+        DebugProbeInfo::new("Debug Probe", 0x2E8A, 0x000C, Some(serial.to_owned()), &CmsisDapFactory, Some(0), false);
+    ProbeListItem {
+        info,
+        accessibility: if accessible { Accessibility::Accessible } else { Accessibility::PermissionDenied },
+    }
+}
+
+/// A serial port of such a probe.
+pub fn usb_port((name, serial, interface): (&str, &str, u8)) -> (String, UsbPortInfo) {
+    let (serial_number, interface) = (Some(serial.to_owned()), Some(interface));
+    (
+        name.to_owned(),
+        UsbPortInfo { vid: 0x2E8A, pid: 0x000C, serial_number, manufacturer: None, product: None, interface },
+    )
 }
 
 /// The pin changes and sample points of a plan's first program, with polls going as in `seen`.

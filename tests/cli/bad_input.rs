@@ -21,6 +21,7 @@ use rstest::rstest;
 #[case("--rig modle", &["did you mean `model`?"])]
 #[case("--rig model --rig model", &["the same rig"])]
 #[case("--rig typo.toml", &["typo.toml:", "did you mean `skew`?"])]
+#[case("--rig shell.toml", &["shell.toml:", "has to be a list"])]
 #[case("--rig bench.toml --fault absent", &["--fault is for simulated panels"])]
 #[case("--rig bench.toml --panel all", &["--panel all is for simulated rigs"])]
 #[case("--rig bench.toml --quirk gap-jumps", &["--quirk is for simulated panels"])]
@@ -31,6 +32,7 @@ fn it_is_refused(workspace: Workspace, #[case] arguments: &str, #[case] words: &
     for (name, text) in [
         ("bench.toml", EXAMPLE_RIG),
         ("typo.toml", &EXAMPLE_RIG.replace("skew =", "skwe =")),
+        ("shell.toml", &format!("{EXAMPLE_RIG}power-cycle = \"hub off; hub on\"")),
         ("typo.lcd", "case \"a\"\n  init\n  wirte \"A\"\nend\n"),
         ("e2.lcd", "case \"a\"\nselect e2\nend\n"),
         ("twin.lcd", "case \"a\"\ninit\nend\n"),
@@ -41,5 +43,7 @@ fn it_is_refused(workspace: Workspace, #[case] arguments: &str, #[case] words: &
     }
     let text = workspace.run(&format!("run {arguments}")).expect(2, words).text;
     assert!(!text.contains("Testing"), "{text}");
-    assert_eq!(workspace.junit(), "an earlier run");
+    let kept = ["junit.xml", "junit.xml.kept"]
+        .map(|name| std::fs::read_to_string(workspace.path("lcd-hil-out").join(name)).ok());
+    assert_eq!(kept.into_iter().flatten().collect::<Vec<_>>(), ["an earlier run"]);
 }

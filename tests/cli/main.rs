@@ -1,8 +1,13 @@
 //! The `lcd-hil` binary, as a CI job would use it.
 
 mod bad_input;
+#[cfg(unix)]
+mod bench;
+mod doctor;
 mod faults;
+mod html;
 mod main_job;
+mod out_dir;
 mod reports;
 mod selftest;
 mod soak;

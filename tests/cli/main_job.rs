@@ -123,18 +123,14 @@ fn lists_have_the_name_first(workspace: Workspace, #[case] what: &str, #[case] s
     assert!(text.lines().any(|line| line.starts_with(start)), "{text}");
 }
 
-#[cfg(unix)]
 #[rstest]
-fn an_interrupt_exits_130_and_keeps_the_finished_cases(workspace: Workspace, #[values("virtual", "model")] rig: &str) {
-    use std::{
-        io::{BufRead, BufReader},
-        process::{Command, Stdio},
-    };
-    workspace.write("a.lcd", "case \"quick\"\ninit\nend\ncase \"slow\"\ninit\nrepeat 20000\nclear\nend\nend");
-    let mut child =
-        workspace.command(&format!("run a.lcd --bus 8 --rig {rig}")).stdout(Stdio::piped()).spawn().unwrap();
-    assert!(BufReader::new(child.stdout.take().unwrap()).lines().any(|line| line.unwrap().starts_with("pass")));
-    assert!(Command::new("sh").args(["-c", "kill -INT $0", &child.id().to_string()]).status().unwrap().success());
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(workspace.column("outcome"), ["passed", "skipped"]);
+fn the_version_names_the_firmware_that_runs(workspace: Workspace) {
+    workspace.run("run --filter written --tag smoke").expect(0, &[]);
+    let build_id = workspace.record()["stations"][0]["firmware"]["build_id"].as_str().unwrap().to_owned();
+    workspace.run("--version").expect(0, &[&format!("lcd-hil {} (firmware {build_id})", env!("CARGO_PKG_VERSION"))]);
+}
+
+#[rstest]
+fn completions_know_the_commands(workspace: Workspace, #[values("bash", "zsh", "fish", "powershell")] shell: &str) {
+    workspace.run(&format!("completions {shell}")).expect(0, &["selftest", "shard"]);
 }

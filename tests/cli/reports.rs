@@ -6,10 +6,16 @@ use rstest::rstest;
 use std::process::Command;
 
 /// Every byte goes through the panel and into a mismatch, under a name that XML and terminals dislike.
-fn run_hostile_script(workspace: &Workspace) -> String {
+pub fn run_hostile_script(workspace: &Workspace) -> String {
     let mut script = String::new();
-    for (index, name) in
-        ["]]> <&'\\\"> \\x00\\x1B[2J\\x07", "\u{FFFF}\u{202E}\\x85\\x0A", "c", "d"].into_iter().enumerate()
+    for (index, name) in [
+        "]]> <&'\\\"> \\x00\\x1B[2J\\x07",
+        "\u{FFFF}\u{202E}\\x85\\x0A",
+        "</summary><img src=x>",
+        "<script>document.title=1</script>",
+    ]
+    .into_iter()
+    .enumerate()
     {
         let bytes: String = (64 * index..64 * index + 64).map(|byte| format!(" {byte}")).collect();
         script += &format!(

@@ -23,6 +23,10 @@ pub const BUILD_ID_SYMBOL: &str = "LCD_HIL_BUILD_ID";
 /// it back over SWD proves that the probe and the port lead to the same board.
 pub const NONCE_SYMBOL: &str = "LCD_HIL_NONCE";
 
+/// The firmware's symbol for a word that is zero while it waits for bytes. It tells the host a lost
+/// frame from a long program, so that the one is resent soon and the other left in peace.
+pub const WORKING_SYMBOL: &str = "LCD_HIL_WORKING";
+
 /// What stands at [`NONCE_SYMBOL`] from the moment that the UART listens until the first
 /// nonce. Boot should take about 0.1 s, most of it waiting for the crystal.
 pub const LISTENING: [u8; 4] = *b"BOOT";

@@ -4,6 +4,7 @@ use crate::{
     rig::{self, Rig},
     sleep,
 };
+use core::sync::atomic::{AtomicU32, Ordering};
 use lcd_hil_device::server::Server;
 use lcd_hil_protocol::{
     INITIAL_BAUD,
@@ -20,6 +21,10 @@ use rp2040_hal::{
 };
 
 const _: () = assert!(UART_TX_GPIO == 0 && UART_RX_GPIO == 1);
+
+#[unsafe(no_mangle)]
+#[used]
+static LCD_HIL_WORKING: AtomicU32 = AtomicU32::new(0);
 
 /// The pull-up keeps an unplugged receiver idle.
 type Pins = (Pin<Gpio0, FunctionUart, PullDown>, Pin<Gpio1, FunctionUart, PullUp>);
@@ -47,9 +52,11 @@ fn listen(stopped: Uart<Disabled>, baud: u32, clock: HertzU32) -> Uart<Enabled> 
 fn serve_until_rate_changes(uart: &Uart<Enabled>, server: &mut Server, rig: &mut Rig) -> u32 {
     loop {
         if !uart.uart_is_readable() {
+            LCD_HIL_WORKING.store(0, Ordering::Release);
             sleep::until(Interrupt::UART0_IRQ);
             continue;
         }
+        LCD_HIL_WORKING.store(1, Ordering::Release);
         let mut byte = [0];
         // A byte lost to a framing error or an overrun fails its frame's CRC.
         if uart.read_raw(&mut byte).is_err() {

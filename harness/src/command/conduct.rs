@@ -3,8 +3,9 @@
 use super::Exit;
 use crate::{
     input::InputError,
+    interrupt::Interrupt,
     printable::printable,
-    record::{Outcome, Record},
+    record::Record,
     report::{OutDir, Terminal},
     runner::{self, Job},
 };
@@ -46,17 +47,17 @@ pub struct Output {
 }
 
 impl Output {
-    /// Call it once every mistake in the input has had its chance to show: it removes the last run's reports.
+    /// Call it first: however the command ends from then on, it leaves no earlier report under its own name.
     pub fn prepare(&self) -> Result<OutDir, InputError> {
         OutDir::prepare(&self.out)
     }
 }
 
 /// Runs the jobs, with progress and a summary, and writes the reports.
-pub fn conduct(jobs: Vec<Job>, out: &OutDir) -> Result<Exit, InputError> {
+pub fn conduct(jobs: Vec<Job>, out: &OutDir, interrupt: &Interrupt) -> Result<Exit, InputError> {
     let stations: Vec<_> = jobs.iter().map(|job| job.station.clone()).collect();
     let mut terminal = Terminal::start(&stations, jobs.iter().map(|job| job.cases).sum());
-    match runner::run(jobs, |case| terminal.case(case)) {
+    match runner::run(jobs, interrupt, |case| terminal.case(case)) {
         Ok(record) => {
             let written = out.write(&record);
             terminal.finish(&record, out.path());
@@ -73,11 +74,11 @@ pub fn conduct(jobs: Vec<Job>, out: &OutDir) -> Result<Exit, InputError> {
 pub fn exit(record: &Record) -> Exit {
     if record.interrupted {
         Exit::Interrupted
-    } else if record.count(Outcome::Error) > 0 {
+    } else if record.rig_failed() {
         Exit::RigFailed
-    } else if record.cases.is_empty() || record.count(Outcome::Passed) < record.cases.len() {
-        Exit::Failed
-    } else {
+    } else if record.all_passed() {
         Exit::Passed
+    } else {
+        Exit::Failed
     }
 }

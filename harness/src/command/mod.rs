@@ -1,18 +1,20 @@
 //! The command line.
 
 mod conduct;
+mod doctor;
 mod list;
 mod run;
 mod selection;
 mod selftest;
 mod soak;
 
-use crate::input::InputError;
-use clap::{Parser, Subcommand};
+use crate::{input::InputError, report::print, rig::Image};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 use std::process::ExitCode;
 
-/// The exit statuses. CI jobs are written against these.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// The exit statuses. CI jobs are written against these. Of two, the later outranks the earlier.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Passed = 0,
     Failed = 1,
@@ -23,7 +25,7 @@ pub enum Exit {
 
 /// Hardware-in-the-loop tests for HD44780-family character LCD modules.
 #[derive(Debug, Parser)]
-#[command(name = "lcd-hil", version)]
+#[command(name = "lcd-hil", version = version())]
 #[command(
     after_help = "Exit status: 0 all passed, 1 a case failed, 2 bad usage or input, 3 the rig failed, 130 interrupted."
 )]
@@ -42,6 +44,15 @@ enum Command {
     Soak(soak::Soak),
     /// Run the suite against every catalogued fault, and say which cases catch each
     Selftest(selftest::Selftest),
+    /// Find probes and ports, check the link, and diagnose the wiring
+    Doctor(doctor::Doctor),
+    /// Print a completion script for a shell
+    Completions { shell: Shell },
+}
+
+fn version() -> String {
+    let firmware = Image::built_in().map_or_else(|error| error.to_string(), |image| format!("{:016x}", image.build_id));
+    format!("{} (firmware {firmware})", env!("CARGO_PKG_VERSION"))
 }
 
 /// The whole command line program.
@@ -51,6 +62,13 @@ pub fn main() -> ExitCode {
         Command::List(list) => list.execute(),
         Command::Soak(soak) => soak.execute(),
         Command::Selftest(selftest) => selftest.execute(),
+        Command::Doctor(doctor) => doctor.execute(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "lcd-hil", &mut script);
+            print(&String::from_utf8_lossy(&script));
+            Ok(Exit::Passed)
+        }
     };
     let exit = outcome.unwrap_or_else(|error| {
         eprintln!("{error}");

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::{
     input::InputError,
+    interrupt::Interrupt,
     mount::{Choice, Mount, PlannedCase},
     runner::Job,
     session::{Manner, Session},
@@ -30,10 +31,10 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<Exit, InputError> {
+        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
         let planned = self.selection.plan(self.mounts.resolve("virtual")?, self.widths.all())?;
-        let out = self.output.prepare()?;
         let manner = Manner { strict: self.strict, examines: true, out: Some(out.clone()) };
-        conduct(planned.into_iter().map(|(mount, cases)| job(mount, cases, manner.clone())).collect(), &out)
+        conduct(planned.into_iter().map(|(mount, cases)| job(mount, cases, manner.clone())).collect(), &out, &interrupt)
     }
 }
 

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::{
     input::InputError,
+    interrupt::Interrupt,
     mount::{Choice, Mount, PlannedCase},
     record::RigKind,
     runner::Job,
@@ -34,6 +35,7 @@ pub struct Selftest {
 
 impl Selftest {
     pub fn execute(self) -> Result<Exit, InputError> {
+        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
         let mut mounts = self.mounts.resolve("model")?;
         if mounts.iter().any(|mount| mount.spec.kind() == RigKind::Hardware) {
             return Err(InputError::new("selftest injects faults, so it needs a simulated rig; use --rig model"));
@@ -66,6 +68,6 @@ impl Selftest {
             }
         };
         let jobs = self.selection.plan(mounts, self.widths.all())?.into_iter().map(job).collect();
-        conduct(jobs, &self.output.prepare()?)
+        conduct(jobs, &out, &interrupt)
     }
 }

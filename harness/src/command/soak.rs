@@ -6,13 +6,15 @@ use super::{
 };
 use crate::{
     input::InputError,
+    interrupt::Interrupt,
+    long_time::long_time,
     mount::{Choice, Mount},
     report::print,
     runner::Job,
     soak,
 };
 use clap::{Args, value_parser};
-use lcd_hil_emulator::Nanos;
+
 use std::{
     hash::{BuildHasher, RandomState},
     time::Duration,
@@ -29,7 +31,7 @@ pub struct Soak {
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     cases: Option<u64>,
     /// Stop after this long, such as 90s, 10min or 8h
-    #[arg(long, value_name = "TIME", value_parser = duration)]
+    #[arg(long, value_name = "TIME", value_parser = long_time)]
     duration: Option<Duration>,
     #[command(flatten)]
     mounts: Choice,
@@ -42,19 +44,10 @@ pub struct Soak {
     output: Output,
 }
 
-pub fn duration(text: &str) -> Result<Duration, String> {
-    let lower = text.to_lowercase();
-    let long_unit = |(unit, seconds)| Some((format!("{}s", lower.strip_suffix(unit)?), seconds));
-    let (text, factor) =
-        [("min", 60), ("m", 60), ("h", 3_600)].into_iter().find_map(long_unit).unwrap_or((lower.clone(), 1));
-    let time: Nanos = text.parse().map_err(|_| "write it like 90s, 10min or 8h")?;
-    Ok(Duration::from(time) * factor)
-}
-
 impl Soak {
     pub fn execute(self) -> Result<Exit, InputError> {
+        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
         let mounts = self.mounts.resolve("virtual")?;
-        let out = self.output.prepare()?;
         let soak = soak::Soak {
             seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
             cases: self.cases.or(self.duration.is_none().then_some(DEFAULT_CASES)),
@@ -72,6 +65,6 @@ impl Soak {
                 work: Box::new(move |interrupt, report| soak.run(mount, interrupt, report)),
             }
         };
-        conduct(mounts.into_iter().map(job).collect(), &out)
+        conduct(mounts.into_iter().map(job).collect(), &out, &interrupt)
     }
 }

@@ -36,8 +36,8 @@ pub enum Sign {
     Timings(Vec<Timing>),
     /// After Clear, this controller's busy flag stays high for this long, which is zero or too long; or for ever.
     BusyFlag(Enable, Option<Nanos>),
-    /// The readback is wrong, as no single fault of the wiring would make it.
-    Unexplained,
+    /// The readback is wrong, as no single fault of the wiring would make it. These data lines never left a level.
+    Unexplained(Vec<(Line, bool)>),
 }
 
 /// Power-cycles the panel several times, and leaves it in doubt.
@@ -55,7 +55,7 @@ pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Examination, RigError>
         },
         _ => Some(wiring::suspects(&probe, &read))
             .filter(|suspects| !suspects.is_empty())
-            .map_or(Sign::Unexplained, Sign::Wiring),
+            .map_or_else(|| Sign::Unexplained(probe.still_lines(&read)), Sign::Wiring),
     };
     Ok(Examination { width: setup.width, sign })
 }
@@ -94,13 +94,21 @@ impl Examination {
 
     /// Whether it names no cause.
     pub fn is_clean(&self) -> bool {
-        matches!(self.sign, Sign::Sound | Sign::Unexplained)
+        matches!(self.sign, Sign::Sound | Sign::Unexplained(_))
     }
 
-    /// The cause, if it names one.
-    pub fn sentence(&self, panel: &Panel) -> Option<String> {
-        Some(match &self.sign {
-            Sign::Sound | Sign::Unexplained => return None,
+    pub fn sentence(&self, panel: &Panel) -> String {
+        match &self.sign {
+            Sign::Sound => "every line works".to_owned(),
+            Sign::Unexplained(still) => {
+                let never = |&(line, high): &(Line, bool)| {
+                    format!("; {} never reads {}", named_pins(panel, &[line]), if high { "low" } else { "high" })
+                };
+                format!(
+                    "the readback fits no single fault of the cable, so there are several, or the controller is bad{}",
+                    still.iter().map(never).collect::<String>()
+                )
+            }
             Sign::NoPanel => {
                 let lines: Vec<Line> =
                     panel.enables().iter().map(|&enable| Line::Enable(enable)).chain([Line::Rw]).collect();
@@ -136,7 +144,7 @@ impl Examination {
                     panel.controller
                 )
             }
-        })
+        }
     }
 }
 
@@ -152,13 +160,9 @@ pub fn diagnose(panel: &Panel, tally: &Tally, examinations: &[Examination]) -> V
     };
     // Where both name the same line, the tally has the numbers.
     let is_confirmed = |line| matches!(&found.sign, Sign::Wiring(suspects) if suspects.iter().all(|suspect| suspect.lines() == [line]));
-    stuck
-        .into_iter()
-        .find(|&(line, _)| is_confirmed(line))
-        .map(|(_, text)| text)
-        .or(found.sentence(panel))
-        .into_iter()
-        .collect()
+    vec![
+        stuck.into_iter().find(|&(line, _)| is_confirmed(line)).map_or_else(|| found.sentence(panel), |(_, text)| text),
+    ]
 }
 
 /// "pin 10", or "pins 9 and 10".

@@ -9,7 +9,7 @@ use crate::{
     rig::{Rig, RigError, RigSpec},
     script,
 };
-use lcd_hil_emulator::{Bits, Enable, Nanos, Timing, Width};
+use lcd_hil_emulator::{Bits, Enable, Line, Nanos, Timing, Width};
 use lcd_hil_virtual_rig::{Defect, Fault, Quirk};
 
 const SLOW: &str =
@@ -24,6 +24,10 @@ const TRANSFERS: &str = "
       cmd 0x20
       wait LONG
     end
+    ddram 0
+    wait LONG
+    read 1
+    wait LONG
     status
     for $a in 0x40 0x20 0x10 8 4 2 1 0
       ddram $a
@@ -116,6 +120,15 @@ impl<'a> Probe<'a> {
             .collect()
     }
 
+    /// The data lines that have one level in all of `read`.
+    pub fn still_lines(&self, read: &[u8]) -> Vec<(Line, bool)> {
+        let (ever, always) = read.iter().fold((0x00, 0xFF), |(ever, always), sample| (ever | sample, always & sample));
+        (0..8)
+            .filter(|bit| (self.lines() & !(ever ^ always)) >> bit & 1 != 0)
+            .map(|bit| (Line::Data(bit), always >> bit & 1 != 0))
+            .collect()
+    }
+
     /// What a panel with these faults would return.
     pub fn expected(&self, faults: &[Fault]) -> Signature {
         let limits = &self.setup.panel.limits;
@@ -126,7 +139,7 @@ impl<'a> Probe<'a> {
                 Mount { faults, quirks: quirks.to_vec(), ..Mount::new(RigSpec::Model, self.setup.panel.clone()) };
             mount
                 .open(&Default::default())
-                .and_then(|mut model| self.run(model.rig.as_mut()))
+                .and_then(|mut model| self.run(model.as_mut()))
                 .expect("a model with a fault reports no error")
         };
         let runs: Vec<Vec<u8>> = VARIANTS.into_iter().zip(rates).map(simulate).collect();

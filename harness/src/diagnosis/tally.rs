@@ -55,6 +55,10 @@ impl Tally {
         self.mismatches += count;
     }
 
+    pub fn has_mismatches(&self) -> bool {
+        self.mismatches > 0
+    }
+
     /// Takes in the tally of one case.
     pub fn merge(&mut self, case: &Self) {
         self.add_mismatches(case.mismatches, case.only_cell);

@@ -141,7 +141,7 @@ fn a_plan_that_leaves_a_known_cell_unread_does_not_pass() {
     let mut plan = planned(&case, setup);
     let items = &mut plan.programs[0].items;
     items.truncate(items.iter().rposition(|item| matches!(item.purpose, Purpose::Read { .. })).unwrap());
-    let seen = model(&panel, &[]).rig.run_plan(&plan).unwrap();
+    let seen = model(&panel, &[]).run_plan(&plan).unwrap();
     let verdict = judge(&case, setup, &plan, &seen, false).unwrap().verdict;
     assert_eq!((verdict.outcome, rules(&verdict)), (Outcome::Failed, vec!["unread"]));
 }
@@ -179,7 +179,7 @@ fn observations_that_do_not_fit_the_plan_give_no_verdict(#[case] damage: fn(&mut
     let (panel, case) = (panel(KS0066U), case("init"));
     let setup = ideal(&panel, Width::Four);
     let plan = planned(&case, setup);
-    let mut seen = model(&panel, &[]).rig.run_plan(&plan).unwrap();
+    let mut seen = model(&panel, &[]).run_plan(&plan).unwrap();
     damage(&mut seen);
     assert!(matches!(judge(&case, setup, &plan, &seen, false), Err(RigError::Nonsense)));
 }

@@ -105,7 +105,9 @@ impl Choice {
 
 fn is_same(first: &RigSpec, second: &RigSpec) -> bool {
     match (first, second) {
-        (RigSpec::Bench(first), RigSpec::Bench(second)) => first.port == second.port || first.probe == second.probe,
+        (RigSpec::Bench(first), RigSpec::Bench(second)) => {
+            (first.port.is_some() && first.port == second.port) || first.probe == second.probe
+        }
         _ => first.kind() == second.kind(),
     }
 }

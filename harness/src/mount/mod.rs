@@ -9,11 +9,12 @@ use crate::{
     interrupt::Interrupt,
     plan::{self, Plan, Setup},
     record::Station,
-    rig::{OpenRig, RigError, RigSpec},
+    rig::{Rig, RigError, RigSpec},
     script::Case,
 };
 use lcd_hil_emulator::{Panel, Width};
 use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 #[derive(Debug, Clone)]
@@ -50,13 +51,13 @@ impl Mount {
     /// Each case in each of the widths that it applies to.
     pub fn plan_all(&self, cases: &[Arc<Case>], widths: &[Width]) -> Result<Vec<PlannedCase>, InputError> {
         let pairs = cases.iter().flat_map(|case| widths.iter().map(move |&width| (case, width)));
-        pairs
-            .filter(|(case, width)| case.applies_to(&self.panel, *width))
-            .map(|(case, width)| self.plan(Arc::clone(case), width))
-            .collect()
+        let pairs: Vec<_> = pairs.filter(|(case, width)| case.applies_to(&self.panel, *width)).collect();
+        // Gathered first, so that the mistake that is reported is always the first.
+        let planned: Vec<_> = pairs.into_par_iter().map(|(case, width)| self.plan(Arc::clone(case), width)).collect();
+        planned.into_iter().collect()
     }
 
-    pub fn open(&self, interrupt: &Interrupt) -> Result<OpenRig, RigError> {
+    pub fn open(&self, interrupt: &Interrupt) -> Result<Box<dyn Rig>, RigError> {
         interrupt.check()?;
         self.spec.open(|| SimulatedPanel::new(&self.panel, &self.faults).with_quirks(&self.quirks), interrupt)
     }

@@ -72,7 +72,7 @@ pub struct Item {
     pub required: Nanos,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Program {
     pub width: Width,
     shapes: Vec<Shape>,

@@ -3,6 +3,7 @@
 use super::{Diagram, Glass, RigKind, Station, Time};
 use lcd_hil_emulator::{Nanos, Severity};
 use serde::Serialize;
+use std::fmt;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -12,6 +13,12 @@ pub enum Outcome {
     /// The rig failed, so there is no verdict.
     Error,
     Skipped,
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
 }
 
 #[derive(Debug, Clone, Serialize)]

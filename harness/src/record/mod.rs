@@ -14,11 +14,14 @@ use std::{collections::BTreeMap, fmt};
 use time::OffsetDateTime;
 
 pub const FORMAT: u32 = 1;
+/// Stands at the start of every report.
+pub const TOOL: &str = "lcd-hil";
 
 #[derive(Debug, Serialize)]
 pub struct Record {
     pub format: u32,
-    pub tool_version: &'static str,
+    pub tool: String,
+    pub tool_version: String,
     #[serde(with = "time::serde::rfc3339")]
     pub started: OffsetDateTime,
     pub interrupted: bool,
@@ -36,7 +39,8 @@ impl Record {
         cases.iter().for_each(|case| time += case.time);
         Self {
             format: FORMAT,
-            tool_version: env!("CARGO_PKG_VERSION"),
+            tool: TOOL.to_owned(),
+            tool_version: env!("CARGO_PKG_VERSION").to_owned(),
             started: started.truncate_to_second(),
             interrupted: false,
             rig: Overall { kind: stations.iter().map(|station| station.kind).min().unwrap_or(RigKind::None) },
@@ -45,6 +49,15 @@ impl Record {
             cases,
             margins: BTreeMap::new(),
         }
+    }
+
+    pub fn rig_failed(&self) -> bool {
+        self.count(Outcome::Error) > 0 || self.stations.iter().any(|station| station.error.is_some())
+    }
+
+    /// A run without cases has not passed.
+    pub fn all_passed(&self) -> bool {
+        !self.cases.is_empty() && self.count(Outcome::Passed) == self.cases.len()
     }
 
     pub fn count(&self, outcome: Outcome) -> usize {
@@ -150,4 +163,6 @@ pub struct Firmware {
     /// False if it was there already.
     pub flashed: bool,
     pub baud: u32,
+    /// How many requests had to be sent again.
+    pub resends: u32,
 }

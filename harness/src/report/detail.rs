@@ -1,4 +1,4 @@
-//! The account of one case that the terminal and JUnit share. Every line is printable.
+//! The account of one case that all reports share. Every line is printable.
 
 use crate::{
     printable::printable,
@@ -20,29 +20,38 @@ pub fn headline(finding: &Finding) -> String {
     printable(&summary(finding))
 }
 
-/// Notes and findings, and for a failure the screen and the last transfers. With
-/// `declared`, violations that the script asked for are listed too, and what the panel made of them.
+/// The [`account`], and for a failure the screens and the waveform.
 pub fn detail(case: &CaseRecord, most_mismatches: usize, declared: bool) -> Vec<String> {
+    let mut lines = account(case, most_mismatches, declared);
+    if case.outcome == Outcome::Failed && !case.screen.is_empty() {
+        lines.extend(screens(case).iter().map(|line| printable(line)));
+    }
+    lines.extend(case.waveform.iter().map(|file| printable(&format!("waveform: {file}"))));
+    lines
+}
+
+/// Notes, findings and the last transfers. With `declared`, violations that the script asked for are
+/// listed too, and what the panel made of them.
+pub fn account(case: &CaseRecord, most_mismatches: usize, declared: bool) -> Vec<String> {
     let mut lines: Vec<String> = case.notes.iter().map(|note| format!("note: {note}")).collect();
+    lines.extend(case.recoveries.iter().map(|recovery| format!("rig trouble: {recovery}")));
     for finding in case.findings.iter().filter(|finding| declared || !finding.declared) {
-        lines.extend(account(case, finding, most_mismatches));
+        lines.extend(explain(case, finding, most_mismatches));
     }
     for reads in case.reads.iter().filter(|reads| declared && reads.uncompared) {
         let bytes: String = reads.bytes.iter().map(|byte| format!(" {byte:#04X}")).collect();
         lines.push(format!("observed, not compared: line {} read{bytes}", reads.line));
     }
-    if case.outcome == Outcome::Failed && !case.screen.is_empty() {
-        lines.extend(screens(case));
-    }
+
     if !case.last_transfers.is_empty() {
         lines.push("last transfers:".to_owned());
         lines.extend(case.last_transfers.iter().map(|transfer| format!("  {transfer}")));
     }
-    lines.extend(case.waveform.iter().map(|file| format!("waveform: {file}")));
+
     lines.iter().map(|line| printable(line)).collect()
 }
 
-fn account(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<String> {
+fn explain(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<String> {
     let kind = if finding.declared { "declared".to_owned() } else { finding.severity.to_string() };
     let label = format!("{kind}[{}]", finding.rule);
     let mut lines = vec![match (finding.line, &finding.statement, case.outcome) {

@@ -3,12 +3,12 @@
 use super::detail::{cause, detail, headline};
 use crate::{
     printable::printable,
-    record::{CaseRecord, Outcome, Record, Station},
+    record::{CaseRecord, Outcome, Record, Station, TOOL},
 };
 use junit_report::{Duration, Report, TestCase, TestCaseBuilder, TestSuite, TestSuiteBuilder};
 use quick_xml::{
     Reader, Writer,
-    events::{BytesStart, Event},
+    events::{BytesStart, BytesText, Event},
 };
 use std::io;
 
@@ -61,7 +61,7 @@ fn test_case(case: &CaseRecord, station: &Station) -> TestCase {
     builder.set_classname(&class).set_system_out(&body(output)).build()
 }
 
-/// junit-report prints times with up to 17 digits, and Jenkins allows three decimals.
+/// junit-report prints times with up to 17 digits, and Jenkins allows three decimals. This also marks the file as ours.
 fn round_times(xml: &[u8]) -> Result<Vec<u8>, quick_xml::Error> {
     let rounded = |element: &BytesStart| -> Result<BytesStart<'static>, quick_xml::Error> {
         let mut copy = element.to_owned();
@@ -81,6 +81,9 @@ fn round_times(xml: &[u8]) -> Result<Vec<u8>, quick_xml::Error> {
     loop {
         match reader.read_event()? {
             Event::Eof => return Ok(writer.into_inner()),
+            Event::Decl(declaration) => [Event::Decl(declaration), Event::Comment(BytesText::new(TOOL))]
+                .into_iter()
+                .try_for_each(|event| writer.write_event(event))?,
             Event::Start(element) => writer.write_event(Event::Start(rounded(&element)?))?,
             Event::Empty(element) => writer.write_event(Event::Empty(rounded(&element)?))?,
             event => writer.write_event(event)?,

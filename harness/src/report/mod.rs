@@ -1,8 +1,11 @@
 //! Views of a record.
 
 mod detail;
+mod earlier;
+mod html;
 mod junit;
 mod out_dir;
+mod summary;
 mod terminal;
 mod waveform;
 

@@ -1,6 +1,6 @@
 //! The folder that gets the reports.
 
-use super::{junit, waveform};
+use super::{earlier, html, junit, waveform};
 use crate::{
     input::InputError,
     judge::Trace,
@@ -15,6 +15,7 @@ use std::{
 
 const JUNIT: &str = "junit.xml";
 const RECORD: &str = "record.json";
+const HTML: &str = "report.html";
 const WAVEFORMS: &str = "waveforms";
 const LONGEST_SLUG: usize = 100;
 
@@ -22,25 +23,24 @@ const LONGEST_SLUG: usize = 100;
 pub struct OutDir(PathBuf);
 
 impl OutDir {
-    /// Makes sure that it can be written, and removes the last run's reports and waveforms, so that
-    /// they cannot pass for those of a run that dies.
+    /// Makes sure that it can be written, and sets the last run's reports and waveforms aside.
     pub fn prepare(path: &Path) -> Result<Self, InputError> {
         let out = Self(path.to_owned());
-        let remove = |file: PathBuf| match fs::remove_file(file) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-            outcome => outcome,
-        };
-        let waveforms = fs::read_dir(path.join(WAVEFORMS)).into_iter().flatten().flatten().map(|entry| entry.path());
-        let mut stale = [JUNIT, RECORD]
-            .map(|name| path.join(name))
-            .into_iter()
-            .chain(waveforms.filter(|file| waveform::is_ours(file)));
         fs::create_dir_all(path)
             .and_then(|()| fs::write(out.draft(), b""))
             .and_then(|()| fs::remove_file(out.draft()))
-            .and_then(|()| stale.try_for_each(remove))
+            .and_then(|()| {
+                out.files().filter(|file| !earlier::is_set_aside(file)).try_for_each(|file| earlier::set_aside(&file))
+            })
             .map_err(|error| out.unwritable(&error))?;
         Ok(out)
+    }
+
+    /// The names of the reports, and the waveforms that are ours.
+    fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let waveforms = fs::read_dir(self.0.join(WAVEFORMS)).into_iter().flatten().flatten().map(|entry| entry.path());
+        let ours: Vec<PathBuf> = waveforms.filter(|file| earlier::is_ours(file)).collect();
+        [JUNIT, RECORD, HTML].map(|name| self.0.join(name)).into_iter().chain(ours)
     }
 
     pub fn path(&self) -> &Path {
@@ -50,7 +50,9 @@ impl OutDir {
     pub fn write(&self, record: &Record) -> Result<(), InputError> {
         let write = || {
             self.replace(RECORD, &[serde_json::to_vec_pretty(record)?, b"\n".to_vec()].concat())?;
-            self.replace(JUNIT, &junit::render(record)?)
+            self.replace(JUNIT, &junit::render(record)?)?;
+            self.replace(HTML, html::render(record).as_bytes())?;
+            self.files().try_for_each(|file| earlier::discard(&file))
         };
         write().map_err(|error| self.unwritable(&error))
     }
@@ -90,8 +92,11 @@ impl OutDir {
 
     /// A reader sees the whole file or none.
     fn replace(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        fs::write(self.draft(), bytes)?;
-        fs::rename(self.draft(), self.0.join(name))
+        let written =
+            File::create(self.draft()).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+        written
+            .and_then(|()| fs::rename(self.draft(), self.0.join(name)))
+            .inspect_err(|_| drop(fs::remove_file(self.draft())))
     }
 
     fn draft(&self) -> PathBuf {

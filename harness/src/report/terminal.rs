@@ -1,6 +1,9 @@
 //! Live progress and the summary.
 
-use super::detail::{cause, detail, headline};
+use super::{
+    detail::{cause, detail, headline},
+    summary,
+};
 use crate::{
     printable::printable,
     record::{CaseRecord, Outcome, Record, RigKind, Station},
@@ -99,23 +102,12 @@ impl Terminal {
         self.failures(record);
         print("");
         for (index, station) in record.stations.iter().enumerate() {
-            let count =
-                |outcome| record.cases.iter().filter(|case| case.station == index && case.outcome == outcome).count();
-            let mut counts = format!("{} passed, {} failed", count(Outcome::Passed), count(Outcome::Failed));
-            for (outcome, words) in [(Outcome::Error, "without a verdict"), (Outcome::Skipped, "skipped")] {
-                if count(outcome) > 0 {
-                    counts += &format!(", {} {words}", count(outcome));
-                }
-            }
+            let counts = summary::counts(record.cases.iter().filter(|case| case.station == index));
             print(&format!("{}: {}", style(counts).bold(), printable(&station.describe())));
-            if let Some(firmware) = &station.firmware {
-                let how = if firmware.flashed { "flashed" } else { "already in flash" };
-                print(&format!("  firmware {} ({how}), link at {} baud", firmware.build_id, firmware.baud));
-            }
-            if let Some(error) = &station.error {
-                print(&format!("  the rig failed, which says nothing about the panel: {}", printable(error)));
-            }
-            station.diagnoses.iter().for_each(|diagnosis| print(&format!("  {diagnosis}")));
+            summary::rig(record, index)
+                .into_iter()
+                .chain(summary::causes(station))
+                .for_each(|line| print(&format!("  {line}")));
         }
         if record.interrupted {
             print("Interrupted.");

@@ -1,12 +1,8 @@
 //! The VCD of a failed case.
 
 use crate::judge::Trace;
-use lcd_hil_emulator::{Panel, VCD_VERSION, VcdWriter};
-use std::{
-    fs::File,
-    io::{self, Read, Write},
-    path::Path,
-};
+use lcd_hil_emulator::{Panel, VcdWriter};
+use std::io::{self, Write};
 
 /// A longer case is cut to this many changes on each side of its failure.
 const MOST_CHANGES: u64 = 500_000;
@@ -24,11 +20,4 @@ pub fn write(out: impl Write, panel: &Panel, comment: &str, trace: &Trace) -> io
         }
     });
     outcome.and_then(|()| vcd.finish())
-}
-
-/// Whether `write` made this file.
-pub fn is_ours(path: &Path) -> bool {
-    let mut start = String::new();
-    let is_read = path.is_file() && File::open(path).and_then(|file| file.take(64).read_to_string(&mut start)).is_ok();
-    is_read && start.split_whitespace().take(3).eq(["$version", VCD_VERSION, "$end"])
 }

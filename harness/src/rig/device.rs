@@ -14,7 +14,7 @@ use lcd_hil_protocol::{
 use probe_rs::probe::Probe;
 use std::hash::{BuildHasher, RandomState};
 
-const ATTEMPTS: u32 = 3;
+const ATTEMPTS: u32 = 5;
 /// Ten times the estimated boot time, since the ring oscillator's rate varies widely.
 const BOOT_TIME: Nanos = Nanos::millis(1_000);
 /// The rates to fall back through when the wanted one fails its test.
@@ -36,6 +36,8 @@ pub struct Connection {
 pub struct Device {
     target: Target,
     link: Link,
+    /// The rate to try first.
+    baud: u32,
     flashed: bool,
     interrupt: Interrupt,
 }
@@ -46,19 +48,24 @@ impl Device {
         let link = Link::open(&connection.port, connection.patience)?;
         let mut target = Target::attach(connection.probe, connection.swd_khz)?;
         let flashed = target.install()?;
-        let mut device = Self { target, link, flashed, interrupt };
+        Self { target, link, baud: connection.baud, flashed, interrupt }.restart()
+    }
 
-        device.greet()?;
-        let slower = SLOWER_RATES.into_iter().filter(|&rate| rate < connection.baud);
-        for baud in [connection.baud].into_iter().chain(slower).filter(|&baud| baud != INITIAL_BAUD) {
-            match device.step_up(baud) {
+    /// Resets the MCU, and brings the link up as fast as it will go.
+    pub fn restart(mut self) -> Result<Self, RigError> {
+        self.link.resends = 0;
+        self.greet()?;
+        let wanted = self.baud;
+        let slower = SLOWER_RATES.into_iter().filter(|&rate| rate < wanted);
+        for baud in [wanted].into_iter().chain(slower).filter(|&baud| baud != INITIAL_BAUD) {
+            match self.step_up(baud) {
                 Ok(()) => break,
                 Err(RigError::Interrupted) => return Err(RigError::Interrupted),
                 // Which rate the firmware is at now is unknown. A reset settles that.
-                Err(_) => device.greet()?,
+                Err(_) => self.greet()?,
             }
         }
-        Ok(device)
+        Ok(self)
     }
 
     fn exchange<T>(
@@ -68,7 +75,8 @@ impl Device {
         attempts: u32,
         take: impl Fn(Response) -> Option<T>,
     ) -> Result<T, RigError> {
-        let mut watch = || self.interrupt.check().and_then(|()| self.target.check());
+        let mut watch =
+            || self.interrupt.check().and_then(|()| self.target.check()).and_then(|()| self.target.is_working());
         self.link.exchange(request, Terms { work, attempts, watch: &mut watch }, take)
     }
 
@@ -96,8 +104,12 @@ impl Device {
     fn step_up(&mut self, baud: u32) -> Result<(), RigError> {
         self.order(Request::SetBaud(baud))?;
         self.link.set_baud(baud)?;
+        self.echo(1)
+    }
+
+    fn echo(&mut self, attempts: u32) -> Result<(), RigError> {
         let pattern: Vec<u8> = (0..=u8::MAX).cycle().take(CHUNK).collect();
-        self.exchange(Request::Echo(&pattern), Nanos::ZERO, 1, |response| {
+        self.exchange(Request::Echo(&pattern), Nanos::ZERO, attempts, |response| {
             (response == Response::Bytes(&pattern)).then_some(())
         })
     }
@@ -164,6 +176,10 @@ impl Rig for Device {
         observations(program, report, &results)
     }
 
+    fn test_link(&mut self, frames: usize) -> Result<(), RigError> {
+        (0..frames).try_for_each(|_| self.echo(ATTEMPTS))
+    }
+
     fn clock(&self) -> Nanos {
         self.link.clock
     }
@@ -177,6 +193,7 @@ impl Rig for Device {
             build_id: format!("{:016x}", self.target.image.build_id),
             flashed: self.flashed,
             baud: self.link.baud,
+            resends: self.link.resends,
         })
     }
 }

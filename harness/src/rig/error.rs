@@ -2,7 +2,7 @@
 
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::message::Refusal;
-use std::error::Error;
+use std::{error::Error, time::Duration};
 
 #[derive(Debug, thiserror::Error)]
 pub enum RigError {
@@ -10,6 +10,16 @@ pub enum RigError {
     NoProbe { wanted: String, found: String },
     #[error("several debug probes match {wanted} ({found}); add the serial number to `probe` in the rig file")]
     AmbiguousProbe { wanted: String, found: String },
+    #[error("this user may not open {0}; on Linux, install the rule that `lcd-hil doctor --udev-rule` prints")]
+    Permission(String),
+    #[error("probe {0} has no serial port that pairs with it; give `port` in the rig file")]
+    NoPort(String),
+    #[error("probe {probe} is still held by {holder} after {wait:?}; `lock-wait` in the rig file sets the wait")]
+    Locked { probe: String, holder: String, wait: Duration },
+    #[error("the connection to the board is lost")]
+    Disconnected,
+    #[error("the firmware hung: it was still at work on one request after {0:.1?}")]
+    Hung(Duration),
     #[error("cannot {doing}: {cause}")]
     Access { doing: String, cause: String },
     #[error(
@@ -33,7 +43,7 @@ pub enum RigError {
     )]
     SupplyStaysOn(u8),
     #[error("the firmware did not start within {0:?} of a reset")]
-    NoBoot(std::time::Duration),
+    NoBoot(Duration),
     #[error("the MCU was reset during the run; check its supply")]
     WasReset,
     #[error("the firmware refused a request ({0:?}); this is a bug in lcd-hil")]

@@ -1,7 +1,9 @@
 //! A bench's rig file. docs/rigs.md describes it.
 
+use super::power_command::PowerCommand;
 use crate::{
     input::{InputError, Source},
+    long_time::long_time,
     plan::Tolerances,
 };
 use lcd_hil_emulator::{Nanos, toml_error};
@@ -11,30 +13,35 @@ use serde::Deserialize;
 use std::{
     ops::RangeInclusive,
     path::{Path, PathBuf},
+    time::Duration,
 };
 use toml::Spanned;
 
 pub const DEFAULT_BAUD: u32 = 1_000_000;
 pub const DEFAULT_SWD_KHZ: u32 = 4_000;
+const DEFAULT_LOCK_WAIT: Duration = Duration::from_secs(600);
 
 #[derive(Debug, Clone)]
 pub struct RigFile {
     pub path: PathBuf,
     pub probe: DebugProbeSelector,
-    pub port: String,
+    /// Without one, the port is the one that pairs with the probe.
+    pub port: Option<String>,
     /// A part number, or a profile's path from the rig file's folder.
     pub panel: Option<String>,
     pub controller: Option<String>,
     pub tolerances: Tolerances,
     pub baud: u32,
     pub swd_khz: u32,
+    pub power_cycle: Option<PowerCommand>,
+    pub lock_wait: Duration,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Keys {
     probe: Spanned<String>,
-    port: String,
+    port: Option<String>,
     panel: Option<String>,
     controller: Option<String>,
     skew: Option<Spanned<String>>,
@@ -43,6 +50,8 @@ struct Keys {
     power_fall: Option<Spanned<String>>,
     baud: Option<Spanned<u32>>,
     swd_khz: Option<Spanned<u32>>,
+    power_cycle: Option<Spanned<toml::Value>>,
+    lock_wait: Option<Spanned<String>>,
 }
 
 impl RigFile {
@@ -76,8 +85,27 @@ impl RigFile {
                 "not a probe; write VID:PID or VID:PID:SERIAL, such as \"2e8a:000c\"",
             )
         })?;
+        let command = |value: Spanned<toml::Value>| match value.get_ref().clone().try_into::<Vec<String>>().as_deref() {
+            Ok([program, arguments @ ..]) => {
+                let folder = std::path::absolute(path)
+                    .ok()
+                    .and_then(|path| path.parent().map(Path::to_owned))
+                    .unwrap_or_default();
+                Ok(PowerCommand { program: program.clone(), arguments: arguments.to_vec(), folder })
+            }
+            _ => Err(InputError::at(
+                &source,
+                value.span(),
+                r#"no shell runs this, so it has to be a list; write it like ["uhubctl", "-a", "cycle"]"#,
+            )),
+        };
+        let wait = |value: Spanned<String>| {
+            long_time(value.get_ref()).map_err(|why| InputError::at(&source, value.span(), why))
+        };
         Ok(Self {
             path: path.to_owned(),
+            power_cycle: keys.power_cycle.map(command).transpose()?,
+            lock_wait: keys.lock_wait.map_or(Ok(DEFAULT_LOCK_WAIT), wait)?,
             probe,
             port: keys.port,
             panel: keys.panel,

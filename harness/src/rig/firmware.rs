@@ -2,13 +2,14 @@
 
 use super::{RigError, error::Doing};
 use defmt_decoder::{DecodeError, Table};
-use lcd_hil_protocol::{BUILD_ID_SYMBOL, NONCE_SYMBOL};
+use lcd_hil_protocol::{BUILD_ID_SYMBOL, NONCE_SYMBOL, WORKING_SYMBOL};
 use object::{Object, ObjectSection, ObjectSymbol};
 
 pub struct Image {
     pub elf: &'static [u8],
     pub build_id: u64,
     pub nonce_address: u64,
+    pub working_address: u64,
     pub rtt_address: u64,
     table: Table,
 }
@@ -33,6 +34,7 @@ impl Image {
             elf,
             build_id: u64::from_le_bytes(build_id),
             nonce_address: address(NONCE_SYMBOL)?,
+            working_address: address(WORKING_SYMBOL)?,
             rtt_address: address("_SEGGER_RTT")?,
             table: Table::parse(elf).map_err(damaged)?.ok_or_else(|| damaged("no defmt table"))?,
         })

@@ -15,7 +15,7 @@ use std::{
 };
 
 /// How often a silent device's health is looked into.
-const WATCH_PERIOD: Duration = Duration::from_millis(100);
+const WATCH_PERIOD: Duration = Duration::from_millis(20);
 /// How long the probe is given to take on a new rate.
 const RATE_CHANGE: Duration = Duration::from_millis(20);
 const BITS_PER_BYTE: u64 = 10;
@@ -38,8 +38,8 @@ pub struct Terms<'a> {
     /// The longest that the device may need for it.
     pub work: Nanos,
     pub attempts: u32,
-    /// Called while waiting. Its error ends the wait.
-    pub watch: &'a mut dyn FnMut() -> Result<(), RigError>,
+    /// Called while waiting. It says whether the device is at work, and its error ends the wait.
+    pub watch: &'a mut dyn FnMut() -> Result<bool, RigError>,
 }
 
 pub struct Link {
@@ -49,6 +49,8 @@ pub struct Link {
     /// The device's clock at the end of its last reply.
     pub clock: Nanos,
     pub patience: Patience,
+    /// How many requests have had to be sent again.
+    pub resends: u32,
     decoder: Box<Decoder>,
     sequence: Sequence,
 }
@@ -57,13 +59,19 @@ impl Link {
     pub fn open(name: &str, patience: Patience) -> Result<Self, RigError> {
         // The Debug Probe passes nothing on until DTR is set. serialport does not mind a port that has none.
         let settings = serialport::new(name, INITIAL_BAUD).flow_control(FlowControl::None).dtr_on_open(true);
-        let port = settings.open().doing(&format!("open {name}"))?;
+        let port = match settings.open() {
+            Err(error) if error.kind == serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => {
+                return Err(RigError::Permission(name.to_owned()));
+            }
+            outcome => outcome.doing(&format!("open {name}"))?,
+        };
         Ok(Self {
             port,
             name: name.to_owned(),
             baud: INITIAL_BAUD,
             clock: Nanos::ZERO,
             patience,
+            resends: 0,
             decoder: Box::default(),
             sequence: 0,
         })
@@ -92,14 +100,18 @@ impl Link {
         let mut frame = [0; MAX_FRAME];
         let length =
             frame::encode(self.sequence, &request, &mut frame).map_err(|_| RigError::Refused(Refusal::OutOfRange))?;
-        let timeout = self.patience.allow(terms.work + self.wire_time(length + MAX_FRAME));
-
+        let on_the_wire = self.wire_time(length + MAX_FRAME);
+        let (quiet, longest) = (self.patience.allow(on_the_wire), self.patience.allow(terms.work + on_the_wire));
         let mut damage = "";
-        for _ in 0..terms.attempts {
-            self.send(&frame[..length], timeout)?;
-            let (deadline, mut watched, mut frame_bytes) = (Instant::now() + timeout, Instant::now(), 0);
-            while Instant::now() < deadline {
-                for byte in self.receive()? {
+        for attempt in 0..terms.attempts {
+            self.resends += u32::from(attempt > 0);
+            self.send(&frame[..length], quiet)?;
+            let sent = Instant::now();
+            // When the device was last seen at work, and how long after that its reply is given up.
+            let (mut worked, mut watched, mut wait, mut frame_bytes) = (sent, sent, quiet, 0);
+            loop {
+                let bytes = self.receive()?;
+                for &byte in &bytes {
                     frame_bytes += 1;
                     let wire_time = self.wire_time(frame_bytes);
                     match self.decoder.push::<Reply>(byte) {
@@ -114,17 +126,25 @@ impl Link {
                             return Err(RigError::Protocol { port: self.name.clone(), theirs, ours: VERSION });
                         }
                         // Perhaps the reply, perhaps only noise ahead of it.
-                        Some(Err(_)) => damage = " (some damaged frames did arrive)",
+                        Some(Err(_)) => {
+                            (damage, wait) =
+                                (" (some damaged frames did arrive)", Duration::from(on_the_wire).min(quiet))
+                        }
                     }
                     frame_bytes = 0;
                 }
-                if watched.elapsed() >= WATCH_PERIOD {
-                    (terms.watch)()?;
-                    watched = Instant::now();
+                if watched.elapsed() < WATCH_PERIOD {
+                    continue;
+                }
+                watched = Instant::now();
+                match (terms.watch)()? {
+                    true if sent.elapsed() > longest => return Err(RigError::Hung(longest)),
+                    true => worked = Instant::now(),
+                    false if (bytes.is_empty() && worked.elapsed() > wait) || sent.elapsed() > longest + quiet => break,
+                    false => {}
                 }
             }
         }
-        (terms.watch)()?;
         Err(RigError::Silent { port: self.name.clone(), attempts: terms.attempts, damage })
     }
 

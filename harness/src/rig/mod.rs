@@ -1,23 +1,30 @@
 //! A rig runs programs and returns what it sampled. It knows no verdicts.
 //!
-//! A bench and the virtual rig are both a [`Device`]. They differ only in where the probe
+//! A bench and the virtual rig are both a `Bench` around a `Device`. They differ only in where the probe
 //! and the port come from, and in how long the host waits for them.
 
+mod bench;
 mod device;
-mod discovery;
+pub mod discovery;
 mod error;
 mod file;
 mod firmware;
 mod link;
+mod lock;
 mod model;
+mod power_command;
+#[cfg(all(test, unix))]
+mod recovery_tests;
 mod spec;
 mod target;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests;
 
+pub use bench::Remedies;
 pub use error::RigError;
 pub use file::RigFile;
-pub use spec::{OpenRig, RigSpec};
+pub use firmware::Image;
+pub use spec::RigSpec;
 
 use crate::{
     plan::{Plan, Program},
@@ -36,18 +43,38 @@ pub struct Observations {
     pub still_busy: bool,
 }
 
-pub trait Rig {
+pub trait Rig: Send {
     fn run(&mut self, program: &Program) -> Result<Observations, RigError>;
 
     /// Runs a plan's programs, up to one in which the panel never became ready.
     fn run_plan(&mut self, plan: &Plan) -> Result<Vec<Observations>, RigError> {
-        let mut seen: Vec<Observations> = Vec::new();
+        let mut seen = Vec::new();
+        self.run_into(plan, &mut seen).map(|()| seen)
+    }
+
+    /// The same, keeping what was seen before an error.
+    fn run_into(&mut self, plan: &Plan, seen: &mut Vec<Observations>) -> Result<(), RigError> {
         for program in &plan.programs {
             if seen.last().is_none_or(|last| !last.still_busy) {
                 seen.push(self.run(program)?);
             }
         }
-        Ok(seen)
+        Ok(())
+    }
+
+    /// Has this many full frames echoed, if there is a link.
+    fn test_link(&mut self, _frames: usize) -> Result<(), RigError> {
+        Ok(())
+    }
+
+    /// Gets the rig going again after `error`, or gives the last error once no remedy is left.
+    fn recover(&mut self, error: RigError, _remedies: &mut Remedies) -> Result<(), RigError> {
+        Err(error)
+    }
+
+    /// What [`Self::recover`] has done since the last call, and why.
+    fn take_recoveries(&mut self) -> Vec<String> {
+        Vec::new()
     }
 
     /// The rig's own clock as of its last answer.

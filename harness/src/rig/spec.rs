@@ -2,20 +2,25 @@
 
 use super::{
     Rig, RigError, RigFile,
-    device::{Connection, Device},
+    bench::{Bench, Upkeep},
+    device::Connection,
     discovery,
     error::Doing,
-    file::{DEFAULT_BAUD, DEFAULT_SWD_KHZ},
     link::Patience,
+    lock::Lock,
     model::Model,
 };
 use crate::{input::InputError, interrupt::Interrupt, plan::Tolerances, record::RigKind};
 use lcd_hil_emulator::did_you_mean;
-use lcd_hil_virtual_rig::{SimulatedPanel, VirtualRig};
+use lcd_hil_virtual_rig::SimulatedPanel;
 use std::{path::Path, time::Duration};
+#[cfg(unix)]
+use {lcd_hil_virtual_rig::VirtualRig, std::sync::Arc};
 
 const BENCH_PATIENCE: Patience = Patience { factor: 1, slack: Duration::from_millis(500) };
+const USB_RETURN_TIME: Duration = Duration::from_secs(10);
 /// A simulation on a loaded host can be far slower than the chip. No result depends on it.
+#[cfg(unix)]
 const VIRTUAL_PATIENCE: Patience = Patience { factor: 50, slack: Duration::from_secs(30) };
 
 #[derive(Debug, Clone)]
@@ -25,16 +30,33 @@ pub enum RigSpec {
     Bench(Box<RigFile>),
 }
 
-/// A rig that is ready for programs.
-pub struct OpenRig {
-    pub rig: Box<dyn Rig>,
-    /// Outlives the driver above, which is dropped first.
-    pub(super) _simulation: Option<VirtualRig>,
+/// The rig is kept for as long as the connector.
+#[cfg(unix)]
+pub(super) fn virtual_upkeep(rig: Arc<VirtualRig>, patience: Patience) -> Upkeep {
+    let connect = Box::new(move || Ok(Connection { patience, ..virtual_connection(&rig) }));
+    Upkeep { connect, power_cycle: None, return_time: Duration::ZERO, _lock: None }
 }
 
+#[cfg(unix)]
 pub(super) fn virtual_connection(rig: &VirtualRig) -> Connection {
-    let port = rig.port_name().to_owned();
-    Connection { probe: rig.probe(), port, baud: DEFAULT_BAUD, swd_khz: DEFAULT_SWD_KHZ, patience: VIRTUAL_PATIENCE }
+    use super::file::{DEFAULT_BAUD, DEFAULT_SWD_KHZ};
+    Connection {
+        probe: rig.probe(),
+        port: rig.port_name(),
+        baud: DEFAULT_BAUD,
+        swd_khz: DEFAULT_SWD_KHZ,
+        patience: VIRTUAL_PATIENCE,
+    }
+}
+
+fn bench_upkeep(file: RigFile, interrupt: &Interrupt) -> Result<Upkeep, RigError> {
+    let _lock = Some(Lock::take(&discovery::full_name(&file.probe), file.lock_wait, interrupt)?);
+    let power_cycle = file.power_cycle.clone();
+    let connect = Box::new(move || {
+        let (probe, port) = discovery::open(&file.probe, file.port.as_deref())?;
+        Ok(Connection { probe, port, baud: file.baud, swd_khz: file.swd_khz, patience: BENCH_PATIENCE })
+    });
+    Ok(Upkeep { connect, power_cycle, return_time: USB_RETURN_TIME, _lock })
 }
 
 impl RigSpec {
@@ -74,20 +96,22 @@ impl RigSpec {
     }
 
     /// `panel` is for the simulated kinds; a bench has what is plugged in.
-    pub fn open(&self, panel: impl FnOnce() -> SimulatedPanel, interrupt: &Interrupt) -> Result<OpenRig, RigError> {
-        let (connection, simulation) = match self {
-            Self::Model => {
-                return Ok(OpenRig { rig: Box::new(Model::new(panel(), interrupt.clone())), _simulation: None });
-            }
+    pub fn open(
+        &self,
+        panel: impl FnOnce() -> SimulatedPanel,
+        interrupt: &Interrupt,
+    ) -> Result<Box<dyn Rig>, RigError> {
+        let upkeep = match self {
+            Self::Model => return Ok(Box::new(Model::new(panel(), interrupt.clone()))),
+            #[cfg(unix)]
             Self::Virtual => {
-                let rig = VirtualRig::start(panel()).doing("start the virtual rig")?;
-                (virtual_connection(&rig), Some(rig))
+                virtual_upkeep(Arc::new(VirtualRig::start(panel()).doing("start the virtual rig")?), VIRTUAL_PATIENCE)
             }
-            Self::Bench(file) => {
-                let (probe, port) = (discovery::open(&file.probe)?, file.port.clone());
-                (Connection { probe, port, baud: file.baud, swd_khz: file.swd_khz, patience: BENCH_PATIENCE }, None)
-            }
+            #[cfg(not(unix))]
+            Self::Virtual => Err(std::io::Error::other("it needs a Unix pseudo-terminal; use --rig model"))
+                .doing("start the virtual rig")?,
+            Self::Bench(file) => bench_upkeep(RigFile::clone(file), interrupt)?,
         };
-        Ok(OpenRig { rig: Box::new(Device::open(connection, interrupt.clone())?), _simulation: simulation })
+        Ok(Box::new(Bench::open(upkeep, interrupt)?))
     }
 }

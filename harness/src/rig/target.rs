@@ -41,8 +41,9 @@ impl Target {
     pub fn attach(mut probe: Probe, swd_khz: u32) -> Result<Self, RigError> {
         probe.select_protocol(WireProtocol::Swd).doing("put the probe in SWD mode")?;
         probe.set_speed(swd_khz).doing("set the SWD clock")?;
-        let session =
-            probe.attach(CHIP, Permissions::new()).doing("attach to the RP2040 (check its power and the SWD wires)")?;
+        let session = probe
+            .attach(CHIP, Permissions::new())
+            .doing("attach to the RP2040 (check its power, the SWD wires, and that no other program has the probe)")?;
         Ok(Self { session, image: Image::built_in()?, nonce: None, rtt: None, undecoded: Vec::new(), log: Vec::new() })
     }
 
@@ -116,6 +117,12 @@ impl Target {
     fn read_nonce(&mut self) -> Result<[u8; 4], RigError> {
         let address = self.image.nonce_address;
         self.core()?.read_word_32(address).map(u32::to_le_bytes).doing("read the MCU's memory")
+    }
+
+    /// Whether the firmware has a request in hand.
+    pub fn is_working(&mut self) -> Result<bool, RigError> {
+        let address = self.image.working_address;
+        self.core()?.read_word_32(address).map(|word| word != 0).doing("read the MCU's memory")
     }
 
     /// Fails if the firmware has been reset, or has stopped; then with its last words.

@@ -4,7 +4,7 @@
 mod source_hash;
 
 use super::{
-    OpenRig, Rig, RigError, RigSpec,
+    Rig, RigError,
     device::{Connection, Device, observations},
     firmware::Image,
     link::{Link, Patience, Terms},
@@ -13,9 +13,7 @@ use super::{
     target::Target,
 };
 use crate::{
-    mount::Mount,
-    record::{CaseRecord, Outcome},
-    session::Session,
+    record::Outcome,
     testing::{FOUR_BY_FORTY, KS0066U, case, ideal, panel, planned, seeded, timeline, verdict_on, wild_statements},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
@@ -32,7 +30,6 @@ use std::{
     cell::RefCell,
     io::{Read, Write},
     path::Path,
-    sync::Arc,
     time::Duration,
 };
 
@@ -113,49 +110,6 @@ fn only_a_fresh_boot_ends_the_wait_for_one() {
     assert!(matches!(target.await_boot(Duration::from_millis(50)), Err(RigError::NoBoot(_))));
     target.restart().unwrap();
     target.await_boot(Duration::from_secs(30)).unwrap();
-}
-
-/// Runs the cases as a job, and lets `mishap` strike after the first.
-fn run_with(mishap: Mishap, rig: &VirtualRig, cases: [&str; 3]) -> (Vec<CaseRecord>, String) {
-    let mount = Mount::new(RigSpec::Virtual, panel(KS0066U));
-    let planned = cases.map(|statements| mount.plan(Arc::new(case(statements)), Width::Eight).unwrap());
-    let mut session =
-        Session::on(Ok(OpenRig { rig: Box::new(open(rig)), _simulation: None }), mount, Default::default());
-    let mut cases = vec![session.run(&planned[0])];
-    rig.inject(mishap);
-    cases.extend(planned[1..].iter().map(|case| session.run(case)));
-    (cases, session.finish().error.unwrap())
-}
-
-#[rstest]
-#[case(Mishap::Reset, "init", "the MCU was reset")]
-#[case(Mishap::SupplyStuck(false), "init", "read 0x00 with the panel's supply on")]
-#[case(Mishap::SupplyStuck(true), "init; write 1; power cycle; wait 50ms", "read 0xFF with the panel's supply off")]
-fn a_rig_that_breaks_is_not_a_panel_that_fails(#[case] mishap: Mishap, #[case] second: &str, #[case] words: &str) {
-    let (cases, error) = run_with(mishap, &blank(&panel(KS0066U)), ["init", second, "init"]);
-    assert_eq!(
-        cases.iter().map(|case| case.outcome).collect::<Vec<_>>(),
-        [Outcome::Passed, Outcome::Error, Outcome::Error]
-    );
-    assert!(error.contains(words), "{error}");
-}
-
-#[test]
-fn a_panic_is_a_rig_error_with_its_message_and_leaves_the_bus_safe() {
-    let rig = blank(&panel(KS0066U));
-    let (cases, error) =
-        run_with(Mishap::CrashAfterPulses(10_000), &rig, ["init", "init; repeat 2000; write 1; end", "init"]);
-    assert_eq!(
-        cases.iter().map(|case| case.outcome).collect::<Vec<_>>(),
-        [Outcome::Passed, Outcome::Error, Outcome::Error]
-    );
-    assert!(
-        error.starts_with("the firmware stopped: panicked at src/fatal.rs:") && error.contains("hard fault at 0x1000"),
-        "{error}"
-    );
-    assert!(cases[0].log.last().unwrap().starts_with("info: ran "), "{:?}", cases[0].log);
-    assert!(matches!(&cases[1].log[..], [line] if line.contains("hard fault")), "{:?}", cases[1].log);
-    assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
 }
 
 /// Starts `statements` as a host that then vanishes.
@@ -263,7 +217,7 @@ fn a_link_that_fails_its_test_falls_back_to_a_slower_rate() {
 fn a_port_that_leads_to_another_board_is_noticed() {
     let (ours, theirs) = (blank(&panel(KS0066U)), blank(&panel(KS0066U)));
     Device::open(Connection { baud: INITIAL_BAUD, ..virtual_connection(&theirs) }, Default::default()).unwrap();
-    let crossed = Connection { port: theirs.port_name().to_owned(), ..virtual_connection(&ours) };
+    let crossed = Connection { port: theirs.port_name(), ..virtual_connection(&ours) };
     assert!(matches!(Device::open(crossed, Default::default()), Err(RigError::WrongBoard { .. })));
 }
 
@@ -273,7 +227,7 @@ fn a_request_is_resent_unchanged_until_its_own_reply_comes_or_the_tries_run_out(
     let patience = Patience { factor: 0, slack: Duration::from_millis(200) };
     let mut link = Link::open(&near_end.name().unwrap(), patience).unwrap();
     let mut ask = || {
-        let terms = Terms { work: Nanos::ZERO, attempts: 2, watch: &mut || Ok(()) };
+        let terms = Terms { work: Nanos::ZERO, attempts: 2, watch: &mut || Ok(false) };
         link.exchange(Request::Echo(b"?"), terms, |response| Some(response == Response::Bytes(b"new")))
     };
     assert!(matches!(ask(), Err(RigError::Silent { attempts: 2, .. })));

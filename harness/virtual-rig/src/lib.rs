@@ -1,14 +1,22 @@
 //! What stands in for a bench: a simulated panel, and a simulated RP2040 to drive it.
 //!
-//! [`VirtualRig`] offers what a bench does, a debug probe and a serial port, and nothing
-//! on the host's side of those two knows the difference.
+//! `VirtualRig` offers what a bench does, a debug probe and a serial port, and nothing on the host's
+//! side of those two knows the difference. It needs a pseudo-terminal, so only Unix has it.
+
+#![cfg_attr(not(unix), allow(dead_code, unused_imports))]
 
 mod board;
+#[cfg(unix)]
+mod bridge;
 mod chip;
+mod mishap;
 mod panel;
 mod probe;
+#[cfg(unix)]
 mod rig;
 
 pub use board::pins;
+pub use mishap::{Glitch, Mishap, Towards};
 pub use panel::{CellDefect, Defect, Family, Fault, Operation, Quirk, SimulatedPanel, Slip};
-pub use rig::{Mishap, VirtualRig};
+#[cfg(unix)]
+pub use rig::VirtualRig;

@@ -1,99 +1,79 @@
-//! The running simulation: a thread that steps the chip and carries its UART to a pseudo-terminal.
+//! The running simulation, and the handles on it.
 
 use crate::{
-    SimulatedPanel,
+    Mishap, SimulatedPanel,
     board::Board,
-    chip::{Chip, rates_match},
+    bridge::Bridge,
+    chip::{Blow, Chip},
+    mishap::Usb,
     probe::VirtualProbe,
 };
 use lcd_hil_emulator::{Nanos, Pins};
-use parking_lot::FairMutex;
+use parking_lot::{FairMutex, Mutex};
 use probe_rs::probe::Probe;
-use serialport::{SerialPort, TTYPort};
 use std::{
-    io::{Read, Write},
-    sync::{
-        Arc,
-        atomic::{AtomicBool, AtomicU32, Ordering},
-    },
+    sync::Arc,
     thread::{self, JoinHandle},
-    time::Duration,
 };
 
-/// Steps between two looks at the pseudo-terminal, and two chances for the probe.
-const SLICE: u32 = 20_000;
 const MOST_STEPS_TO_SETTLE: u32 = 50_000_000;
-const IDLE_WAIT: Duration = Duration::from_millis(5);
-
-/// Something that goes wrong with the rig, as opposed to the panel.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Mishap {
-    /// The MCU takes a hard fault after this many more pulses on the enables.
-    CrashAfterPulses(u64),
-    /// The MCU resets, as in a brown-out.
-    Reset,
-    /// The panel's supply is on, or off, whatever the MCU asks for.
-    SupplyStuck(bool),
-    /// Each instruction takes this many times as long, as with flash cache misses.
-    SlowCpu(u8),
-    /// The serial link garbles everything above this rate.
-    LinkFailsAbove(u32),
-}
 
 /// A Pico with blank flash, a Debug Probe and a panel, all simulated.
 pub struct VirtualRig {
     chip: Arc<FairMutex<Chip>>,
-    port_name: String,
-    switches: Arc<Switches>,
+    usb: Arc<Mutex<Usb>>,
     thread: Option<JoinHandle<()>>,
-}
-
-struct Switches {
-    running: AtomicBool,
-    highest_baud: AtomicU32,
 }
 
 impl VirtualRig {
     /// Powers it up.
     pub fn start(panel: SimulatedPanel) -> std::io::Result<Self> {
-        let (master, slave) = TTYPort::pair()?;
-        let port_name = slave.name().ok_or_else(|| std::io::Error::other("the pseudo-terminal has no name"))?;
-        let chip = Arc::new(FairMutex::new(Chip::new(Board::new(panel))));
-        let switches = Arc::new(Switches { running: true.into(), highest_baud: u32::MAX.into() });
-        let bridge =
-            Bridge { chip: Arc::clone(&chip), switches: Arc::clone(&switches), master, slave, from_host: Vec::new() };
+        let (chip, usb) = (Arc::new(FairMutex::new(Chip::new(Board::new(panel)))), Arc::default());
+        let bridge = Bridge::new(Arc::clone(&chip), Arc::clone(&usb))?;
         let thread = thread::Builder::new().name("virtual rig".to_owned()).spawn(|| bridge.run())?;
-        Ok(Self { chip, port_name, switches, thread: Some(thread) })
+        Ok(Self { chip, usb, thread: Some(thread) })
     }
 
     /// Its debug probe.
     pub fn probe(&self) -> Probe {
-        Probe::new(VirtualProbe::new(Arc::clone(&self.chip)))
+        Probe::new(VirtualProbe::new(Arc::clone(&self.chip), Arc::clone(&self.usb)))
     }
 
     /// The path of its serial port.
-    pub fn port_name(&self) -> &str {
-        &self.port_name
+    pub fn port_name(&self) -> String {
+        self.usb.lock().port_name.clone()
     }
 
     /// Makes something go wrong.
     pub fn inject(&self, mishap: Mishap) {
+        let mut chip = self.chip.lock();
+        let mut usb = self.usb.lock();
         match mishap {
-            Mishap::CrashAfterPulses(pulses) => {
-                let mut chip = self.chip.lock();
-                chip.crash_at_pulse = Some(chip.board().pulses + pulses);
-            }
-            Mishap::Reset => self.chip.lock().reset(false),
-            Mishap::SupplyStuck(on) => self.chip.lock().board().supply_stuck = Some(on),
-            Mishap::SlowCpu(factor) => self.chip.lock().slowdown = factor.max(1),
-            Mishap::LinkFailsAbove(baud) => self.switches.highest_baud.store(baud, Ordering::Relaxed),
+            Mishap::CrashAfterPulses(pulses) => chip.strike_after(pulses, Blow::Crash),
+            Mishap::HangAfterPulses(pulses) => chip.strike_after(pulses, Blow::Hang),
+            Mishap::ResetAfterPulses(pulses) => chip.strike_after(pulses, Blow::Reset),
+            Mishap::Reset => chip.reset(false),
+            Mishap::SupplyStuck(on) => chip.board().supply_stuck = Some(on),
+            Mishap::SlowCpu(factor) => chip.slowdown = factor.max(1),
+            Mishap::FlashDiffers(offset) => chip.flash().bytes[offset] ^= 0xFF,
+            Mishap::FlashFails(writes) => chip.flash().failing_writes = writes,
+            Mishap::ProbeBusy(attaches) => usb.busy_attaches = attaches,
+            Mishap::ProbeGone(comes_back) => (usb.life, usb.probe_is_gone) = (usb.life + 1, !comes_back),
+            Mishap::PortGone(comes_back) => usb.port_goes = Some(comes_back),
+            Mishap::StaleBytes(bytes) => usb.stale.extend(bytes),
+            Mishap::LinkFailsAbove(baud) => usb.highest_baud = Some(baud),
+            Mishap::Glitch(towards, after, glitch) => usb.glitches[towards as usize].push_back((after, glitch)),
         }
+    }
+
+    /// How many glitches have yet to strike.
+    pub fn glitches_left(&self) -> usize {
+        self.usb.lock().glitches.iter().map(|pending| pending.len()).sum()
     }
 
     /// How many 256-byte pages of flash have been programmed.
     pub fn flash_pages_written(&self) -> usize {
-        self.chip.lock().flash_pages_written()
+        self.chip.lock().flash().pages_written
     }
 
     /// The panel's pins once the chip has nothing more to do. `None` if it keeps going.
@@ -111,70 +91,10 @@ impl VirtualRig {
 
 impl Drop for VirtualRig {
     fn drop(&mut self) {
-        self.switches.running.store(false, Ordering::Relaxed);
+        self.usb.lock().stopping = true;
         if let Some(thread) = self.thread.take() {
             // A panic there has been printed already, and the host has seen a dead rig.
             drop(thread.join());
-        }
-    }
-}
-
-/// The probe's USB-to-UART bridge.
-struct Bridge {
-    chip: Arc<FairMutex<Chip>>,
-    switches: Arc<Switches>,
-    master: TTYPort,
-    /// Held open so that the master outlives each host, and to read the host's settings.
-    slave: TTYPort,
-    from_host: Vec<u8>,
-}
-
-impl Bridge {
-    fn run(mut self) {
-        while self.switches.running.load(Ordering::Relaxed) {
-            let (idle, transmitted) = {
-                let mut chip = self.chip.lock();
-                chip.run(SLICE);
-                (chip.is_idle(), chip.take_transmitted())
-            };
-            self.pass_to_host(&transmitted);
-            self.pass_to_chip(idle);
-        }
-    }
-
-    /// The host's rate, or zero, which matches nothing, if the link cannot carry it.
-    fn baud(&self) -> u32 {
-        self.slave
-            .baud_rate()
-            .ok()
-            .filter(|&baud| baud <= self.switches.highest_baud.load(Ordering::Relaxed))
-            .unwrap_or(0)
-    }
-
-    fn pass_to_host(&mut self, transmitted: &[(u8, u32)]) {
-        if transmitted.is_empty() {
-            return;
-        }
-        let host = self.baud();
-        let bytes: Vec<u8> =
-            transmitted.iter().map(|&(byte, baud)| if rates_match(baud, host) { byte } else { !byte }).collect();
-        // Like the real probe, it loses without a word what the host leaves no room for.
-        drop(self.master.set_timeout(IDLE_WAIT).map(|()| self.master.write_all(&bytes)));
-    }
-
-    fn pass_to_chip(&mut self, idle: bool) {
-        // A pseudo-terminal splits writes as it likes. Whole frames keep that out of the chip's timeline.
-        let is_whole = |bytes: &[u8]| matches!(bytes, [_, .., 0]);
-        let wait = if idle && !is_whole(&self.from_host) { IDLE_WAIT } else { Duration::ZERO };
-        let mut buffer = [0; 4096];
-        if let Ok(Ok(length)) = self.master.set_timeout(wait).map(|()| self.master.read(&mut buffer)) {
-            self.from_host.extend(&buffer[..length]);
-        }
-        if is_whole(&self.from_host) {
-            let baud = self.baud();
-            if baud == 0 || self.chip.lock().offer(&self.from_host, baud) {
-                self.from_host.clear();
-            }
         }
     }
 }

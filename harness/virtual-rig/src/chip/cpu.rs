@@ -31,6 +31,8 @@ pub struct Cpu {
     system: System,
     /// It has faulted inside the hard fault handler. No interrupt ends that.
     pub locked_up: bool,
+    /// It makes no progress, and nothing but a reset ends that.
+    pub hung: bool,
 }
 
 struct System {
@@ -45,12 +47,12 @@ impl Cpu {
         let mut core = CortexM0Plus::new();
         (core.regs.r[SP], core.regs.msp) = (rom::INITIAL_STACK, rom::INITIAL_STACK);
         (core.regs.r[PC], core.regs.xpsr) = (rom::BOOT, THUMB);
-        Self { core, system: System { ppb: Ppb::new(), nvic: Nvic::new(), fault: None }, locked_up: false }
+        Self { core, system: System { ppb: Ppb::new(), nvic: Nvic::new(), fault: None }, locked_up: false, hung: false }
     }
 
     pub fn is_awake(&self, interrupts: u32) -> bool {
         let nvic = &self.system.nvic;
-        !self.locked_up && (!self.core.is_halted() || (nvic.pending | interrupts) & nvic.enabled != 0)
+        !self.locked_up && !self.hung && (!self.core.is_halted() || (nvic.pending | interrupts) & nvic.enabled != 0)
     }
 
     pub fn sleep(&mut self) {

@@ -39,14 +39,22 @@ struct Unsupported;
 /// What a register access gives.
 type Access<T> = Result<T, Unsupported>;
 
+/// What can hit the chip in the middle of a program.
+#[derive(Debug, Clone, Copy)]
+pub enum Blow {
+    Crash,
+    Hang,
+    Reset,
+}
+
 pub struct Chip {
     cpu: Cpu,
     bus: Bus,
     debug: [DebugUnit; 2],
     /// The rescue port caused the last reset, so the boot ROM will not start the flash.
     rescued: bool,
-    /// Makes the CPU take a hard fault once the enables have risen this often.
-    pub crash_at_pulse: Option<u64>,
+    /// Strikes once the enables have risen this often.
+    blow: Option<(u64, Blow)>,
     /// Multiplies each instruction's cycles.
     pub slowdown: u8,
 }
@@ -59,7 +67,7 @@ impl Chip {
             bus: Bus::new(board),
             debug: Default::default(),
             rescued: false,
-            crash_at_pulse: None,
+            blow: None,
             slowdown: 1,
         }
     }
@@ -68,8 +76,12 @@ impl Chip {
         &mut self.bus.board
     }
 
-    pub fn flash_pages_written(&self) -> usize {
-        self.bus.flash.pages_written
+    pub fn flash(&mut self) -> &mut rom::Flash {
+        &mut self.bus.flash
+    }
+
+    pub fn strike_after(&mut self, pulses: u64, blow: Blow) {
+        self.blow = Some((self.bus.board.pulses + pulses, blow));
     }
 
     /// Why the simulation has stopped for good, if it has.
@@ -86,8 +98,13 @@ impl Chip {
     /// Does up to `steps` instructions or stretches of sleep.
     pub fn run(&mut self, steps: u32) {
         for _ in 0..steps {
-            if self.crash_at_pulse.take_if(|&mut pulse| self.bus.board.pulses >= pulse).is_some() {
-                self.cpu.inject_fault();
+            // A reset during a read would set two outputs against each other, which ends the simulation.
+            let Board { pulses, pins, .. } = self.bus.board;
+            match self.blow.take_if(|(due, blow)| pulses >= *due && !(pins.rw && matches!(blow, Blow::Reset))) {
+                Some((_, Blow::Crash)) => self.cpu.inject_fault(),
+                Some((_, Blow::Hang)) => self.cpu.hung = true,
+                Some((_, Blow::Reset)) => self.reset(false),
+                None => {}
             }
             if self.is_idle() {
                 return;
@@ -103,7 +120,7 @@ impl Chip {
     /// Puts the host's bytes on the UART's receive line, unless the chip is about to
     /// become idle: bytes that arrived then would make its timeline depend on the host's.
     /// Bytes that come before the UART is up are lost.
-    pub fn offer(&mut self, bytes: &[u8], baud: u32) -> bool {
+    pub fn offer(&mut self, bytes: impl FnOnce() -> Vec<u8>, baud: u32) -> bool {
         if !self.bus.uart.is_listening() {
             return true;
         }
@@ -115,7 +132,7 @@ impl Chip {
         } else {
             return false;
         };
-        self.bus.uart_receives(bytes, baud, delay);
+        self.bus.uart_receives(&bytes(), baud, delay);
         true
     }
 

@@ -32,13 +32,15 @@ const BOOT2: u32 = 0x2004_1F00;
 pub struct Flash {
     pub bytes: Vec<u8>,
     pub pages_written: usize,
+    /// How many of the next writes leave a byte unprogrammed.
+    pub failing_writes: u32,
     /// Whether it can be read as memory. Until boot code sets that up, a read is a bus fault.
     pub mapped: bool,
 }
 
 impl Flash {
     pub fn blank() -> Self {
-        Self { bytes: vec![0xFF; FLASH_SIZE], pages_written: 0, mapped: false }
+        Self { bytes: vec![0xFF; FLASH_SIZE], pages_written: 0, failing_writes: 0, mapped: false }
     }
 
     fn range(&mut self, offset: u32, length: u32, unit: usize) -> Option<&mut [u8]> {
@@ -110,7 +112,9 @@ fn boot(cpu: &mut Cpu, bus: &mut Bus, rescued: bool) {
 fn program(bus: &mut Bus, offset: u32, from: u32, length: u32) -> Option<()> {
     let data: Vec<u32> =
         (from..from.checked_add(length)?).map(|address| bus.read(address, Size::Byte)).collect::<Option<_>>()?;
-    for (cell, byte) in bus.flash.range(offset, length, PAGE)?.iter_mut().zip(&data) {
+    let missed = usize::from(bus.flash.failing_writes > 0);
+    bus.flash.failing_writes -= missed as u32;
+    for (cell, byte) in bus.flash.range(offset, length, PAGE)?.iter_mut().zip(&data).skip(missed) {
         *cell &= *byte as u8;
     }
     bus.flash.pages_written += data.len() / PAGE;

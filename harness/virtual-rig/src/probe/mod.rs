@@ -2,9 +2,9 @@
 
 mod dap;
 
-use crate::chip::Chip;
+use crate::{chip::Chip, mishap::Usb};
 use dap::Dap;
-use parking_lot::FairMutex;
+use parking_lot::{FairMutex, Mutex};
 use probe_rs::{
     CoreStatus,
     architecture::arm::{
@@ -13,7 +13,7 @@ use probe_rs::{
     },
     probe::{DebugProbe, DebugProbeError, WireProtocol},
 };
-use std::{fmt, sync::Arc};
+use std::{fmt, io::ErrorKind, sync::Arc};
 
 /// The packet request and turnaround that precede the 32 bits of a TARGETSEL write.
 const TARGETSEL: u64 = 0x1F99;
@@ -22,16 +22,29 @@ const LINE_RESET_BITS: u32 = 50;
 
 pub struct VirtualProbe {
     chip: Arc<FairMutex<Chip>>,
+    usb: Arc<Mutex<Usb>>,
+    life: u32,
     dap: Dap,
     speed_khz: u32,
 }
 
 impl VirtualProbe {
-    pub fn new(chip: Arc<FairMutex<Chip>>) -> Self {
-        Self { chip, dap: Dap::default(), speed_khz: 1_000 }
+    pub fn new(chip: Arc<FairMutex<Chip>>, usb: Arc<Mutex<Usb>>) -> Self {
+        let life = usb.lock().life;
+        Self { chip, usb, life, dap: Dap::default(), speed_khz: 1_000 }
+    }
+
+    fn is_plugged_in(&self) -> Result<(), DebugProbeError> {
+        let usb = self.usb.lock();
+        if usb.probe_is_gone || usb.life != self.life {
+            Err(DebugProbeError::Usb(ErrorKind::NotConnected.into()))
+        } else {
+            Ok(())
+        }
     }
 
     fn transfer(&mut self, address: RegisterAddress, written: Option<u32>) -> Result<u32, ArmError> {
+        self.is_plugged_in()?;
         let mut chip = self.chip.lock();
         match chip.trap() {
             Some(why) => Err(ArmError::Other(format!("the virtual chip has stopped: {why}"))),
@@ -66,7 +79,11 @@ impl DebugProbe for VirtualProbe {
     }
 
     fn attach(&mut self) -> Result<(), DebugProbeError> {
-        Ok(())
+        self.is_plugged_in()?;
+        let mut usb = self.usb.lock();
+        let Some(left) = usb.busy_attaches.checked_sub(1) else { return Ok(()) };
+        usb.busy_attaches = left;
+        Err(DebugProbeError::Usb(ErrorKind::ResourceBusy.into()))
     }
 
     fn detach(&mut self) -> Result<(), probe_rs::Error> {

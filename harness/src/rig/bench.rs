@@ -1,0 +1,149 @@
+//! A board that is kept going: reset, reconnected and reflashed, or power-cycled, as need be.
+
+use super::{
+    Observations, Rig, RigError,
+    device::{Connection, Device},
+    lock::Lock,
+    power_command::PowerCommand,
+};
+use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
+use lcd_hil_emulator::Nanos;
+use std::{fmt, time::Duration};
+
+/// Finds the probe and the port afresh. It is all that a bench and the virtual rig differ in.
+pub type Connector = Box<dyn Fn() -> Result<Connection, RigError> + Send>;
+
+/// What is tried about a rig error, mildest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Remedy {
+    Reset,
+    Reconnect,
+    PowerCycle,
+}
+
+impl fmt::Display for Remedy {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Reset => "reset the MCU",
+            Self::Reconnect => "reconnected, and checked the flash",
+            Self::PowerCycle => "ran the power-cycle command",
+        })
+    }
+}
+
+/// The remedies that one piece of work has left. Each is tried once.
+#[derive(Debug)]
+pub struct Remedies(std::slice::Iter<'static, Remedy>);
+
+impl Default for Remedies {
+    fn default() -> Self {
+        Self([Remedy::Reset, Remedy::Reconnect, Remedy::PowerCycle].iter())
+    }
+}
+
+pub struct Upkeep {
+    pub connect: Connector,
+    pub power_cycle: Option<PowerCommand>,
+    /// How long a probe that has dropped off the USB, or been power-cycled, is given to come back.
+    pub return_time: Duration,
+    pub _lock: Option<Lock>,
+}
+
+pub struct Bench {
+    /// Dropped before whatever `upkeep` keeps alive or locked.
+    device: Option<Device>,
+    upkeep: Upkeep,
+    interrupt: Interrupt,
+    /// The device's clock starts again at each reset.
+    time_before: Nanos,
+    /// As of the last remedy.
+    firmware: Option<Firmware>,
+    log: Vec<String>,
+    recoveries: Vec<String>,
+}
+
+impl Bench {
+    pub fn open(upkeep: Upkeep, interrupt: &Interrupt) -> Result<Self, RigError> {
+        let (time_before, firmware, log, recoveries) = Default::default();
+        let mut bench =
+            Self { device: None, upkeep, interrupt: interrupt.clone(), time_before, firmware, log, recoveries };
+        bench.connect(Duration::ZERO).or_else(|error| bench.recover(error, &mut Remedies::default()))?;
+        Ok(bench)
+    }
+
+    fn connect(&mut self, patience: Duration) -> Result<(), RigError> {
+        let open = || Device::open((self.upkeep.connect)()?, self.interrupt.clone());
+        self.device = Some(self.interrupt.retry(patience, open)?);
+        Ok(())
+    }
+
+    /// `None` if there is no such remedy now.
+    fn apply(&mut self, remedy: Remedy) -> Option<Result<(), RigError>> {
+        if remedy == Remedy::PowerCycle && self.upkeep.power_cycle.is_none() {
+            return None;
+        }
+        (self.time_before, self.firmware) = (self.clock(), self.firmware());
+        let mut device = self.device.take();
+        self.log.extend(device.iter_mut().flat_map(Device::take_log));
+        if remedy == Remedy::Reset {
+            return device.map(|device| device.restart().map(|device| self.device = Some(device)));
+        }
+        drop(device);
+        Some(match &self.upkeep.power_cycle {
+            Some(command) if remedy == Remedy::PowerCycle => {
+                command.run(&self.interrupt).and_then(|()| self.connect(self.upkeep.return_time))
+            }
+            // A bench that was never there is not waited for.
+            _ => self.connect(if self.firmware.is_some() { self.upkeep.return_time } else { Duration::ZERO }),
+        })
+    }
+
+    fn device(&mut self) -> Result<&mut Device, RigError> {
+        self.device.as_mut().ok_or(RigError::Disconnected)
+    }
+}
+
+impl Rig for Bench {
+    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+        self.device()?.run(program)
+    }
+
+    fn test_link(&mut self, frames: usize) -> Result<(), RigError> {
+        self.device()?.test_link(frames)
+    }
+
+    fn recover(&mut self, mut error: RigError, remedies: &mut Remedies) -> Result<(), RigError> {
+        for &remedy in &mut remedies.0 {
+            self.interrupt.check()?;
+            let Some(outcome) = self.apply(remedy) else { continue };
+            self.recoveries.push(format!("{remedy}, after: {error}"));
+            match outcome {
+                Ok(()) => return Ok(()),
+                Err(next) => error = next,
+            }
+        }
+        self.interrupt.check().and(Err(error))
+    }
+
+    fn clock(&self) -> Nanos {
+        self.time_before + self.device.as_ref().map_or(Nanos::ZERO, Device::clock)
+    }
+
+    fn take_log(&mut self) -> Vec<String> {
+        self.log.drain(..).chain(self.device.iter_mut().flat_map(Device::take_log)).collect()
+    }
+
+    fn take_recoveries(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.recoveries)
+    }
+
+    /// Over all the devices that it has had.
+    fn firmware(&self) -> Option<Firmware> {
+        match (self.device.as_ref().and_then(Device::firmware), &self.firmware) {
+            (Some(now), Some(before)) => {
+                Some(Firmware { flashed: now.flashed || before.flashed, resends: now.resends + before.resends, ..now })
+            }
+            (now, before) => now.or(before.clone()),
+        }
+    }
+}
