@@ -16,6 +16,7 @@
 // One way through: script → plan → rig → judge → record → report.
 mod api;
 mod command;
+mod compare;
 mod diagnosis;
 mod doctor;
 mod input;
@@ -25,6 +26,7 @@ mod long_time;
 mod mount;
 mod plan;
 mod printable;
+mod qualify;
 mod record;
 mod report;
 mod rig;

@@ -140,7 +140,7 @@ impl Session {
     }
 
     /// A failure counts only if the rig is still sound. If its supply is not, no recovery brings the verdict back.
-    fn check_supply(&mut self, width: Width) -> Result<Nanos, Unjudged> {
+    pub fn check_supply(&mut self, width: Width) -> Result<Nanos, Unjudged> {
         let waits = self.perform(|rig, mount, _| match power_cycle(rig, mount.setup(width)) {
             Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_))) => Ok(Err(error)),
             outcome => outcome.map(Ok),

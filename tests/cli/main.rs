@@ -3,11 +3,13 @@
 mod bad_input;
 #[cfg(unix)]
 mod bench;
+mod compare;
 mod doctor;
 mod faults;
 mod html;
 mod main_job;
 mod out_dir;
+mod qualify;
 mod reports;
 mod selftest;
 mod soak;

@@ -39,7 +39,7 @@ pub use controller::{Controller, Memory};
 pub use emulator::{Cell, Emulator};
 pub use instruction::{BUSY_FLAG, EntryMode, Instruction, Width};
 pub use pins::{Enable, Line, Pins};
-pub use profile::{Colours, Limits, Panel, ProfileError, Timing, Timings};
+pub use profile::{Colours, Figure, Limits, Panel, ProfileError, Timing, Timings};
 pub use rule::{Finding, Rule, Severity};
 #[doc(hidden)]
 pub use suggest::{did_you_mean, toml_error};

@@ -43,7 +43,7 @@ impl Widths {
 pub struct Output {
     /// Where the reports and waveforms go
     #[arg(long, value_name = "DIR", default_value = "lcd-hil-out")]
-    out: PathBuf,
+    pub out: PathBuf,
 }
 
 impl Output {

@@ -1,8 +1,10 @@
 //! The command line.
 
+mod compare;
 mod conduct;
 mod doctor;
 mod list;
+mod qualify;
 mod run;
 mod selection;
 mod selftest;
@@ -46,6 +48,10 @@ enum Command {
     Selftest(selftest::Selftest),
     /// Find probes and ports, check the link, and diagnose the wiring
     Doctor(doctor::Doctor),
+    /// Run the suite on one panel, and measure its timing margins and fingerprint
+    Qualify(qualify::Qualify),
+    /// Say whether a new panel, or lot, can replace an old one
+    Compare(compare::Compare),
     /// Print a completion script for a shell
     Completions { shell: Shell },
 }
@@ -63,6 +69,8 @@ pub fn main() -> ExitCode {
         Command::Soak(soak) => soak.execute(),
         Command::Selftest(selftest) => selftest.execute(),
         Command::Doctor(doctor) => doctor.execute(),
+        Command::Qualify(qualify) => qualify.execute(),
+        Command::Compare(compare) => compare.execute(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "lcd-hil", &mut script);

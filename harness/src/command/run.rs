@@ -8,7 +8,8 @@ use super::{
 use crate::{
     input::InputError,
     interrupt::Interrupt,
-    mount::{Choice, Mount, PlannedCase},
+    mount::{Choice, Mount, PlannedCase, suite_hash},
+    record::Station,
     runner::Job,
     session::{Manner, Session},
 };
@@ -45,7 +46,7 @@ fn job(mount: Mount, cases: Vec<PlannedCase>, manner: Manner) -> Job {
         work: Box::new(move |interrupt, report| {
             let mut session = Session::open(mount, manner, interrupt);
             cases.iter().for_each(|case| report(session.run(case)));
-            session.finish()
+            Station { suite_sha256: Some(suite_hash(&cases)), ..session.finish() }
         }),
     }
 }

@@ -5,7 +5,7 @@
 use crate::{
     input::Source,
     mount::Mount,
-    plan::{self, FIRST_POLL, Plan, Setup},
+    plan::{self, Plan, Setup},
     rig::{Rig, RigError, RigSpec},
     script,
 };
@@ -164,7 +164,7 @@ fn from_reset(setup: Setup, statements: &str) -> Plan {
 pub fn clear_time(rig: &mut dyn Rig, setup: Setup, enable: Enable) -> Result<Option<Nanos>, RigError> {
     let plan =
         from_reset(setup, &format!("select {enable}\npace none\nif bus 4\nnibble 2\nwait 10ms\nend\npace poll\nclear"));
-    let first_poll = FIRST_POLL.max(setup.panel.limits.busy_check_delay);
+    let first_poll = plan::sample_points(&plan.programs[0]).polls.first().copied().unwrap_or_default();
     let time = |readings: u16| {
         if readings == 0 {
             Nanos::ZERO

@@ -15,6 +15,7 @@ use crate::{
 use lcd_hil_emulator::{Panel, Width};
 use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
 use rayon::prelude::*;
+use sha2::{Digest, Sha256};
 use std::sync::Arc;
 
 #[derive(Debug, Clone)]
@@ -32,6 +33,12 @@ pub struct PlannedCase {
     pub case: Arc<Case>,
     pub width: Width,
     pub plan: Plan,
+}
+
+/// SHA-256 of the text of each script, in order, with line ends as `\n`.
+pub fn suite_hash(cases: &[PlannedCase]) -> String {
+    let scripts = cases.chunk_by(|first, second| Arc::ptr_eq(&first.case.source, &second.case.source));
+    format!("{:x}", scripts.fold(Sha256::new(), |hash, cases| hash.chain_update(&cases[0].case.source.text)).finalize())
 }
 
 impl Mount {

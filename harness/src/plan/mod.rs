@@ -9,6 +9,7 @@ mod backlog;
 mod closing;
 mod expect;
 mod planner;
+mod points;
 mod program;
 #[cfg(test)]
 mod tests;
@@ -17,10 +18,11 @@ mod timing;
 mod track;
 mod waveform;
 
-pub use planner::{bare, plan, power_cycle};
+pub use expect::alone;
+pub use planner::{bare, plan, power_cycle, rehearse};
+pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};
 pub use timeline::{Bus, Player, Reference, StillBusy};
-pub use track::FIRST_POLL;
 
 use lcd_hil_emulator::{Nanos, Panel, Width};
 use lcd_hil_protocol::program::{TICK_NS, Ticks};

@@ -9,7 +9,7 @@ use crate::{
     input::InputError,
     script::{Action, Case, Expectation, Pace, Power, Setting},
 };
-use lcd_hil_emulator::{Controller, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
+use lcd_hil_emulator::{Controller, Emulator, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
 
 /// Lowers a case.
 pub fn plan(case: &Case, setup: Setup) -> Result<Plan, InputError> {
@@ -30,6 +30,14 @@ pub fn plan(case: &Case, setup: Setup) -> Result<Plan, InputError> {
 pub fn bare(case: &Case, setup: Setup) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
     planner.follow(case).map(|()| planner.track.finish())
+}
+
+/// The same for actions that the harness has made up, with the emulator as they leave it.
+pub fn rehearse(actions: &[Action], setup: Setup) -> (Plan, Emulator) {
+    let mut planner = Planner::new(setup, Origin::Closing);
+    actions.iter().try_for_each(|action| planner.act(action)).expect("profiles and rig files bound these times");
+    let emulator = planner.track.emulator().clone();
+    (planner.track.finish(), emulator)
 }
 
 /// A power cycle and the wait after it, for a panel whose state is in doubt. The idle bus is

@@ -73,6 +73,12 @@ impl Setup<'_> {
         Some(if time < limit { time.0 as u32 / TICK_NS } else { ticks(time).max(self.least(self.limit(timing))) })
     }
 
+    /// Whether the rig can make a write with exactly these timings, and if `on_reads` a read too.
+    pub fn can_make(&self, times: Timings<Nanos>, on_reads: bool) -> bool {
+        let settings = Timings::from_fn(|timing| Setting::Exactly(times[timing]));
+        [false, on_reads].iter().all(|&reading| self.resolve(&settings, reading).stretched.is_empty())
+    }
+
     pub(super) fn resolve(&self, settings: &Timings<Setting>, reading: bool) -> Resolved {
         let mut set = Timings::from_fn(|timing| self.set_value(timing, settings[timing]));
         let low = self.panel.limits.enable_low;

@@ -26,7 +26,7 @@ const LONGEST_IDLE_OP: Nanos = Nanos::millis(10_000);
 const RELEASE: Nanos = Nanos(100);
 /// The first poll comes this long after a transfer. The quickest instruction takes 28 µs, so
 /// little is lost; and if the flag is stuck low, the firmware can still keep ahead of the bus.
-pub const FIRST_POLL: Nanos = Nanos::micros(22);
+const FIRST_POLL: Nanos = Nanos::micros(22);
 
 /// Why a statement cannot be planned, as "what is wrong; what to try".
 pub type Planned<T = ()> = Result<T, String>;

@@ -2,10 +2,10 @@
 
 use super::{Diagram, Glass, RigKind, Station, Time};
 use lcd_hil_emulator::{Nanos, Severity};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Outcome {
     Passed,
@@ -21,7 +21,7 @@ impl fmt::Display for Outcome {
     }
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct CaseRecord {
     pub name: String,
     pub panel: String,
@@ -75,7 +75,7 @@ impl CaseRecord {
 }
 
 /// What the judge makes of one case.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Verdict {
     pub outcome: Outcome,
     /// Data and status reads that were compared with something.
@@ -116,7 +116,7 @@ impl Verdict {
 }
 
 /// What the `read` or `status` on one line returned, up to a limit.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reads {
     pub line: u32,
     pub bytes: Vec<u8>,
@@ -132,7 +132,7 @@ impl std::ops::Deref for CaseRecord {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
     pub rule: String,
     pub severity: Severity,

@@ -1,14 +1,14 @@
 //! The few edges around a fault, for a timing diagram.
 
 use lcd_hil_emulator::{Line, Moment, Nanos, Panel};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
 /// How many changes are kept up to the fault, and after it.
 const BEFORE: usize = 36;
 const AFTER: usize = 8;
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagram {
     pub fault_ns: Nanos,
     pub lines: Vec<String>,

@@ -3,7 +3,7 @@
 use lcd_hil_emulator::{CGRAM_SIZE, CGRAM_VISIBLE, Emulator, Enable, Panel, Ram, rom};
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Glass {
     /// The code at each position, with the display shift applied.
     pub rows: Vec<Bytes>,

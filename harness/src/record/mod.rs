@@ -1,15 +1,20 @@
 //! The result of a run, as `record.json` holds it. Every report is a view of this.
 
 mod case;
+mod comparison;
 mod diagram;
 mod glass;
+mod load;
+mod qualification;
 
 pub use case::{CaseRecord, Finding, Outcome, Reads, Verdict};
+pub use comparison::{Comparison, Row, Source, Topic};
 pub use diagram::{Diagram, Excerpt};
 pub use glass::Glass;
+pub use qualification::{Axis, Grade, Look, Map, Margin, Measurement, Qualification, Quantity, Unit};
 
-use lcd_hil_emulator::{Colours, Nanos, Panel};
-use serde::Serialize;
+use lcd_hil_emulator::{Colours, Figure, Nanos, Panel};
+use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, fmt};
 use time::OffsetDateTime;
 
@@ -17,10 +22,11 @@ pub const FORMAT: u32 = 1;
 /// Stands at the start of every report.
 pub const TOOL: &str = "lcd-hil";
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Record {
     pub format: u32,
     pub tool: String,
+    pub kind: Kind,
     pub tool_version: String,
     #[serde(with = "time::serde::rfc3339")]
     pub started: OffsetDateTime,
@@ -29,8 +35,18 @@ pub struct Record {
     pub time: Time,
     pub stations: Vec<Station>,
     pub cases: Vec<CaseRecord>,
-    /// Measured timing margins, of which `run` has none.
-    pub margins: BTreeMap<String, ()>,
+    /// By the timing's name. Only a qualification has any.
+    pub margins: BTreeMap<String, Margin>,
+    pub qualification: Option<Qualification>,
+    pub comparison: Option<Comparison>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Run,
+    Qualification,
+    Comparison,
 }
 
 impl Record {
@@ -40,6 +56,7 @@ impl Record {
         Self {
             format: FORMAT,
             tool: TOOL.to_owned(),
+            kind: Kind::Run,
             tool_version: env!("CARGO_PKG_VERSION").to_owned(),
             started: started.truncate_to_second(),
             interrupted: false,
@@ -48,6 +65,8 @@ impl Record {
             stations,
             cases,
             margins: BTreeMap::new(),
+            qualification: None,
+            comparison: None,
         }
     }
 
@@ -66,13 +85,13 @@ impl Record {
 }
 
 /// With several rigs, the least real of them: a record says `hardware` only if all of it is.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Overall {
     pub kind: RigKind,
 }
 
 /// From the least real to the most.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum RigKind {
     None,
@@ -87,7 +106,7 @@ impl fmt::Display for RigKind {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Time {
     /// How long the rig was kept, by its own clock.
     pub rig_ns: Nanos,
@@ -103,14 +122,16 @@ impl std::ops::AddAssign for Time {
 }
 
 /// One rig with one panel on it.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Station {
     pub rig: String,
     pub kind: RigKind,
     pub panel: String,
     pub controller: String,
     pub second_hand_limits: bool,
-    pub colours: Colours,
+    pub profile: Profile,
+    /// Of the scripts that the cases came from.
+    pub suite_sha256: Option<String>,
     pub faults: Vec<String>,
     pub quirks: Vec<String>,
     pub firmware: Option<Firmware>,
@@ -120,6 +141,16 @@ pub struct Station {
     pub error: Option<String>,
     /// What the failures have in common.
     pub diagnoses: Vec<String>,
+}
+
+/// The profile as it applied, so that a record can be read without it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Profile {
+    pub rows: u8,
+    pub columns: u8,
+    pub pins: BTreeMap<String, u8>,
+    pub colours: Colours,
+    pub figures: BTreeMap<String, Figure>,
 }
 
 impl Station {
@@ -132,7 +163,14 @@ impl Station {
             panel: panel.part.clone(),
             controller: panel.controller.clone(),
             second_hand_limits: panel.second_hand,
-            colours: panel.colours,
+            profile: Profile {
+                rows: panel.rows,
+                columns: panel.columns,
+                pins: panel.pins.iter().map(|(line, &pin)| (line.to_string(), pin)).collect(),
+                colours: panel.colours,
+                figures: panel.figures.clone(),
+            },
+            suite_sha256: None,
             faults,
             quirks,
             firmware: None,
@@ -157,7 +195,7 @@ impl Station {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Firmware {
     pub build_id: String,
     /// False if it was there already.

@@ -1,6 +1,7 @@
 //! Keeps an earlier run's files from passing for this run's, and deletes none that are not ours.
 
-use crate::record::TOOL;
+use super::measurements::HEADER;
+use crate::{printable::printable, record::TOOL};
 use lcd_hil_emulator::VCD_VERSION;
 use std::{
     ffi::OsString,
@@ -11,19 +12,30 @@ use std::{
 
 const PREVIOUS: &str = ".previous";
 
+/// The first bytes of a plain file, without white space.
+fn start_of(path: &Path) -> String {
+    let mut start = Vec::new();
+    if fs::symlink_metadata(path).is_ok_and(|file| file.is_file()) {
+        drop(File::open(path).and_then(|file| file.take(200).read_to_end(&mut start)));
+    }
+    String::from_utf8_lossy(&start).split_whitespace().collect()
+}
+
 /// Whether it starts as one of our reports or waveforms does.
 pub fn is_ours(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let is_file = fs::symlink_metadata(path).is_ok_and(|file| file.is_file());
-    let is_read = is_file && File::open(path).and_then(|file| file.take(160).read_to_end(&mut start)).is_ok();
-    let start: String = String::from_utf8_lossy(&start).split_whitespace().collect();
     let marks = [
         format!("\"tool\":\"{TOOL}\""),
         format!("<!--{TOOL}-->"),
         format!("\"generator\"content=\"{TOOL}\""),
         format!("$version{VCD_VERSION}$end"),
+        HEADER.to_owned(),
     ];
-    is_read && marks.iter().any(|mark| start.contains(mark))
+    let start = start_of(path);
+    marks.iter().any(|mark| start.contains(mark))
+}
+
+pub fn is_qualification(record: &Path) -> bool {
+    start_of(record).contains("\"kind\":\"qualification\"")
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
@@ -48,11 +60,7 @@ pub fn set_aside(path: &Path) -> io::Result<()> {
             fs::rename(path, &kept)?;
             eprintln!(
                 "{}",
-                crate::printable::printable(&format!(
-                    "{} is not from lcd-hil, and is now {}",
-                    path.display(),
-                    kept.display()
-                ))
+                printable(&format!("{} is not from lcd-hil, and is now {}", path.display(), kept.display()))
             );
             Ok(())
         }

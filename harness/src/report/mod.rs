@@ -4,11 +4,14 @@ mod detail;
 mod earlier;
 mod html;
 mod junit;
+mod measurements;
 mod out_dir;
 mod summary;
+pub mod tables;
 mod terminal;
 mod waveform;
 
 pub use detail::detail;
-pub use out_dir::OutDir;
+pub use html::dots;
+pub use out_dir::{ARCHIVE, OutDir};
 pub use terminal::{Terminal, print};

@@ -1,10 +1,11 @@
 //! The folder that gets the reports.
 
-use super::{earlier, html, junit, waveform};
+use super::{earlier, html, junit, measurements, waveform};
 use crate::{
     input::InputError,
     judge::Trace,
     mount::Mount,
+    printable::printable,
     record::{CaseRecord, Record},
 };
 use std::{
@@ -16,6 +17,9 @@ use std::{
 const JUNIT: &str = "junit.xml";
 const RECORD: &str = "record.json";
 const HTML: &str = "report.html";
+const CSV: &str = "measurements.csv";
+/// The folder that keeps each qualification which a later run would have replaced.
+pub const ARCHIVE: &str = "earlier";
 const WAVEFORMS: &str = "waveforms";
 const LONGEST_SLUG: usize = 100;
 
@@ -29,6 +33,7 @@ impl OutDir {
         fs::create_dir_all(path)
             .and_then(|()| fs::write(out.draft(), b""))
             .and_then(|()| fs::remove_file(out.draft()))
+            .and_then(|()| out.archive())
             .and_then(|()| {
                 out.files().filter(|file| !earlier::is_set_aside(file)).try_for_each(|file| earlier::set_aside(&file))
             })
@@ -36,11 +41,27 @@ impl OutDir {
         Ok(out)
     }
 
-    /// The names of the reports, and the waveforms that are ours.
+    /// The names of the reports that every run writes, and the other files that are ours.
     fn files(&self) -> impl Iterator<Item = PathBuf> {
         let waveforms = fs::read_dir(self.0.join(WAVEFORMS)).into_iter().flatten().flatten().map(|entry| entry.path());
-        let ours: Vec<PathBuf> = waveforms.filter(|file| earlier::is_ours(file)).collect();
-        [JUNIT, RECORD, HTML].map(|name| self.0.join(name)).into_iter().chain(ours)
+        let ours: Vec<PathBuf> = waveforms.chain([self.0.join(CSV)]).filter(|file| earlier::is_ours(file)).collect();
+        [JUNIT, HTML, RECORD].map(|name| self.0.join(name)).into_iter().chain(ours)
+    }
+
+    /// A qualification may be the only evidence about a panel that is long gone, so it is never replaced.
+    fn archive(&self) -> io::Result<()> {
+        if !earlier::is_qualification(&self.0.join(RECORD)) {
+            return Ok(());
+        }
+        let serial =
+            Record::load(&self.0.join(RECORD)).ok().and_then(|record| record.qualification).map(|it| it.unit.serial);
+        let folder = earlier::unused(&self.0.join(ARCHIVE).join(slug(&format!("unit {}", serial.unwrap_or_default()))));
+        for file in self.files().filter(|file| file.exists() && !earlier::is_set_aside(file)) {
+            let new = folder.join(file.strip_prefix(&self.0).unwrap_or(&file));
+            fs::create_dir_all(new.parent().unwrap_or(&folder)).and_then(|()| fs::rename(&file, &new))?;
+        }
+        eprintln!("The qualification that was there is now in {}", printable(&folder.display().to_string()));
+        Ok(())
     }
 
     pub fn path(&self) -> &Path {
@@ -52,6 +73,10 @@ impl OutDir {
             self.replace(RECORD, &[serde_json::to_vec_pretty(record)?, b"\n".to_vec()].concat())?;
             self.replace(JUNIT, &junit::render(record)?)?;
             self.replace(HTML, html::render(record).as_bytes())?;
+            if let Some(qualification) = &record.qualification {
+                earlier::set_aside(&self.0.join(CSV))?;
+                self.replace(CSV, &measurements::render(record, qualification)?)?;
+            }
             self.files().try_for_each(|file| earlier::discard(&file))
         };
         write().map_err(|error| self.unwritable(&error))

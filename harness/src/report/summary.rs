@@ -2,8 +2,20 @@
 
 use crate::{
     printable::printable,
-    record::{CaseRecord, Outcome, Record, Station},
+    record::{CaseRecord, Grade, Outcome, Record, Station},
 };
+
+/// In a word or a few, with the outcome whose colour it takes.
+pub fn verdict(record: &Record) -> (Outcome, String) {
+    let marginal = record.qualification.as_ref().map_or(0, |qualification| qualification.count(Grade::Marginal));
+    match record.all_passed() {
+        _ if record.interrupted => (Outcome::Skipped, "Interrupted".to_owned()),
+        _ if record.rig_failed() => (Outcome::Error, "The rig failed".to_owned()),
+        true if marginal > 0 => (Outcome::Passed, format!("Passed, with {marginal} marginal")),
+        true => (Outcome::Passed, "Passed".to_owned()),
+        false => (Outcome::Failed, "Failed".to_owned()),
+    }
+}
 
 pub fn counts<'a>(cases: impl Iterator<Item = &'a CaseRecord> + Clone) -> String {
     let count = |outcome| cases.clone().filter(|case| case.outcome == outcome).count();

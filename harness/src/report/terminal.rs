@@ -81,6 +81,10 @@ impl Terminal {
         });
     }
 
+    pub fn stop_progress(&self) {
+        self.bar.finish_and_clear();
+    }
+
     /// They come last, when it is known whether they have one cause.
     fn failures(&self, record: &Record) {
         for (index, station) in record.stations.iter().enumerate() {

@@ -144,6 +144,7 @@ impl PanelFile {
                 dots: colour(&self.dots, YELLOW_GREEN.dots)?,
             },
             limits: tables.limits()?,
+            figures: figure_names().filter_map(|name| Some((name.to_owned(), tables.applying(name)?))).collect(),
         };
         self.check_geometry(panel.enables().len())?;
         Ok(panel)
@@ -222,6 +223,19 @@ impl Tables<'_> {
             Err(error) => Err(fault(text, format!("{name}: {error}"))),
         };
         self.all(name).map(parse).collect()
+    }
+
+    /// The entry that [`Self::limits`] goes by. Of two that agree, the module's.
+    fn applying(&self, name: &str) -> Option<super::Figure> {
+        let size = |text: &str| {
+            text.parse().map(|Nanos(time)| time).or(text.parse().map(|Hertz(rate)| rate.into())).unwrap_or(0)
+        };
+        let safety = |figure: &&Figure| {
+            i128::from(size(figure.value.get_ref()))
+                * if matches!(name, "read-hold" | "oscillator-min") { -1 } else { 1 }
+        };
+        let figure = self.0.iter().filter_map(|table| table.get(name)).max_by_key(safety)?;
+        Some(super::Figure { value: figure.value.get_ref().clone(), source: figure.source.get_ref().clone() })
     }
 
     /// A longer wait and a wider oscillator range are the safer choices for the host.

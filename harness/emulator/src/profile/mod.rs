@@ -29,6 +29,17 @@ pub struct Panel {
     pub colours: Colours,
     /// Of the module's and the controller's figures, those that are safer for the host.
     pub limits: Limits,
+    /// Where each of those comes from, by its name in a profile.
+    pub figures: BTreeMap<String, Figure>,
+}
+
+/// A figure as its profile gives it.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Figure {
+    /// With its unit.
+    pub value: String,
+    /// The document that states it.
+    pub source: String,
 }
 
 /// The look of a module, as red, green and blue.

@@ -47,9 +47,28 @@ impl Cell {
     }
 }
 
-fn dots(rows: [u8; 8]) -> String {
+fn path(rows: [u8; 8]) -> String {
     let lit = (0..8).flat_map(|y| (0..5).map(move |x| (x, y))).filter(|&(x, y)| rows[y] >> (4 - x) & 1 != 0);
     lit.map(|(x, y)| format!("M{x} {y}h.9v.9h-.9z")).collect()
+}
+
+/// The screen for a terminal, in Braille characters of two by four dots.
+pub fn dots(glass: &Glass) -> Vec<String> {
+    const BITS: [[u32; 2]; 4] = [[0, 3], [1, 4], [2, 5], [6, 7]];
+    let cell = |row: usize, column: usize, top: usize| {
+        let lines = match Cell::at(glass, row, column) {
+            Cell::Rom(code) => font::glyph(code),
+            Cell::Custom(_, lines) => lines.map(Option::unwrap_or_default),
+            Cell::Unknown => [0; 8],
+        };
+        let dot = move |x: usize, y: usize| u32::from((lines[top + y] << 1) >> (5 - x) & 1) << BITS[y][x % 2];
+        [0, 2, 4].map(|left| {
+            char::from_u32(0x2800 + (0..4).map(|y| dot(left, y) + dot(left + 1, y)).sum::<u32>()).unwrap_or(' ')
+        })
+    };
+    let half =
+        |(row, top): (usize, usize)| (0..glass.rows[row].0.len()).flat_map(|column| cell(row, column, top)).collect();
+    (0..glass.rows.len()).flat_map(|row| [(row, 0), (row, 4)]).map(half).collect()
 }
 
 /// What the pictures of these screens refer to.
@@ -58,8 +77,8 @@ pub fn definitions<'a>(screens: impl Iterator<Item = &'a Glass>) -> Markup {
         screens.flat_map(|glass| &glass.rows).flat_map(|row| row.0.iter().flatten().copied()).collect();
     html! {
         svg width="0" height="0" aria-hidden="true" { defs {
-            pattern id="matrix" width=(CELL.0) height=(CELL.1) patternUnits="userSpaceOnUse" { path d=(dots([0x1F; 8])) fill="#808080" opacity=".16" {} }
-            @for code in codes.range(0x10..) { path id={ "g" (code) } d=(dots(font::glyph(*code))) {} }
+            pattern id="matrix" width=(CELL.0) height=(CELL.1) patternUnits="userSpaceOnUse" { path d=(path([0x1F; 8])) fill="#808080" opacity=".16" {} }
+            @for code in codes.range(0x10..) { path id={ "g" (code) } d=(path(font::glyph(*code))) {} }
         } }
     }
 }
@@ -79,7 +98,7 @@ pub fn picture(glass: &Glass, other: &Glass, colours: Colours) -> Markup {
                     Cell::Rom(b' ') => {},
                     Cell::Rom(code) => { use href={ "#g" (code) } x=(x) y=(y) {} },
                     Cell::Custom(_, lines) if lines.iter().any(Option::is_some) => {
-                        path transform={ "translate(" (x) " " (y) ")" } d=(dots(lines.map(Option::unwrap_or_default))) {}
+                        path transform={ "translate(" (x) " " (y) ")" } d=(path(lines.map(Option::unwrap_or_default))) {}
                     },
                     Cell::Unknown | Cell::Custom(..) => { rect.unknown x=(x) y=(y) width="5" height="8" {} },
                 }

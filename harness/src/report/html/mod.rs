@@ -1,20 +1,32 @@
 //! Pages that need no network, no other file and no script. `maud` escapes all text.
 
+mod comparison;
 mod diagram;
-pub mod font;
+mod font;
 mod lcd;
+mod plots;
+mod qualification;
 mod run;
 
-pub use run::render;
+pub use lcd::dots;
 
 use crate::{
     printable::printable,
-    record::{RigKind, TOOL},
+    record::{Record, RigKind, TOOL, Unit},
 };
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 const STYLE: &str = include_str!("style.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+
+pub fn render(record: &Record) -> String {
+    match (&record.qualification, &record.comparison) {
+        (Some(qualification), _) => qualification::render(record, qualification),
+        (_, Some(comparison)) => comparison::render(record, comparison),
+        _ => run::render(record),
+    }
+    .into_string()
+}
 
 /// `kind` is the least real rig that anything on the page comes from.
 fn page(title: &str, kind: RigKind, body: Markup) -> Markup {
@@ -46,6 +58,23 @@ fn page(title: &str, kind: RigKind, body: Markup) -> Markup {
             }
         }
     }
+}
+
+/// Those that the operator gave.
+fn unit_facts(unit: &Unit) -> Vec<(&'static str, String)> {
+    let facts = [
+        ("Serial", Some(unit.serial.clone())),
+        ("Lot", unit.lot.clone()),
+        ("Revision", unit.revision.clone()),
+        ("Operator", unit.operator.clone()),
+        ("Supply", unit.supply_volts.map(|volts| format!("{volts} V"))),
+        ("Temperature", unit.temperature_celsius.map(|degrees| format!("{degrees} °C"))),
+    ];
+    facts.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
+fn signature() -> Markup {
+    html! { div.signature { span { "Name" } span { "Date" } span { "Signature" } } }
 }
 
 fn rgb([red, green, blue]: [u8; 3]) -> String {

@@ -15,19 +15,14 @@ const MISMATCHES_SHOWN: usize = 16;
 /// A station's later failures start folded.
 const FAILURES_OPEN: usize = 3;
 
-pub fn render(record: &Record) -> String {
-    let (class, verdict) = match [Outcome::Error, Outcome::Failed].map(|outcome| record.count(outcome)) {
-        _ if record.interrupted => (Outcome::Skipped, "Interrupted"),
-        _ if record.rig_failed() => (Outcome::Error, "The rig failed"),
-        [_, 0] if record.all_passed() => (Outcome::Passed, "Passed"),
-        _ => (Outcome::Failed, "Failed"),
-    };
+pub fn render(record: &Record) -> Markup {
+    let (class, verdict) = summary::verdict(record);
     let body = html! {
         h1 class=(class) { (verdict) ": " (summary::counts(record.cases.iter())) }
         p.quiet { "lcd-hil " (printable(&record.tool_version)) ", " (summary::started(record)) }
         (cases(record, |_| true))
     };
-    page(&format!("lcd-hil: {verdict}"), record.rig.kind, body).into_string()
+    page(&format!("lcd-hil: {verdict}"), record.rig.kind, body)
 }
 
 /// The filter, and a section for each station with its `shown` cases.
@@ -69,11 +64,11 @@ fn one(case: &CaseRecord, station: &Station, open: bool) -> Markup {
             @if !case.glass.rows.is_empty() {
                 div.beside {
                     @if is_read_back || case.glass != case.expected_glass {
-                        figure { figcaption { "Expected" } (lcd::picture(&case.expected_glass, &case.glass, station.colours)) }
+                        figure { figcaption { "Expected" } (lcd::picture(&case.expected_glass, &case.glass, station.profile.colours)) }
                     }
                     figure {
                         figcaption { @if is_read_back { "Read back; " (case.compared_bytes) " bytes compared" } @else { "As the recorded bus leaves it" } }
-                        (lcd::picture(&case.glass, &case.expected_glass, station.colours))
+                        (lcd::picture(&case.glass, &case.expected_glass, station.profile.colours))
                     }
                 }
             }

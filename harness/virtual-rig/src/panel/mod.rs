@@ -91,8 +91,10 @@ impl SimulatedPanel {
     /// a fault of the cable or a threshold they may not arrive as such, so nothing is sure.
     pub fn busy_until(&self, enable: Enable) -> Nanos {
         let garbles = |defect: &Defect| {
-            matches!(defect, Defect::Needs(..) | Defect::NeedsLow(_) | Defect::Slip(Slip::NoPowerOnReset))
-                || !defect.lines().is_empty()
+            matches!(
+                defect,
+                Defect::Needs(..) | Defect::Drift(_) | Defect::NeedsLow(_) | Defect::Slip(Slip::NoPowerOnReset)
+            ) || !defect.lines().is_empty()
         };
         let port =
             self.ports.get(enable as usize).filter(|_| self.off_since.is_none() && !self.defects.iter().any(garbles));
@@ -103,6 +105,11 @@ impl SimulatedPanel {
     /// that by itself, so this is known only for a sound one.
     pub fn contention(&self) -> Option<Nanos> {
         self.contention.filter(|_| self.defects.is_empty())
+    }
+
+    /// The same, whoever is to blame.
+    pub fn any_contention(&self) -> Option<Nanos> {
+        self.contention
     }
 
     fn distort(&self, lines: Wires, end: End) -> Wires {

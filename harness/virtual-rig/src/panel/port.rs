@@ -5,6 +5,7 @@ use lcd_hil_emulator::{Enable, Limits, Line, Nanos, Timing, Timings};
 
 /// How long the outputs take to let go after E falls. No datasheet gives a maximum.
 const RELEASE_TIME: Nanos = Nanos(60);
+const DRIFT_PERIOD: Nanos = Nanos::millis(5);
 
 #[derive(Debug, Clone)]
 pub struct Port {
@@ -12,6 +13,7 @@ pub struct Port {
     enable: Wires,
     needs: Timings<Nanos>,
     enable_low: Nanos,
+    drift: Nanos,
     read_hold: Nanos,
     /// When each line last changed.
     changed: [Option<Nanos>; Wires::COUNT],
@@ -29,13 +31,14 @@ impl Port {
     pub fn new(enable: Enable, limits: &Limits, faults: &[Fault]) -> Self {
         let typical = |limit: Nanos| Nanos(limit.0 * 7 / 10);
         let mut needs = Timings::from_fn(|timing| typical(limits.bus[timing]));
-        let mut enable_low = typical(limits.enable_low);
+        let (mut enable_low, mut drift) = (typical(limits.enable_low), Nanos::ZERO);
         let defects: Vec<Defect> =
             faults.iter().filter(|fault| fault.is_in(enable)).map(|fault| fault.defect).collect();
         for &defect in &defects {
             match defect {
                 Defect::Needs(timing, time) => needs[timing] = time,
                 Defect::NeedsLow(time) => enable_low = time,
+                Defect::Drift(time) => drift = time,
                 _ => {}
             }
         }
@@ -44,6 +47,7 @@ impl Port {
             enable: Wires::of(Line::Enable(enable)),
             needs,
             enable_low,
+            drift,
             read_hold: limits.read_hold,
             changed: [None; _],
             rise: None,
@@ -58,7 +62,8 @@ impl Port {
         let (was_high, is_high) = (from.any(self.enable), to.any(self.enable));
         if was_high && !is_high {
             self.fall = Some(at);
-            if let Some(selected) = self.selected.take().filter(|_| !within(self.rise, at, self.needs[Timing::Pulse])) {
+            let needs = self.needs[Timing::Pulse] + self.drift_at(at);
+            if let Some(selected) = self.selected.take().filter(|_| !within(self.rise, at, needs)) {
                 let data = self.settled(from, Wires::DATA, at, Timing::DataSetup);
                 self.latching = Some((at, data.taking(Wires::ADDRESS, selected)));
             }
@@ -74,6 +79,11 @@ impl Port {
                 .filter(|lines| lines.any(Wires::RW))
                 .map(|lines| self.logic.output(at, lines.any(Wires::RS)));
         }
+    }
+
+    /// Scattered by the golden ratio, so that successive periods cover the range evenly.
+    fn drift_at(&self, at: Nanos) -> Nanos {
+        Nanos(self.drift.0.saturating_mul((at.0 / DRIFT_PERIOD.0).wrapping_mul(0x9E37) & 0xFFFF) >> 16)
     }
 
     fn note_changes(&mut self, at: Nanos, from: Wires, to: Wires) {

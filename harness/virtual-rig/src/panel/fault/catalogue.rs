@@ -81,6 +81,7 @@ fn like(example: Defect, panel: &Panel) -> Vec<Vec<Defect>> {
             };
             return longest.map(takes).to_vec();
         }
+        Defect::Drift(_) => vec![Defect::Drift(limits.bus[Timing::Pulse])],
         Defect::LostWrite(_) => [1, 2, 3, 10, 37, 100, 333, 1_000].map(Defect::LostWrite).to_vec(),
         Defect::LineLength(_) => {
             (1..=64).filter(|&cells| cells != Lines::Two.length()).map(Defect::LineLength).collect()

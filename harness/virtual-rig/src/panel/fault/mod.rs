@@ -42,6 +42,8 @@ pub enum Defect {
     Needs(Timing, Nanos),
     /// Its true threshold for the time that E is low.
     NeedsLow(Nanos),
+    /// Every few milliseconds its threshold for the pulse moves, to at most this much higher.
+    Drift(Nanos),
     /// An operation takes this long, whatever the oscillator.
     Takes(Operation, Nanos),
     /// Of the data writes since power-on, each with a multiple of this number is dropped.
@@ -144,6 +146,7 @@ impl Fault {
         ("busy-stuck-high", "the busy flag never falls"),
         ("oscillator=150kHz", "the oscillator runs at this rate"),
         ("needs=pulse:400ns", "the panel's true threshold for one of the seven timings, or for enable-low"),
+        ("drift=120ns", "the threshold for the pulse wanders upwards by up to this much"),
         ("takes=clear:3ms", "how long an instruction, data, clear, home or reset takes"),
         ("lost-write=100", "every Nth data write since power-on is dropped"),
         ("line-length=32", "the address passes to the other line after this many cells, not 40"),

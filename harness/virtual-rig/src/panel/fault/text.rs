@@ -120,6 +120,7 @@ fn defect(name: &str, parts: &[&str]) -> Result<Option<Defect>, String> {
             let (timing, time) = (named("timing", timing, &table)?, quantity(time)?);
             timing.map_or(Defect::NeedsLow(time), |timing| Defect::Needs(timing, time))
         }
+        ("drift", [time]) => Defect::Drift(quantity(time)?),
         ("takes", [operation, time]) => Defect::Takes(named("operation", operation, &OPERATIONS)?, quantity(time)?),
         ("lost-write", [every]) => Defect::LostWrite(number(every, "a count", 1..=u32::MAX)?),
         ("line-length", [cells]) => Defect::LineLength(number(cells, "a length", 1..=64)? as u8),
@@ -172,6 +173,7 @@ impl fmt::Display for Fault {
             Defect::Needs(timing, time) => write!(f, "needs={timing}:{}", unspaced(time)),
             Defect::NeedsLow(time) => write!(f, "needs={ENABLE_LOW}:{}", unspaced(time)),
             Defect::Takes(operation, time) => write!(f, "takes={}:{}", name_of(operation, &OPERATIONS), unspaced(time)),
+            Defect::Drift(time) => write!(f, "drift={}", unspaced(time)),
             Defect::LostWrite(every) => write!(f, "lost-write={every}"),
             Defect::LineLength(cells) => write!(f, "line-length={cells}"),
             Defect::Slip(slip) => f.write_str(name_of(slip, &SLIPS)),
