@@ -16,7 +16,7 @@ pub trait Sequencer {
     fn append(&mut self, words: &[u32]) -> Result<(), Stopped>;
 }
 
-/// The shapes that a program has defined.
+/// The shapes that programs have defined.
 pub struct Expander {
     templates: [Template; SLOTS],
     direction: Direction,
@@ -49,7 +49,6 @@ impl Expander {
 
     /// Feeds `program` to `sequencer`, until it ends or the sequencer stops.
     pub fn expand(&mut self, program: &[u8], sequencer: &mut impl Sequencer) -> Result<(), Refusal> {
-        self.templates.iter_mut().for_each(Template::clear);
         (self.direction, self.polls, self.samples) = (Direction::Parked, 0, 0);
         match self.ops(program, sequencer) {
             Ok(()) | Err(Interruption::Stopped) => Ok(()),

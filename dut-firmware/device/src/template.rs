@@ -63,7 +63,7 @@ impl Template {
         outcome
     }
 
-    pub fn clear(&mut self) {
+    fn clear(&mut self) {
         (self.units, self.patch_count, self.byte, self.polls, self.samples) = (0, 0, 0, 0, 0);
     }
 

@@ -17,8 +17,8 @@ pub const MAX_PROGRAM_BYTES: usize = 32 * 1024;
 pub const MAX_POLLS: usize = 8 * 1024;
 /// The most samples in one program.
 pub const MAX_SAMPLES: usize = 16 * 1024;
-/// How many shapes the device holds at a time.
-pub const SLOTS: usize = 16;
+/// How many shapes the device holds at a time. They outlast the program that defines them.
+pub const SLOTS: usize = 48;
 /// How many words of sequencer input the device prepares ahead of the bus.
 pub const BUFFER_WORDS: usize = 8 * 1024;
 /// The longest stretch of idle time that one sequencer word covers.

@@ -16,7 +16,7 @@ use lcd_hil_emulator::{Panel, Width};
 use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
-use std::sync::Arc;
+use std::{collections::HashSet, sync::Arc};
 
 #[derive(Debug, Clone)]
 pub struct Mount {
@@ -37,8 +37,9 @@ pub struct PlannedCase {
 
 /// SHA-256 of the text of each script, in order, with line ends as `\n`.
 pub fn suite_hash(cases: &[PlannedCase]) -> String {
-    let scripts = cases.chunk_by(|first, second| Arc::ptr_eq(&first.case.source, &second.case.source));
-    format!("{:x}", scripts.fold(Sha256::new(), |hash, cases| hash.chain_update(&cases[0].case.source.text)).finalize())
+    let mut seen = HashSet::new();
+    let scripts = cases.iter().map(|planned| &planned.case.source).filter(|source| seen.insert(&source.name));
+    format!("{:x}", scripts.fold(Sha256::new(), |hash, source| hash.chain_update(&source.text)).finalize())
 }
 
 impl Mount {
@@ -55,9 +56,9 @@ impl Mount {
         Ok(PlannedCase { plan: plan::plan(&case, self.setup(width))?, case, width })
     }
 
-    /// Each case in each of the widths that it applies to.
+    /// Each case in each of the widths that it applies to: width by width, so that a device can keep its shapes.
     pub fn plan_all(&self, cases: &[Arc<Case>], widths: &[Width]) -> Result<Vec<PlannedCase>, InputError> {
-        let pairs = cases.iter().flat_map(|case| widths.iter().map(move |&width| (case, width)));
+        let pairs = widths.iter().flat_map(|&width| cases.iter().map(move |case| (case, width)));
         let pairs: Vec<_> = pairs.filter(|(case, width)| case.applies_to(&self.panel, *width)).collect();
         // Gathered first, so that the mistake that is reported is always the first.
         let planned: Vec<_> = pairs.into_par_iter().map(|(case, width)| self.plan(Arc::clone(case), width)).collect();

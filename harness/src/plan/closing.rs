@@ -5,12 +5,12 @@ use crate::script::Power;
 use lcd_hil_emulator::{Bits, CGRAM_SIZE, Controller, Enable, Lines, Ram};
 
 impl Planner<'_> {
-    pub(super) fn close(&mut self, declares_violation: bool) -> Planned {
+    pub(super) fn close(&mut self, enables: &[Enable], declares_violation: bool) -> Planned {
         self.track.origin = Origin::Closing;
         if !self.track.is_powered() {
             self.power(Power::Cycle)?;
         }
-        let enables = self.track.setup.panel.enables();
+
         for &enable in enables {
             self.carefully(alone(enable), |planner| planner.close_controller(enable, declares_violation))?;
         }

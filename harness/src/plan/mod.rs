@@ -17,12 +17,14 @@ mod timeline;
 mod timing;
 mod track;
 mod waveform;
+mod wire;
 
 pub use expect::alone;
 pub use planner::{bare, plan, power_cycle, rehearse};
 pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};
 pub use timeline::{Bus, Player, Reference, StillBusy};
+pub use wire::Slots;
 
 use lcd_hil_emulator::{Nanos, Panel, Width};
 use lcd_hil_protocol::program::{TICK_NS, Ticks};

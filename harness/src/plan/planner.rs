@@ -18,7 +18,9 @@ pub fn plan(case: &Case, setup: Setup) -> Result<Plan, InputError> {
     for &enable in passes {
         planner.begin(enable);
         planner.follow(case)?;
-        let closed = planner.close(!case.violations.is_empty());
+        // An earlier pass reads back only what it has worked on.
+        let enables = if passes.last() == Some(&enable) { setup.panel.enables() } else { alone(enable) };
+        let closed = planner.close(enables, !case.violations.is_empty());
         closed.map_err(|message| InputError::at(&case.source, case.place.span.clone(), &message))?;
     }
     let is_usual = |&enable: &Enable| planner.track.controller(enable).memory().lines() == Some(Lines::Two);

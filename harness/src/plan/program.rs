@@ -1,15 +1,16 @@
-//! One run of the sequencer: what the judge needs to know of it, and its bytes for the device.
+//! One run of the sequencer: its shapes, and what the judge needs to know of it.
 
 use super::{
     backlog::{Backlog, Need},
     waveform::Shape,
+    wire::{Delivery, Slots},
 };
 use lcd_hil_emulator::{Bits, Enable, Nanos, Width};
 use lcd_hil_protocol::{
     pins::Levels,
-    program::{MAX_POLLS, MAX_PROGRAM_BYTES, MAX_SAMPLES, Op, SLOTS, Step, Ticks},
+    program::{MAX_POLLS, MAX_PROGRAM_BYTES, MAX_SAMPLES, Step},
 };
-use serde::Serialize;
+
 use std::collections::HashMap;
 
 /// Room kept for the transfer under way when a program fills up, and for parking.
@@ -77,8 +78,7 @@ pub struct Program {
     pub width: Width,
     shapes: Vec<Shape>,
     pub items: Vec<Item>,
-    /// As the device takes it.
-    pub bytes: Vec<u8>,
+
     pub polls: usize,
     pub samples: usize,
     /// Its duration if every poll finds the panel ready at once.
@@ -90,8 +90,12 @@ pub struct Program {
 }
 
 impl Program {
+    pub(super) fn shape(&self, item: &Item) -> &Shape {
+        &self.shapes[item.shape as usize]
+    }
+
     pub fn steps(&self, item: &Item) -> &[Step] {
-        &self.shapes[item.shape as usize].steps
+        &self.shape(item).steps
     }
 
     /// Its duration with this many busy readings in all.
@@ -100,23 +104,12 @@ impl Program {
     }
 }
 
-/// How an item reaches the device.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Delivery {
-    Idle(Ticks),
-    /// From this slot, which with `define` has to be filled first.
-    Play {
-        slot: u8,
-        define: bool,
-    },
-}
-
 #[derive(Debug, Default)]
 pub struct ProgramBuilder {
     shapes: HashMap<Shape, u32>,
-    items: Vec<(Item, Delivery)>,
-    /// The shape in each slot of the device, and the item that last used it.
-    slots: Vec<(u32, usize)>,
+    items: Vec<Item>,
+    /// Those of a device that holds no shape at the start, which is the worst case.
+    slots: Slots<u32>,
     most_bytes: usize,
     polls: usize,
     samples: usize,
@@ -129,33 +122,21 @@ impl ProgramBuilder {
         let id = self.shapes.get(&shape).copied().unwrap_or(next_id);
         let delivery = match shape.steps[..] {
             [Step::Idle(ticks)] => Delivery::Idle(ticks),
-            _ => self.slot_for(id),
+            _ => self.slots.deliver(&id),
         };
         if matches!(delivery, Delivery::Play { define: true, .. }) {
             self.most_bytes += OP_BYTES + STEP_BYTES * shape.steps.len();
             self.backlog.define(&shape.steps);
         }
         self.most_bytes += OP_BYTES;
-        let last_transfer = self.items.iter().rfind(|(item, _)| !matches!(item.purpose, Purpose::Poll(_)));
-        let continues = matches!(purpose, Purpose::Poll(_)) || last_transfer.is_some_and(|(item, _)| item.shape == id);
+        let last_transfer = self.items.iter().rfind(|item| !matches!(item.purpose, Purpose::Poll(_)));
+        let continues = matches!(purpose, Purpose::Poll(_)) || last_transfer.is_some_and(|item| item.shape == id);
         self.backlog.play(&shape.steps, !continues || !matches!(delivery, Delivery::Play { define: false, .. }));
         self.polls += usize::from(matches!(purpose, Purpose::Poll(_)));
         let strobe = |step: &Step| matches!(step, Step::Set { levels, .. } if levels.has(Levels::SAMPLE));
         self.samples += shape.steps.windows(2).filter(|pair| !strobe(&pair[0]) && strobe(&pair[1])).count();
         self.shapes.entry(shape).or_insert(id);
-        self.items.push((Item { shape: id, byte, origin, purpose, required }, delivery));
-    }
-
-    /// Replaces the shape that has gone unused longest.
-    fn slot_for(&mut self, shape: u32) -> Delivery {
-        let resident = self.slots.iter().position(|&(held, _)| held == shape);
-        if resident.is_none() && self.slots.len() < SLOTS {
-            self.slots.push((shape, 0));
-        }
-        let oldest = || (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].1).unwrap_or(0);
-        let slot = resident.unwrap_or_else(oldest);
-        self.slots[slot] = (shape, self.items.len() + 1);
-        Delivery::Play { slot: slot as u8, define: resident.is_none() }
+        self.items.push(Item { shape: id, byte, origin, purpose, required });
     }
 
     /// How pressing it is to start another program.
@@ -168,13 +149,10 @@ impl ProgramBuilder {
         let mut shapes: Vec<(Shape, u32)> = self.shapes.into_iter().collect();
         shapes.sort_unstable_by_key(|&(_, id)| id);
         let shapes: Vec<Shape> = shapes.into_iter().map(|(shape, _)| shape).collect();
-        let bytes = encode(&shapes, &self.items);
-        let items = self.items.into_iter().map(|(item, _)| item).collect();
         Program {
             width,
             shapes,
-            items,
-            bytes,
+            items: self.items,
             polls: self.polls,
             samples: self.samples,
             shortest,
@@ -182,40 +160,4 @@ impl ProgramBuilder {
             poll_limit,
         }
     }
-}
-
-fn append(bytes: &mut Vec<u8>, value: &impl Serialize) {
-    bytes.extend(postcard::to_allocvec(value).expect("ops and steps hold nothing that postcard refuses"));
-}
-
-/// A run of like transfers, each with its poll, becomes one op with a byte for each.
-fn encode(shapes: &[Shape], mut items: &[(Item, Delivery)]) -> Vec<u8> {
-    let resident = |slot| Delivery::Play { slot, define: false };
-    let mut bytes = Vec::new();
-    while let [(first, delivery), rest @ ..] = items {
-        let (slot, define) = match *delivery {
-            Delivery::Play { slot, define } => (slot, define),
-            Delivery::Idle(ticks) => {
-                append(&mut bytes, &Op::Idle(ticks));
-                items = rest;
-                continue;
-            }
-        };
-        if define {
-            let Shape { from, steps } = &shapes[first.shape as usize];
-            append(&mut bytes, &Op::Define { slot, from: *from, steps: steps.len() as u8 });
-            steps.iter().for_each(|step| append(&mut bytes, step));
-        }
-        let then = match rest {
-            [(Item { purpose: Purpose::Poll(_), .. }, Delivery::Play { slot, define: false }), ..] => Some(*slot),
-            _ => None,
-        };
-        let pattern: Vec<Delivery> = [slot].into_iter().chain(then).map(resident).collect();
-        let repeats = |group: &&[(Item, Delivery)]| group.iter().map(|(_, delivery)| delivery).eq(&pattern);
-        let later = items[pattern.len()..].chunks(pattern.len()).take_while(repeats);
-        let data: Vec<u8> = [first.byte].into_iter().chain(later.map(|group| group[0].0.byte)).collect();
-        append(&mut bytes, &Op::Play { slot, then, bytes: &data });
-        items = &items[data.len() * pattern.len()..];
-    }
-    bytes
 }

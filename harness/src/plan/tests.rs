@@ -95,10 +95,18 @@ fn what_the_panel_or_rig_cannot_do_is_an_input_error(
 fn a_run_of_polled_transfers_takes_a_byte_each_on_the_link() {
     let size = |count: usize| {
         planned(&case(&format!("init; repeat {count}; write 65; end")), ideal(&panel(KS0066U), Width::Four)).programs[0]
-            .bytes
+            .encode(&mut Default::default())
             .len()
     };
     assert_eq!(size(800) - size(200), 600);
+}
+
+#[test]
+fn shapes_are_sent_once() {
+    let (program, mut slots) =
+        (planned(&case("init"), ideal(&panel(KS0066U), Width::Four)).programs.remove(0), Default::default());
+    let [first, second] = [(); 2].map(|()| program.encode(&mut slots).len());
+    assert!(second * 3 < first, "{first} bytes, then {second}");
 }
 
 fn bench() -> Tolerances {

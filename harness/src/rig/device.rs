@@ -5,7 +5,11 @@ use super::{
     link::{Link, Patience, Terms},
     target::Target,
 };
-use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
+use crate::{
+    interrupt::Interrupt,
+    plan::{Program, Slots},
+    record::Firmware,
+};
 use lcd_hil_emulator::{Nanos, Width};
 use lcd_hil_protocol::{
     INITIAL_BAUD,
@@ -39,6 +43,7 @@ pub struct Device {
     /// The rate to try first.
     baud: u32,
     flashed: bool,
+    slots: Slots,
     interrupt: Interrupt,
 }
 
@@ -48,12 +53,12 @@ impl Device {
         let link = Link::open(&connection.port, connection.patience)?;
         let mut target = Target::attach(connection.probe, connection.swd_khz)?;
         let flashed = target.install()?;
-        Self { target, link, baud: connection.baud, flashed, interrupt }.restart()
+        Self { target, link, baud: connection.baud, flashed, slots: Slots::default(), interrupt }.restart()
     }
 
     /// Resets the MCU, and brings the link up as fast as it will go.
     pub fn restart(mut self) -> Result<Self, RigError> {
-        self.link.resends = 0;
+        (self.link.resends, self.slots) = (0, Slots::default());
         self.greet()?;
         let wanted = self.baud;
         let slower = SLOWER_RATES.into_iter().filter(|&rate| rate < wanted);
@@ -114,12 +119,9 @@ impl Device {
         })
     }
 
-    fn execute(&mut self, program: &Program) -> Result<(Report, Vec<u8>), RigError> {
-        let mut chunks = program
-            .bytes
-            .chunks(CHUNK)
-            .enumerate()
-            .map(|(index, bytes)| Chunk { offset: (index * CHUNK) as u16, bytes });
+    pub(super) fn execute(&mut self, program: &Program, bytes: &[u8]) -> Result<(Report, Vec<u8>), RigError> {
+        let mut chunks =
+            bytes.chunks(CHUNK).enumerate().map(|(index, bytes)| Chunk { offset: (index * CHUNK) as u16, bytes });
         let last = chunks.next_back().unwrap_or(Chunk { offset: 0, bytes: &[] });
         chunks.try_for_each(|chunk| self.order(Request::Load(chunk)))?;
 
@@ -167,7 +169,12 @@ pub(super) fn observations(program: &Program, report: Report, results: &[u8]) ->
 impl Rig for Device {
     fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
         self.interrupt.check()?;
-        let outcome = self.execute(program);
+        let mut slots = std::mem::take(&mut self.slots);
+        let outcome = self.execute(program, &program.encode(&mut slots));
+        // A program that stops early may not have got to all of its definitions.
+        if matches!(outcome, Ok((Report { end: End::Finished, .. }, _))) {
+            self.slots = slots;
+        }
         if let Err(RigError::Interrupted) = outcome {
             // The program may have minutes to go. A reset leaves the bus safe now.
             self.target.restart()?;

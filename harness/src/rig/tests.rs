@@ -88,6 +88,17 @@ fn the_firmwares_edges_are_the_plans_to_the_tick(#[values(KS0066U, FOUR_BY_FORTY
     outcome.unwrap();
 }
 
+/// The shapes of its second half have not reached the device when the first poll gives up.
+#[test]
+fn a_program_that_stopped_early_leaves_no_shape_behind() {
+    let panel = panel(KS0066U);
+    let rig = VirtualRig::start(SimulatedPanel::new(&panel, &[Defect::BusyStuck(true).into()])).unwrap();
+    let mut device = open(&rig);
+    for statements in ["init; repeat 1500; write 1; end; timing pulse=2us; status", "timing pulse=2us; status; init"] {
+        assert!(device.run_plan(&planned(&case(statements), ideal(&panel, Width::Four))).unwrap()[0].still_busy);
+    }
+}
+
 #[test]
 fn a_blank_chip_is_flashed_once() {
     let (panel, case) = (panel(KS0066U), case("init"));
@@ -116,7 +127,8 @@ fn only_a_fresh_boot_ends_the_wait_for_one() {
 fn abandon_program(rig: &VirtualRig, statements: &str) {
     let baud = open(rig).firmware().unwrap().baud;
     let plan = planned(&case(statements), ideal(&panel(KS0066U), Width::Eight));
-    let run = Request::Run(Run { nibbles: false, last: Chunk { offset: 0, bytes: &plan.programs[0].bytes } });
+    let bytes = plan.programs[0].encode(&mut Default::default());
+    let run = Request::Run(Run { nibbles: false, last: Chunk { offset: 0, bytes: &bytes } });
     rig.take_trace();
     let mut port = serialport::new(rig.port_name(), baud).timeout(Duration::from_secs(30)).open().unwrap();
     port.write_all(&framed(200, &run)).unwrap();
@@ -179,12 +191,13 @@ fn an_underrun_is_a_rig_error_and_leaves_the_bus_safe() {
     };
     let panel = panel(KS0066U);
     let rig = blank(&panel);
-    let mut program = planned(&case("init"), ideal(&panel, Width::Eight)).programs.remove(0);
+    let program = planned(&case("init"), ideal(&panel, Width::Eight)).programs.remove(0);
     // Many short shapes, with none of the pauses that the planner would put in.
     let toggle = |levels| Step::Set { levels, data: Data::None, hold: Ticks(8) };
     let define = (Op::Define { slot: 0, from: Direction::Parked, steps: 2 }, toggle(Levels::SAFE), toggle(Levels::RS));
-    program.bytes = postcard::to_allocvec(&(define, Op::Play { slot: 0, then: None, bytes: &[0; 8_000] })).unwrap();
-    assert!(matches!(open(&rig).run(&program), Err(RigError::Underrun)));
+    let bytes = postcard::to_allocvec(&(define, Op::Play { slot: 0, then: None, bytes: &[0; 8_000] })).unwrap();
+    let (report, results) = open(&rig).execute(&program, &bytes).unwrap();
+    assert!(matches!(observations(&program, report, &results), Err(RigError::Underrun)));
     assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
 }
 

@@ -28,7 +28,7 @@ pub fn bar(measurement: &Measurement, limit: u64, class: &str) -> Markup {
         .map(|value| if measurement.unit == Quantity::Time { value / limit.max(1.0) } else { limit / value.max(1.0) });
     let length = share.map_or(WIDTH, |share| (share * LIMIT).clamp(1.0, WIDTH)).round();
     html! {
-        svg class={ "bar " (class) } width=(WIDTH) height="14" role="img" aria-label=(printable(&measurement.figure())) {
+        svg class={ "bar " (class) } width=(WIDTH) viewBox={ "0 0 " (WIDTH) " 14" } role="img" aria-label=(printable(&measurement.figure())) {
             rect y="2.5" width=(WIDTH) height="9" fill="#eef0f2" {}
             rect y="2.5" width=(length) height="9" stroke="currentColor" fill=(if measurement.worse_than.is_some() { "currentColor" } else { "#fff" }) {}
             path d={ "M" (LIMIT) " 0v14" } stroke="#1b1d21" stroke-width="2" {}

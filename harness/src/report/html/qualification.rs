@@ -75,7 +75,7 @@ fn measurements(qualification: &Qualification) -> Markup {
                 td class=(plots::class(it.grade)) { b { (it.grade) } }
             } }
         }
-        p.quiet { "Marginal is within " (qualification.marginal_percent) "% of the limit. A hollow bar is the rig's floor, not the panel's figure." }
+        p.quiet { "Marginal is within " (qualification.marginal_percent) "% of the limit. Three times are the minimum, median and maximum. A hollow bar is the rig's floor, not the panel's figure." }
         ol.quiet { @for source in sources { li { (printable(source)) } } }
     }
 }
@@ -83,7 +83,7 @@ fn measurements(qualification: &Qualification) -> Markup {
 fn evidence(it: &Measurement) -> String {
     match (it.spread, it.value.and(it.worse_than), &it.note) {
         (.., Some(note)) => note.clone(),
-        (Some(spread), ..) => format!("min, median, max: {}", spread.map(|value| it.unit.show(value)).join(", ")),
+        (Some(spread), ..) => spread.map(|value| it.unit.show(value)).join(" / "),
         (_, Some(fails), _) => format!("fails at {}", it.unit.show(fails)),
         _ => String::new(),
     }
