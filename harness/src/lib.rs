@@ -15,6 +15,7 @@
 
 // One way through: script → plan → rig → judge → record → report.
 mod api;
+mod check;
 mod command;
 mod diagnosis;
 mod input;

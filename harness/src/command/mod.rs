@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod conduct;
 mod list;
 mod run;
@@ -38,6 +39,8 @@ enum Command {
     Run(run::Run),
     /// List what is built in, one entry a line
     List(list::List),
+    /// Judge a logic analyser capture: .vcd, .sr or .csv
+    Check(check::Check),
     /// Run random legal sequences; a failure is shrunk and saved as a script
     Soak(soak::Soak),
     /// Run the suite against every catalogued fault, and say which cases catch each
@@ -49,6 +52,7 @@ pub fn main() -> ExitCode {
     let outcome: Result<Exit, InputError> = match Cli::parse().command {
         Command::Run(run) => run.execute(),
         Command::List(list) => list.execute(),
+        Command::Check(check) => check.execute(),
         Command::Soak(soak) => soak.execute(),
         Command::Selftest(selftest) => selftest.execute(),
     };

@@ -1,0 +1,1 @@
+//! Streams logic analyser captures of an HD44780 bus.
