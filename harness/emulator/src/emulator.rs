@@ -1,14 +1,14 @@
 //! A whole module: one or two controllers on a shared bus, and the glass.
 
-use crate::{Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Rule, rom, rule::Breach};
+use crate::{Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Recording, Rule, rom, rule::Breach};
 
 /// The reference model of a module.
 #[derive(Debug, Clone)]
 pub struct Emulator {
-    controllers: Vec<Controller>,
+    pub(crate) controllers: Vec<Controller>,
     rows: u8,
     columns: u8,
-    pins: Pins,
+    pub(crate) pins: Pins,
 }
 
 /// What a position on the glass shows.
@@ -27,6 +27,21 @@ impl Emulator {
     pub fn new(panel: &Panel) -> Self {
         let controllers = panel.enables().iter().map(|&enable| Controller::new(enable, panel.limits.clone())).collect();
         Self { controllers, rows: panel.rows, columns: panel.columns, pins: Pins::IDLE }
+    }
+
+    /// A module that follows someone else's host, from pins that have long been at `first`.
+    pub(crate) fn watching(panel: &Panel, recording: Recording, first: Pins) -> Self {
+        let mut emulator = Self::new(panel);
+        emulator.pins = Pins { e2: first.e2 && emulator.controllers.len() > 1, ..first };
+        emulator.controllers.iter_mut().for_each(|controller| controller.begin_watching(recording, first));
+        emulator
+    }
+
+    /// The module as it would be had it taken every transfer as the host meant it.
+    pub(crate) fn as_meant(&self) -> Self {
+        let mut meant = self.clone();
+        meant.controllers.iter_mut().for_each(|controller| controller.watch.garbled = false);
+        meant
     }
 
     /// The host's pins change. Times must not run backwards.

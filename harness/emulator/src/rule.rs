@@ -90,6 +90,7 @@ pub struct Finding {
 }
 
 /// A finding before its time and controller are known.
+#[derive(Debug, Clone)]
 pub(crate) struct Breach(pub Rule, pub String);
 
 impl Breach {
@@ -98,6 +99,11 @@ impl Breach {
         if measured >= required {
             return Ok(());
         }
-        Err(Self(rule, format!("{}, needs {required}", what.replace("{}", &measured.to_string()))))
+        Err(Self::short(rule, what, measured, required))
+    }
+
+    #[cold]
+    pub fn short(rule: Rule, what: &str, measured: Nanos, required: Nanos) -> Self {
+        Self(rule, format!("{}, needs {required}", what.replace("{}", &measured.to_string())))
     }
 }

@@ -1,12 +1,13 @@
 //! The window in which an operation ends.
 
-use crate::{Instruction, Limits, Nanos, Rule, rule::Breach};
+use crate::{Hertz, Instruction, Limits, Nanos, Rule, gauge::Gauge, rule::Breach};
 
 /// The last operation. There is no earliest end: real panels finish Home in half the stated time.
 #[derive(Debug, Clone, Default)]
 pub struct Busy {
     /// The instruction, or `None` for a data transfer.
     cause: Option<Instruction>,
+    is_operation: bool,
     start: Nanos,
     typical_end: Nanos,
     latest_end: Nanos,
@@ -21,6 +22,7 @@ impl Busy {
         let longest = if cause == Some(Instruction::Undefined) { limits.home } else { time };
         Self {
             cause,
+            is_operation: true,
             start: at,
             typical_end: at + time,
             latest_end: at + limits.slowest(longest),
@@ -59,21 +61,45 @@ impl Busy {
         }
     }
 
+    /// Whether this is an operation, and not a reset or the wait after a broken rule.
+    pub fn is_operation(&self) -> bool {
+        self.is_operation
+    }
+
+    /// The flag of a typical panel at `at`, in a pulse that began at `rise`. Where it means nothing, it misleads.
+    pub fn shows_busy(&self, rise: Nanos, at: Nanos) -> bool {
+        at < self.typical_end && !(self.is_operation && rise < self.flag_valid)
+    }
+
+    /// The slowest oscillator that is done by `at`. `None` if the flag was seen low.
+    pub fn oscillator_needed(&self, at: Nanos, limits: &Limits) -> Option<Hertz> {
+        let cycles = self.typical_end.since(self.start).0.saturating_mul(limits.oscillator_typ.0.into());
+        let needed = || Hertz(cycles.div_ceil(at.since(self.start).0.max(1)).try_into().unwrap_or(u32::MAX));
+        self.seen_ready.is_none().then(needed)
+    }
+
     /// Judges a transfer whose E falls at `at`.
-    pub fn admit(&self, at: Nanos, limits: &Limits) -> Result<(), Breach> {
-        if at >= self.latest_end {
+    pub fn admit(&self, at: Nanos, limits: &Limits, gauge: &mut Gauge) -> Result<(), Breach> {
+        if at >= self.latest_end + gauge.resolution() {
             return Ok(());
         }
         if let Some(seen) = self.seen_ready {
             let what = "E fell {} after the busy flag was seen low";
-            return Breach::at_least(Rule::ReadyGuard, what, at.since(seen), limits.slowest(limits.ready_guard));
+            let guard = if at < self.latest_end { limits.slowest(limits.ready_guard) } else { Nanos::ZERO };
+            return gauge.check(Rule::ReadyGuard, what, Some(seen).filter(|_| guard > Nanos::ZERO), at, guard);
         }
-        let cause = self.cause.map_or_else(|| "a data transfer".to_owned(), |instruction| format!("`{instruction}`"));
-        let what = format!("a transfer came {{}} after {cause}");
-        let (gap, typical) = (at.since(self.start), self.typical_end.since(self.start));
-        Breach::at_least(Rule::WriteWhileBusy, &what, gap, typical)?;
-        let least_khz = (typical.0 * u64::from(limits.oscillator_typ.0)).div_ceil(gap.0.max(1) * 1_000);
-        let (latest, slowest) = (self.latest_end.since(self.start), limits.oscillator_min);
+        let cause =
+            || self.cause.map_or_else(|| "a data transfer".to_owned(), |instruction| format!("`{instruction}`"));
+        let [gap, typical, latest] = [at, self.typical_end, self.latest_end].map(|time| time.since(self.start));
+        if gauge.is_short(Rule::WriteWhileBusy, at, gap, typical) {
+            let what = format!("a transfer came {{}} after {}", cause());
+            return Err(Breach::short(Rule::WriteWhileBusy, &what, gap, typical));
+        }
+        if !gauge.is_short(Rule::SlowOscillator, at, gap, latest) {
+            return Ok(());
+        }
+        let least_khz = self.oscillator_needed(at, limits).map_or(0, |needed| needed.0.div_ceil(1_000));
+        let (cause, slowest) = (cause(), limits.oscillator_min);
         Err(Breach(
             Rule::SlowOscillator,
             format!(

@@ -1,6 +1,6 @@
 //! The nanosecond limits around one enable line.
 
-use crate::{Limits, Nanos, Pins, Rule, Timing, rule::Breach};
+use crate::{Limits, Nanos, Pins, Rule, Timing, gauge::Gauge, rule::Breach};
 
 /// When each line last moved. `None` is long ago.
 #[derive(Debug, Clone, Default)]
@@ -14,27 +14,24 @@ pub struct Edges {
     latched: u8,
 }
 
-fn check(rule: Rule, what: &str, then: Option<Nanos>, now: Nanos, limit: Nanos) -> Result<(), Breach> {
-    then.map_or(Ok(()), |then| Breach::at_least(rule, what, now.since(then), limit))
-}
-
 impl Edges {
-    pub fn rise(&mut self, at: Nanos, limits: &Limits) -> [Result<(), Breach>; 2] {
+    pub fn rise(&mut self, at: Nanos, limits: &Limits, gauge: &mut Gauge) -> [Result<(), Breach>; 2] {
         let previous = self.rise.replace(at);
         // A short cycle usually leaves E low too briefly as well. That is one fault, not two.
-        let cycle = check(Rule::EnableCycle, "E rose {} after its last rise", previous, at, limits.bus[Timing::Cycle])
-            .and_then(|()| check(Rule::EnablePulse, "E was low for {}", self.fall, at, limits.enable_low));
+        let cycle = gauge
+            .check(Rule::EnableCycle, "E rose {} after its last rise", previous, at, limits.bus[Timing::Cycle])
+            .and_then(|()| gauge.check(Rule::EnablePulse, "E was low for {}", self.fall, at, limits.enable_low));
         let what = "RS or R/W changed {} before E rose";
-        [cycle, check(Rule::AddressSetup, what, self.address, at, limits.bus[Timing::AddressSetup])]
+        [cycle, gauge.check(Rule::AddressSetup, what, self.address, at, limits.bus[Timing::AddressSetup])]
     }
 
     /// `latched` is the data lines that the controller takes in; none for a read.
-    pub fn fall(&mut self, at: Nanos, latched: u8, limits: &Limits) -> [Result<(), Breach>; 2] {
+    pub fn fall(&mut self, at: Nanos, latched: u8, limits: &Limits, gauge: &mut Gauge) -> [Result<(), Breach>; 2] {
         (self.fall, self.latched) = (Some(at), latched);
         let changed = self.high_data.filter(|_| latched & 0xF0 != 0).max(self.low_data.filter(|_| latched & 0x0F != 0));
         [
-            check(Rule::EnablePulse, "E was high for {}", self.rise, at, limits.bus[Timing::Pulse]),
-            check(Rule::DataSetup, "data changed {} before E fell", changed, at, limits.bus[Timing::DataSetup]),
+            gauge.check(Rule::EnablePulse, "E was high for {}", self.rise, at, limits.bus[Timing::Pulse]),
+            gauge.check(Rule::DataSetup, "data changed {} before E fell", changed, at, limits.bus[Timing::DataSetup]),
         ]
     }
 
@@ -46,6 +43,7 @@ impl Edges {
         to: Pins,
         during_pulse: bool,
         limits: &Limits,
+        gauge: &mut Gauge,
     ) -> [Result<(), Breach>; 2] {
         let mut outcome = [Ok(()), Ok(())];
         if (from.rs, from.rw) != (to.rs, to.rw) {
@@ -53,7 +51,7 @@ impl Edges {
             outcome[0] = if during_pulse {
                 Err(Breach(Rule::AddressHold, "RS or R/W changed while E was high".to_owned()))
             } else {
-                check(
+                gauge.check(
                     Rule::AddressHold,
                     "RS or R/W changed {} after E fell",
                     self.fall,
@@ -70,13 +68,18 @@ impl Edges {
             self.low_data = Some(at);
         }
         if moved & self.latched != 0 {
-            outcome[1] =
-                check(Rule::DataHold, "data changed {} after E fell", self.fall, at, limits.bus[Timing::DataHold]);
+            outcome[1] = gauge.check(
+                Rule::DataHold,
+                "data changed {} after E fell",
+                self.fall,
+                at,
+                limits.bus[Timing::DataHold],
+            );
         }
         outcome
     }
 
-    pub fn sample(&self, at: Nanos, limits: &Limits) -> Result<(), Breach> {
-        check(Rule::ReadEarly, "data was sampled {} after E rose", self.rise, at, limits.bus[Timing::ReadDelay])
+    pub fn sample(&self, at: Nanos, limits: &Limits, gauge: &mut Gauge) -> Result<(), Breach> {
+        gauge.check(Rule::ReadEarly, "data was sampled {} after E rose", self.rise, at, limits.bus[Timing::ReadDelay])
     }
 }

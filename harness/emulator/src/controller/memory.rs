@@ -23,6 +23,9 @@ pub struct Memory {
     shift_on_write: Option<bool>,
     /// The output register holds the byte at the address.
     latch_loaded: bool,
+    display_on: Option<bool>,
+    /// After an illegal address in two-line mode: the line that follows it, and how many writes have come since.
+    astray: Option<(usize, u8)>,
 }
 
 impl Memory {
@@ -39,6 +42,8 @@ impl Memory {
         increment: None,
         shift_on_write: None,
         latch_loaded: false,
+        display_on: None,
+        astray: None,
     };
 
     pub(super) const RESET: Self = Self {
@@ -51,8 +56,27 @@ impl Memory {
         address: Some(0),
         increment: Some(true),
         shift_on_write: Some(false),
+        display_on: Some(false),
         ..Self::UNKNOWN
     };
+
+    /// Unknown contents, with the settings that nearly every driver keeps.
+    pub(super) const fn usual(lines: Lines) -> Self {
+        Self {
+            shift: Some(0),
+            initial_lines: Some(lines),
+            requested_lines: Some(lines),
+            initialising: true,
+            increment: Some(true),
+            shift_on_write: Some(false),
+            ..Self::UNKNOWN
+        }
+    }
+
+    /// Whether the glass shows anything.
+    pub fn display_on(&self) -> Option<bool> {
+        self.display_on
+    }
 
     /// The line mode.
     pub fn lines(&self) -> Option<Lines> {
@@ -125,6 +149,7 @@ impl Memory {
 
     pub(super) fn execute(&mut self, instruction: Instruction) -> Result<(), Breach> {
         self.initialising &= matches!(instruction, Instruction::Function { .. });
+        self.astray = self.astray.filter(|_| matches!(instruction, Instruction::Display { .. }));
         match instruction {
             Instruction::Undefined => (self.ram, self.address) = (None, None),
             Instruction::Clear => {
@@ -135,7 +160,7 @@ impl Memory {
             Instruction::Entry(mode) => {
                 (self.increment, self.shift_on_write) = (Some(mode.increment), Some(mode.shift))
             }
-            Instruction::Display { .. } => {}
+            Instruction::Display { on, .. } => self.display_on = Some(on),
             Instruction::Shift { display: true, right } => self.shift_display(Some(!right)),
             Instruction::Shift { display: false, right } => {
                 // The datasheets describe it for DDRAM only.
@@ -171,6 +196,19 @@ impl Memory {
         self.latch_loaded = false;
     }
 
+    /// As `write`, but what follows an illegal address spoils only the next line. Real panels
+    /// have been seen to carry on there, or to swallow it.
+    pub(super) fn write_as_seen(&mut self, byte: Bits) {
+        let length = Lines::Two.length();
+        match self.astray {
+            Some((line, count)) if count < length && self.entry() == Some(EntryMode::INCREMENT) => {
+                self.ddram[line * usize::from(length)..][..length.into()].fill(Bits::UNKNOWN);
+                (self.astray, self.latch_loaded) = (Some((line, count + 1)), false);
+            }
+            _ => self.write(byte),
+        }
+    }
+
     /// Even a stale read steps the address and loads the next byte.
     pub(super) fn read(&mut self) -> Result<(), Breach> {
         self.initialising = false;
@@ -197,6 +235,7 @@ impl Memory {
             return Ok(());
         }
         self.address = None;
+        self.astray = (self.lines() == Some(Lines::Two)).then_some((usize::from(address < 0x40), 0));
         Err(Breach(Rule::IllegalAddress, format!("DDRAM address {address:#04X} has no cell: {ranges}")))
     }
 

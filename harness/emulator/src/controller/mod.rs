@@ -5,13 +5,19 @@ mod edges;
 mod memory;
 mod transfer;
 mod wake_ups;
+mod watch;
 
 pub use memory::Memory;
+pub(crate) use wake_ups::is_wake_up;
+pub(crate) use watch::{FLOATING, Start};
 
-use crate::{BUSY_FLAG, Bits, Enable, Finding, Instruction, Limits, Nanos, Pins, Rule, Width, rule::Breach};
+use crate::{
+    BUSY_FLAG, Bits, Enable, Finding, Instruction, Limits, Nanos, Pins, Rule, Width, gauge::Gauge, rule::Breach,
+};
 use busy::Busy;
 use edges::Edges;
 use wake_ups::WakeUps;
+use watch::Watch;
 
 /// How the controller takes the next pulse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,6 +54,8 @@ struct Pulse {
     spoiled: bool,
     /// Held back until E falls: if the pulse was too short as well, that is the cause.
     early_sample: Option<(Nanos, String)>,
+    /// What the host read in it.
+    seen: Bits,
 }
 
 /// What is known of one controller.
@@ -69,6 +77,8 @@ pub struct Controller {
     /// The byte being read, as it stood when its first pulse began.
     output: Bits,
     pub(crate) findings: Vec<Finding>,
+    pub(crate) gauge: Gauge,
+    pub(crate) watch: Watch,
 }
 
 impl Controller {
@@ -87,12 +97,14 @@ impl Controller {
             memory: Memory::UNKNOWN,
             output: Bits::UNKNOWN,
             findings: Vec::new(),
+            gauge: Gauge::default(),
+            watch: Watch::default(),
         }
     }
 
     /// Its RAM and registers.
     pub fn memory(&self) -> &Memory {
-        &self.memory
+        if self.watch.garbled { &Memory::UNKNOWN } else { &self.memory }
     }
 
     /// The width in which its status can be read now. `None` if the mode is unknown, a
@@ -139,6 +151,9 @@ impl Controller {
             self.switch_supply(at, to.power);
         }
         let (was_high, is_high) = (from.enable(self.enable), to.enable(self.enable));
+        if self.watch.is_on && self.overlooks(at, from, to) {
+            return;
+        }
         if !to.power {
             if was_high && !is_high {
                 self.report(at, Breach(Rule::PowerOnWait, "a transfer came with the supply off".to_owned()));
@@ -149,11 +164,13 @@ impl Controller {
         if was_high && !is_high {
             self.fall(at, from);
         }
-        let holds = self.edges.change(at, from, to, was_high && is_high, &self.limits);
+        // A recording does not show when the host lets go of the data lines: R/W stands in for that.
+        let moved = if self.watch.is_on && to.rw && !from.rw { Pins { data: from.data, ..to } } else { to };
+        let holds = self.edges.change(at, from, moved, was_high && is_high, &self.limits, &mut self.gauge);
         self.enforce(at, holds);
         if is_high && !was_high {
             self.pulse = Pulse { rise: at, ..Pulse::default() };
-            let setups = self.edges.rise(at, &self.limits);
+            let setups = self.edges.rise(at, &self.limits, &mut self.gauge);
             self.enforce(at, setups);
             if to.rw {
                 self.begin_read(at, to.rs);
@@ -166,7 +183,7 @@ impl Controller {
 
     /// What the controller drives at `at`, in a read pulse. `observed` is what the host saw.
     pub(crate) fn sample(&mut self, at: Nanos, rs: bool, observed: Option<u8>) -> Bits {
-        if let Err(Breach(_, message)) = self.edges.sample(at, &self.limits) {
+        if let Err(Breach(_, message)) = self.edges.sample(at, &self.limits, &mut self.gauge) {
             self.pulse.early_sample.get_or_insert((at, message));
             return Bits::UNKNOWN;
         }
@@ -196,9 +213,12 @@ impl Controller {
     }
 
     fn switch_supply(&mut self, at: Nanos, on: bool) {
-        let was_reset = matches!(self.supply, Supply::Off { since } if at.since(since) >= self.limits.power_off);
-        let findings = std::mem::take(&mut self.findings);
-        *self = Self { findings, ..Self::new(self.enable, self.limits.clone()) };
+        let was_reset = self.watch.began_off
+            || matches!(self.supply, Supply::Off { since } if at.since(since) >= self.limits.power_off);
+        self.release_all();
+        let (findings, gauge) = (std::mem::take(&mut self.findings), std::mem::take(&mut self.gauge));
+        let watch = std::mem::take(&mut self.watch).after_power_change();
+        *self = Self { findings, gauge, watch, ..Self::new(self.enable, self.limits.clone()) };
         self.supply = if on { Supply::On { since: Some(at) } } else { Supply::Off { since: at } };
         if on {
             self.busy = Busy::until(at + self.limits.power_on);
@@ -214,12 +234,14 @@ impl Controller {
             (false, Interface::Ready(Width::Four) | Interface::Half { .. }) => 0xF0,
             (false, Interface::Ready(Width::Eight) | Interface::Unknown { .. }) => 0xFF,
         };
-        let widths = self.edges.fall(at, latched, &self.limits);
+        let widths = self.edges.fall(at, latched, &self.limits, &mut self.gauge);
         if let Some((sampled, message)) = self.pulse.early_sample.take().filter(|_| widths[0].is_ok()) {
             self.report(sampled, Breach(Rule::ReadEarly, message));
         }
         self.enforce(at, widths);
-        if self.pulse.spoiled {
+        if self.watch.is_on {
+            self.follow_pulse(at, pins);
+        } else if self.pulse.spoiled {
             self.lose_track(at);
         } else if let Err(breach) = self.take_pulse(at, pins) {
             self.enforce(at, [Err(breach)]);
@@ -227,13 +249,22 @@ impl Controller {
     }
 
     /// Reports each breach, after which the controller may have done anything.
+    #[inline]
     fn enforce<const N: usize>(&mut self, at: Nanos, checks: [Result<(), Breach>; N]) {
-        for breach in checks.into_iter().filter_map(Result::err) {
-            self.report(at, breach);
-            self.pulse.spoiled = true;
-            self.wake_ups = WakeUps::default();
-            self.lose_track(at);
+        if checks.iter().any(Result::is_err) {
+            checks.into_iter().filter_map(Result::err).for_each(|breach| self.spoil(at, breach));
         }
+    }
+
+    #[cold]
+    fn spoil(&mut self, at: Nanos, breach: Breach) {
+        if self.watch.is_on {
+            return self.garble(at, breach);
+        }
+        self.report(at, breach);
+        self.pulse.spoiled = true;
+        self.wake_ups = WakeUps::default();
+        self.lose_track(at);
     }
 
     fn lose_track(&mut self, at: Nanos) {

@@ -3,9 +3,15 @@
 use super::{Busy, Controller, Interface, Supply, wake_ups::Pulse};
 use crate::{BUSY_FLAG, Bits, Instruction, Nanos, Pins, Rule, Severity, Width, rule::Breach};
 
-const WAKE_UP: u8 = 0x30;
+pub(super) const WAKE_UP: u8 = 0x30;
 /// Function set's N bit.
-const TWO_LINES: u8 = 0x08;
+pub(super) const TWO_LINES: u8 = 0x08;
+
+pub(super) fn out_of_phase(rs: bool, rw: bool, second: Pins) -> Breach {
+    let show = |rs: bool, rw: bool| format!("RS={} R/W={}", u8::from(rs), u8::from(rw));
+    let (first, second) = (show(rs, rw), show(second.rs, second.rw));
+    Breach(Rule::NibblePhase, format!("a byte began with {first} and ended with {second}"))
+}
 
 impl Controller {
     pub(super) fn begin_read(&mut self, at: Nanos, rs: bool) {
@@ -26,15 +32,7 @@ impl Controller {
     /// An error here leaves the controller's state unknown.
     pub(super) fn take_pulse(&mut self, at: Nanos, pins: Pins) -> Result<(), Breach> {
         let is_status = pins.rw && !pins.rs;
-        // The busy flag may be watched during the reset.
-        if let (Supply::On { since: Some(on) }, false) = (self.supply, is_status) {
-            Breach::at_least(
-                Rule::PowerOnWait,
-                "a transfer came {} after power-on",
-                at.since(on),
-                self.limits.power_on,
-            )?;
-        }
+        self.await_power(at, is_status)?;
         let woken = self.follow_wake_ups(at, pins);
         let outcome = match self.interface {
             Interface::Unknown { .. } => Ok(()),
@@ -49,11 +47,7 @@ impl Controller {
                 self.interface = Interface::Ready(Width::Four);
                 self.transfer(at, pins, Bits::from_nibbles(data, pins.data))
             }
-            Interface::Half { rs, rw, .. } => {
-                let show = |rs: bool, rw: bool| format!("RS={} R/W={}", u8::from(rs), u8::from(rw));
-                let (first, second) = (show(rs, rw), show(pins.rs, pins.rw));
-                Err(Breach(Rule::NibblePhase, format!("a byte began with {first} and ended with {second}")))
-            }
+            Interface::Half { rs, rw, .. } => Err(out_of_phase(rs, rw, pins)),
         };
         if woken && outcome.is_ok() {
             self.memory.begin_initialising();
@@ -62,6 +56,16 @@ impl Controller {
             return self.transfer(at, pins, pins.data);
         }
         outcome
+    }
+
+    /// The busy flag may be watched during the reset.
+    pub(super) fn await_power(&mut self, at: Nanos, is_status: bool) -> Result<(), Breach> {
+        let (Supply::On { since: Some(on) }, false) = (self.supply, is_status) else { return Ok(()) };
+        let (waited, required) = (at.since(on) + self.watch.head_start, self.limits.power_on);
+        if self.gauge.is_short(Rule::PowerOnWait, at, waited, required) {
+            return Err(Breach::short(Rule::PowerOnWait, "a transfer came {} after power-on", waited, required));
+        }
+        Ok(())
     }
 
     /// Returns whether this pulse is the last of the three.
@@ -102,8 +106,8 @@ impl Controller {
     }
 
     /// Anything but a status read has to wait for the last operation.
-    fn admit(&mut self, at: Nanos, is_status: bool) -> Result<(), Breach> {
-        match if is_status { Ok(()) } else { self.busy.admit(at, &self.limits) } {
+    pub(super) fn admit(&mut self, at: Nanos, is_status: bool) -> Result<(), Breach> {
+        match if is_status { Ok(()) } else { self.busy.admit(at, &self.limits, &mut self.gauge) } {
             Err(breach) if breach.0.severity() == Severity::Warning => {
                 self.report(at, breach);
                 Ok(())
@@ -112,10 +116,14 @@ impl Controller {
         }
     }
 
-    fn transfer(&mut self, at: Nanos, pins: Pins, byte: Bits) -> Result<(), Breach> {
+    pub(super) fn transfer(&mut self, at: Nanos, pins: Pins, byte: Bits) -> Result<(), Breach> {
         let (cause, outcome) = match (pins.rs, pins.rw) {
             (false, true) => return Ok(()),
             (true, true) => (None, self.memory.read()),
+            (true, false) if self.watch.is_on => {
+                self.memory.write_as_seen(byte);
+                (None, Ok(()))
+            }
             (true, false) => {
                 self.memory.write(byte);
                 (None, Ok(()))

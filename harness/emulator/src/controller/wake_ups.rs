@@ -2,6 +2,15 @@
 
 use crate::{Bits, Limits, Nanos, Rule, rule::Breach};
 
+pub const GAPS: [&str; 2] =
+    ["the second wake-up came {} after the first", "the third wake-up came {} after the second"];
+pub const READ_BETWEEN: &str = "the controller was read between two wake-ups";
+
+/// Whether a write pulse has the form of a wake-up.
+pub fn is_wake_up(rs: bool, data: Bits) -> bool {
+    !rs && data.only(0xF0) == Bits::new(0x30, 0xF0)
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct WakeUps {
     /// How many have come in a row, and when the last did.
@@ -23,17 +32,16 @@ pub enum Pulse {
 
 impl WakeUps {
     pub fn write(&mut self, at: Nanos, rs: bool, data: Bits, limits: &Limits) -> Pulse {
-        if rs || data.only(0xF0) != Bits::new(0x30, 0xF0) {
+        if !is_wake_up(rs, data) {
             *self = Self::default();
             return Pulse::Other;
         }
         let read_since = std::mem::take(&mut self.read_since);
         let Some((count, last)) = self.seen.replace((1, at)) else { return Pulse::WakeUp };
         let outcome = if read_since {
-            Err(Breach(Rule::InitSequence, "the controller was read between two wake-ups".to_owned()))
+            Err(Breach(Rule::InitSequence, READ_BETWEEN.to_owned()))
         } else {
-            let what = ["the second wake-up came {} after the first", "the third wake-up came {} after the second"];
-            Breach::at_least(Rule::InitSequence, what[count - 1], at.since(last), limits.wake_up[count - 1])
+            Breach::at_least(Rule::InitSequence, GAPS[count - 1], at.since(last), limits.wake_up[count - 1])
         };
         match outcome {
             Ok(()) if count == 2 => {
