@@ -11,13 +11,15 @@ use std::collections::HashMap;
 pub const READBACK: &str = "readback";
 pub const EXPECT: &str = "expect";
 pub const BUSY_TIME: &str = "busy-time";
-const MISSING_VIOLATION: &str = "missing-violation";
+pub const MISSING_VIOLATION: &str = "missing-violation";
 const NOTHING_COMPARED: &str = "nothing-compared";
 const UNREAD: &str = "unread";
-const UNPROMISED: &str = "unpromised";
+pub const UNPROMISED: &str = "unpromised";
+pub const NO_TRANSFERS: &str = "no-transfers";
+pub const UNRESOLVED: &str = "unresolved";
 
 /// The findings that are not rules for the host to break, and what each means.
-pub const CHECKS: [(&str, Severity, &str); 7] = [
+pub const CHECKS: [(&str, Severity, &str); 9] = [
     (READBACK, Severity::Error, "the panel returned something other than the emulator's value"),
     (EXPECT, Severity::Error, "the panel returned something other than the script's literal"),
     (BUSY_TIME, Severity::Error, "the busy flag stayed high for longer than the datasheet allows"),
@@ -25,6 +27,8 @@ pub const CHECKS: [(&str, Severity, &str); 7] = [
     (NOTHING_COMPARED, Severity::Error, "the case read nothing whose value is known"),
     (UNREAD, Severity::Error, "the closing readback could not be planned to cover all known RAM"),
     (UNPROMISED, Severity::Warning, "an `expect` held for a value that the emulator does not know"),
+    (NO_TRANSFERS, Severity::Error, "a recording holds no transfer, so it shows nothing about the driver"),
+    (UNRESOLVED, Severity::Error, "with --resolved: a recording shows neither that a rule holds nor that it is broken"),
 ];
 
 const MISMATCHES_KEPT: usize = 256;

@@ -9,10 +9,12 @@ mod replay;
 mod tests;
 mod trace;
 mod unjudged;
+mod watch;
 
 pub use findings::CHECKS;
 pub use trace::Trace;
 pub use unjudged::Unjudged;
+pub use watch::{Criteria, Watcher};
 
 use crate::{
     diagnosis::{Cell, Tally, named_pins},

@@ -1,6 +1,7 @@
 //! The `.lcd` script language. docs/scripts.md is its manual.
 
 mod condition;
+mod expectations;
 mod load;
 mod parse;
 mod scope;
@@ -10,6 +11,7 @@ mod tests;
 mod unroll;
 mod words;
 
+pub use expectations::{Expectations, Expected};
 pub use load::load;
 pub use parse::{parse, parse_statements};
 

@@ -1,0 +1,96 @@
+//! Checks `expect` lines against the emulator's final state. What it does not know has not been shown.
+
+use super::super::{describe, findings::EXPECT};
+use crate::{
+    record::Finding,
+    script::{Expectation, Expectations, Expected},
+};
+use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Emulator, Enable, Lines, Memory, Panel, Ram, Severity, rom};
+
+const MISMATCHES_KEPT: usize = 256;
+
+/// A finding for each line that does not hold, and how many bytes were compared.
+pub fn check(expectations: &Expectations, panel: &Panel, emulator: &Emulator) -> (Vec<Finding>, usize) {
+    let (mut findings, mut compared) = (Vec::<Finding>::new(), 0);
+    for expected in &expectations.lines {
+        let (bytes, mismatches) = compare(expected, panel, emulator);
+        compared += bytes;
+        let line = Some(expected.place.line);
+        for text in mismatches {
+            let index = findings.iter().position(|finding| finding.line == line).unwrap_or_else(|| {
+                findings.push(Finding { count: 0, ..finding(EXPECT, expectations, expected.place.line, &text) });
+                findings.len() - 1
+            });
+            findings[index].count += 1;
+            if findings[index].count <= MISMATCHES_KEPT {
+                findings[index].mismatches.push(text);
+            }
+        }
+    }
+    (findings, compared)
+}
+
+/// An error about one line of the script.
+pub fn finding(check: &str, expectations: &Expectations, line: u32, text: &str) -> Finding {
+    let message = format!("{}:{line}: {text}", expectations.source.name);
+    Finding { line: Some(line), ..Finding::new(check, Severity::Error, message) }
+}
+
+fn compare(expected: &Expected, panel: &Panel, emulator: &Emulator) -> (usize, Vec<String>) {
+    let each = |compare: &dyn Fn(&Memory, &str) -> Vec<String>| -> Vec<String> {
+        let one = |&enable: &Enable| compare(emulator.controller(enable).memory(), &describe::on(panel, &[enable]));
+        expected.enables.iter().flat_map(one).collect()
+    };
+    let controllers = expected.enables.len();
+    match expected.expectation {
+        Expectation::Row(row, ref bytes) => {
+            (panel.columns.into(), compare_row(emulator, row, bytes).into_iter().collect())
+        }
+        Expectation::Address(address) | Expectation::Busy(_, Some(address)) => {
+            (controllers, each(&|memory, on| compare_address(memory, on, address).into_iter().collect()))
+        }
+        Expectation::Busy(_, None) => (0, Vec::new()),
+        Expectation::Ram(ram, start, ref bytes) => {
+            (controllers * bytes.len(), each(&|memory, on| compare_ram(memory, on, ram, start, bytes)))
+        }
+    }
+}
+
+fn compare_row(emulator: &Emulator, row: u8, bytes: &[u8]) -> Option<String> {
+    let rows = emulator.codes(|enable, address| emulator.controller(enable).memory().get(Ram::Ddram, address).byte());
+    let shown = &rows[usize::from(row - 1)];
+    let wanted: Vec<_> = bytes.iter().copied().chain(std::iter::repeat(b' ')).map(Some).take(shown.len()).collect();
+    let column = shown.iter().zip(&wanted).position(|(shown, wanted)| shown != wanted)? + 1;
+    let (wanted, shown) = (rom::text(&wanted), rom::text(shown));
+    Some(format!(
+        "row {row} differs from column {column}: expected \"{}\", shows \"{}\"",
+        wanted.trim_end(),
+        shown.trim_end()
+    ))
+}
+
+fn compare_address(memory: &Memory, on: &str, wanted: u8) -> Option<String> {
+    match memory.address() {
+        Some((_, address)) if address == wanted => None,
+        Some((_, address)) => Some(format!("address counter{on}: expected {wanted:#04X}, is {address:#04X}")),
+        None => Some(format!("address counter{on}: expected {wanted:#04X}, but the recording leaves it unknown")),
+    }
+}
+
+fn compare_ram(memory: &Memory, on: &str, ram: Ram, start: u8, bytes: &[u8]) -> Vec<String> {
+    let lines = memory.lines().unwrap_or(Lines::Two);
+    let mismatch = |(offset, &byte): (usize, &u8)| {
+        let (address, wanted) = match (ram, lines.index(start)) {
+            (Ram::Cgram, _) => (((usize::from(start) + offset) % CGRAM_SIZE) as u8, Bits::new(byte, CGRAM_VISIBLE)),
+            (Ram::Ddram, index) => (index.map_or(start, |index| lines.address(index + offset)), Bits::known(byte)),
+        };
+        match memory.get(ram, address) {
+            held if held == wanted => None,
+            held if held.mask() == wanted.mask() => {
+                Some(describe::data_mismatch(on, Some((ram, address)), wanted, held.value()))
+            }
+            _ => Some(format!("{ram} {address:#04X}{on}: expected {byte:#04X}, but the recording leaves it unknown")),
+        }
+    };
+    bytes.iter().enumerate().filter_map(mismatch).collect()
+}

@@ -1,0 +1,76 @@
+//! Judges a bus that someone else drove, as a stream.
+
+mod account;
+mod expect;
+mod remarks;
+mod verdict;
+
+use crate::{
+    record::{CaseRecord, Diagram, Station, Verdict},
+    script::Expectations,
+};
+use account::Account;
+use lcd_hil_capture::Timestamp;
+use lcd_hil_emulator::{Moment, Monitor, Panel, Recording, Summary};
+
+/// What it takes to pass, besides breaking no rule.
+#[derive(Debug, Clone, Default)]
+pub struct Criteria {
+    /// Warnings fail too.
+    pub strict: bool,
+    /// Unresolved rules fail too.
+    pub resolved: bool,
+    /// Checked against the emulator's final state.
+    pub expectations: Option<Expectations>,
+}
+
+/// Takes the moments of a bus one by one, in bounded memory.
+pub struct Watcher<'a> {
+    monitor: Monitor,
+    account: Account<'a>,
+}
+
+/// What a [`Watcher`] made of a bus.
+pub struct Watched {
+    pub verdict: Verdict,
+    /// Among them the unresolved rules.
+    pub notes: Vec<String>,
+    pub diagram: Option<Diagram>,
+    pub summary: Summary,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(panel: &'a Panel, recording: Recording, criteria: &'a Criteria) -> Self {
+        Self { monitor: Monitor::new(panel, recording), account: Account::new(panel, recording, criteria) }
+    }
+
+    /// Messages then give times on an axis on which the first moment is at `start`.
+    #[must_use]
+    pub fn starting_at(mut self, start: Timestamp) -> Self {
+        self.account.start = start;
+        self
+    }
+
+    /// Hands over a line for each transfer.
+    pub fn log_to(&mut self, log: fn(&str)) {
+        self.account.log = Some(log);
+    }
+
+    /// As [`Monitor::push`].
+    pub fn push(&mut self, moment: Moment) {
+        self.monitor.push(moment, &mut |event| self.account.take(event));
+    }
+
+    pub fn finish(mut self) -> Watched {
+        let summary = self.monitor.finish(&mut |event| self.account.take(event));
+        verdict::conclude(self.account, summary)
+    }
+}
+
+impl Watched {
+    pub fn into_case(self, name: &str, station: &Station) -> CaseRecord {
+        let mut notes = self.notes;
+        notes.extend(remarks::oscillator(&self.summary));
+        CaseRecord { notes, diagram: self.diagram, ..CaseRecord::new(name, station, self.verdict) }
+    }
+}

@@ -1,0 +1,66 @@
+//! From the account of a recording to its verdict.
+
+use super::{
+    super::findings::{MISSING_VIOLATION, NO_TRANSFERS, UNPROMISED, UNRESOLVED},
+    Watched,
+    account::Account,
+    expect, remarks,
+};
+use crate::{
+    record::{Finding, Glass, Outcome, Verdict},
+    script::Expectations,
+};
+use lcd_hil_emulator::{Nanos, Severity, Summary};
+
+pub fn conclude(mut account: Account, summary: Summary) -> Watched {
+    let (panel, criteria) = (account.panel, account.criteria);
+    let mut notes = if account.transfers > 0 { remarks::unresolved(&account, &summary) } else { Vec::new() };
+    let mut findings = std::mem::take(&mut account.findings);
+    findings.sort_by_key(|finding| finding.at_ns);
+
+    if account.transfers == 0 {
+        let message = "nothing was written to the panel; check the channel of E, the trigger and the sample rate";
+        findings.push(Finding::new(NO_TRANSFERS, Severity::Error, message.to_owned()));
+    }
+    if criteria.resolved {
+        let message = |note: String| note.replacen("unresolved[", "", 1).replacen("] ", ": ", 1);
+        findings.extend(notes.drain(..).map(|note| Finding::new(UNRESOLVED, Severity::Error, message(note))));
+    }
+    let mut compared_bytes = account.compared;
+    if let Some(expectations) = &criteria.expectations {
+        let (unmet, compared) = expect::check(expectations, panel, &summary.promised);
+        let missing = missing_violations(expectations, &findings);
+        compared_bytes += compared;
+        if unmet.is_empty() && compared > 0 && summary.rests_on_assumptions {
+            let message = "the `expect` lines hold only if the settings assumed for a start in mid-stream do";
+            findings.push(Finding::new(UNPROMISED, Severity::Warning, message.to_owned()));
+        }
+        findings.extend(unmet.into_iter().chain(missing));
+    }
+
+    for finding in findings.iter_mut().filter(|finding| finding.count > 1) {
+        finding.message += &format!(" (the first of {})", finding.count);
+    }
+    let has_failed = findings.iter().any(|finding| account.fails(finding));
+    notes.extend(remarks::others(&account, &summary, has_failed));
+    let (diagram, last_transfers) = match account.failure.take() {
+        Some((_, excerpt, transfers)) => (excerpt.finish(panel), transfers),
+        None if has_failed => (None, account.transfers_until(Nanos(u64::MAX))),
+        None => (None, Vec::new()),
+    };
+    let outcome = if has_failed { Outcome::Failed } else { Outcome::Passed };
+    let verdict = Verdict { compared_bytes, last_transfers, ..Verdict::new(outcome, findings) }
+        .showing(Glass::expected(panel, &summary.promised), Glass::expected(panel, &summary.meant));
+    Watched { verdict, notes, diagram, summary }
+}
+
+fn missing_violations(expectations: &Expectations, findings: &[Finding]) -> Vec<Finding> {
+    let missing =
+        expectations.violations.iter().filter(|(rule, _)| !findings.iter().any(|found| found.rule == rule.name()));
+    missing
+        .map(|&(rule, line)| {
+            let message = format!("the script declares `{rule}`, but the recording does not break it");
+            expect::finding(MISSING_VIOLATION, expectations, line, &message)
+        })
+        .collect()
+}

@@ -1,0 +1,90 @@
+//! A script as a list of what must hold once someone else's driver has run.
+
+use super::{Action, Case, Expectation, Place, parse, parse_statements};
+use crate::input::{InputError, Source};
+use lcd_hil_emulator::{Enable, Lines, Panel, Ram, Rule, Width};
+use std::{path::Path, sync::Arc};
+
+/// The `expect` lines of a script. Of its other statements only `select` and the blocks count.
+#[derive(Debug, Clone)]
+pub struct Expectations {
+    pub source: Arc<Source>,
+    pub lines: Vec<Expected>,
+    /// The rules that are broken on purpose, each with the line that says so.
+    pub violations: Vec<(Rule, u32)>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Expected {
+    pub place: Place,
+    /// The selected controllers, each of which has to meet it. A row names its own.
+    pub enables: &'static [Enable],
+    pub expectation: Expectation,
+}
+
+impl Expectations {
+    /// From cases, or from bare statements. Loops and conditions are run for `panel`.
+    pub fn load(path: &Path, panel: &Panel) -> Result<Self, InputError> {
+        let source = Source::read(path)?;
+        let first_word = |line: &str| line.split([' ', '\t', '"']).find(|word| !word.is_empty()).map(str::to_lowercase);
+        let has_cases = source.text.lines().any(|line| first_word(line).as_deref() == Some("case"));
+        let cases = if has_cases { parse(source)? } else { vec![parse_statements("expect", source)?] };
+        let mut found: Option<Self> = None;
+        for case in &cases {
+            let Some(width) = [Width::Four, Width::Eight].into_iter().find(|&width| case.applies_to(panel, width))
+            else {
+                continue;
+            };
+            let found = found.get_or_insert_with(|| Self {
+                source: Arc::clone(&case.source),
+                lines: vec![],
+                violations: vec![],
+            });
+            found.lines.extend(lines(case, panel, width)?);
+            found.violations.extend(&case.violations);
+        }
+        found.filter(|found| !(found.lines.is_empty() && found.violations.is_empty())).ok_or_else(|| {
+            InputError::new(format!(
+                "{} has no `expect` line for {}, so it would check nothing",
+                path.display(),
+                panel.part
+            ))
+        })
+    }
+}
+
+fn lines(case: &Case, panel: &Panel, width: Width) -> Result<Vec<Expected>, InputError> {
+    let first: &[Enable] = if case.each_controller { panel.enables() } else { &[Enable::E1] };
+    let (mut lines, mut enables) = (Vec::new(), first);
+    case.unroll(panel, width, &mut |place, action| {
+        match action {
+            Action::Select(selected) if selected.iter().all(|enable| panel.enables().contains(enable)) => {
+                enables = selected
+            }
+            Action::Select(_) => return Err(format!("{} has one controller; remove this line", panel.part)),
+            Action::Init { .. } => enables = first,
+            Action::Expect(expectation) => {
+                fits(expectation, panel)?;
+                lines.push(Expected { place: place.clone(), enables, expectation: expectation.clone() });
+            }
+            _ => {}
+        }
+        Ok(())
+    })?;
+    Ok(lines)
+}
+
+fn fits(expectation: &Expectation, panel: &Panel) -> Result<(), String> {
+    let Panel { part, rows, columns, .. } = panel;
+    match *expectation {
+        Expectation::Row(row, _) if row > *rows => Err(format!("{part} has {rows} rows; give the right --panel")),
+        Expectation::Row(_, ref bytes) if bytes.len() > usize::from(*columns) => {
+            Err(format!("a row of {part} has {columns} characters, not {}; give the right --panel", bytes.len()))
+        }
+        Expectation::Ram(Ram::Ddram, start, _) if Lines::One.index(start).or(Lines::Two.index(start)).is_none() => {
+            Err(format!("DDRAM has no cell at {start:#04X}; its last is at 0x67"))
+        }
+        Expectation::Busy(true, _) => Err("in its final state the panel is at rest; remove this line".to_owned()),
+        _ => Ok(()),
+    }
+}
