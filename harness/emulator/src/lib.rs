@@ -4,6 +4,8 @@
 //! datasheet promises and no more: a value is known or unknown, and busy time is a
 //! window. Where the host breaks a [`Rule`] it raises a [`Finding`].
 //!
+//! To test a Rust driver, start at [`hal`]. To judge a recording, use a [`Monitor`].
+//!
 //! ```
 //! use lcd_hil_emulator::{Bits, Emulator, Nanos, Panel, Pins, Rule};
 //!
@@ -25,6 +27,7 @@ mod bits;
 mod controller;
 mod emulator;
 mod gauge;
+pub mod hal;
 mod instruction;
 mod monitor;
 mod pins;

@@ -135,7 +135,11 @@ impl Controller {
         }
         let before = self.pulse.seen.only(!seen.mask());
         self.pulse.seen = Bits::new(before.value() | seen.value(), before.mask() | seen.mask());
-        let promised = self.sample(at, rs, (seen.mask() & BUSY_FLAG != 0).then_some(seen.value()));
+        // A flag that was sampled too early is a fault of its own. The host still meant to poll.
+        if !rs && matches!(self.interface, Interface::Ready(_)) && seen.only(BUSY_FLAG) == Bits::new(0, BUSY_FLAG) {
+            self.busy.saw_ready(self.pulse.rise, at);
+        }
+        let promised = self.sample(at, rs, None);
         if self.watch.garbled || self.watch.assumed { Bits::UNKNOWN } else { promised }
     }
 

@@ -1,0 +1,6 @@
+//! Drivers on the embedded-hal adapters.
+
+mod adapters;
+mod mutations;
+mod published;
+mod small;
