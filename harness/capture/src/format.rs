@@ -84,7 +84,7 @@ pub fn open(path: &Path, options: &Options) -> Outcome<Box<dyn Format>> {
     }
     let mut start = Vec::new();
     text::open(path)?.take(SNIFFED_BYTES).read_to_end(&mut start)?;
-    let is_text = !start.iter().any(|&byte| byte < 0x09);
+    let is_text = !start.contains(&0);
     let is_vcd = start.split(|&byte| byte == b'\n').take(3).any(|line| line.trim_ascii_start().starts_with(b"$"))
         || start.trim_ascii_start().starts_with(b"$");
     let is_table = is_named("csv") || start.iter().any(|byte| b",;\t".contains(byte));

@@ -162,7 +162,8 @@ impl Format for Csv {
             }
             if !rows.advance()? {
                 let end = if matches!(rows.header.clock, Clock::Rows(_)) { rows.time()? } else { now };
-                return Ok(drop(sink(end, levels)));
+                _ = sink(end, levels);
+                return Ok(());
             }
         }
     }

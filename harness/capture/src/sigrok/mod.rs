@@ -121,6 +121,7 @@ impl Format for Session {
                 return Ok(());
             }
         }
-        Ok(drop(sink(time(samples.count).ok_or_else(too_long)?, samples.levels())))
+        _ = sink(time(samples.count).ok_or_else(too_long)?, samples.levels());
+        Ok(())
     }
 }

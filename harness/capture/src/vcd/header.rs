@@ -34,7 +34,7 @@ pub fn place(channel: &Channel) -> (usize, usize) {
 pub fn section(scanner: &mut Scanner) -> Outcome<Vec<Vec<u8>>> {
     let (keyword, mut words, mut kept) = (text::quote(scanner.piece()), Vec::new(), 0);
     while scanner.next_word()? {
-        if scanner.piece() == b"$end" {
+        if scanner.piece().eq_ignore_ascii_case(b"$end") {
             return Ok(words);
         }
         kept += scanner.piece().len();

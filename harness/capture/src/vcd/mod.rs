@@ -15,6 +15,9 @@ use header::Header;
 use lcd_hil_emulator::Nanos;
 use std::path::Path;
 
+/// The keywords that only bracket value changes.
+const AROUND_VALUES: [&[u8]; 5] = [b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end"];
+
 pub struct Vcd {
     scanner: Scanner,
     header: Header,
@@ -117,7 +120,10 @@ impl Format for Vcd {
         let (mut now, mut levels, mut vector) = (self.start, Levels::default(), Vec::new());
         loop {
             match self.scanner.piece() {
-                [] => return Ok(drop(sink(now, levels))),
+                [] => {
+                    _ = sink(now, levels);
+                    return Ok(());
+                }
                 [b'#', ..] => {
                     let time = self.time()?;
                     if time < now {
@@ -128,7 +134,7 @@ impl Format for Vcd {
                     }
                     now = time;
                 }
-                b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff" | b"$end" => {}
+                word @ [b'$', ..] if AROUND_VALUES.iter().any(|keyword| word.eq_ignore_ascii_case(keyword)) => {}
                 [b'$', ..] => drop(header::section(&mut self.scanner)?),
                 [b'b' | b'B' | b'r' | b'R' | b's' | b'S', value @ ..] => {
                     value.clone_into(&mut vector);

@@ -18,7 +18,7 @@ pub fn conclude(mut account: Account, summary: Summary) -> Watched {
     let mut findings = std::mem::take(&mut account.findings);
     findings.sort_by_key(|finding| finding.at_ns);
 
-    if account.transfers == 0 {
+    if account.transfers == 0 && !findings.iter().any(|finding| account.fails(finding)) {
         let message = "nothing was written to the panel; check the channel of E, the trigger and the sample rate";
         findings.push(Finding::new(NO_TRANSFERS, Severity::Error, message.to_owned()));
     }

@@ -1,0 +1,7 @@
+//! Reading captures.
+
+mod arbitrary;
+mod channels;
+mod formats;
+mod refusals;
+mod samples;

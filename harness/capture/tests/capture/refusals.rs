@@ -1,0 +1,55 @@
+//! A bad file gets a message that names the cause.
+
+use crate::samples::*;
+use lcd_hil_capture::Options;
+use rstest::rstest;
+
+/// Overwrites a field of the last entry's header in the zip directory.
+fn patched(mut zip: Vec<u8>, offset: usize, value: u32) -> Vec<u8> {
+    let header = zip.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    zip[header + offset..][..4].copy_from_slice(&value.to_le_bytes());
+    zip
+}
+
+const CHECKSUM: usize = 16;
+const SIZE: usize = 24;
+
+#[rstest]
+#[case("a.vcd", vec![], "the file is empty")]
+#[case("a.vcd", b"\x7FELF\x02\x01".into(), "an ELF file")]
+#[case("a.vcd", CHANGES.into(), "not a VCD")]
+#[case("a.vcd", VCD[..60].into(), "a.vcd:3: the file is truncated: it ends inside `$var`")]
+#[case("a.vcd", VCD.split("#0").next().unwrap().into(), "truncated: it has no samples")]
+#[case("a.vcd", format!("{VCD}1").into(), "no identifier code; the file seems to be truncated")]
+#[case("a.vcd", VCD.replace("#6", "#3").replace('\n', "\r\n").into(), "a.vcd:14: time runs backwards, from 4000 ns to 3000 ns")]
+#[case("a.vcd", VCD.replace("#8", "#99999999999999999999").into(), "out of range")]
+#[case("a.vcd", VCD.replace("1%", "1?").into(), "no `$var` declares the code `?`")]
+#[case("a.vcd", VCD.replace("$timescale", "$date").into(), "no `$timescale`")]
+#[case("a.vcd", format!("{VCD}{}", "1".repeat(2 << 20)).into(), "longer than the limit of 1 MiB")]
+#[case("a.vcd", "$scope module a $end ".repeat(200).into(), "limit of 256 bytes")]
+#[case("a.vcd", "$var wire 64 ! a $end ".repeat(1_025).into(), "limit of 65536 channels")]
+#[case("a.csv", b"\x89PNG\r\n\x1A\n\0\0".into(), "not a VCD, a sigrok session or CSV")]
+#[case("a.csv", "Time [s],RS,E\n".into(), "no rows of samples")]
+#[case("a.csv", format!("{CHANGES}8,1,0,").into(), "a.csv:6: this row has 3 columns, and the header 7; the file is truncated")]
+#[case("a.csv", CHANGES.replace("\n4,", "\n1,").into(), "a.csv:4: time runs backwards")]
+#[case("a.csv", CHANGES.replace("\n2,", "\n2,5,").into(), "with decimal commas, separate the columns with semicolons")]
+#[case("a.csv", CHANGES.replace("\n4,1,1", "\n4,1,3.3").into(), "`3.3` under `E` is not a logic level")]
+#[case("a.csv", CHANGES.replace("\n0,", "\n2024-01-01T00:00:00,").into(), "is not a time")]
+#[case("a.csv", CHANGES.replace("µs", "days").into(), "the unit of `Time [days]` is unknown")]
+#[case("a.csv", CHANGES.replace("\n4,", "\n\"4,").into(), "a quotation mark is never closed")]
+#[case("a.sr", VCD.replace('$', "").into(), "not a sigrok session")]
+#[case("a.sr", session(METADATA, &LOGIC)[..200].into(), "truncated or damaged")]
+#[case("a.sr", zip(&[("meta.json", b"{}")]), "export Saleae captures as CSV")]
+#[case("a.sr", zip(&[("metadata", METADATA.as_bytes()), ("logic-1-2", &LOGIC)]), "`logic-1-1` is missing")]
+#[case("a.sr", session(&METADATA.replace("size=1", "size=0"), &LOGIC), "`unitsize`")]
+#[case("a.sr", session(&METADATA.replace("size=1", "size=3"), &LOGIC), "truncated: it has 4 bytes of 3-byte samples")]
+#[case("a.sr", session(&METADATA.replace("500 kHz", "0 Hz"), &LOGIC), "no usable sample rate")]
+#[case("a.sr", session(&" ".repeat(2 << 20), &LOGIC), "`metadata` inflates beyond the limit")]
+#[case("a.sr", patched(session(METADATA, &LOGIC), CHECKSUM, 1), "`logic-1-1` in the zip archive is damaged")]
+#[case("a.sr", patched(session(METADATA, &vec![0; 1 << 20]), SIZE, 4), "is damaged")]
+#[case("a.sr", patched(session(METADATA, &LOGIC), SIZE, 0xF000_0000), "inflates to 3840 MiB, beyond the limit of 1024 MiB")]
+fn it_is_refused(#[case] name: &str, #[case] bytes: Vec<u8>, #[case] words: &str) {
+    let error =
+        read_as(name, bytes, &Options { inflate_limit: 1 << 30, ..Options::default() }).unwrap_err().to_string();
+    assert!(error.contains(words), "{error}");
+}

@@ -1,0 +1,12 @@
+//! End-to-end tests of `lcd-hil check`.
+
+mod bad_input;
+mod beginnings;
+mod expect;
+mod host;
+mod known_answers;
+mod resolution;
+mod results;
+#[allow(dead_code)]
+#[path = "../cli/workspace.rs"]
+mod workspace;
