@@ -40,13 +40,17 @@ fn write(path: &Path, header: &str, size: u64, pause: u64, piece: impl Fn(u64, u
     file.flush()
 }
 
-/// sigrok-cli itself packs the samples, taken at 24 MHz.
-fn session(path: &Path, samples: u64, pause: u64) -> io::Result<()> {
+/// sigrok-cli itself packs the samples, taken at 24 MHz, of `width` bytes each.
+fn session(path: &Path, samples: u64, width: usize, pause: u64) -> io::Result<()> {
     let raw = path.with_extension("raw");
-    write(&raw, "", samples, pause, |_, levels, micros| vec![levels; 24 * micros as usize])?;
+    write(&raw, "", samples * width as u64, pause, |_, levels, micros| {
+        [levels, 0][..width].repeat(24 * micros as usize)
+    })?;
     let names: Vec<String> = (0..).zip(NAMES).map(|(probe, name)| format!("{probe}={name}")).collect();
     let mut command = Command::new("sigrok-cli");
-    command.args(["-I", "binary:numchannels=6:samplerate=24000000", "-C", &names.join(","), "-i"]).arg(&raw);
+    command
+        .args(["-I", &format!("binary:numchannels={}:samplerate=24000000", 8 * width), "-C", &names.join(","), "-i"])
+        .arg(&raw);
     assert!(command.arg("-o").arg(path).status()?.success(), "sigrok-cli could not write a session");
     fs::remove_file(raw)
 }
@@ -112,11 +116,15 @@ fn weigh(name: &str, capture: &Path) -> io::Result<bool> {
 fn main() -> io::Result<ExitCode> {
     let (folder, mut all_met) = (tempfile::tempdir()?, true);
     let capture = folder.path().join("capture.sr");
-    for (name, pause) in [("4 s of text at full speed", 70), ("4 s, a character each 10 ms", 10_000)] {
-        session(&capture, 96_000_000, pause)?;
+    for (name, width, pause) in [
+        ("4 s of text at full speed", 1, 70),
+        ("the same, with 16 channels", 2, 70),
+        ("4 s, a character each 10 ms", 1, 10_000),
+    ] {
+        session(&capture, 96_000_000, width, pause)?;
         all_met &= race(name, &capture);
     }
-    session(&capture, GIGABYTE, 70)?;
+    session(&capture, GIGABYTE, 1, 70)?;
     all_met &= weigh("1 GB of samples in a session", &capture)?;
     for (name, write) in [("1 GB of VCD", vcd as fn(&Path) -> _), ("1 GB of CSV", csv)] {
         let capture = folder.path().join("capture");

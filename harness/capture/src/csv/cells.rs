@@ -28,7 +28,6 @@ impl Cells {
         Self { reader, text: vec![0; LONGEST + 1], ends: vec![0; MOST_CHANNELS + 1], count: 0 }
     }
 
-    /// Empty cells at the end of the line are dropped.
     pub fn split(&mut self, line: &[u8]) -> Result<(), String> {
         let (_, _, written, count) = self.reader.read_record(line, &mut self.text, &mut self.ends);
         let (outcome, .., more) = self.reader.read_record(b"\n", &mut self.text[written..], &mut self.ends[count..]);
@@ -40,14 +39,17 @@ impl Cells {
             }
             _ => return Err("a quotation mark is never closed".to_owned()),
         }
-        while self.count > 0 && self.get(self.count - 1).is_empty() {
-            self.count -= 1;
-        }
+
         Ok(())
     }
 
     pub fn count(&self) -> usize {
         self.count
+    }
+
+    /// How many there are without the empty ones at the end.
+    pub fn filled(&self) -> usize {
+        (0..self.count).rfind(|&index| !self.get(index).is_empty()).map_or(0, |last| last + 1)
     }
 
     /// Without the blanks around it. `index` is below the count.
@@ -63,6 +65,6 @@ impl Cells {
     }
 
     pub fn all(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.count).map(|index| self.get(index))
+        (0..self.filled()).map(|index| self.get(index))
     }
 }

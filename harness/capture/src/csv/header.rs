@@ -26,6 +26,8 @@ pub struct Header {
     /// One for each column, the time's included.
     pub names: Vec<String>,
     pub clock: Clock,
+    /// The times have no unit, and are taken for seconds.
+    pub is_unit_assumed: bool,
     pub sample_rate: Option<Tick>,
 }
 
@@ -75,7 +77,7 @@ impl Header {
             let mut cells = Cells::new(delimiter);
             cells.split(line).map_err(|message| scanner.problem(message))?;
             let is_value = |cell: &[u8]| cell.is_empty() || Decimal::parse(cell).is_some();
-            match cells.count() {
+            match cells.filled() {
                 ..LEAST_COLUMNS => comments.note(&text::decode(line)),
                 columns
                     if cells.all().skip(1).all(is_value)
@@ -83,6 +85,10 @@ impl Header {
                 {
                     return Self::new(labels.unwrap_or((delimiter, Vec::new())), columns, comments, given_period);
                 }
+                // A row of units may follow the names.
+                _ if labels.as_ref().is_some_and(|(_, names): &(u8, Vec<String>)| {
+                    names.len() >= cells.filled() && unit(&names[0]).is_some()
+                }) => {}
                 _ => labels = Some((delimiter, cells.all().map(text::decode).collect())),
             }
         }
@@ -114,6 +120,7 @@ impl Header {
             names.extend((0..columns.saturating_sub(names.len())).map(|index| format!("Channel {index}")));
         }
         let time = names.iter().enumerate().find_map(|(column, name)| Some((column, unit(name)?)));
+        let is_unit_assumed = time.as_ref().is_some_and(|(_, unit)| unit.is_empty());
         let clock = match (time, &comments.version, comments.hertz) {
             (None, ..) => Clock::Rows(sample()?),
             (Some((column, unit)), ..) if unit == "samples" => Clock::Column(column, sample()?),
@@ -129,7 +136,7 @@ impl Header {
                 Clock::Column(column, tick.ok_or_else(why)?)
             }
         };
-        Ok(Self { delimiter, names, clock, sample_rate })
+        Ok(Self { delimiter, names, clock, is_unit_assumed, sample_rate })
     }
 }
 

@@ -19,6 +19,9 @@ use std::path::Path;
 /// How many rows are read ahead to find the sample period.
 const ROWS_SURVEYED: usize = 100_000;
 
+/// No bus is so slow that all its changes are this far apart.
+const IMPLAUSIBLE_GAP: Nanos = Nanos::millis(1);
+
 pub struct Csv {
     rows: Rows,
     /// Each has its column as its wire.
@@ -38,6 +41,12 @@ impl Csv {
                 while survey.number < ROWS_SURVEYED as u64 && survey.advance()? {
                     let time = survey.time()?;
                     gaps.push(time.since(std::mem::replace(&mut last, time)));
+                }
+                let least = gaps.iter().filter(|&&gap| gap > Nanos::ZERO).min();
+                if survey.header.is_unit_assumed && least.is_some_and(|&least| least >= IMPLAUSIBLE_GAP) {
+                    return Err(Problem::new(
+                        "its times have no unit, and are too far apart to be seconds; name the column as in `Time [us]`",
+                    ));
                 }
                 // The first and last rows mark the ends of an export, which need not be at samples.
                 let inner = gaps.get(1..gaps.len().saturating_sub(1)).unwrap_or_default();
@@ -91,8 +100,8 @@ impl Rows {
     fn split(&mut self) -> Outcome<bool> {
         self.line.clear();
         self.cells.split(self.scanner.piece()).map_err(|message| self.scanner.problem(message))?;
-        let (found, wanted) = (self.cells.count(), self.header.names.len());
-        if found != wanted && found > 0 {
+        let (found, wanted) = (self.cells.filled(), self.header.names.len());
+        if found > wanted || (found > 0 && self.cells.count() < wanted) {
             let hint = match found > wanted {
                 true => "with decimal commas, separate the columns with semicolons",
                 false => "the file is truncated or damaged",

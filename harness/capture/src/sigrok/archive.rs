@@ -1,14 +1,15 @@
 //! The zip archive around a session, with limits on what it may make the reader do.
 
+use super::inflate::{Fault, Inflater};
 use crate::error::{Outcome, Problem};
 use std::{
     cell::Cell,
     fs::File,
-    io::{self, BufReader, Read, Seek, SeekFrom},
+    io::{self, BufRead, BufReader, Read, Seek, SeekFrom},
     path::Path,
     rc::Rc,
 };
-use zip::ZipArchive;
+use zip::{CompressionMethod, ZipArchive, read::ZipFile};
 
 /// The directory is held in memory. This is enough for some 50,000 entries.
 const MOST_DIRECTORY_BYTES: u64 = 8 << 20;
@@ -57,30 +58,58 @@ impl Archive {
         self.0.file_names()
     }
 
-    /// What an entry claims to inflate to.
-    pub fn size(&mut self, name: &str) -> Outcome<u64> {
-        Ok(self.0.by_name(name).map_err(|error| damaged(name, error))?.size())
+    fn entry(&mut self, name: &str) -> Outcome<ZipFile<'_, Metered>> {
+        let index = self.0.index_for_name(name).ok_or_else(|| damaged(name, "it is missing"))?;
+        self.0.by_index_raw(index).map_err(|error| damaged(name, error))
     }
 
-    /// Inflates an entry through `buffer`, for as long as `take` returns true, and holds it to its size and checksum.
-    pub fn inflate(
-        &mut self,
-        name: &str,
-        buffer: &mut [u8],
-        mut take: impl FnMut(&[u8]) -> Outcome<bool>,
-    ) -> Outcome<bool> {
-        let mut entry = self.0.by_name(name).map_err(|error| damaged(name, error))?;
-        let (size, mut total) = (entry.size(), 0);
+    /// What an entry claims to inflate to.
+    pub fn size(&mut self, name: &str) -> Outcome<u64> {
+        Ok(self.entry(name)?.size())
+    }
+
+    /// Hands over an entry piece by piece, for as long as `take` returns true, and holds it to its size and checksum.
+    pub fn inflate(&mut self, name: &str, mut take: impl FnMut(&[u8]) -> Outcome<bool>) -> Outcome<bool> {
+        let entry = self.entry(name)?;
+        let (size, checksum, method) = (entry.size(), entry.crc32(), entry.compression());
+        let mut contents = match (method, entry.encrypted()) {
+            (CompressionMethod::STORE, false) => Contents::Stored(BufReader::new(entry), 0),
+            (CompressionMethod::DEFLATE, false) => Contents::Deflated(Inflater::new(BufReader::new(entry))),
+            _ => {
+                return Err(Problem::new(format!("`{name}` is encrypted, or packed in a way that sigrok does not use")));
+            }
+        };
+        let (mut total, mut hasher) = (0, crc32fast::Hasher::new());
         loop {
-            let read = entry.read(buffer).map_err(|error| damaged(name, error))?;
-            total += read as u64;
-            match read {
+            let piece = contents.next_piece().map_err(|error| damaged(name, error))?;
+            total += piece.len() as u64;
+            hasher.update(piece);
+            match piece {
                 _ if total > size => return Err(damaged(name, format!("it inflates beyond its stated {size} bytes"))),
-                0 if total < size => return Err(damaged(name, format!("it is truncated at {total} of {size} bytes"))),
-                0 => return Ok(true),
-                _ if !take(&buffer[..read])? => return Ok(false),
+                [] if total < size => return Err(damaged(name, format!("it is truncated at {total} of {size} bytes"))),
+                [] if hasher.clone().finalize() != checksum => return Err(damaged(name, "its checksum is wrong")),
+                [] => return Ok(true),
+                _ if !take(piece)? => return Ok(false),
                 _ => {}
             }
+        }
+    }
+}
+
+enum Contents<R> {
+    /// With the length of the piece last handed over.
+    Stored(R, usize),
+    Deflated(Inflater<R>),
+}
+
+impl<R: BufRead> Contents<R> {
+    fn next_piece(&mut self) -> Result<&[u8], Fault> {
+        match self {
+            Self::Stored(source, last) => {
+                source.consume(*last);
+                Ok(source.fill_buf().inspect(|piece| *last = piece.len())?)
+            }
+            Self::Deflated(inflater) => inflater.next_piece(),
         }
     }
 }

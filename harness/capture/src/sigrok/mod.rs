@@ -1,6 +1,7 @@
 //! sigrok sessions, as sigrok-cli and PulseView save them.
 
 mod archive;
+mod inflate;
 mod samples;
 
 use crate::{
@@ -17,7 +18,6 @@ use std::{collections::BTreeMap, path::Path};
 
 const METADATA: &str = "metadata";
 const MOST_METADATA_BYTES: u64 = 1 << 20;
-const BUFFER_BYTES: usize = 1 << 17;
 
 pub struct Session {
     archive: Archive,
@@ -70,7 +70,7 @@ fn metadata(archive: &mut Archive) -> Outcome<BTreeMap<String, String>> {
         return Err(Problem::new(format!("its `{METADATA}` inflates beyond the limit of 1 MiB")));
     }
     let mut bytes = Vec::new();
-    archive.inflate(METADATA, &mut [0; 4_096], |piece| {
+    archive.inflate(METADATA, |piece| {
         bytes.extend(piece);
         Ok(true)
     })?;
@@ -108,11 +108,11 @@ impl Format for Session {
 
     fn play(mut self: Box<Self>, wanted: &[(usize, u16)], sink: Sink) -> Outcome<()> {
         let taps = wanted.iter().map(|&(channel, bit)| (1 << self.channels[channel].wire, bit)).collect();
-        let (mut samples, mut buffer, tick) = (Samples::new(self.width, taps), vec![0; BUFFER_BYTES], self.tick);
+        let (mut samples, tick) = (Samples::new(self.width, taps), self.tick);
         let time = |number: u64| Decimal::whole(number).and_then(|number| tick.times(number));
         let too_long = || Problem::new("at its sample rate the session's times are out of range");
         for name in &self.chunks {
-            let goes_on = self.archive.inflate(name, &mut buffer, |piece| {
+            let goes_on = self.archive.inflate(name, |piece| {
                 time(samples.count + piece.len() as u64).ok_or_else(too_long)?;
                 Ok(samples
                     .scan(piece, &mut |number, levels| time(number).is_some_and(|at| sink(at, levels).is_continue())))

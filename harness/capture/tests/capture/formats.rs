@@ -43,6 +43,8 @@ const VECTOR: &str = "$timescale 100ps $end $var reg 1 r lcd_rs $end $var reg 1 
 #[case::wide_samples(session(&METADATA.replace("size=1", "size=3"), &LOGIC.map(|low| [low, 7, low]).concat()), 2_000)]
 #[case::saleae("Time [s],RS,E,D4,D5,D6,D7\n-0.000003,0,0,0,0,0,0\n-1e-6,1,0,0,0,1,0\n0.000001,1,1,0,0,1,0\n3E-06,1,0,0,0,1,0".into(), 2_000)]
 #[case::decimal_commas("Time[ms];RS;E;D4;D5;D6;D7\n-0,002;0;0;0;0;0;0\n0;1;0;0;0;1;0\n0,002;1;1;0;0;1;0\n0,004;1;0;0;0;1;0".into(), 2_000)]
+#[case::an_empty_column(CHANGES.replace('\n', ",\n").replace("D7,", "D7,Notes").into(), 2_000)]
+#[case::a_row_of_units(CHANGES.replace("D7\n", "D7\nµs,V,V,V,V,V,V\n").into(), 2_000)]
 #[case::quoted(format!("A title\n{}", CHANGES.replace("\n2,", "\n\"2,0\",").replace("RS", "\"RS\"")).into(), 2_000)]
 fn each_format_gives_the_bus_and_its_period(#[case] bytes: Vec<u8>, #[case] period: u64) {
     let (info, moments) = read(bytes).unwrap();

@@ -37,6 +37,7 @@ const SIZE: usize = 24;
 #[case("a.csv", CHANGES.replace("\n0,", "\n2024-01-01T00:00:00,").into(), "is not a time")]
 #[case("a.csv", CHANGES.replace("µs", "days").into(), "the unit of `Time [days]` is unknown")]
 #[case("a.csv", CHANGES.replace("\n4,", "\n\"4,").into(), "a quotation mark is never closed")]
+#[case("a.csv", CHANGES.replace(" [µs]", "").into(), "too far apart to be seconds")]
 #[case("a.sr", VCD.replace('$', "").into(), "not a sigrok session")]
 #[case("a.sr", session(METADATA, &LOGIC)[..200].into(), "truncated or damaged")]
 #[case("a.sr", zip(&[("meta.json", b"{}")]), "export Saleae captures as CSV")]
@@ -45,8 +46,8 @@ const SIZE: usize = 24;
 #[case("a.sr", session(&METADATA.replace("size=1", "size=3"), &LOGIC), "truncated: it has 4 bytes of 3-byte samples")]
 #[case("a.sr", session(&METADATA.replace("500 kHz", "0 Hz"), &LOGIC), "no usable sample rate")]
 #[case("a.sr", session(&" ".repeat(2 << 20), &LOGIC), "`metadata` inflates beyond the limit")]
-#[case("a.sr", patched(session(METADATA, &LOGIC), CHECKSUM, 1), "`logic-1-1` in the zip archive is damaged")]
-#[case("a.sr", patched(session(METADATA, &vec![0; 1 << 20]), SIZE, 4), "is damaged")]
+#[case("a.sr", patched(session(METADATA, &LOGIC), CHECKSUM, 1), "is damaged: its checksum is wrong")]
+#[case("a.sr", patched(session(METADATA, &vec![0; 1 << 20]), SIZE, 4), "inflates beyond its stated 4 bytes")]
 #[case("a.sr", patched(session(METADATA, &LOGIC), SIZE, 0xF000_0000), "inflates to 3840 MiB, beyond the limit of 1024 MiB")]
 fn it_is_refused(#[case] name: &str, #[case] bytes: Vec<u8>, #[case] words: &str) {
     let error =

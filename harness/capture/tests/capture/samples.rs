@@ -3,7 +3,7 @@
 use lcd_hil_capture::{Capture, CaptureError, Info, Options};
 use lcd_hil_emulator::{Bits, Moment, Nanos, Pins};
 use std::io::{Cursor, Write};
-use zip::{ZipWriter, write::SimpleFileOptions};
+use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
 
 pub const VCD: &str = "$timescale 1 us $end\n$scope module top $end\n$var wire 1 ! RS $end\n$var wire 1 \" E $end\n\
     $var wire 1 # D4 $end\n$var wire 1 $ D5 $end\n$var wire 1 % D6 $end\n$var wire 1 & D7 $end\n$upscope $end\n\
@@ -26,7 +26,9 @@ pub fn expected() -> Vec<Moment> {
 pub fn zip(entries: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in entries {
-        writer.start_file(*name, SimpleFileOptions::default()).unwrap();
+        // As zip tools do, it stores what is too short to gain from deflating.
+        let method = if bytes.len() < 4 { CompressionMethod::Stored } else { CompressionMethod::Deflated };
+        writer.start_file(*name, SimpleFileOptions::default().compression_method(method)).unwrap();
         writer.write_all(bytes).unwrap();
     }
     writer.finish().unwrap().into_inner()
