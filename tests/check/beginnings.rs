@@ -20,6 +20,7 @@ fn boot(host: &mut Host) -> &mut Host {
 #[case::a_stray_that_looks_like_a_wake_up(0, |host: &mut Host| { host.strobe(0x30); })]
 #[case::a_second_init(0, |host: &mut Host| { host.init().write("old"); })]
 #[case::a_reset_between_bytes(0, |host: &mut Host| { boot(host.init().write("old")); })]
+#[case::a_reset_that_drops_all_lines_at_once(0, |host: &mut Host| { host.init().set(AFLOAT, AFLOAT).wait(60 * MS).set(AFLOAT, 0).wait(MS); })]
 #[case::a_reset_within_a_byte(0, |host: &mut Host| { host.init().strobe(RS | 0x40).wait(50 * MS); })]
 fn what_comes_before_the_wake_ups_is_ordinary(workspace: Workspace, #[case] high: u16, #[case] before: fn(&mut Host)) {
     let mut host = Host::new(high);

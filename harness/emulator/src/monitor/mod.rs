@@ -10,7 +10,7 @@ use opening::Circumstances;
 
 /// How far ahead the monitor looks to see how a recording begins.
 const OPENING_PULSES: usize = 256;
-const OPENING_MOMENTS: usize = 1 << 20;
+const OPENING_MOMENTS: usize = 1 << 19;
 
 /// How a recording was made. The default is exact times, and power-on unknown.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -62,7 +62,7 @@ pub fn start(pulses: &[Pulse], known: &Circumstances) -> (usize, Start) {
         Some(0) if known.is_fresh => return (0, Start::Reset),
         Some(first) if !is_traffic(&pulses[..first]) => return (first, Start::WakeUps),
         Some(first) => &pulses[..first],
-        None if pulses.iter().all(|pulse| pulse.is_blank() && pulse.pins.data == pulses[0].pins.data) => {
+        None if pulses.iter().all(Pulse::is_blank) => {
             return (pulses.len(), Start::WakeUps);
         }
         None => pulses,

@@ -20,6 +20,7 @@ impl Controller {
         let rise = self.pulse.rise;
         let is_afloat = at.since(rise) >= FLOATING;
         let (findings, watch) = (&mut self.findings, &mut self.watch);
+        watch.afloat = (is_afloat && part == Part::None).then_some(rise);
         let is_new_kind = std::mem::replace(&mut watch.last_kind, (pins.rs, pins.rw)) != (pins.rs, pins.rw);
         if findings.is_empty() && watch.before_wake_ups.is_empty() && watch.in_doubtful_phase.is_empty() {
             watch.run.is_spoiled &= part != Part::First;

@@ -52,6 +52,8 @@ pub struct Watch {
     /// Findings that wake-ups would excuse, and those that a lost nibble would explain.
     before_wake_ups: Vec<Finding>,
     in_doubtful_phase: Vec<Finding>,
+    /// The rise of the last pulse, if it was a pin afloat.
+    afloat: Option<Nanos>,
     /// RS and R/W of the last pulse.
     last_kind: (bool, bool),
     log: Vec<Transfer>,
@@ -123,7 +125,13 @@ impl Controller {
     pub(super) fn garble(&mut self, at: Nanos, breach: Breach) {
         (self.watch.garbled, self.watch.run.is_spoiled) = (true, true);
         let is_repeat = |finding: &Finding| finding.rule == breach.0 && finding.at >= self.pulse.rise;
-        if !self.findings.iter().any(is_repeat) {
+        if self.watch.afloat == Some(self.pulse.rise) {
+            // The other lines came down with it.
+            let finding = Finding { rule: breach.0, at, enable: self.enable, message: breach.1 };
+            self.watch
+                .before_wake_ups
+                .extend((!self.watch.before_wake_ups.iter().any(|held| held.rule == finding.rule)).then_some(finding));
+        } else if !self.findings.iter().any(is_repeat) {
             self.report(at, breach);
         }
     }
