@@ -76,7 +76,9 @@ impl Archive {
             (CompressionMethod::STORE, false) => Contents::Stored(BufReader::new(entry), 0),
             (CompressionMethod::DEFLATE, false) => Contents::Deflated(Inflater::new(BufReader::new(entry))),
             _ => {
-                return Err(Problem::new(format!("`{name}` is encrypted, or packed in a way that sigrok does not use")));
+                return Err(Problem::new(format!(
+                    "`{name}` is encrypted, or packed in a way that sigrok does not use"
+                )));
             }
         };
         let (mut total, mut hasher) = (0, crc32fast::Hasher::new());
