@@ -4,6 +4,8 @@
 //! datasheet promises and no more: a value is known or unknown, and busy time is a
 //! window. Where the host breaks a [`Rule`] it raises a [`Finding`].
 //!
+//! To test a Rust driver, start at [`hal`]. To judge a recording, use a [`Monitor`].
+//!
 //! ```
 //! use lcd_hil_emulator::{Bits, Emulator, Nanos, Panel, Pins, Rule};
 //!
@@ -24,12 +26,16 @@ mod address;
 mod bits;
 mod controller;
 mod emulator;
+mod gauge;
+pub mod hal;
 mod instruction;
+mod monitor;
 mod pins;
 mod profile;
 pub mod rom;
 mod rule;
 mod suggest;
+mod transfer;
 mod units;
 mod waveform;
 
@@ -37,11 +43,14 @@ pub use address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE, Lines, Ram};
 pub use bits::Bits;
 pub use controller::{Controller, Memory};
 pub use emulator::{Cell, Emulator};
+pub use gauge::CloseCall;
 pub use instruction::{BUSY_FLAG, EntryMode, Instruction, Width};
+pub use monitor::{Event, Monitor, Recording, Summary};
 pub use pins::{Enable, Line, Pins};
 pub use profile::{Colours, Figure, Limits, Panel, ProfileError, Timing, Timings};
 pub use rule::{Finding, Rule, Severity};
 #[doc(hidden)]
 pub use suggest::{did_you_mean, toml_error};
+pub use transfer::{Operation, Transfer};
 pub use units::{Hertz, Nanos, UnitError};
 pub use waveform::{Moment, VCD_VERSION, VcdWriter};
