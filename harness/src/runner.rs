@@ -2,7 +2,9 @@
 
 use crate::{
     interrupt::Interrupt,
+    mount::Mount,
     record::{CaseRecord, Record, RigKind, Station},
+    session::{Manner, Session},
 };
 use std::{num::NonZero, sync::Arc};
 use time::OffsetDateTime;
@@ -22,6 +24,20 @@ pub struct Job {
     /// How many cases it should report, if that is known.
     pub cases: Option<u64>,
     pub work: Work,
+}
+
+impl Job {
+    pub fn of_one_case(mount: Mount, case: impl FnOnce(&mut Session) -> CaseRecord + Send + 'static) -> Self {
+        Self {
+            station: mount.station(),
+            cases: Some(1),
+            work: Box::new(|interrupt, report| {
+                let mut session = Session::open(mount, Manner::default(), interrupt);
+                report(case(&mut session));
+                session.finish()
+            }),
+        }
+    }
 }
 
 /// Calls `progress` as each case ends. The record has them in the order of the jobs.

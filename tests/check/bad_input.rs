@@ -24,7 +24,14 @@ fn it_names_the_cause(workspace: Workspace, #[case] command: &str, #[case] words
     workspace.write("backwards.vcd", host.vcd() + "#5\n");
     workspace.write("renamed.vcd", host.vcd().replace("RS", "\x1B[2J"));
     assert!(!workspace.run(command).expect(2, &[words]).text.contains('\x1B'));
-    assert_eq!(workspace.record(), record);
+    assert_eq!(
+        std::fs::read_to_string(workspace.path("lcd-hil-out/record.json.previous"))
+            .unwrap()
+            .parse::<serde_json::Value>()
+            .unwrap(),
+        record
+    );
+    assert!(!workspace.path("lcd-hil-out/junit.xml").exists());
 }
 
 #[rstest]

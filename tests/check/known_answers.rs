@@ -89,3 +89,31 @@ fn each_of_sigroks_exports_is_read(
     );
     assert_eq!((check(&workspace, export, PANEL), workspace.rows()), (vec![], CHARACTERS.map(String::from).to_vec()));
 }
+
+/// On the simulated panel, the captured drivers leave what they left on the real ones.
+#[rstest]
+#[case("sigrok/hd44780-blink.sr", PANEL, 0, "hello, world!")]
+#[case("sigrok/hd44780-shiftcursor.vcd", PANEL, 0, "Hello, World?")]
+#[case("sigrok/hd44780-customcharacter.sr", PANEL, 0, "I ⓪ Arduino! ①")]
+#[case("sigrok/hd44780-test_204.csv", PANEL, 0, CHARACTERS[0])]
+#[case("sigrok/hd44780-reset-init-hello.sr", PANEL, 1, "Hello LCD")]
+#[case("arduino/text-4bit.vcd", PANEL, 0, "Boiler 3: 71.5C")]
+#[case("arduino/scroll-8bit.vcd", "NHD-0224BZ-FL-YBW", 0, " 2 going up")]
+#[case("faults/clean-8bit.vcd", PANEL, 0, "fine")]
+#[ignore = "needs LCD_HIL_CAPTURES"]
+fn a_replay_leaves_the_recorded_rows(
+    workspace: Workspace,
+    #[case] file: &str,
+    #[case] panel: &str,
+    #[case] status: i32,
+    #[case] row: &str,
+) {
+    let output = workspace.command(&format!("replay --panel {panel}")).arg(capture(file)).output().unwrap();
+    assert_eq!(
+        (output.status.code(), workspace.rows()[0].as_str()),
+        (Some(status), row),
+        "{}",
+        String::from_utf8_lossy(&output.stdout)
+    );
+    assert!(!workspace.rules().contains(&"readback".to_owned()));
+}

@@ -5,6 +5,7 @@ mod beginnings;
 mod expect;
 mod host;
 mod known_answers;
+mod replay;
 mod resolution;
 mod results;
 #[allow(dead_code)]

@@ -5,6 +5,7 @@ mod bad_input;
 mod bench;
 mod compare;
 mod doctor;
+mod driver;
 mod faults;
 mod html;
 mod main_job;

@@ -1,11 +1,16 @@
 //! Framing: `0x00`, then COBS of (version, sequence number, postcard body, CRC-32C), then `0x00`.
 //!
+//! Where that is shorter, the body is an LZ4 block, and the version has its top bit set.
+//!
 //! The leading zero ends whatever noise came before, so that noise costs no frame.
 
 use crate::{VERSION, message::CHUNK};
 use serde::{Deserialize, Serialize};
 
 const CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISCSI);
+const PACKED: u8 = 0x80;
+const PACKED_VERSION: u8 = VERSION | PACKED;
+const HEADER: usize = 2;
 const MAX_PLAIN: usize = CHUNK + 48;
 
 /// The longest frame on the wire.
@@ -30,9 +35,16 @@ pub enum FrameError {
 /// Frames `body` into `out`, and returns the frame's length.
 pub fn encode<T: Serialize>(sequence: Sequence, body: &T, out: &mut [u8; MAX_FRAME]) -> Result<usize, FrameError> {
     let mut plain = [0; MAX_PLAIN];
-    let length = postcard::to_slice(&(VERSION, sequence, body), &mut plain[..MAX_PLAIN - 4])
+    let mut length = postcard::to_slice(&(VERSION, sequence, body), &mut plain[..MAX_PLAIN - 4])
         .map_err(|_| FrameError::TooLong)?
         .len();
+    let mut block = [0; lz4_flex::block::get_maximum_output_size(MAX_PLAIN)];
+    if let Ok(packed) = lz4_flex::block::compress_into(&plain[HEADER..length], &mut block)
+        && HEADER + packed < length
+    {
+        (plain[0], length) = (PACKED_VERSION, HEADER + packed);
+        plain[HEADER..length].copy_from_slice(&block[..packed]);
+    }
     let crc = CRC.checksum(&plain[..length]);
     plain[length..length + 4].copy_from_slice(&crc.to_le_bytes());
     let encoded = cobs::encode(&plain[..length + 4], &mut out[1..]);
@@ -44,6 +56,7 @@ pub fn encode<T: Serialize>(sequence: Sequence, body: &T, out: &mut [u8; MAX_FRA
 /// Collects bytes into frames.
 pub struct Decoder {
     buffer: [u8; MAX_FRAME],
+    unpacked: [u8; MAX_PLAIN],
     /// Bytes since the last zero. May exceed the buffer, which keeps only the first.
     length: usize,
 }
@@ -51,7 +64,7 @@ pub struct Decoder {
 impl Decoder {
     /// A decoder between frames.
     pub const fn new() -> Self {
-        Self { buffer: [0; MAX_FRAME], length: 0 }
+        Self { buffer: [0; MAX_FRAME], unpacked: [0; MAX_PLAIN], length: 0 }
     }
 
     /// Takes a byte, and returns the frame that it ends, if any.
@@ -65,7 +78,12 @@ impl Decoder {
         }
         match core::mem::take(&mut self.length) {
             0 => None,
-            length => Some(self.buffer.get_mut(..length).ok_or(FrameError::TooLong).and_then(decode)),
+            length => Some(
+                self.buffer
+                    .get_mut(..length)
+                    .ok_or(FrameError::TooLong)
+                    .and_then(|encoded| decode(encoded, &mut self.unpacked)),
+            ),
         }
     }
 }
@@ -76,18 +94,23 @@ impl Default for Decoder {
     }
 }
 
-fn decode<'a, T: Deserialize<'a>>(encoded: &'a mut [u8]) -> Result<(Sequence, T), FrameError> {
+fn decode<'a, T: Deserialize<'a>>(encoded: &'a mut [u8], unpacked: &'a mut [u8]) -> Result<(Sequence, T), FrameError> {
     let length = cobs::decode_in_place(encoded).map_err(|_| FrameError::Corrupt)?;
     let (plain, crc) = encoded[..length].split_last_chunk().ok_or(FrameError::Corrupt)?;
     if CRC.checksum(plain) != u32::from_le_bytes(*crc) {
         return Err(FrameError::Corrupt);
     }
-    match plain {
-        [VERSION, sequence, body @ ..] => match postcard::take_from_bytes(body) {
-            Ok((body, [])) => Ok((*sequence, body)),
-            _ => Err(FrameError::Malformed),
-        },
-        [version, _, ..] => Err(FrameError::Version(*version)),
-        _ => Err(FrameError::Corrupt),
+    let (sequence, body) = match plain {
+        [VERSION, sequence, body @ ..] => (*sequence, body),
+        [PACKED_VERSION, sequence, block @ ..] => {
+            let length = lz4_flex::block::decompress_into(block, unpacked).map_err(|_| FrameError::Malformed)?;
+            (*sequence, &unpacked[..length])
+        }
+        [version, _, ..] => return Err(FrameError::Version(version & !PACKED)),
+        _ => return Err(FrameError::Corrupt),
+    };
+    match postcard::take_from_bytes(body) {
+        Ok((body, [])) => Ok((sequence, body)),
+        _ => Err(FrameError::Malformed),
     }
 }

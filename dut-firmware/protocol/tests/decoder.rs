@@ -29,10 +29,23 @@ proptest! {
     fn noise_is_never_a_frame_and_costs_none(
         noise in vec(any::<u8>(), 0..3 * MAX_FRAME),
         sequence: Sequence,
-        payload in vec(any::<u8>(), 0..=CHUNK),
+        payload in prop_oneof![vec(any::<u8>(), 0..=CHUNK), vec(0..2_u8, 0..=CHUNK)],
     ) {
         prop_assert_eq!(accepted(&[noise, echo(sequence, &payload)].concat()), [(sequence, Some(payload))]);
     }
+
+#[test]
+fn any_body_behind_a_good_crc_is_a_message_or_malformed(version in prop_oneof![Just(0x01), Just(0x81)], body in vec(prop_oneof![0..8_u8, any::<u8>()], 0..60)) {
+let mut plain = [&[version, 7], &body[..]].concat();
+plain.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(&plain).to_le_bytes());
+let mut frame = [0; 100];
+let length = cobs::encode(&plain, &mut frame);
+let mut decoders = [Decoder::new(), Decoder::new()];
+decoders.iter_mut().for_each(|decoder| assert!(frame[..length].iter().all(|&byte| decoder.push::<Request>(byte).is_none())));
+let [device, host] = &mut decoders;
+let outcomes = [device.push::<Request>(0).map(|frame| frame.err()), host.push::<Reply>(0).map(|frame| frame.err())];
+prop_assert!(outcomes.iter().all(|outcome| matches!(outcome, Some(None | Some(FrameError::Malformed)))));
+}
 
     #[test]
     fn a_changed_dropped_or_doubled_byte_loses_that_frame_alone(
@@ -63,6 +76,9 @@ fn an_endless_frame_is_too_long() {
 #[test]
 fn the_largest_reply_fits_the_debug_probes_buffer() {
     let report = Report { end: End::Finished, polls: u16::MAX, samples: u16::MAX, micros: u32::MAX };
-    let reply = Reply { clock: [0xFF; 8], response: Response::Ran { report, results: &[0xFF; CHUNK] } };
-    assert!(frame::encode(0xFF, &reply, &mut [0; MAX_FRAME]).unwrap() <= 4096);
+    let noise: Vec<u8> = (0..CHUNK as u32)
+        .map(|index| crc::Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(&index.pow(2).to_le_bytes()) as u8)
+        .collect();
+    let reply = Reply { clock: [0xFF; 8], response: Response::Ran { report, results: &noise } };
+    assert!((CHUNK..=4096).contains(&frame::encode(0xFF, &reply, &mut [0; MAX_FRAME]).unwrap()));
 }

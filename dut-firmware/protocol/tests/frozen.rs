@@ -75,6 +75,17 @@ fn replies() {
     }
 }
 
+/// An LZ4 encoder has choices, so only the decoder is frozen.
+#[test]
+fn a_packed_body() {
+    let request = Request::Echo(&[b'A'; 40]);
+    assert_eq!(
+        fed("00 08 81 07 3F 01 28 41 01 0C 0F 50 41 41 41 41 41 DE B3 EA 5E 00").push(0),
+        Some(Ok((7, request)))
+    );
+    assert!(framed(&request).len() < 30);
+}
+
 #[test]
 fn another_version_is_told_from_damage() {
     assert_eq!(fed("00 03 02 07 09 01 02 03 04 63 08 26 8C 00").push::<Request>(0), Some(Err(FrameError::Version(2))));

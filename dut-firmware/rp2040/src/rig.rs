@@ -29,6 +29,8 @@ static LCD_HIL_BUILD_ID: u64 = include!(concat!(env!("OUT_DIR"), "/build_id.rs")
 #[used]
 static LCD_HIL_NONCE: AtomicU32 = AtomicU32::new(0);
 
+/// It is not zeroed at boot, and no word of it is used before it has been written.
+#[unsafe(link_section = ".ring")]
 static RING: Storage = Storage::new();
 
 /// Tells the debugger that requests will be heard from now on.

@@ -47,13 +47,12 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<Exit, InputError> {
+        let out = self.output.prepare()?;
         let (started, panels) = (OffsetDateTime::now_utc(), self.panels()?);
         let capture = self.reading.open()?;
 
-        // A fault may lie anywhere in the file, and bad input leaves the last reports alone.
         let (stations, cases): (Vec<_>, Vec<_>) =
             check(&self.reading.name(), capture, &panels, self.decode)?.into_iter().unzip();
-        let out = self.output.prepare()?;
 
         let mut terminal = Terminal::start(&stations, Some(cases.len() as u64));
 

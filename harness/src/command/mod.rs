@@ -4,8 +4,10 @@ mod check;
 mod compare;
 mod conduct;
 mod doctor;
+mod driver;
 mod list;
 mod qualify;
+mod replay;
 mod run;
 mod selection;
 mod selftest;
@@ -55,6 +57,10 @@ enum Command {
     Qualify(qualify::Qualify),
     /// Say whether a new panel, or lot, can replace an old one
     Compare(compare::Compare),
+    /// Play a capture on a rig, and read the panel back
+    Replay(replay::Replay),
+    /// Flash someone's firmware, let it run, and read the panel back
+    Driver(driver::Driver),
     /// Print a completion script for a shell
     Completions { shell: Shell },
 }
@@ -75,6 +81,8 @@ pub fn main() -> ExitCode {
         Command::Doctor(doctor) => doctor.execute(),
         Command::Qualify(qualify) => qualify.execute(),
         Command::Compare(compare) => compare.execute(),
+        Command::Replay(replay) => replay.execute(),
+        Command::Driver(driver) => driver.execute(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "lcd-hil", &mut script);

@@ -12,14 +12,17 @@ pub const READBACK: &str = "readback";
 pub const EXPECT: &str = "expect";
 pub const BUSY_TIME: &str = "busy-time";
 pub const MISSING_VIOLATION: &str = "missing-violation";
-const NOTHING_COMPARED: &str = "nothing-compared";
+pub const NOTHING_COMPARED: &str = "nothing-compared";
 const UNREAD: &str = "unread";
 pub const UNPROMISED: &str = "unpromised";
 pub const NO_TRANSFERS: &str = "no-transfers";
 pub const UNRESOLVED: &str = "unresolved";
 
 /// The findings that are not rules for the host to break, and what each means.
-pub const CHECKS: [(&str, Severity, &str); 9] = [
+pub const CHECKS: [(&str, Severity, &str); 12] = [
+    ("crash", Severity::Error, "a driver's firmware ended in a hard fault, or locked up"),
+    ("margin", Severity::Error, "a measurement is beyond its limit"),
+    ("changed", Severity::Error, "the candidate differs from the baseline in a way that matters"),
     (READBACK, Severity::Error, "the panel returned something other than the emulator's value"),
     (EXPECT, Severity::Error, "the panel returned something other than the script's literal"),
     (BUSY_TIME, Severity::Error, "the busy flag stayed high for longer than the datasheet allows"),

@@ -14,7 +14,7 @@ mod watch;
 pub use findings::CHECKS;
 pub use trace::Trace;
 pub use unjudged::Unjudged;
-pub use watch::{Criteria, Watcher};
+pub use watch::{Criteria, Watcher, judge_contents};
 
 use crate::{
     diagnosis::{Cell, Tally, named_pins},

@@ -20,7 +20,7 @@ mod waveform;
 mod wire;
 
 pub use expect::alone;
-pub use planner::{bare, plan, power_cycle, rehearse};
+pub use planner::{bare, plan, power_cycle, rehearse, try_rehearse};
 pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};
 pub use timeline::{Bus, Player, Reference, StillBusy};
@@ -58,6 +58,15 @@ pub struct Plan {
     pub notes: Vec<String>,
     /// It does not end in two-line mode, and a panel may keep its line mode until it is reset.
     pub leaves_doubt: bool,
+}
+
+/// What reads returned, from the samples of their pulses.
+pub fn bytes(samples: &[u8], width: Width) -> Vec<u8> {
+    if width == Width::Eight {
+        samples.to_vec()
+    } else {
+        samples.as_chunks().0.iter().map(|[high, low]| high & 0xF0 | low >> 4).collect()
+    }
 }
 
 /// Rounds up. For times under 34 seconds.

@@ -36,10 +36,15 @@ pub fn bare(case: &Case, setup: Setup) -> Result<Plan, InputError> {
 
 /// The same for actions that the harness has made up, with the emulator as they leave it.
 pub fn rehearse(actions: &[Action], setup: Setup) -> (Plan, Emulator) {
+    try_rehearse(actions, setup).expect("profiles and rig files bound these times")
+}
+
+/// For actions that may take too long.
+pub fn try_rehearse(actions: &[Action], setup: Setup) -> Planned<(Plan, Emulator)> {
     let mut planner = Planner::new(setup, Origin::Closing);
-    actions.iter().try_for_each(|action| planner.act(action)).expect("profiles and rig files bound these times");
+    actions.iter().try_for_each(|action| planner.act(action))?;
     let emulator = planner.track.emulator().clone();
-    (planner.track.finish(), emulator)
+    Ok((planner.track.finish(), emulator))
 }
 
 /// A power cycle and the wait after it, for a panel whose state is in doubt. The idle bus is

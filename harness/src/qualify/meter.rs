@@ -77,11 +77,7 @@ impl<'a> Meter<'a> {
     pub fn run(&mut self, sequence: &Sequence) -> Result<Vec<u8>, Unjudged> {
         let plan = plan::rehearse(&sequence.actions, self.exact(sequence.width)).0;
         let samples: Vec<u8> = self.observe(&plan)?.into_iter().flat_map(|seen| seen.samples).collect();
-        Ok(if sequence.width == Width::Eight {
-            samples
-        } else {
-            samples.as_chunks().0.iter().map(|[high, low]| high & 0xF0 | low >> 4).collect()
-        })
+        Ok(plan::bytes(&samples, sequence.width))
     }
 }
 

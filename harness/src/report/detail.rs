@@ -2,7 +2,7 @@
 
 use crate::{
     printable::printable,
-    record::{CaseRecord, Finding, Outcome},
+    record::{CaseRecord, Finding, Outcome, RigKind},
 };
 use lcd_hil_emulator::Severity;
 
@@ -57,7 +57,11 @@ fn explain(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<
     let mut lines = vec![match (finding.line, &finding.statement, case.outcome) {
         (Some(line), Some(statement), _) => format!("{label} {}:{line}: {statement}", case.script),
         (.., outcome) if case.script.is_empty() || matches!(outcome, Outcome::Error | Outcome::Skipped) => {
-            return vec![format!("{label} {}", finding.message)];
+            let mut lines = vec![format!("{label} {}", summary(finding))];
+            lines.extend(
+                finding.mismatches.iter().take(most_mismatches).skip(1).map(|mismatch| format!("  {mismatch}")),
+            );
+            return lines;
         }
         _ => format!("{label} {}:{}: in the readback that closes the case", case.script, case.line),
     }];
@@ -75,10 +79,11 @@ fn explain(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<
 
 fn screens(case: &CaseRecord) -> Vec<String> {
     let boxed = |rows: &[String]| rows.iter().map(|row| format!("  |{row}|")).collect::<Vec<_>>();
-    let mut lines = vec!["screen as read:".to_owned()];
+    let is_read = case.rig_kind != RigKind::None;
+    let mut lines = vec![if is_read { "screen as read:" } else { "screen, as far as it is certain:" }.to_owned()];
     lines.extend(boxed(&case.screen));
     if case.expected_screen != case.screen {
-        lines.push("screen expected:".to_owned());
+        lines.push(if is_read { "screen expected:" } else { "screen as the driver meant it:" }.to_owned());
         lines.extend(boxed(&case.expected_screen));
     }
     lines

@@ -3,6 +3,7 @@
 use super::{
     Observations, Rig, RigError,
     device::{Connection, Device},
+    guest::{Ending, Guest, Sighting, Witness},
     lock::Lock,
     power_command::PowerCommand,
 };
@@ -43,6 +44,8 @@ impl Default for Remedies {
 
 pub struct Upkeep {
     pub connect: Connector,
+    /// Starts watching a guest.
+    pub watch: Box<dyn Fn() -> Box<dyn Witness> + Send>,
     pub power_cycle: Option<PowerCommand>,
     /// How long a probe that has dropped off the USB, or been power-cycled, is given to come back.
     pub return_time: Duration,
@@ -82,9 +85,7 @@ impl Bench {
         if remedy == Remedy::PowerCycle && self.upkeep.power_cycle.is_none() {
             return None;
         }
-        (self.time_before, self.firmware) = (self.clock(), self.firmware());
-        let mut device = self.device.take();
-        self.log.extend(device.iter_mut().flat_map(Device::take_log));
+        let device = self.take_device();
         if remedy == Remedy::Reset {
             return device.map(|device| device.restart().map(|device| self.device = Some(device)));
         }
@@ -96,6 +97,12 @@ impl Bench {
             // A bench that was never there is not waited for.
             _ => self.connect(if self.firmware.is_some() { self.upkeep.return_time } else { Duration::ZERO }),
         })
+    }
+
+    fn take_device(&mut self) -> Option<Device> {
+        (self.time_before, self.firmware) = (self.clock(), self.firmware());
+        self.log.extend(self.device.iter_mut().flat_map(Device::take_log));
+        self.device.take()
     }
 
     fn device(&mut self) -> Result<&mut Device, RigError> {
@@ -110,6 +117,17 @@ impl Rig for Bench {
 
     fn test_link(&mut self, frames: usize) -> Result<(), RigError> {
         self.device()?.test_link(frames)
+    }
+
+    fn host(&mut self, guest: &Guest, see: &mut dyn FnMut(Sighting)) -> Result<Ending, RigError> {
+        let mut target = self.take_device().ok_or(RigError::Disconnected)?.into_target();
+        let ending = guest.run(&mut target, &self.upkeep.watch, &self.interrupt, see)?;
+        drop(target);
+        // If this fails, the next piece of work finds no device, and that is recovered from without a second run.
+        if let Err(error) = self.connect(Duration::ZERO) {
+            self.log.push(format!("warn: {error}"));
+        }
+        Ok(ending)
     }
 
     fn recover(&mut self, mut error: RigError, remedies: &mut Remedies) -> Result<(), RigError> {

@@ -52,8 +52,13 @@ impl Device {
         // The port first: if it is wrong, nothing has been flashed.
         let link = Link::open(&connection.port, connection.patience)?;
         let mut target = Target::attach(connection.probe, connection.swd_khz)?;
-        let flashed = target.install()?;
+        let flashed = target.install(target.image.elf)?;
         Self { target, link, baud: connection.baud, flashed, slots: Slots::default(), interrupt }.restart()
+    }
+
+    /// Gives up the link.
+    pub fn into_target(self) -> Target {
+        self.target
     }
 
     /// Resets the MCU, and brings the link up as fast as it will go.
@@ -113,7 +118,8 @@ impl Device {
     }
 
     fn echo(&mut self, attempts: u32) -> Result<(), RigError> {
-        let pattern: Vec<u8> = (0..=u8::MAX).cycle().take(CHUNK).collect();
+        // Every byte value, in eight different orders, so that the frame cannot be packed.
+        let pattern: Vec<u8> = (0..CHUNK).map(|index| (index * (index / 256 * 2 + 1)) as u8).collect();
         self.exchange(Request::Echo(&pattern), Nanos::ZERO, attempts, |response| {
             (response == Response::Bytes(&pattern)).then_some(())
         })

@@ -67,7 +67,9 @@ impl<T, E: Error> Doing<T> for Result<T, E> {
     fn doing(self, what: &str) -> Result<T, RigError> {
         self.map_err(|error| {
             let chain = std::iter::successors(Some(&error as &dyn Error), |&error| error.source());
-            let causes: Vec<String> = chain.map(|error| error.to_string().trim_end_matches('.').to_owned()).collect();
+            let causes: Vec<String> = chain
+                .map(|error| error.to_string().lines().next().unwrap_or_default().trim_end_matches('.').to_owned())
+                .collect();
             RigError::Access { doing: what.to_owned(), cause: causes.join(": ") }
         })
     }

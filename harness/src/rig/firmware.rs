@@ -1,7 +1,7 @@
-//! The embedded firmware image, and its defmt log format.
+//! The embedded firmware image.
 
 use super::{RigError, error::Doing};
-use defmt_decoder::{DecodeError, Table};
+
 use lcd_hil_protocol::{BUILD_ID_SYMBOL, NONCE_SYMBOL, WORKING_SYMBOL};
 use object::{Object, ObjectSection, ObjectSymbol};
 
@@ -10,8 +10,6 @@ pub struct Image {
     pub build_id: u64,
     pub nonce_address: u64,
     pub working_address: u64,
-    pub rtt_address: u64,
-    table: Table,
 }
 
 fn damaged(cause: impl ToString) -> RigError {
@@ -35,24 +33,6 @@ impl Image {
             build_id: u64::from_le_bytes(build_id),
             nonce_address: address(NONCE_SYMBOL)?,
             working_address: address(WORKING_SYMBOL)?,
-            rtt_address: address("_SEGGER_RTT")?,
-            table: Table::parse(elf).map_err(damaged)?.ok_or_else(|| damaged("no defmt table"))?,
         })
-    }
-
-    /// Takes the complete log messages out of `bytes`. Each ends in a zero.
-    pub fn decode_log(&self, bytes: &mut Vec<u8>) -> Vec<String> {
-        let complete = bytes.iter().rposition(|&byte| byte == 0).map_or(0, |last| last + 1);
-        let mut decoder = self.table.new_stream_decoder();
-        decoder.received(bytes.drain(..complete).as_slice());
-        std::iter::from_fn(|| match decoder.decode() {
-            Ok(frame) => {
-                let level = frame.level().map_or("print", |level| level.as_str());
-                Some(format!("{level}: {}", frame.display_message().to_string().replace('\n', " ")))
-            }
-            Err(DecodeError::Malformed) => Some("warn: a damaged log message".to_owned()),
-            Err(DecodeError::UnexpectedEof) => None,
-        })
-        .collect()
     }
 }

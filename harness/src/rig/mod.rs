@@ -9,8 +9,10 @@ pub mod discovery;
 mod error;
 mod file;
 mod firmware;
+mod guest;
 mod link;
 mod lock;
+mod log;
 mod model;
 mod power_command;
 #[cfg(all(test, unix))]
@@ -24,6 +26,7 @@ pub use bench::Remedies;
 pub use error::RigError;
 pub use file::RigFile;
 pub use firmware::Image;
+pub use guest::{Ending, Guest, Sighting};
 pub use spec::RigSpec;
 
 use crate::{
@@ -65,6 +68,11 @@ pub trait Rig: Send {
     /// Has this many full frames echoed, if there is a link.
     fn test_link(&mut self, _frames: usize) -> Result<(), RigError> {
         Ok(())
+    }
+
+    /// Runs someone's firmware in place of its own, and puts its own back without disturbing the panel.
+    fn host(&mut self, _guest: &Guest, _see: &mut dyn FnMut(Sighting)) -> Result<Ending, RigError> {
+        Err(RigError::Disconnected)
     }
 
     /// Gets the rig going again after `error`, or gives the last error once no remedy is left.

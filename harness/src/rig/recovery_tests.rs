@@ -3,22 +3,25 @@
 use super::{
     Observations, Remedies, Rig, RigError, RigSpec,
     bench::{Bench, Upkeep},
+    guest::{Guest, Witness},
     link::Patience,
     power_command::PowerCommand,
     spec::virtual_upkeep,
 };
 use crate::{
+    driver::DriverTest,
     mount::Mount,
     plan::Program,
     record::{CaseRecord, Outcome, Station},
+    script::Expectations,
     session::Session,
     testing::{KS0066U, case, model, panel},
 };
 use lcd_hil_emulator::{Nanos, Pins, Width};
-use lcd_hil_virtual_rig::{Glitch, Mishap, SimulatedPanel, Towards, VirtualRig};
+use lcd_hil_virtual_rig::{Glitch, Mishap, Recorder, SimulatedPanel, Towards, VirtualRig};
 use oorandom::Rand32;
 use rstest::rstest;
-use std::{sync::Arc, time::Duration};
+use std::{collections::BTreeSet, path::Path, sync::Arc, time::Duration};
 
 const PATIENT: Patience = Patience { factor: 3, slack: Duration::from_secs(2) };
 const PASSES: &str = "init; write 0x01";
@@ -142,7 +145,8 @@ fn the_power_cycle_command_is_the_last_resort_and_meets_no_shell() {
         arguments: vec![name.to_owned()],
         folder: folder.path().to_owned(),
     };
-    let mut session = session(Upkeep { connect, power_cycle: Some(command), return_time: Duration::ZERO, _lock: None });
+    let mut session =
+        session(Upkeep { connect, power_cycle: Some(command), ..virtual_upkeep(Arc::clone(&rig), PATIENT) });
     rig.inject(Mishap::ProbeGone(false));
     let record = run(&mut session, "init; repeat 100; clear; end");
     let remedies: Vec<&str> = record.recoveries.iter().filter_map(|said| said.split(',').next()).collect();
@@ -150,6 +154,36 @@ fn the_power_cycle_command_is_the_last_resort_and_meets_no_shell() {
         (record.outcome, remedies),
         (Outcome::Passed, vec!["reset the MCU", "reconnected", "ran the power-cycle command"])
     );
+}
+
+/// With only a clock to watch it by, as on a bench.
+#[rstest]
+#[case("good", Outcome::Passed, &[])]
+#[case("broken", Outcome::Failed, &["expect"])]
+fn without_a_pin_trace_a_driver_is_judged_by_the_readback_alone(
+    #[case] variant: &str,
+    #[case] outcome: Outcome,
+    #[case] rules: &[&str],
+) {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let guest = Guest::read(&root.join(format!("tests/firmware/{variant}.elf")), Duration::from_secs(60)).unwrap();
+    let expectations = Expectations::load(&root.join("dut-firmware/example/expect.lcd"), &panel(KS0066U)).unwrap();
+    let rig = virtual_rig();
+    let recorded = Arc::clone(&rig);
+    let watch = Box::new(move || Box::new(Blind(recorded.record())) as _);
+    let test = DriverTest { name: variant.to_owned(), guest, expectations, strict: true, cold_start: false };
+    let record = test.run(&mut session(Upkeep { watch, ..virtual_upkeep(rig, PATIENT) }));
+    let found: BTreeSet<&str> = record.findings.iter().map(|finding| finding.rule.as_str()).collect();
+    assert_eq!((record.outcome, Vec::from_iter(found)), (outcome, rules.to_vec()));
+    assert!(record.notes[0].contains("no timing rule was checked"));
+}
+
+struct Blind(Recorder);
+
+impl Witness for Blind {
+    fn elapsed(&self) -> Duration {
+        self.0.elapsed()
+    }
 }
 
 /// Fails at one program. The panel behind it is bad up to then, and good from then on.
@@ -200,7 +234,7 @@ fn run_with_glitches(seed: u64) -> (Vec<Outcome>, u32) {
                 [random.rand_range(0..3) as usize];
             rig.inject(Mishap::Glitch(
                 [Towards::Chip, Towards::Host][index % 2],
-                random.rand_range(0..600) as usize,
+                random.rand_range(0..150) as usize,
                 glitch,
             ));
         }

@@ -13,7 +13,10 @@ use super::{
 use crate::{input::InputError, interrupt::Interrupt, plan::Tolerances, record::RigKind};
 use lcd_hil_emulator::did_you_mean;
 use lcd_hil_virtual_rig::SimulatedPanel;
-use std::{path::Path, time::Duration};
+use std::{
+    path::Path,
+    time::{Duration, Instant},
+};
 #[cfg(unix)]
 use {lcd_hil_virtual_rig::VirtualRig, std::sync::Arc};
 
@@ -33,8 +36,15 @@ pub enum RigSpec {
 /// The rig is kept for as long as the connector.
 #[cfg(unix)]
 pub(super) fn virtual_upkeep(rig: Arc<VirtualRig>, patience: Patience) -> Upkeep {
+    let watched = Arc::clone(&rig);
     let connect = Box::new(move || Ok(Connection { patience, ..virtual_connection(&rig) }));
-    Upkeep { connect, power_cycle: None, return_time: Duration::ZERO, _lock: None }
+    Upkeep {
+        connect,
+        watch: Box::new(move || Box::new(watched.record())),
+        power_cycle: None,
+        return_time: Duration::ZERO,
+        _lock: None,
+    }
 }
 
 #[cfg(unix)]
@@ -56,7 +66,13 @@ fn bench_upkeep(file: RigFile, interrupt: &Interrupt) -> Result<Upkeep, RigError
         let (probe, port) = discovery::open(&file.probe, file.port.as_deref())?;
         Ok(Connection { probe, port, baud: file.baud, swd_khz: file.swd_khz, patience: BENCH_PATIENCE })
     });
-    Ok(Upkeep { connect, power_cycle, return_time: USB_RETURN_TIME, _lock })
+    Ok(Upkeep {
+        connect,
+        watch: Box::new(|| Box::new(Instant::now())),
+        power_cycle,
+        return_time: USB_RETURN_TIME,
+        _lock,
+    })
 }
 
 impl RigSpec {

@@ -1,12 +1,11 @@
 //! The MCU as seen through probe-rs: flash, reset, health and the RTT log.
 
-use super::{RigError, error::Doing, firmware::Image};
+use super::{RigError, error::Doing, firmware::Image, log::Log};
 use lcd_hil_protocol::{LISTENING, pins::Levels};
 use probe_rs::{
     Core, CoreStatus, MemoryInterface, Permissions, Session,
     flashing::{DownloadOptions, ElfLoader, FlashProgress},
     probe::{Probe, WireProtocol},
-    rtt::Rtt,
 };
 use std::{
     io::Cursor,
@@ -16,11 +15,11 @@ use std::{
 
 const CHIP: &str = "RP2040";
 const HALT_TIMEOUT: Duration = Duration::from_secs(2);
-/// The part of the RTT control block that marks it as valid.
-const RTT_ID_WORDS: usize = 4;
 const BOOT_POLL_PERIOD: Duration = Duration::from_millis(5);
 /// The register that says which blocks are out of reset, and the pins' bit in it.
 const RESET_DONE: u64 = 0x4000_C008;
+/// The alias that sets bits of the register that holds them in reset.
+const RESET_SET: u64 = 0x4000_E000;
 const IO_BANK0: u32 = 1 << 5;
 /// IO_BANK0's GPIO0_CTRL, with eight bytes to the next pin's, and the function that drives nothing.
 const GPIO_CONTROL: u64 = 0x4001_4004;
@@ -32,8 +31,7 @@ pub struct Target {
     pub image: Image,
     /// The nonce that the firmware has been shown to hold. Only a reset changes it.
     nonce: Option<[u8; 4]>,
-    rtt: Option<Rtt>,
-    undecoded: Vec<u8>,
+    rtt: Log,
     log: Vec<String>,
 }
 
@@ -44,16 +42,18 @@ impl Target {
         let session = probe
             .attach(CHIP, Permissions::new())
             .doing("attach to the RP2040 (check its power, the SWD wires, and that no other program has the probe)")?;
-        Ok(Self { session, image: Image::built_in()?, nonce: None, rtt: None, undecoded: Vec::new(), log: Vec::new() })
+        let image = Image::built_in()?;
+        let rtt = Log::of(image.elf).map_err(std::io::Error::other).doing("read the built-in firmware")?;
+        Ok(Self { session, image, nonce: None, rtt, log: Vec::new() })
     }
 
-    /// Flashes the firmware unless it is there already. Returns whether it did.
-    pub fn install(&mut self) -> Result<bool, RigError> {
+    /// Flashes a firmware unless it is there already. Returns whether it did.
+    pub fn install(&mut self, elf: &[u8]) -> Result<bool, RigError> {
         let mut loader = self.session.target().flash_loader();
-        let mut elf = Cursor::new(self.image.elf);
+        let mut elf = Cursor::new(elf);
         loader
             .load_image(&mut self.session, &mut elf, ElfLoader(Default::default()), None)
-            .doing("load the built-in firmware")?;
+            .doing("load the firmware")?;
         // `DownloadOptions::preverify` would say this, but the library never reads it.
         // Flash that is blank or half written may not even be readable, so any error means "differs".
         if loader.verify(&mut self.session, &mut FlashProgress::empty()).is_ok() {
@@ -67,7 +67,7 @@ impl Target {
 
     /// A reset drops all lines at once. In the middle of a read, that would turn the data
     /// transceiver against the panel; so the enables go to their pull-downs first.
-    fn release_enables(&mut self) -> Result<(), RigError> {
+    pub fn release_enables(&mut self) -> Result<(), RigError> {
         const DOING: &str = "release the enable lines";
         let mut core = self.core()?;
         if core.read_word_32(RESET_DONE).doing(DOING)? & IO_BANK0 == 0 {
@@ -84,15 +84,29 @@ impl Target {
     /// Starts the firmware afresh, whatever it was doing. The panel keeps its power.
     pub fn restart(&mut self) -> Result<(), RigError> {
         self.release_enables()?;
-        (self.nonce, self.rtt, self.undecoded) = (None, None, Vec::new());
-        let (rtt, nonce) = (self.image.rtt_address, self.image.nonce_address);
-        let mut core = self.core()?;
+        self.nonce = None;
+        let nonce = self.image.nonce_address;
+        let mut core = self.session.core(0).doing("reach the MCU's core")?;
         core.reset_and_halt(HALT_TIMEOUT)
-            // RAM outlasts a reset, and what is left there must not pass for this boot's.
-            .and_then(|_| core.write_32(rtt, &[0; RTT_ID_WORDS]))
+            .and_then(|_| self.rtt.forget(&mut core))
             .and_then(|()| core.write_word_32(nonce, 0))
             .and_then(|()| core.run())
             .doing("reset the MCU")
+    }
+
+    /// Leaves core 0 halted at its reset vector, and the pins as at power-on, which a reset of the core alone
+    /// does not. Core 1 is let run: while it is halted, so is the timer.
+    pub fn reset_for_guest(&mut self) -> Result<(), RigError> {
+        const DOING: &str = "reset the MCU";
+        self.release_enables()?;
+        let mut core = self.core()?;
+        core.reset_and_halt(HALT_TIMEOUT)
+            .and_then(|_| core.write_word_32(RESET_SET, IO_BANK0))
+            .and_then(|()| core.flush())
+            .doing(DOING)?;
+        drop(core);
+        let mut other = self.session.core(1).doing(DOING)?;
+        other.core_halted().and_then(|halted| if halted { other.run() } else { Ok(()) }).doing(DOING)
     }
 
     /// Waits after a restart until the firmware's UART is up.
@@ -150,22 +164,12 @@ impl Target {
     }
 
     fn read_log(&mut self) -> Result<(), RigError> {
-        const DOING: &str = "read the firmware's log";
-        let mut core = self.session.core(0).doing(DOING)?;
-        let rtt = match &mut self.rtt {
-            Some(rtt) => rtt,
-            none => none.insert(Rtt::attach_at(&mut core, self.image.rtt_address).doing(DOING)?),
-        };
-        for channel in rtt.up_channels().iter_mut().take(1) {
-            let mut buffer = vec![0; channel.buffer_size()];
-            let length = channel.read(&mut core, &mut buffer).doing(DOING)?;
-            self.undecoded.extend(&buffer[..length]);
-        }
-        self.log.extend(self.image.decode_log(&mut self.undecoded));
+        let lines = self.rtt.read(&mut self.session.core(0).doing("reach the MCU's core")?)?;
+        self.log.extend(lines);
         Ok(())
     }
 
-    fn core(&mut self) -> Result<Core<'_>, RigError> {
+    pub fn core(&mut self) -> Result<Core<'_>, RigError> {
         self.session.core(0).doing("reach the MCU's core")
     }
 }

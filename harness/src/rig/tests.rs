@@ -59,7 +59,9 @@ fn the_shipped_firmware_is_built_from_these_sources() {
 
 #[test]
 fn the_shipped_firmware_names_no_folder_of_its_builder() {
-    let text = String::from_utf8_lossy(lcd_hil_fixtures::FIRMWARE_ELF);
+    let examples: [&[u8]; 2] =
+        [include_bytes!("../../../tests/firmware/good.elf"), include_bytes!("../../../tests/firmware/broken.elf")];
+    let text = String::from_utf8_lossy(&[lcd_hil_fixtures::FIRMWARE_ELF, &examples.concat()].concat()).into_owned();
     assert_eq!(
         ["/home/", "/root/", "/Users/", "/usr/", ".cargo", "registry/"].map(|part| text.contains(part)),
         [false; 6]

@@ -12,6 +12,8 @@ pub struct Expectations {
     pub lines: Vec<Expected>,
     /// The rules that are broken on purpose, each with the line that says so.
     pub violations: Vec<(Rule, u32)>,
+    /// That of the last `init`, for a readback that has no other way to know it.
+    pub line_mode: Option<Lines>,
 }
 
 #[derive(Debug, Clone)]
@@ -39,8 +41,9 @@ impl Expectations {
                 source: Arc::clone(&case.source),
                 lines: vec![],
                 violations: vec![],
+                line_mode: None,
             });
-            found.lines.extend(lines(case, panel, width)?);
+            found.lines.extend(lines(case, panel, width, &mut found.line_mode)?);
             found.violations.extend(&case.violations);
         }
         found.filter(|found| !(found.lines.is_empty() && found.violations.is_empty())).ok_or_else(|| {
@@ -53,7 +56,7 @@ impl Expectations {
     }
 }
 
-fn lines(case: &Case, panel: &Panel, width: Width) -> Result<Vec<Expected>, InputError> {
+fn lines(case: &Case, panel: &Panel, width: Width, line_mode: &mut Option<Lines>) -> Result<Vec<Expected>, InputError> {
     let first: &[Enable] = if case.each_controller { panel.enables() } else { &[Enable::E1] };
     let (mut lines, mut enables) = (Vec::new(), first);
     case.unroll(panel, width, &mut |place, action| {
@@ -62,7 +65,7 @@ fn lines(case: &Case, panel: &Panel, width: Width) -> Result<Vec<Expected>, Inpu
                 enables = selected
             }
             Action::Select(_) => return Err(format!("{} has one controller; remove this line", panel.part)),
-            Action::Init { .. } => enables = first,
+            Action::Init { lines, .. } => (enables, *line_mode) = (first, Some(*lines)),
             Action::Expect(expectation) => {
                 fits(expectation, panel)?;
                 lines.push(Expected { place: place.clone(), enables, expectation: expectation.clone() });

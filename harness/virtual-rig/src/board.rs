@@ -1,7 +1,7 @@
 //! The reference rig's wiring, between the chip's pads and the panel.
 
 use crate::SimulatedPanel;
-use lcd_hil_emulator::{Bits, Nanos, Pins};
+use lcd_hil_emulator::{Bits, Moment, Nanos, Pins};
 use lcd_hil_protocol::pins::{FIRST_BUS_GPIO, Levels};
 
 /// What the panel gets from these levels, of which the MCU drives the data lines in `driven`.
@@ -20,8 +20,12 @@ pub fn pins(levels: Levels, driven: u8) -> Pins {
 pub struct Board {
     pub panel: SimulatedPanel,
     pub pins: Pins,
-    /// Each change of `pins`, while someone wants them.
-    pub trace: Option<Vec<(Nanos, Pins)>>,
+    /// Each change of `pins`, and each new value read, while someone wants them.
+    pub trace: Option<Vec<Moment>>,
+    /// Someone else's firmware is running. Contention is then its mistake, for the judge to find.
+    pub has_guest: bool,
+    /// What the core has read in this pulse.
+    read: Bits,
     /// How often an enable has risen.
     pub pulses: u64,
     /// Overrides the load switch, from the next change of the pins.
@@ -32,7 +36,17 @@ pub struct Board {
 
 impl Board {
     pub fn new(panel: SimulatedPanel) -> Self {
-        Self { panel, pins: Pins::IDLE, trace: None, pulses: 0, supply_stuck: None, high: 0, driven: 0 }
+        Self {
+            panel,
+            pins: Pins::IDLE,
+            trace: None,
+            has_guest: false,
+            read: Bits::UNKNOWN,
+            pulses: 0,
+            supply_stuck: None,
+            high: 0,
+            driven: 0,
+        }
     }
 
     /// The chip drives the GPIOs in `driven` to `levels`. Returns whether that is a change.
@@ -44,14 +58,31 @@ impl Board {
         let pins = pins(Levels((self.high >> FIRST_BUS_GPIO) as u16), (driven >> FIRST_BUS_GPIO) as u8);
         let pins = Pins { power: self.supply_stuck.unwrap_or(pins.power), ..pins };
         if pins != self.pins {
-            self.pulses += u64::from((pins.e1 || pins.e2) && !(self.pins.e1 || self.pins.e2));
+            let rises = (pins.e1 || pins.e2) && !(self.pins.e1 || self.pins.e2);
+            self.pulses += u64::from(rises);
+            if rises || !pins.rw {
+                self.read = Bits::UNKNOWN;
+            }
             self.pins = pins;
             self.panel.drive(at, pins);
-            if let Some(trace) = &mut self.trace {
-                trace.push((at, pins));
-            }
+            self.record(at);
         }
         true
+    }
+
+    /// The core looks at the pads.
+    pub fn sampled(&mut self, at: Nanos) {
+        let read = self.panel.read(at).filter(|_| self.pins.e1 || self.pins.e2).map(Bits::known);
+        if let Some(read) = read.filter(|&read| read != self.read) {
+            self.read = read;
+            self.record(at);
+        }
+    }
+
+    pub fn record(&mut self, at: Nanos) {
+        if let Some(trace) = &mut self.trace {
+            trace.push(Moment { at, pins: self.pins, read: self.read });
+        }
     }
 
     /// The level at every pad just before `at`.

@@ -19,4 +19,4 @@ pub use board::pins;
 pub use mishap::{Glitch, Mishap, Towards};
 pub use panel::{CellDefect, Defect, Family, Fault, Operation, Quirk, SimulatedPanel, Slip};
 #[cfg(unix)]
-pub use rig::VirtualRig;
+pub use rig::{Recorder, VirtualRig};

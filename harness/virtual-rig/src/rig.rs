@@ -8,7 +8,7 @@ use crate::{
     mishap::Usb,
     probe::VirtualProbe,
 };
-use lcd_hil_emulator::{Nanos, Pins};
+use lcd_hil_emulator::{Moment, Nanos, Pins};
 use parking_lot::{FairMutex, Mutex};
 use probe_rs::probe::Probe;
 use std::{
@@ -85,7 +85,46 @@ impl VirtualRig {
 
     /// Every change at the panel's pins since the last call. The first call starts the recording.
     pub fn take_trace(&self) -> Vec<(Nanos, Pins)> {
-        self.chip.lock().board().trace.replace(Vec::new()).unwrap_or_default()
+        let moments = self.chip.lock().board().trace.replace(Vec::new()).unwrap_or_default();
+        moments.into_iter().map(|moment| (moment.at, moment.pins)).collect()
+    }
+
+    /// Watches someone else's firmware, from now until the recorder is dropped.
+    pub fn record(&self) -> Recorder {
+        let mut chip = self.chip.lock();
+        let (start, board) = (chip.now(), chip.board());
+        (board.has_guest, board.trace) = (true, Some(Vec::new()));
+        board.record(start);
+        Recorder { chip: Arc::clone(&self.chip), start }
+    }
+}
+
+/// A logic analyser on the panel's pins.
+pub struct Recorder {
+    chip: Arc<FairMutex<Chip>>,
+    start: Nanos,
+}
+
+impl Recorder {
+    /// The chip's time since the start. `None` while the chip has nothing to wait for.
+    pub fn time(&self) -> Option<Nanos> {
+        let chip = self.chip.lock();
+        (!chip.is_idle()).then(|| chip.now().since(self.start))
+    }
+
+    /// What has happened since the last call, with times from the start.
+    pub fn take(&self) -> Vec<Moment> {
+        let moments = self.chip.lock().board().trace.replace(Vec::new()).unwrap_or_default();
+        moments.into_iter().map(|moment| Moment { at: moment.at.since(self.start), ..moment }).collect()
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        let mut chip = self.chip.lock();
+        let board = chip.board();
+        (board.has_guest, board.trace) = (false, None);
+        board.panel.forget_contention();
     }
 }
 

@@ -1,19 +1,27 @@
-//! Checks `expect` lines against the emulator's final state. What it does not know has not been shown.
+//! Checks `expect` lines against a final state. What is not known has not been shown.
 
 use super::super::{describe, findings::EXPECT};
 use crate::{
     record::Finding,
     script::{Expectation, Expectations, Expected},
 };
-use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Emulator, Enable, Lines, Memory, Panel, Ram, Severity, rom};
+use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Emulator, Enable, Lines, Panel, Ram, Severity, rom};
 
 const MISMATCHES_KEPT: usize = 256;
 
+/// What a module holds, by the emulator or by its readback.
+pub struct Held<'a> {
+    /// It says which cells each row shows.
+    pub layout: &'a Emulator,
+    pub ram: &'a dyn Fn(Enable, Ram, u8) -> Bits,
+    pub address: &'a dyn Fn(Enable) -> Option<u8>,
+}
+
 /// A finding for each line that does not hold, and how many bytes were compared.
-pub fn check(expectations: &Expectations, panel: &Panel, emulator: &Emulator) -> (Vec<Finding>, usize) {
+pub fn check(expectations: &Expectations, panel: &Panel, held: &Held) -> (Vec<Finding>, usize) {
     let (mut findings, mut compared) = (Vec::<Finding>::new(), 0);
     for expected in &expectations.lines {
-        let (bytes, mismatches) = compare(expected, panel, emulator);
+        let (bytes, mismatches) = compare(expected, panel, held);
         compared += bytes;
         let line = Some(expected.place.line);
         for text in mismatches {
@@ -36,28 +44,27 @@ pub fn finding(check: &str, expectations: &Expectations, line: u32, text: &str) 
     Finding { line: Some(line), ..Finding::new(check, Severity::Error, message) }
 }
 
-fn compare(expected: &Expected, panel: &Panel, emulator: &Emulator) -> (usize, Vec<String>) {
-    let each = |compare: &dyn Fn(&Memory, &str) -> Vec<String>| -> Vec<String> {
-        let one = |&enable: &Enable| compare(emulator.controller(enable).memory(), &describe::on(panel, &[enable]));
+fn compare(expected: &Expected, panel: &Panel, held: &Held) -> (usize, Vec<String>) {
+    let each = |compare: &dyn Fn(Enable, &str) -> Vec<String>| -> Vec<String> {
+        let one = |&enable: &Enable| compare(enable, &describe::on(panel, &[enable]));
         expected.enables.iter().flat_map(one).collect()
     };
     let controllers = expected.enables.len();
     match expected.expectation {
-        Expectation::Row(row, ref bytes) => {
-            (panel.columns.into(), compare_row(emulator, row, bytes).into_iter().collect())
-        }
-        Expectation::Address(address) | Expectation::Busy(_, Some(address)) => {
-            (controllers, each(&|memory, on| compare_address(memory, on, address).into_iter().collect()))
-        }
+        Expectation::Row(row, ref bytes) => (panel.columns.into(), compare_row(held, row, bytes).into_iter().collect()),
+        Expectation::Address(address) | Expectation::Busy(_, Some(address)) => (
+            controllers,
+            each(&|enable, on| compare_address((held.address)(enable), on, address).into_iter().collect()),
+        ),
         Expectation::Busy(_, None) => (0, Vec::new()),
         Expectation::Ram(ram, start, ref bytes) => {
-            (controllers * bytes.len(), each(&|memory, on| compare_ram(memory, on, ram, start, bytes)))
+            (controllers * bytes.len(), each(&|enable, on| compare_ram(held, enable, on, ram, start, bytes)))
         }
     }
 }
 
-fn compare_row(emulator: &Emulator, row: u8, bytes: &[u8]) -> Option<String> {
-    let rows = emulator.codes(|enable, address| emulator.controller(enable).memory().get(Ram::Ddram, address).byte());
+fn compare_row(held: &Held, row: u8, bytes: &[u8]) -> Option<String> {
+    let rows = held.layout.codes(|enable, address| (held.ram)(enable, Ram::Ddram, address).byte());
     let shown = &rows[usize::from(row - 1)];
     let wanted: Vec<_> = bytes.iter().copied().chain(std::iter::repeat(b' ')).map(Some).take(shown.len()).collect();
     let column = shown.iter().zip(&wanted).position(|(shown, wanted)| shown != wanted)? + 1;
@@ -69,22 +76,22 @@ fn compare_row(emulator: &Emulator, row: u8, bytes: &[u8]) -> Option<String> {
     ))
 }
 
-fn compare_address(memory: &Memory, on: &str, wanted: u8) -> Option<String> {
-    match memory.address() {
-        Some((_, address)) if address == wanted => None,
-        Some((_, address)) => Some(format!("address counter{on}: expected {wanted:#04X}, is {address:#04X}")),
+fn compare_address(address: Option<u8>, on: &str, wanted: u8) -> Option<String> {
+    match address {
+        Some(address) if address == wanted => None,
+        Some(address) => Some(format!("address counter{on}: expected {wanted:#04X}, is {address:#04X}")),
         None => Some(format!("address counter{on}: expected {wanted:#04X}, but the recording leaves it unknown")),
     }
 }
 
-fn compare_ram(memory: &Memory, on: &str, ram: Ram, start: u8, bytes: &[u8]) -> Vec<String> {
-    let lines = memory.lines().unwrap_or(Lines::Two);
+fn compare_ram(held: &Held, enable: Enable, on: &str, ram: Ram, start: u8, bytes: &[u8]) -> Vec<String> {
+    let lines = held.layout.controller(enable).memory().lines().unwrap_or(Lines::Two);
     let mismatch = |(offset, &byte): (usize, &u8)| {
         let (address, wanted) = match (ram, lines.index(start)) {
             (Ram::Cgram, _) => (((usize::from(start) + offset) % CGRAM_SIZE) as u8, Bits::new(byte, CGRAM_VISIBLE)),
             (Ram::Ddram, index) => (index.map_or(start, |index| lines.address(index + offset)), Bits::known(byte)),
         };
-        match memory.get(ram, address) {
+        match (held.ram)(enable, ram, address) {
             held if held == wanted => None,
             held if held.mask() == wanted.mask() => {
                 Some(describe::data_mismatch(on, Some((ram, address)), wanted, held.value()))

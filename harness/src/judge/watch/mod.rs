@@ -2,8 +2,11 @@
 
 mod account;
 mod expect;
+mod readback;
 mod remarks;
 mod verdict;
+
+pub use readback::judge_contents;
 
 use crate::{
     record::{CaseRecord, Diagram, Station, Verdict},
@@ -22,6 +25,14 @@ pub struct Criteria {
     pub resolved: bool,
     /// Checked against the emulator's final state.
     pub expectations: Option<Expectations>,
+}
+
+impl Criteria {
+    /// For a bus whose panel is read back, so that the `expect` lines are checked against that.
+    pub fn for_readback(strict: bool, expectations: Option<&Expectations>) -> Self {
+        let violations = expectations.map(|expectations| Expectations { lines: Vec::new(), ..expectations.clone() });
+        Self { strict, resolved: false, expectations: violations }
+    }
 }
 
 /// Takes the moments of a bus one by one, in bounded memory.

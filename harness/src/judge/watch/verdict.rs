@@ -4,7 +4,8 @@ use super::{
     super::findings::{MISSING_VIOLATION, NO_TRANSFERS, UNPROMISED, UNRESOLVED},
     Watched,
     account::Account,
-    expect, remarks,
+    expect::{self, Held},
+    remarks,
 };
 use crate::{
     record::{Finding, Glass, Outcome, Verdict},
@@ -28,7 +29,13 @@ pub fn conclude(mut account: Account, summary: Summary) -> Watched {
     }
     let mut compared_bytes = account.compared;
     if let Some(expectations) = &criteria.expectations {
-        let (unmet, compared) = expect::check(expectations, panel, &summary.promised);
+        let memory = |enable| summary.promised.controller(enable).memory();
+        let held = Held {
+            layout: &summary.promised,
+            ram: &|enable, ram, address| memory(enable).get(ram, address),
+            address: &|enable| Some(memory(enable).address()?.1),
+        };
+        let (unmet, compared) = expect::check(expectations, panel, &held);
         let missing = missing_violations(expectations, &findings);
         compared_bytes += compared;
         if unmet.is_empty() && compared > 0 && summary.rests_on_assumptions {
@@ -38,9 +45,6 @@ pub fn conclude(mut account: Account, summary: Summary) -> Watched {
         findings.extend(unmet.into_iter().chain(missing));
     }
 
-    for finding in findings.iter_mut().filter(|finding| finding.count > 1) {
-        finding.message += &format!(" (the first of {})", finding.count);
-    }
     let has_failed = findings.iter().any(|finding| account.fails(finding));
     notes.extend(remarks::others(&account, &summary, has_failed));
     let (diagram, last_transfers) = match account.failure.take() {

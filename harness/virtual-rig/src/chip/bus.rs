@@ -8,6 +8,7 @@ use super::{
     memory_map::ALL_BLOCKS,
     pio::Pio,
     rom::{self, Flash},
+    sio::Sio,
     timer::Timer,
     uart::{Connection, Uart},
 };
@@ -30,6 +31,7 @@ pub struct Bus {
     pub held: u32,
     pub clocks: Clocks,
     pub gpio: Gpio,
+    pub sio: Sio,
     pub timer: Timer,
     pub uart: Uart,
     pub dma: Dma,
@@ -68,6 +70,7 @@ impl Bus {
             held: 0,
             clocks: Clocks::default(),
             gpio: Gpio::default(),
+            sio: Sio::default(),
             timer: Timer::default(),
             uart: Uart::default(),
             dma: Dma::default(),
@@ -89,6 +92,7 @@ impl Bus {
 
     pub fn reset_everything(&mut self) {
         (self.clocks, self.debugged, self.flash.mapped) = (Clocks::default(), [false; 2], false);
+        self.sio = Sio::default();
         self.hold(ALL_BLOCKS);
         self.reconnect();
     }
@@ -128,9 +132,21 @@ impl Bus {
         self.stir();
     }
 
+    /// Those of the watchdog's tick, if that runs, and of the system clock.
+    pub fn periods(&self) -> (Option<Picos>, Picos) {
+        (self.clocks.tick_hz().map(period), self.period)
+    }
+
+    /// GPIO_IN, which is two cycles behind the pads.
+    pub fn read_pads(&mut self) -> u32 {
+        self.board.sampled(nanos(self.now));
+        self.inputs(self.now.saturating_sub(2 * self.period))
+    }
+
     pub fn retime(&mut self) {
-        let tick = self.clocks.tick_hz().filter(|_| !self.timer_is_held()).map(period);
-        self.timer.retime(self.now, tick, self.debugged);
+        let tick = self.periods().0.filter(|_| !self.timer_is_held());
+        // A guest is started with both cores running, and only a halted core pauses the timer.
+        self.timer.retime(self.now, tick, if self.board.has_guest { [false; 2] } else { self.debugged });
         self.reschedule();
     }
 
@@ -222,7 +238,8 @@ impl Bus {
     }
 
     fn drive_pads(&mut self) {
-        let (mut levels, mut driven) = (0, 0);
+        let (mut levels, mut driven) =
+            (self.sio.levels & self.gpio.sio_outputs, self.sio.directions & self.gpio.sio_outputs);
         for (pio, &pins) in self.pio.iter().zip(&self.gpio.pio_outputs) {
             let (high, enabled) = pio.outputs();
             levels |= high & pins;
@@ -230,7 +247,7 @@ impl Bus {
         }
         if self.board.drive(nanos(self.now), levels, driven) {
             self.settling = SETTLING;
-            if let Some(at) = self.board.panel.contention() {
+            if let Some(at) = self.board.panel.contention().filter(|_| !self.board.has_guest) {
                 self.stop(format!("bus contention at {at}: two outputs drove the data lines"));
             }
         }

@@ -1,6 +1,6 @@
 //! Core 0 and its NVIC. The only module that names `rp2040-emu`.
 
-use super::{Size, bus::Bus, rom};
+use super::{Size, bus::Bus, rom, systick::SysTick};
 use rp2040_emu::{
     bus::ppb::Ppb,
     core::{CoreBus, CortexM0Plus, Nvic},
@@ -11,6 +11,7 @@ const NVIC_ENABLE: u32 = 0xE000_E100;
 const NVIC_DISABLE: u32 = 0xE000_E180;
 const NVIC_PEND: u32 = 0xE000_E200;
 const NVIC_UNPEND: u32 = 0xE000_E280;
+const SYSTICK: std::ops::Range<u32> = 0xE000_E010..0xE000_E020;
 const SYSTEM_CONTROL: std::ops::Range<u32> = 0xE000_ED00..0xE000_ED24;
 const BKPT: u32 = 0xBE;
 const THUMB: u32 = 1 << 24;
@@ -38,6 +39,7 @@ pub struct Cpu {
 struct System {
     ppb: Ppb,
     nvic: Nvic,
+    tick: SysTick,
     fault: Option<u32>,
 }
 
@@ -47,7 +49,12 @@ impl Cpu {
         let mut core = CortexM0Plus::new();
         (core.regs.r[SP], core.regs.msp) = (rom::INITIAL_STACK, rom::INITIAL_STACK);
         (core.regs.r[PC], core.regs.xpsr) = (rom::BOOT, THUMB);
-        Self { core, system: System { ppb: Ppb::new(), nvic: Nvic::new(), fault: None }, locked_up: false, hung: false }
+        Self {
+            core,
+            system: System { ppb: Ppb::new(), nvic: Nvic::new(), tick: SysTick::default(), fault: None },
+            locked_up: false,
+            hung: false,
+        }
     }
 
     pub fn is_awake(&self, interrupts: u32) -> bool {
@@ -125,6 +132,12 @@ impl Port<'_> {
             ..PRIVATE_BUS => self.bus.read(address, size),
             NVIC_ENABLE | NVIC_DISABLE => Some(nvic.enabled),
             NVIC_PEND | NVIC_UNPEND => Some(nvic.pending),
+            _ if SYSTICK.contains(&address) => self
+                .system
+                .tick
+                .read(self.bus.now, self.bus.periods(), address - SYSTICK.start)
+                .ok()
+                .or_else(|| self.bus.unsupported(address)),
             _ if SYSTEM_CONTROL.contains(&address) => Some(self.system.ppb.read32(address)),
             _ => self.bus.unsupported(address),
         };
@@ -140,6 +153,14 @@ impl Port<'_> {
             NVIC_DISABLE => nvic.enabled &= !value,
             NVIC_PEND => nvic.pending |= value,
             NVIC_UNPEND => nvic.pending &= !value,
+            _ if SYSTICK.contains(&address) => {
+                done = self
+                    .system
+                    .tick
+                    .write(self.bus.now, self.bus.periods(), address - SYSTICK.start, value)
+                    .ok()
+                    .or_else(|| self.bus.unsupported(address))
+            }
             _ if SYSTEM_CONTROL.contains(&address) => self.system.ppb.write32(address, value),
             _ => done = self.bus.unsupported(address),
         }

@@ -5,6 +5,7 @@ use super::{Access, Unsupported};
 const PINS: usize = 30;
 const FUNCTION: u32 = 0x1F;
 const UART: u32 = 2;
+const SIO: u32 = 5;
 const PIO0: u32 = 6;
 const NO_FUNCTION: u32 = 0x1F;
 const OUTPUT_DISABLE: u32 = 1 << 7;
@@ -17,13 +18,20 @@ pub struct Gpio {
     pads: [u32; PINS],
     /// The pins that each PIO block can drive.
     pub pio_outputs: [u32; 2],
+    pub sio_outputs: u32,
     /// The pins whose input buffer is on.
     pub inputs: u32,
 }
 
 impl Default for Gpio {
     fn default() -> Self {
-        Self { control: [NO_FUNCTION; PINS], pads: [PAD_DEFAULT; PINS], pio_outputs: [0; 2], inputs: (1 << PINS) - 1 }
+        Self {
+            control: [NO_FUNCTION; PINS],
+            pads: [PAD_DEFAULT; PINS],
+            pio_outputs: [0; 2],
+            sio_outputs: 0,
+            inputs: (1 << PINS) - 1,
+        }
     }
 }
 
@@ -84,6 +92,7 @@ impl Gpio {
 
     fn refresh(&mut self) {
         self.pio_outputs = [PIO0, PIO0 + 1].map(|function| self.outputs_of(function));
+        self.sio_outputs = self.outputs_of(SIO);
         self.inputs = mask(|pin| self.pads[pin] & INPUT_ENABLE != 0);
     }
 }

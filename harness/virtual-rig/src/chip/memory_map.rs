@@ -12,7 +12,6 @@ use super::{
 const FLASH: u32 = 0x1000_0000;
 const SRAM: u32 = 0x2000_0000;
 const SSI_ENABLE: u32 = 0x08;
-const SPINLOCKS: std::ops::Range<u32> = 0x100..0x180;
 
 /// Bits of RESETS.
 pub const ALL_BLOCKS: u32 = 0x01FF_FFFF;
@@ -153,8 +152,10 @@ impl Bus {
             (Block::Ssi, 0x28) => Ok(0x06),
             // Every answer from the flash: quad mode is on already.
             (Block::Ssi, 0x60) => Ok(0x02),
-            (Block::Sio, 0x00) | (Block::Inert, _) => Ok(0),
-            (Block::Resets | Block::Sio | Block::Ssi, _) => Err(Unsupported),
+            (Block::Sio, 0x04) => Ok(self.read_pads()),
+            (Block::Sio, _) => self.sio.read(offset),
+            (Block::Inert, _) => Ok(0),
+            (Block::Resets | Block::Ssi, _) => Err(Unsupported),
         }
     }
 
@@ -168,11 +169,10 @@ impl Bus {
             Block::Timer => return self.timer.write(self.now, offset, value).map(|()| self.retime()),
             Block::Dma => return self.dma.write(offset, value).map(|()| self.stir()),
             Block::Pio(index) => return self.pio[index].write(offset, value).map(|()| self.stir()),
-            // Freeing a spinlock, or clearing the software GPIOs' outputs and enables.
-            Block::Sio if SPINLOCKS.contains(&offset) || (matches!(offset, 0x10 | 0x20) && value == 0) => {}
+            Block::Sio => return self.sio.write(offset, value).map(|()| self.stir()),
             Block::Ssi if offset == SSI_ENABLE => self.flash.mapped = value & 1 != 0,
             Block::Ssi | Block::Inert => {}
-            Block::Resets | Block::Sio => return Err(Unsupported),
+            Block::Resets => return Err(Unsupported),
         }
         self.reconnect();
         Ok(())

@@ -1,4 +1,4 @@
-//! An RP2040, as far as the rig's firmware and a debugger use one.
+//! An RP2040, as far as the rig's firmware, a debugger and a plain driver use one.
 //!
 //! The Cortex-M0+ core comes from `rp2040-emu`. The peripherals follow the RP2040
 //! datasheet, because that crate's are too lenient at the pins. Whatever is not
@@ -13,6 +13,8 @@ mod gpio;
 mod memory_map;
 mod pio;
 mod rom;
+mod sio;
+mod systick;
 #[cfg(test)]
 mod tests;
 mod timer;
@@ -26,6 +28,7 @@ use crate::board::Board;
 use bus::Bus;
 use cpu::{Cpu, Event};
 use debug::DebugUnit;
+use lcd_hil_emulator::Nanos;
 
 /// A moment or a duration in picoseconds, which is fine enough for any clock setting.
 type Picos = u64;
@@ -74,6 +77,10 @@ impl Chip {
 
     pub fn board(&mut self) -> &mut Board {
         &mut self.bus.board
+    }
+
+    pub fn now(&self) -> Nanos {
+        Nanos(self.bus.now / 1_000)
     }
 
     pub fn flash(&mut self) -> &mut rom::Flash {

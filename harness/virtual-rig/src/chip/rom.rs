@@ -19,8 +19,26 @@ const LEAVE_XIP: u32 = 0x114;
 const ENTER_XIP: u32 = 0x118;
 /// For the routines that connect the flash and flush its cache.
 const NOTHING: u32 = 0x11C;
-const FUNCTIONS: [(&[u8; 2], u32); 6] =
-    [(b"IF", NOTHING), (b"EX", LEAVE_XIP), (b"RE", ERASE), (b"RP", PROGRAM), (b"FC", NOTHING), (b"CX", ENTER_XIP)];
+const FILL: u32 = 0x120;
+const COPY: u32 = 0x124;
+const ONES: u32 = 0x128;
+const LEADING_ZEROS: u32 = 0x12C;
+const TRAILING_ZEROS: u32 = 0x130;
+const FUNCTIONS: [(&[u8; 2], u32); 13] = [
+    (b"MS", FILL),
+    (b"S4", FILL),
+    (b"MC", COPY),
+    (b"C4", COPY),
+    (b"P3", ONES),
+    (b"L3", LEADING_ZEROS),
+    (b"T3", TRAILING_ZEROS),
+    (b"IF", NOTHING),
+    (b"EX", LEAVE_XIP),
+    (b"RE", ERASE),
+    (b"RP", PROGRAM),
+    (b"FC", NOTHING),
+    (b"CX", ENTER_XIP),
+];
 
 const FLASH_SIZE: usize = 2 << 20;
 const SECTOR: usize = 4096;
@@ -85,6 +103,18 @@ pub fn call(cpu: &mut Cpu, bus: &mut Bus, rescued: bool) {
             Some(())
         }
         NOTHING => Some(()),
+        FILL => (0..third).try_for_each(|offset| bus.write(first.checked_add(offset)?, Size::Byte, second)),
+        COPY => (0..third).try_for_each(|offset| {
+            bus.read(second.checked_add(offset)?, Size::Byte)
+                .and_then(|byte| bus.write(first.checked_add(offset)?, Size::Byte, byte))
+        }),
+        routine @ (ONES | LEADING_ZEROS | TRAILING_ZEROS) => {
+            cpu.set_register(
+                0,
+                [first.count_ones(), first.leading_zeros(), first.trailing_zeros()][(routine - ONES) as usize / 4],
+            );
+            Some(())
+        }
         _ => None,
     };
     match done {

@@ -44,8 +44,9 @@ impl Timer {
     pub fn read(&self, now: Picos, offset: u32) -> Access<u32> {
         Ok(match offset {
             0x20 => self.alarms.iter().rev().fold(0, |bits, alarm| bits << 1 | u32::from(alarm.is_some())),
-            0x24 => (self.count(now) >> 32) as u32,
-            0x28 => self.count(now) as u32,
+            // The latching pair differs from the raw one only at a carry, every 71 minutes.
+            0x08 | 0x24 => (self.count(now) >> 32) as u32,
+            0x0C | 0x28 => self.count(now) as u32,
             0x2C => self.debug_pause,
             0x34 => self.raw,
             0x38 => self.enabled,

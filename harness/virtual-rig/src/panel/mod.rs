@@ -107,6 +107,10 @@ impl SimulatedPanel {
         self.contention.filter(|_| self.defects.is_empty())
     }
 
+    pub(crate) fn forget_contention(&mut self) {
+        self.contention = None;
+    }
+
     /// The same, whoever is to blame.
     pub fn any_contention(&self) -> Option<Nanos> {
         self.contention

@@ -1,0 +1,55 @@
+//! Reads back a panel that someone else's driver has written to.
+
+use crate::{
+    plan::{self, Setup, alone},
+    rig::{Rig, RigError},
+    script::Action,
+};
+use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, Emulator, Enable, EntryMode, Instruction, Lines, Nanos, Ram, Width};
+use std::collections::HashMap;
+
+/// What the panel holds.
+#[derive(Debug, Clone)]
+pub struct Contents {
+    pub cells: HashMap<(Enable, Ram, u8), u8>,
+    pub addresses: HashMap<Enable, u8>,
+    /// The line mode in which it was read, with no display shift.
+    pub layout: Emulator,
+}
+
+/// The wake-ups keep RAM and the address, and work whatever mode the driver left. Readback cannot find
+/// the line mode, so `lines` gives it. `None` if a busy flag never fell.
+pub fn inspect(rig: &mut dyn Rig, setup: Setup, lines: impl Fn(Enable) -> Lines) -> Result<Option<Contents>, RigError> {
+    // Four lines are wired on every bench.
+    let (setup, limits) = (Setup { width: Width::Four, ..setup }, &setup.panel.limits);
+    let send = |instruction: Instruction| Action::Command(instruction.into());
+    let (mut actions, mut places) = (vec![Action::Wait(limits.slowest(limits.clear.max(limits.home)))], Vec::new());
+    for &enable in setup.panel.enables() {
+        let lines = lines(enable);
+        actions.extend([
+            Action::Select(alone(enable)),
+            Action::Wake { lines, tall: false },
+            send(Instruction::Entry(EntryMode::INCREMENT)),
+        ]);
+        actions.extend([Action::Wait(Nanos::micros(100)), Action::Status]);
+        places.push((enable, None));
+        let second_line = (lines == Lines::Two).then_some((Ram::Ddram, 0x40, lines.length()));
+        for (ram, start, length) in
+            [(Ram::Cgram, 0, CGRAM_SIZE as u8), (Ram::Ddram, 0, lines.length())].into_iter().chain(second_line)
+        {
+            actions.extend([send(Instruction::SetAddress(ram, start)), Action::Read(length.into())]);
+            places.extend((start..start + length).map(|address| (enable, Some((ram, address)))));
+        }
+    }
+    let samples: Vec<u8> =
+        rig.run_plan(&plan::rehearse(&actions, setup).0)?.into_iter().flat_map(|seen| seen.samples).collect();
+    let layout = plan::rehearse(&[Action::Init { lines: lines(Enable::E1), tall: false }], setup).1;
+    let mut contents = Contents { cells: HashMap::new(), addresses: HashMap::new(), layout };
+    for (&(enable, place), byte) in places.iter().zip(plan::bytes(&samples, setup.width)) {
+        match place {
+            Some((ram, address)) => contents.cells.insert((enable, ram, address), byte),
+            None => contents.addresses.insert(enable, byte & !BUSY_FLAG),
+        };
+    }
+    Ok((samples.len() == 2 * places.len()).then_some(contents))
+}
