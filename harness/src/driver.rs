@@ -37,12 +37,18 @@ impl DriverTest {
         let (station, panel) = (session.mount.station(), session.mount.panel.clone());
         // What an earlier run left in the panel must not pass for this firmware's work.
         session.check_supply(Width::Four)?;
-        let (ending, watched) = session.perform(|rig, mount, is_retry| {
+        let mut has_started = false;
+        let hosted = session.perform(|rig, mount, is_retry| {
+            // Once it has started it is not run again: a second run could hide a failure, or a reset of its own making.
+            if has_started {
+                return Ok(None);
+            }
             if is_retry {
                 power_cycle(rig, mount.setup(Width::Four))?;
             }
             let mut watcher = None;
             let ending = rig.host(&self.guest, &mut |sighting| match sighting {
+                Sighting::Start => has_started = true,
                 Sighting::Bus(moment) => {
                     watcher.get_or_insert_with(|| Watcher::new(&panel, recording, &criteria)).push(moment)
                 }
@@ -51,10 +57,13 @@ impl DriverTest {
                     log.extend((log.len() < LOG_LINES_KEPT).then_some(line));
                 }
             })?;
-            Ok((ending, watcher.map(Watcher::finish)))
+            Ok(Some((ending, watcher.map(Watcher::finish))))
         })?;
+        let spoiled = |when: &str| {
+            Unjudged::Rig(format!("it needed recovering {when}, which may have changed what the panel holds"))
+        };
+        let (ending, watched) = hosted.ok_or_else(|| spoiled("while the firmware ran"))?;
 
-        // The firmware does not run twice for a rig error from here on, since that could hide a failure.
         let meant = watched.as_ref().map(|watched| watched.summary.meant.clone());
         let lines = |enable| {
             meant
@@ -62,7 +71,10 @@ impl DriverTest {
                 .and_then(|meant| meant.controller(enable).memory().lines())
                 .unwrap_or(self.expectations.line_mode.unwrap_or(Lines::Two))
         };
-        let contents = session.perform(|rig, mount, _| inspect(rig, mount.setup(Width::Four), lines))?;
+        let inspected = session.perform(|rig, mount, is_retry| {
+            (!is_retry).then(|| inspect(rig, mount.setup(Width::Four), lines)).transpose()
+        })?;
+        let contents = inspected.ok_or_else(|| spoiled("during the readback"))?;
         let mut record = match watched {
             Some(watched) => watched.into_case(&self.name, &station),
             None => {

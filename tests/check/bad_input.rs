@@ -20,17 +20,11 @@ use rstest::rstest;
 fn it_names_the_cause(workspace: Workspace, #[case] command: &str, #[case] words: &str) {
     let host = Host::ready();
     workspace.check(&host, "").expect(0, &[]);
-    let record = workspace.record();
+    let junit = workspace.junit();
     workspace.write("backwards.vcd", host.vcd() + "#5\n");
     workspace.write("renamed.vcd", host.vcd().replace("RS", "\x1B[2J"));
     assert!(!workspace.run(command).expect(2, &[words]).text.contains('\x1B'));
-    assert_eq!(
-        std::fs::read_to_string(workspace.path("lcd-hil-out/record.json.previous"))
-            .unwrap()
-            .parse::<serde_json::Value>()
-            .unwrap(),
-        record
-    );
+    assert_eq!(std::fs::read_to_string(workspace.path("lcd-hil-out/junit.xml.previous")).unwrap(), junit);
     assert!(!workspace.path("lcd-hil-out/junit.xml").exists());
 }
 

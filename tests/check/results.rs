@@ -23,9 +23,7 @@ fn a_fault_has_its_time_its_count_and_a_diagram(workspace: Workspace) {
     let mut host = Host::ready();
     let fall = host.send(RS, b'a').now + 3 * US;
     host.send(RS, b'b').send(RS, b'c').wait(MS).write(&"and much more ".repeat(5));
-    workspace
-        .check(&host, "")
-        .expect(1, &["a transfer came 4000 ns after a data transfer, needs 43 µs (the first of 2)"]);
+    workspace.check(&host, "").expect(1, &["a transfer came 4000 ns after a data transfer, needs 43 µs (and 1 more)"]);
     let case = &workspace.cases()[0];
     assert_eq!(
         [&case["findings"][0]["at_ns"], &case["diagram"]["fault_ns"], &case["findings"][0]["count"]],

@@ -27,6 +27,20 @@ fn a_run_that_never_starts_leaves_no_report_to_be_taken_for_its_own(workspace: W
 }
 
 #[rstest]
+#[case("run --bus 6 --out results", false)]
+#[case("soak --out=results --oops", false)]
+#[case("run --help --out results", true)]
+#[case("list oops --out results", true)]
+fn a_usage_error_withdraws_the_junit_report(workspace: Workspace, #[case] command: &str, #[case] stays: bool) {
+    workspace.run(&format!("{QUICK} --out results")).expect(0, &[]);
+    workspace.run(command);
+    assert_eq!(
+        ["junit.xml", "junit.xml.previous"].map(|name| workspace.path("results").join(name).exists()),
+        [stays, !stays]
+    );
+}
+
+#[rstest]
 fn files_that_are_not_ours_are_never_deleted(workspace: Workspace) {
     let theirs = ["notes.txt", "record.json.previous", "report.html"];
     theirs.iter().for_each(|name| workspace.write(&format!("lcd-hil-out/{name}"), name));

@@ -63,14 +63,14 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 2_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn junk_leaves_nothing_behind_for_the_next_program(junk in vec(prop_oneof![4 => 0..4_u8, 1 => any::<u8>()], 0..60)) {
+    fn junk_changes_nothing_for_a_program_that_defines_its_shapes(junk in vec(prop_oneof![4 => 0..4_u8, 1 => any::<u8>()], 0..60)) {
         let mut expander = Box::<Expander>::default();
         let _either = expander.expand(&junk, &mut Words::default());
-        let undefined = postcard::to_allocvec(&Op::Play { slot: 0, then: None, bytes: &[0] }).unwrap();
-        let mut words = Words::default();
-        prop_assert!(expander.expand(&undefined, &mut words).is_err());
-        prop_assert!(words.0.is_empty());
-    }
+        let define = Op::Define { slot: 0, from: Direction::Parked, steps: 1 };
+let program = postcard::to_allocvec(&(define, set(Levels::RS, 100), Op::Play { slot: 0, then: None, bytes: &[0] })).unwrap();
+let mut words = Words::default();
+prop_assert_eq!((expander.expand(&program, &mut words), words.0), play(Direction::Parked, &[set(Levels::RS, 100)]));
+}
 }
 
 #[test]
@@ -86,4 +86,18 @@ fn the_ring_ends_in_a_stop_and_never_overwrites_unread_words() {
     assert!(!ring.try_append(&[1, 2, 3], 1));
     assert!(ring.try_append(&[1, 2, 3], 2));
     assert_eq!([BUFFER_WORDS - 2, BUFFER_WORDS - 1, 0, 1, 2].map(word), [1, 2, 3, stop, 100]);
+}
+
+#[test]
+fn a_shape_outlasts_its_program_and_an_empty_slot_is_refused() {
+    let mut expander = Box::<Expander>::default();
+    let define =
+        postcard::to_allocvec(&(Op::Define { slot: 0, from: Direction::Parked, steps: 1 }, set(Levels::RS, 100)))
+            .unwrap();
+    expander.expand(&define, &mut Words::default()).unwrap();
+    let mut play = |slot| {
+        expander
+            .expand(&postcard::to_allocvec(&Op::Play { slot, then: None, bytes: &[0] }).unwrap(), &mut Words::default())
+    };
+    assert_eq!([play(0), play(1)], [Ok(()), Err(Refusal::Malformed)]);
 }

@@ -1,6 +1,6 @@
 //! What every command that runs cases shares: the bus widths, the reports and the exit status.
 
-use super::Exit;
+use super::{Cli, Exit};
 use crate::{
     input::InputError,
     interrupt::Interrupt,
@@ -9,9 +9,11 @@ use crate::{
     report::{OutDir, Terminal},
     runner::{self, Job},
 };
-use clap::{Args, ValueEnum};
+use clap::{Args, CommandFactory, ValueEnum};
 use lcd_hil_emulator::Width;
-use std::path::PathBuf;
+use std::{ffi::OsString, path::PathBuf};
+
+const DEFAULT_OUT: &str = "lcd-hil-out";
 
 #[derive(Debug, Args)]
 pub struct Widths {
@@ -42,7 +44,7 @@ impl Widths {
 #[derive(Debug, Args)]
 pub struct Output {
     /// Where the reports and waveforms go
-    #[arg(long, value_name = "DIR", default_value = "lcd-hil-out")]
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
     pub out: PathBuf,
 }
 
@@ -50,6 +52,17 @@ impl Output {
     /// Call it first: however the command ends from then on, it leaves no earlier report under its own name.
     pub fn prepare(&self) -> Result<OutDir, InputError> {
         OutDir::prepare(&self.out)
+    }
+}
+
+/// For a command line that does not parse. A CI job would otherwise publish the last run's results as its own.
+pub fn withdraw_junit() {
+    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let command = arguments.first().and_then(|name| Cli::command().find_subcommand(name).cloned());
+    if command.is_some_and(|command| command.get_arguments().any(|argument| argument.get_id() == "out")) {
+        let apart = arguments.windows(2).find(|pair| pair[0] == "--out").map(|pair| PathBuf::from(&pair[1]));
+        let joined = arguments.iter().find_map(|argument| argument.to_str()?.strip_prefix("--out=").map(PathBuf::from));
+        OutDir::withdraw_junit(&apart.or(joined).unwrap_or(DEFAULT_OUT.into()));
     }
 }
 

@@ -72,7 +72,13 @@ fn version() -> String {
 
 /// The whole command line program.
 pub fn main() -> ExitCode {
-    let outcome: Result<Exit, InputError> = match Cli::parse().command {
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() {
+            conduct::withdraw_junit();
+        }
+        error.exit()
+    });
+    let outcome: Result<Exit, InputError> = match cli.command {
         Command::Run(run) => run.execute(),
         Command::List(list) => list.execute(),
         Command::Check(check) => check.execute(),

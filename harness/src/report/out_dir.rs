@@ -41,6 +41,13 @@ impl OutDir {
         Ok(out)
     }
 
+    /// Sets the last run's JUnit report aside, if it can, and touches nothing else.
+    pub fn withdraw_junit(path: &Path) {
+        if earlier::is_ours(&path.join(JUNIT)) {
+            drop(earlier::set_aside(&path.join(JUNIT)));
+        }
+    }
+
     /// The names of the reports that every run writes, and the other files that are ours.
     fn files(&self) -> impl Iterator<Item = PathBuf> {
         let waveforms = fs::read_dir(self.0.join(WAVEFORMS)).into_iter().flatten().flatten().map(|entry| entry.path());

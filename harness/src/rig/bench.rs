@@ -6,6 +6,7 @@ use super::{
     guest::{Ending, Guest, Sighting, Witness},
     lock::Lock,
     power_command::PowerCommand,
+    target::rescue,
 };
 use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
 use lcd_hil_emulator::Nanos;
@@ -75,7 +76,14 @@ impl Bench {
     }
 
     fn connect(&mut self, patience: Duration) -> Result<(), RigError> {
-        let open = || Device::open((self.upkeep.connect)()?, self.interrupt.clone());
+        let open = || {
+            let outcome = Device::open((self.upkeep.connect)()?, self.interrupt.clone());
+            if let Err(RigError::NoAttach(_)) = outcome {
+                // For the next attempt's sake. If it fails too, that attempt says so.
+                drop((self.upkeep.connect)().and_then(|connection| rescue(connection.probe, connection.swd_khz)));
+            }
+            outcome
+        };
         self.device = Some(self.interrupt.retry(patience, open)?);
         Ok(())
     }
@@ -120,13 +128,12 @@ impl Rig for Bench {
     }
 
     fn host(&mut self, guest: &Guest, see: &mut dyn FnMut(Sighting)) -> Result<Ending, RigError> {
-        let mut target = self.take_device().ok_or(RigError::Disconnected)?.into_target();
-        let ending = guest.run(&mut target, &self.upkeep.watch, &self.interrupt, see)?;
-        drop(target);
-        // If this fails, the next piece of work finds no device, and that is recovered from without a second run.
-        if let Err(error) = self.connect(Duration::ZERO) {
-            self.log.push(format!("warn: {error}"));
-        }
+        let mut device = self.take_device().ok_or(RigError::Disconnected)?;
+        // In one probe-rs session throughout: ending it would let the halted guest run on.
+        let ending = guest.run(&mut device.target, &self.upkeep.watch, &self.interrupt, see);
+        let restored = device.reinstall();
+        let ending = ending?;
+        self.device = Some(restored?);
         Ok(ending)
     }
 

@@ -38,7 +38,7 @@ pub struct Connection {
 }
 
 pub struct Device {
-    target: Target,
+    pub target: Target,
     link: Link,
     /// The rate to try first.
     baud: u32,
@@ -52,13 +52,15 @@ impl Device {
         // The port first: if it is wrong, nothing has been flashed.
         let link = Link::open(&connection.port, connection.patience)?;
         let mut target = Target::attach(connection.probe, connection.swd_khz)?;
+        interrupt.check()?;
         let flashed = target.install(target.image.elf)?;
         Self { target, link, baud: connection.baud, flashed, slots: Slots::default(), interrupt }.restart()
     }
 
-    /// Gives up the link.
-    pub fn into_target(self) -> Target {
-        self.target
+    /// Puts the rig's firmware back after a guest.
+    pub fn reinstall(mut self) -> Result<Self, RigError> {
+        self.flashed |= self.target.install(self.target.image.elf)?;
+        self.restart()
     }
 
     /// Resets the MCU, and brings the link up as fast as it will go.
@@ -87,7 +89,12 @@ impl Device {
     ) -> Result<T, RigError> {
         let mut watch =
             || self.interrupt.check().and_then(|()| self.target.check()).and_then(|()| self.target.is_working());
-        self.link.exchange(request, Terms { work, attempts, watch: &mut watch }, take)
+        let outcome = self.link.exchange(request, Terms { work, attempts, watch: &mut watch }, take);
+        // A rate can pass its test and still lose frames. The next restart does not try it again.
+        if matches!(outcome, Err(RigError::Silent { .. })) && self.link.baud > INITIAL_BAUD {
+            self.baud = SLOWER_RATES.into_iter().find(|&rate| rate < self.link.baud).unwrap_or(INITIAL_BAUD);
+        }
+        outcome
     }
 
     fn order(&mut self, request: Request) -> Result<(), RigError> {

@@ -16,6 +16,10 @@ pub enum RigError {
     NoPort(String),
     #[error("probe {probe} is still held by {holder} after {wait:?}; `lock-wait` in the rig file sets the wait")]
     Locked { probe: String, holder: String, wait: Duration },
+    #[error(
+        "cannot attach to the RP2040 (check its power, the SWD wires, and that no other program has the probe): {0}"
+    )]
+    NoAttach(String),
     #[error("the connection to the board is lost")]
     Disconnected,
     #[error("the firmware hung: it was still at work on one request after {0:.1?}")]
@@ -65,12 +69,12 @@ pub trait Doing<T> {
 
 impl<T, E: Error> Doing<T> for Result<T, E> {
     fn doing(self, what: &str) -> Result<T, RigError> {
-        self.map_err(|error| {
-            let chain = std::iter::successors(Some(&error as &dyn Error), |&error| error.source());
-            let causes: Vec<String> = chain
-                .map(|error| error.to_string().lines().next().unwrap_or_default().trim_end_matches('.').to_owned())
-                .collect();
-            RigError::Access { doing: what.to_owned(), cause: causes.join(": ") }
-        })
+        self.map_err(|error| RigError::Access { doing: what.to_owned(), cause: causes(&error) })
     }
+}
+
+pub fn causes(error: &dyn Error) -> String {
+    let first_line =
+        |error: &dyn Error| error.to_string().lines().next().unwrap_or_default().trim_end_matches('.').to_owned();
+    std::iter::successors(Some(error), |&error| error.source()).map(first_line).collect::<Vec<_>>().join(": ")
 }

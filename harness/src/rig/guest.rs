@@ -41,6 +41,7 @@ pub enum Ending {
 }
 
 pub enum Sighting {
+    Start,
     Log(String),
     Bus(Moment),
 }
@@ -106,7 +107,7 @@ impl Guest {
         Ok(Self { elf: elf.into(), time_limit })
     }
 
-    /// Flashes it, runs it, and leaves it halted with the enables released.
+    /// Flashes it, runs it, and leaves core 0 halted with the enables released.
     pub(super) fn run(
         &self,
         target: &mut Target,
@@ -117,10 +118,12 @@ impl Guest {
         const DOING: &str = "run the driver's firmware";
         let mut log = Log::of(&self.elf).map_err(std::io::Error::other).doing(DOING)?;
         target.install(&self.elf)?;
+        interrupt.check()?;
         target.reset_for_guest()?;
         let mut core = target.core()?;
         log.forget(&mut core).doing(DOING)?;
         let witness = watch();
+        see(Sighting::Start);
         core.run().doing(DOING)?;
         let mut stopped = None;
         let status = loop {

@@ -96,6 +96,7 @@ fn a_rig_that_stays_broken_gives_no_verdict(#[case] mishap: Mishap, #[case] seco
 #[rstest]
 #[case(Mishap::ProbeBusy(1), Ok(1))]
 #[case(Mishap::ProbeBusy(u32::MAX), Err("no other program has the probe"))]
+#[case(Mishap::ClockStops, Ok(1))]
 #[case(Mishap::FlashFails(1), Ok(1))]
 #[case(Mishap::FlashFails(u32::MAX), Err("cannot flash the firmware"))]
 #[case(Mishap::StaleBytes(b"U-Boot> \0\x05half a frame"), Ok(0))]
@@ -165,17 +166,32 @@ fn without_a_pin_trace_a_driver_is_judged_by_the_readback_alone(
     #[case] outcome: Outcome,
     #[case] rules: &[&str],
 ) {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let guest = Guest::read(&root.join(format!("tests/firmware/{variant}.elf")), Duration::from_secs(60)).unwrap();
-    let expectations = Expectations::load(&root.join("dut-firmware/example/expect.lcd"), &panel(KS0066U)).unwrap();
     let rig = virtual_rig();
     let recorded = Arc::clone(&rig);
     let watch = Box::new(move || Box::new(Blind(recorded.record())) as _);
-    let test = DriverTest { name: variant.to_owned(), guest, expectations, strict: true, cold_start: false };
-    let record = test.run(&mut session(Upkeep { watch, ..virtual_upkeep(rig, PATIENT) }));
+    let record = driver_test(variant).run(&mut session(Upkeep { watch, ..virtual_upkeep(rig, PATIENT) }));
     let found: BTreeSet<&str> = record.findings.iter().map(|finding| finding.rule.as_str()).collect();
     assert_eq!((record.outcome, Vec::from_iter(found)), (outcome, rules.to_vec()));
     assert!(record.notes[0].contains("no timing rule was checked"));
+}
+
+fn driver_test(variant: &str) -> DriverTest {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let guest = Guest::read(&root.join(format!("tests/firmware/{variant}.elf")), Duration::from_secs(60)).unwrap();
+    let expectations = Expectations::load(&root.join("dut-firmware/example/expect.lcd"), &panel(KS0066U)).unwrap();
+    DriverTest { name: variant.to_owned(), guest, expectations, strict: true, cold_start: false }
+}
+
+/// The guest is over long before that many pulses.
+#[test]
+fn a_mishap_in_the_readback_is_not_the_drivers_fault() {
+    let rig = virtual_rig();
+    rig.inject(Mishap::ResetAfterPulses(2_000));
+    let record = driver_test("good").run(&mut session(virtual_upkeep(rig, PATIENT)));
+    assert!(
+        record.outcome == Outcome::Error && record.findings[0].message.contains("during the readback"),
+        "{record:?}"
+    );
 }
 
 struct Blind(Recorder);

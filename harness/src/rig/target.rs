@@ -1,9 +1,18 @@
 //! The MCU as seen through probe-rs: flash, reset, health and the RTT log.
 
-use super::{RigError, error::Doing, firmware::Image, log::Log};
+use super::{
+    RigError,
+    error::{Doing, causes},
+    firmware::Image,
+    log::Log,
+};
 use lcd_hil_protocol::{LISTENING, pins::Levels};
 use probe_rs::{
     Core, CoreStatus, MemoryInterface, Permissions, Session,
+    architecture::arm::{
+        dp::{Ctrl, DpAddress, DpRegister},
+        sequences::DefaultArmSequence,
+    },
     flashing::{DownloadOptions, ElfLoader, FlashProgress},
     probe::{Probe, WireProtocol},
 };
@@ -14,12 +23,11 @@ use std::{
 };
 
 const CHIP: &str = "RP2040";
+const RESCUE_PORT: DpAddress = DpAddress::Multidrop(0xF100_2927);
 const HALT_TIMEOUT: Duration = Duration::from_secs(2);
 const BOOT_POLL_PERIOD: Duration = Duration::from_millis(5);
 /// The register that says which blocks are out of reset, and the pins' bit in it.
 const RESET_DONE: u64 = 0x4000_C008;
-/// The alias that sets bits of the register that holds them in reset.
-const RESET_SET: u64 = 0x4000_E000;
 const IO_BANK0: u32 = 1 << 5;
 /// IO_BANK0's GPIO0_CTRL, with eight bytes to the next pin's, and the function that drives nothing.
 const GPIO_CONTROL: u64 = 0x4001_4004;
@@ -35,13 +43,26 @@ pub struct Target {
     log: Vec<String>,
 }
 
+fn set_up(probe: &mut Probe, swd_khz: u32) -> Result<(), RigError> {
+    probe.select_protocol(WireProtocol::Swd).doing("put the probe in SWD mode")?;
+    probe.set_speed(swd_khz).map(drop).doing("set the SWD clock")
+}
+
+/// Resets the whole chip and keeps it in its boot ROM (RP2040 datasheet, 2.3.4.2). Firmware that has stopped
+/// the system clock leaves no other way in, and would come back with every power cycle.
+pub fn rescue(mut probe: Probe, swd_khz: u32) -> Result<(), RigError> {
+    const DOING: &str = "reset the RP2040 through its rescue port";
+    set_up(&mut probe, swd_khz)?;
+    probe.attach_to_unspecified().doing(DOING)?;
+    let mut interface =
+        probe.try_into_arm_debug_interface(DefaultArmSequence::create()).map_err(|(_, error)| error).doing(DOING)?;
+    interface.write_raw_dp_register(RESCUE_PORT, Ctrl::ADDRESS, 0).doing(DOING)
+}
+
 impl Target {
     pub fn attach(mut probe: Probe, swd_khz: u32) -> Result<Self, RigError> {
-        probe.select_protocol(WireProtocol::Swd).doing("put the probe in SWD mode")?;
-        probe.set_speed(swd_khz).doing("set the SWD clock")?;
-        let session = probe
-            .attach(CHIP, Permissions::new())
-            .doing("attach to the RP2040 (check its power, the SWD wires, and that no other program has the probe)")?;
+        set_up(&mut probe, swd_khz)?;
+        let session = probe.attach(CHIP, Permissions::new()).map_err(|error| RigError::NoAttach(causes(&error)))?;
         let image = Image::built_in()?;
         let rtt = Log::of(image.elf).map_err(std::io::Error::other).doing("read the built-in firmware")?;
         Ok(Self { session, image, nonce: None, rtt, log: Vec::new() })
@@ -94,17 +115,11 @@ impl Target {
             .doing("reset the MCU")
     }
 
-    /// Leaves core 0 halted at its reset vector, and the pins as at power-on, which a reset of the core alone
-    /// does not. Core 1 is let run: while it is halted, so is the timer.
+    /// Leaves core 0 halted at its reset vector. Core 1 is let run: while it is halted, so is the timer.
     pub fn reset_for_guest(&mut self) -> Result<(), RigError> {
         const DOING: &str = "reset the MCU";
         self.release_enables()?;
-        let mut core = self.core()?;
-        core.reset_and_halt(HALT_TIMEOUT)
-            .and_then(|_| core.write_word_32(RESET_SET, IO_BANK0))
-            .and_then(|()| core.flush())
-            .doing(DOING)?;
-        drop(core);
+        self.core()?.reset_and_halt(HALT_TIMEOUT).doing(DOING)?;
         let mut other = self.session.core(1).doing(DOING)?;
         other.core_halted().and_then(|halted| if halted { other.run() } else { Ok(()) }).doing(DOING)
     }

@@ -14,6 +14,8 @@ pub enum Mishap {
     ResetAfterPulses(u64),
     /// It resets now.
     Reset,
+    /// Its firmware stops the system clock, so that only the rescue port answers.
+    ClockStops,
     /// The panel's supply is on, or off, whatever the MCU asks for.
     SupplyStuck(bool),
     /// Each instruction takes this many times as long, as with flash cache misses.

@@ -52,6 +52,7 @@ impl VirtualRig {
             Mishap::CrashAfterPulses(pulses) => chip.strike_after(pulses, Blow::Crash),
             Mishap::HangAfterPulses(pulses) => chip.strike_after(pulses, Blow::Hang),
             Mishap::ResetAfterPulses(pulses) => chip.strike_after(pulses, Blow::Reset),
+            Mishap::ClockStops => chip.clock_is_stopped = true,
             Mishap::Reset => chip.reset(false),
             Mishap::SupplyStuck(on) => chip.board().supply_stuck = Some(on),
             Mishap::SlowCpu(factor) => chip.slowdown = factor.max(1),

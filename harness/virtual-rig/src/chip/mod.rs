@@ -58,6 +58,8 @@ pub struct Chip {
     rescued: bool,
     /// Strikes once the enables have risen this often.
     blow: Option<(u64, Blow)>,
+    /// No access port works until the next reset.
+    pub clock_is_stopped: bool,
     /// Multiplies each instruction's cycles.
     pub slowdown: u8,
 }
@@ -71,6 +73,7 @@ impl Chip {
             debug: Default::default(),
             rescued: false,
             blow: None,
+            clock_is_stopped: false,
             slowdown: 1,
         }
     }
@@ -164,6 +167,7 @@ impl Chip {
     /// reset, the boot ROM waits and does not start the flash.
     pub fn reset(&mut self, rescue: bool) {
         self.bus.reset_everything();
+        self.clock_is_stopped = false;
         (self.cpu, self.debug, self.rescued) = (Cpu::new(), Default::default(), rescue);
         self.execute();
     }

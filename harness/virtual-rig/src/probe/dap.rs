@@ -52,7 +52,9 @@ impl Dap {
         let index = self.selected.ok_or(DapError::NoAcknowledge)?;
         let (port, (instance, core)) = (&mut self.ports[index], INSTANCES[index]);
         if is_ap {
-            let core = core.filter(|_| port.control & DEBUG_POWER_REQUEST != 0).ok_or(DapError::FaultResponse)?;
+            let core = core
+                .filter(|_| port.control & DEBUG_POWER_REQUEST != 0 && !chip.clock_is_stopped)
+                .ok_or(DapError::FaultResponse)?;
             return port.access_port(chip, core, address, written).ok_or(DapError::FaultResponse);
         }
         match (address, port.select & 0xF, written) {
