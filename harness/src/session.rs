@@ -1,7 +1,7 @@
 //! An open rig with its panel: runs and judges one case after another.
 
 use crate::{
-    diagnosis::{Examination, Tally, diagnose, examine},
+    diagnosis::{Sign, Tally, diagnose, examine},
     interrupt::Interrupt,
     judge::{Judgement, Trace, Unjudged, judge},
     mount::{Mount, PlannedCase},
@@ -17,8 +17,8 @@ use lcd_hil_emulator::{Nanos, Severity, Width};
 pub struct Manner {
     /// Warnings fail a case too.
     pub strict: bool,
-    /// Examines the wiring after a failure, and stops if no panel is there.
-    pub examines: bool,
+    /// Examines this much of the bus after the first failure, and stops if no panel is there.
+    pub examines: Option<Width>,
     /// Where the waveforms of failed cases go.
     pub out: Option<OutDir>,
 }
@@ -33,7 +33,7 @@ pub struct Session {
     /// The panel needs a reset before the next case.
     in_doubt: bool,
     tally: Tally,
-    examinations: Vec<Examination>,
+    examination: Option<Sign>,
 }
 
 impl Session {
@@ -46,7 +46,7 @@ impl Session {
     pub fn on(rig: Result<Box<dyn Rig>, RigError>, mount: Mount, manner: Manner) -> Self {
         let (mut rig, stopped) = rig.map_or_else(|error| (None, Some(error.into())), |rig| (Some(rig), None));
         let station = Station { log: rig.iter_mut().flat_map(|rig| rig.take_log()).collect(), ..mount.station() };
-        Self { mount, manner, rig, stopped, station, in_doubt: true, tally: Tally::default(), examinations: Vec::new() }
+        Self { mount, manner, rig, stopped, station, in_doubt: true, tally: Tally::default(), examination: None }
     }
 
     pub fn stopped(&self) -> Option<&Unjudged> {
@@ -102,7 +102,7 @@ impl Session {
 
     pub fn finish(self) -> Station {
         let error = if let Some(Unjudged::Rig(error)) = self.stopped { Some(error) } else { None };
-        let diagnoses = diagnose(&self.mount.panel, &self.tally, &self.examinations);
+        let diagnoses = diagnose(&self.mount.panel, &self.tally, self.examination.as_ref());
         Station { error, diagnoses, firmware: self.rig.and_then(|rig| rig.firmware()), ..self.station }
     }
 
@@ -127,7 +127,7 @@ impl Session {
         if let Some(failed_at) = failed_at {
             record.time.floor_ns += self.check_supply(planned.width)?;
             if record.blames_panel() || tally.has_mismatches() {
-                self.examine(planned.width);
+                self.examine();
             }
             if let Some(out) = &self.manner.out {
                 let trace = Trace { plan: &planned.plan, seen: &seen, failed_at };
@@ -135,7 +135,7 @@ impl Session {
                 out.add_waveform(&mut record, &self.mount, &trace);
             }
         }
-        self.tally.merge(&tally);
+        self.tally.merge(&tally, failed_at.is_some());
         Ok(record)
     }
 
@@ -149,15 +149,14 @@ impl Session {
         Ok(waits)
     }
 
-    /// Once for each bus width, until something is found. If the rig fails in it, the next case says so.
-    fn examine(&mut self, width: Width) {
-        if self.manner.examines && self.examinations.iter().all(|done| done.width != width && done.is_clean()) {
+    /// If the rig fails in it, the next case says so.
+    fn examine(&mut self) {
+        if let (Some(width), None) = (self.manner.examines, &self.examination) {
             self.in_doubt = true;
-            let examination = self.perform(|rig, mount, _| examine(rig, mount.setup(width))).ok();
-            if examination.as_ref().is_some_and(Examination::found_no_panel) {
+            self.examination = self.perform(|rig, mount, _| examine(rig, mount.setup(width))).ok();
+            if self.examination == Some(Sign::NoPanel) {
                 self.stopped = Some(Unjudged::NoPanel);
             }
-            self.examinations.extend(examination);
         }
     }
 

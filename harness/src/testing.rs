@@ -48,7 +48,7 @@ pub fn case(statements: &str) -> Case {
 }
 
 pub fn planned(case: &Case, setup: Setup) -> Plan {
-    plan::plan(case, setup).unwrap_or_else(|error| panic!("{error}"))
+    plan::plan(case, setup, &Default::default()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: Setup) -> Verdict {

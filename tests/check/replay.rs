@@ -70,6 +70,23 @@ fn a_capture_may_start_in_the_middle_of_a_byte(workspace: Workspace, #[values(12
 }
 
 #[rstest]
+fn a_capture_that_leaves_nothing_known_is_compared_with_its_replay(workspace: Workspace) {
+    let mut switched_off = Host::new(VDD);
+    switched_off.recorded |= VDD;
+    switched_off.init().write("text").set(VDD, 0).wait(MS);
+    for host in [switched_off, Host::ready().write("text").joined_after(12)] {
+        replay(&workspace, &host, "").expect(0, &[]);
+        replay(&workspace, &host, "--fault ddram-bit=0:2").expect(1, &["DDRAM 0x00: expected 0x74"]);
+    }
+}
+
+#[rstest]
+fn what_was_not_read_is_not_shown_as_read(workspace: Workspace) {
+    replay(&workspace, Host::ready().write("Hi"), "--fault absent").expect(1, &["never fell"]);
+    assert_eq!(workspace.rows()[0], "�".repeat(24));
+}
+
+#[rstest]
 fn a_recorded_power_on_is_played(workspace: Workspace) {
     let mut host = Host::new(0);
     host.recorded |= VDD;

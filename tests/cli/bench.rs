@@ -65,6 +65,13 @@ fn a_signal_ends_the_wait_for_a_lock_and_for_a_command(workspace: Workspace) {
 }
 
 #[rstest]
+fn two_runs_do_not_share_a_folder(workspace: Workspace) {
+    let mut holder = hold_the_probe(&workspace);
+    workspace.run(&format!("run --rig model --out held {ONE_CASE}")).expect(2, &["another run is writing to held"]);
+    holder.kill().and_then(|()| holder.wait()).unwrap();
+}
+
+#[rstest]
 fn a_power_cycle_command_that_fails_is_a_rig_error(workspace: Workspace) {
     workspace.write("bench.toml", format!("{EXAMPLE_RIG}power-cycle = [\"false\"]"));
     workspace

@@ -56,6 +56,24 @@ fn a_lot_is_shown_with_its_spread_and_its_worst_unit_counts(workspace: Workspace
 }
 
 #[rstest]
+fn a_bad_unit_in_the_baseline_excuses_nothing(workspace: Workspace) {
+    for (out, options) in
+        [("old/a", ""), ("old/b", "--fault no-line-wrap"), ("new", "--fault no-line-wrap"), ("dead", "--fault absent")]
+    {
+        qualify(&workspace, out, options);
+    }
+    workspace.run("compare old new").expect(1, &["was failed in 1 of 2, is failed", "the baseline has failures"]);
+    workspace.run("compare dead dead").expect(2, &["cannot be a baseline"]);
+}
+
+#[rstest]
+fn a_baseline_without_measurements_still_has_its_limits(workspace: Workspace) {
+    workspace.run("run --rig model --tag smoke --panel NHD-0224AZ-FSW-GBW --out old").expect(0, &[]);
+    qualify(&workspace, "new", "--controller ST7066U");
+    workspace.run("compare old new").expect(1, &["FAIL  cycle: was limited to 500 ns, is 840 ns"]);
+}
+
+#[rstest]
 fn unlike_records_get_a_warning_and_no_hardware_result(workspace: Workspace) {
     workspace.write("simulated.json", STORED);
     workspace

@@ -20,6 +20,8 @@ fn without_a_rig_file_it_says_that_no_bench_was_checked(workspace: Workspace) {
 #[case("bridge=DB0+DB1 --panel NHD-0440AZ-FL-GBW", "DB0 and DB1 are bridged: check pins 7 and 8")]
 #[case("open=E2 --panel NHD-0440AZ-FL-GBW", "on E2 does not answer: check pin 15")]
 #[case("stuck-low=DB1 --fault stuck-high=DB2", "DB1 (pin 8) never reads high; DB2 (pin 9) never reads low")]
+#[case("no-power-on-reset", "does not reset itself at power-on")]
+#[case("no-power-on-reset --bus 4", "does not reset itself at power-on")]
 #[case("absent", "no panel answers")]
 fn a_bad_line_is_named_by_its_pin(workspace: Workspace, #[case] fault: &str, #[case] words: &str) {
     workspace.run(&format!("doctor --rig virtual --fault {fault}")).expect(1, &["ok    supply", words]);

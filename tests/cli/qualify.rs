@@ -69,7 +69,9 @@ fn the_csv_holds_no_formula(workspace: Workspace) {
 #[rstest]
 fn no_command_overwrites_a_qualification(workspace: Workspace) {
     workspace.run(&format!("{QUICK} --serial ../A")).expect(0, &[]);
-    let first = fs::read(workspace.path("lcd-hil-out/record.json")).unwrap();
+    // Saved again by another tool, with its keys sorted.
+    let first = serde_json::to_vec(&workspace.record()).unwrap();
+    workspace.write("lcd-hil-out/record.json", &first);
     workspace.run(&format!("{QUICK} --serial ../A --lot again")).expect(0, &["is now in lcd-hil-out/earlier/unit-a\n"]);
     workspace.run("run --rig model --tag smoke").expect(0, &["is now in lcd-hil-out/earlier/unit-a.2\n"]);
     assert_eq!(fs::read(workspace.path("lcd-hil-out/earlier/unit-a/record.json")).unwrap(), first);

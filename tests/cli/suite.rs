@@ -24,6 +24,15 @@ fn no_unsettled_behaviour_raises_an_alarm(
 }
 
 #[rstest]
+fn a_panel_with_only_four_data_lines_wired_passes(
+    workspace: Workspace,
+    #[values("run", "doctor", "qualify --serial 1")] command: &str,
+) {
+    let unwired: String = (0..4).map(|bit| format!(" --fault open=DB{bit}")).collect();
+    workspace.run(&format!("{command} --rig model --bus 4{unwired}")).expect(0, &[]);
+}
+
+#[rstest]
 #[case("", "0x20 0x20 0x20 0x20")]
 #[case("--quirk busy-write-works", "0x6C 0x6F 0x73 0x74")]
 fn a_violation_records_what_the_panel_did(workspace: Workspace, #[case] quirk: &str, #[case] bytes: &str) {

@@ -18,9 +18,19 @@ fn fail_one_case(workspace: &Workspace) -> PathBuf {
 fn a_run_removes_the_last_runs_waveforms_and_no_others(workspace: Workspace) {
     let ours = fail_one_case(&workspace);
     assert!(fs::read_to_string(&ours).unwrap().contains("on the model rig (simulated"));
-    workspace.write("lcd-hil-out/waveforms/scope.vcd", "$version a scope $end");
+    fs::copy(&ours, workspace.path("lcd-hil-out/waveforms/scope.vcd")).unwrap();
     workspace.run("run a.lcd --rig model").expect(0, &[]);
     assert_eq!((ours.exists(), workspace.path("lcd-hil-out/waveforms/scope.vcd").exists()), (false, true));
+}
+
+#[rstest]
+fn a_waveform_can_be_checked_where_it_lies(
+    workspace: Workspace,
+    #[values("check", "replay --rig model")] command: &str,
+) {
+    let vcd = fail_one_case(&workspace);
+    let text = String::from_utf8(workspace.command(command).arg(&vcd).output().unwrap().stdout).unwrap();
+    assert!(text.contains(" passed, ") && vcd.exists(), "{text}");
 }
 
 /// PulseView loads files with the same library as sigrok-cli.

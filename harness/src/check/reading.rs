@@ -9,7 +9,7 @@ use std::path::PathBuf;
 #[derive(Debug, Args)]
 pub struct Reading {
     /// A VCD, a sigrok session, or CSV from sigrok or Saleae Logic
-    capture: PathBuf,
+    pub capture: PathBuf,
     /// The channel of a signal whose name is not recognised, as in RS=D0,E=D1; may be repeated
     #[arg(long, value_name = "SIGNAL=CHANNEL", value_delimiter = ',')]
     map: Vec<Mapping>,

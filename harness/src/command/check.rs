@@ -47,7 +47,7 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<Exit, InputError> {
-        let out = self.output.prepare()?;
+        let out = self.output.prepare_around(&self.reading.capture)?;
         let (started, panels) = (OffsetDateTime::now_utc(), self.panels()?);
         let capture = self.reading.open()?;
 

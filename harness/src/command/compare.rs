@@ -28,7 +28,9 @@ pub struct Compare {
 
 impl Compare {
     pub fn execute(self) -> Result<Exit, InputError> {
-        let lots = Lot::load(&self.baseline).and_then(|baseline| Ok([baseline, Lot::load(&self.candidate)?]));
+        let lots = Lot::load(&self.baseline)
+            .and_then(Lot::into_baseline)
+            .and_then(|baseline| Ok([baseline, Lot::load(&self.candidate)?]));
         let ours = self.output.out.join("record.json").canonicalize().ok();
         let is_ours = |path: &Path| {
             ours.is_some()

@@ -11,7 +11,10 @@ use crate::{
 };
 use clap::{Args, CommandFactory, ValueEnum};
 use lcd_hil_emulator::Width;
-use std::{ffi::OsString, path::PathBuf};
+use std::{
+    ffi::OsString,
+    path::{Path, PathBuf},
+};
 
 const DEFAULT_OUT: &str = "lcd-hil-out";
 
@@ -32,6 +35,11 @@ enum Bus {
 }
 
 impl Widths {
+    /// It uses every line that the other does.
+    pub fn widest(&self) -> Width {
+        self.all()[self.all().len() - 1]
+    }
+
     pub fn all(&self) -> &'static [Width] {
         match self.bus {
             Bus::Four => &[Width::Four],
@@ -51,7 +59,12 @@ pub struct Output {
 impl Output {
     /// Call it first: however the command ends from then on, it leaves no earlier report under its own name.
     pub fn prepare(&self) -> Result<OutDir, InputError> {
-        OutDir::prepare(&self.out)
+        OutDir::prepare(&self.out, None)
+    }
+
+    /// The same for a command whose input may be one of the last run's waveforms.
+    pub fn prepare_around(&self, input: &Path) -> Result<OutDir, InputError> {
+        OutDir::prepare(&self.out, Some(input))
     }
 }
 

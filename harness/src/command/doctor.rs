@@ -51,7 +51,7 @@ impl Doctor {
         let has_bench = mounts.iter().any(|mount| mount.spec.kind() == RigKind::Hardware);
         for mount in mounts {
             say("");
-            exit = exit.max(checkup::check(mount, self.widths.all(), &interrupt, &mut say));
+            exit = exit.max(checkup::check(mount, self.widths.widest(), &interrupt, &mut say));
         }
         if !has_bench {
             say("");

@@ -15,7 +15,7 @@ use crate::{
     session::{Manner, Session},
 };
 use clap::Args;
-use lcd_hil_emulator::Width;
+
 use std::ops::RangeInclusive;
 use time::OffsetDateTime;
 
@@ -80,11 +80,15 @@ impl Qualify {
                 "a qualification is of one panel on one rig; give one --rig, and not --panel all",
             ));
         }
-        let (mount, cases) = self.selection.plan(mounts, widths)?.remove(0);
+        let (mount, cases) = self.selection.plan(mounts, widths, &interrupt)?.remove(0);
+        let width = self.widths.widest();
         let started = OffsetDateTime::now_utc();
         let mut terminal = Terminal::start(&[mount.station()], Some(cases.len() as u64));
-        let mut session =
-            Session::open(mount, Manner { strict: self.strict, examines: true, out: Some(out.clone()) }, &interrupt);
+        let mut session = Session::open(
+            mount,
+            Manner { strict: self.strict, examines: Some(width), out: Some(out.clone()) },
+            &interrupt,
+        );
         let mut results: Vec<_> =
             cases.iter().map(|case| session.run(case)).inspect(|result| terminal.case(result)).collect();
         terminal.stop_progress();
@@ -94,7 +98,7 @@ impl Qualify {
         let mut qualifier = Qualifier {
             qualification: Qualification { unit, marginal_percent: self.marginal, ..Qualification::default() },
             margins: Default::default(),
-            width: widths.iter().copied().max().unwrap_or(Width::Eight),
+            width,
             visual: self.visual.then_some(&interrupt),
         };
         let measured = qualifier.run(&mut session);

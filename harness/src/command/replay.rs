@@ -34,7 +34,7 @@ pub struct Replay {
 
 impl Replay {
     pub fn execute(self) -> Result<Exit, InputError> {
-        let out = self.output.prepare()?;
+        let out = self.output.prepare_around(&self.reading.capture)?;
         let job = |mount: Mount| {
             let expectations = self.expect.as_deref().map(|path| Expectations::load(path, &mount.panel)).transpose()?;
             let replay = replay::Replay::prepare(&self.reading, &mount, self.strict, expectations)?;

@@ -33,8 +33,8 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Result<Exit, InputError> {
         let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
-        let planned = self.selection.plan(self.mounts.resolve("virtual")?, self.widths.all())?;
-        let manner = Manner { strict: self.strict, examines: true, out: Some(out.clone()) };
+        let planned = self.selection.plan(self.mounts.resolve("virtual")?, self.widths.all(), &interrupt)?;
+        let manner = Manner { strict: self.strict, examines: Some(self.widths.widest()), out: Some(out.clone()) };
         conduct(planned.into_iter().map(|(mount, cases)| job(mount, cases, manner.clone())).collect(), &out, &interrupt)
     }
 }

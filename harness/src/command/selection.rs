@@ -2,6 +2,7 @@
 
 use crate::{
     input::InputError,
+    interrupt::Interrupt,
     mount::{Mount, PlannedCase},
     script::{self, Case},
 };
@@ -44,13 +45,18 @@ impl FromStr for Shard {
 
 impl Selection {
     /// The chosen cases, planned for each mount that any applies to.
-    pub fn plan(&self, mounts: Vec<Mount>, widths: &[Width]) -> Result<Vec<(Mount, Vec<PlannedCase>)>, InputError> {
+    pub fn plan(
+        &self,
+        mounts: Vec<Mount>,
+        widths: &[Width],
+        interrupt: &Interrupt,
+    ) -> Result<Vec<(Mount, Vec<PlannedCase>)>, InputError> {
         let usable =
             |case: &Case| mounts.iter().any(|mount| widths.iter().any(|&width| case.applies_to(&mount.panel, width)));
         let cases: Vec<_> = self.cases(usable)?.into_iter().map(Arc::new).collect();
         let mut planned = Vec::new();
         for mount in mounts {
-            let cases = mount.plan_all(&cases, widths)?;
+            let cases = mount.plan_all(&cases, widths, interrupt)?;
             planned.extend((!cases.is_empty()).then_some((mount, cases)));
         }
         Ok(planned)

@@ -67,7 +67,7 @@ impl Selftest {
                 work: Box::new(move |interrupt, report| Trial { mount, cases, interrupt }.run(&families, report)),
             }
         };
-        let jobs = self.selection.plan(mounts, self.widths.all())?.into_iter().map(job).collect();
+        let jobs = self.selection.plan(mounts, self.widths.all(), &interrupt)?.into_iter().map(job).collect();
         conduct(jobs, &out, &interrupt)
     }
 }

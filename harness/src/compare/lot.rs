@@ -2,7 +2,7 @@
 
 use crate::{
     input::InputError,
-    record::{Measurement, Record, Source},
+    record::{Measurement, Outcome, Record, Source},
     report::ARCHIVE,
 };
 use std::path::{Path, PathBuf};
@@ -36,6 +36,21 @@ impl Lot {
             Err(InputError::new(format!("{} holds no record", path.display())))
         } else {
             Ok(Self(records))
+        }
+    }
+
+    /// A panel that did not work at all is nothing to hold another against.
+    pub fn into_baseline(self) -> Result<Self, InputError> {
+        let is_dead = |record: &Record| {
+            record.count(Outcome::Passed) == 0
+                || record.qualification.as_ref().is_some_and(|it| it.measurements.is_empty())
+        };
+        match self.0.iter().find(|(_, record)| is_dead(record)) {
+            Some((path, _)) => Err(InputError::new(format!(
+                "{} is of a panel that did not work, so it cannot be a baseline",
+                path.display()
+            ))),
+            None => Ok(self),
         }
     }
 

@@ -14,6 +14,9 @@ use time::OffsetDateTime;
 pub fn compare(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> Record {
     let [old, new] = both(baseline, candidate, |station| station.controller.clone());
     let mut rows = rows::measurements(baseline, candidate, tolerance_percent);
+    if rows.is_empty() {
+        rows = rows::limits(baseline, candidate);
+    }
     rows.extend(rows::fingerprints(baseline, candidate));
     rows.extend(rows::cases(baseline, candidate, old == new));
     let warnings = warnings(baseline, candidate);
@@ -80,8 +83,9 @@ fn warnings(baseline: &Lot, candidate: &Lot) -> Vec<String> {
         mixed("different controller profiles", |station| station.controller.clone()),
         only_if(
             baseline.measurements().next().is_none(),
-            "the baseline has no measurements, so only cases are compared; `qualify` makes them",
+            "the baseline has no measurements, so only its cases and limits count; `qualify` makes them",
         ),
+        only_if(baseline.records().any(|record| !record.all_passed()), "the baseline has failures of its own"),
         only_if(candidate.records().any(|record| !record.all_passed()), "the candidate has failures of its own"),
         only_if(
             differs(|record| {

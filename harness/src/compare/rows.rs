@@ -5,6 +5,7 @@ use crate::{
     qualify::{MEASUREMENT, VISUAL},
     record::{CaseRecord, Measurement, Outcome, Record, Row, Topic},
 };
+use lcd_hil_emulator::{Nanos, Timing};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MISSING: &str = "missing";
@@ -28,6 +29,28 @@ pub fn measurements(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> 
         }
     };
     names.map(row).collect()
+}
+
+/// A baseline without measurements still has its profile, which its drivers were written for.
+pub fn limits(baseline: &Lot, candidate: &Lot) -> Vec<Row> {
+    let row = |timing: Timing| {
+        let figures = baseline
+            .records()
+            .flat_map(|record| &record.stations)
+            .filter_map(|station| station.profile.figures.get(timing.name()));
+        let limit: Nanos = figures.filter_map(|figure| figure.value.parse().ok()).max()?;
+        let new = best_first(candidate, timing.name());
+        let blocks = new.last()?.breaks(limit.0);
+        Some(Row {
+            topic: Topic::Measurement,
+            name: timing.name().to_owned(),
+            baseline: format!("limited to {limit}"),
+            candidate: spread(&new),
+            change: None,
+            blocks,
+        })
+    };
+    Timing::ALL.into_iter().filter_map(row).collect()
 }
 
 /// A bound says less than a figure, so it never stands for a lot that has one.
@@ -139,7 +162,9 @@ pub fn cases(baseline: &Lot, candidate: &Lot, same_controller: bool) -> Vec<Row>
             change: None,
             blocks: fails(is),
         };
-        (fails(was) != fails(is)).then(row)
+        // One bad unit in the baseline excuses nothing.
+        let always_failed = was.is_some_and(|&(failed, ran)| failed == ran);
+        if fails(is) { !always_failed } else { fails(was) }.then(row)
     };
     let is_of_the_suite = |case: &&CaseRecord| !case.tags.iter().any(|tag| tag == VISUAL || tag == MEASUREMENT);
     let wanted: BTreeSet<String> =

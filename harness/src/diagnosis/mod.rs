@@ -1,5 +1,6 @@
 //! Finds the one cause of many failures, from what the cases read and from tests of its own.
 
+mod flag;
 mod probe;
 mod tally;
 #[cfg(test)]
@@ -12,17 +13,12 @@ use crate::{
     plan::Setup,
     rig::{Rig, RigError},
 };
-use lcd_hil_emulator::{Enable, Line, Nanos, Panel, Timing, Width};
+use flag::Flag;
+use lcd_hil_emulator::{Enable, Line, Nanos, Panel, Timing};
 use lcd_hil_virtual_rig::{Defect, Fault};
 use probe::{Pace, Probe};
 
 /// What slow transfers show about the cable and the panel.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Examination {
-    pub width: Width,
-    pub sign: Sign,
-}
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Sign {
     /// Every line works, at any legal speed.
@@ -34,30 +30,37 @@ pub enum Sign {
     Wiring(Vec<Defect>),
     /// Slow transfers work, and fail with each of these at its limit.
     Timings(Vec<Timing>),
-    /// After Clear, this controller's busy flag stays high for this long, which is zero or too long; or for ever.
-    BusyFlag(Enable, Option<Nanos>),
+    /// It works after the wake-ups, and not straight from power-on.
+    NoReset,
+    BusyFlag(Enable, Flag),
     /// The readback is wrong, as no single fault of the wiring would make it. These data lines never left a level.
     Unexplained(Vec<(Line, bool)>),
 }
 
 /// Power-cycles the panel several times, and leaves it in doubt.
-pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Examination, RigError> {
+pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Sign, RigError> {
     let probe = Probe::new(setup, Pace::Slow);
     let read = probe.run(rig)?;
     let fits = |faults: &[Fault]| probe.expected(faults).distance(&read) == 0;
-    let sign = match probe.silent(&read)[..] {
+    let mut places = [None].into_iter().chain(setup.panel.enables().iter().copied().map(Some));
+    Ok(match probe.silent(&read)[..] {
         ref silent if silent == setup.panel.enables() => Sign::NoPanel,
-        [enable] if fits(&[Defect::Dead(enable).into()]) => Sign::Silent(enable),
-        _ if fits(&[Defect::BusyStuck(true).into()]) => Sign::BusyFlag(Enable::E1, None),
         _ if fits(&[]) => match too_fast(rig, setup)? {
-            timings if timings.is_empty() => busy_flag(rig, setup)?,
+            timings if timings.is_empty() => {
+                flag::examine(rig, setup)?.map_or(Sign::Sound, |(enable, flag)| Sign::BusyFlag(enable, flag))
+            }
             timings => Sign::Timings(timings),
         },
-        _ => Some(wiring::suspects(&probe, &read))
-            .filter(|suspects| !suspects.is_empty())
-            .map_or_else(|| Sign::Unexplained(probe.still_lines(&read)), Sign::Wiring),
-    };
-    Ok(Examination { width: setup.width, sign })
+        [enable] if fits(&[Defect::Dead(enable).into()]) => Sign::Silent(enable),
+        _ if let Some(on) = places.find(|&on| fits(&[Fault { defect: Defect::BusyStuck(true), on }])) => {
+            Sign::BusyFlag(on.unwrap_or(Enable::E1), Flag::NeverLow)
+        }
+        _ => match wiring::suspects(&probe, &read) {
+            suspects if !suspects.is_empty() => Sign::Wiring(suspects),
+            _ if Probe::new(setup, Pace::Woken).works(rig)? => Sign::NoReset,
+            _ => Sign::Unexplained(probe.still_lines(&read)),
+        },
+    })
 }
 
 /// A short pulse brings a short read delay with it, and a short cycle everything else; so those come last.
@@ -68,37 +71,16 @@ fn too_fast(rig: &mut dyn Rig, setup: Setup) -> Result<Vec<Timing>, RigError> {
         if (timing == Pulse && failing.contains(&ReadDelay)) || (timing == Cycle && !failing.is_empty()) {
             continue;
         }
-        let probe = Probe::new(setup, Pace::Limit(timing));
-        if probe.expected(&[]).distance(&probe.run(rig)?) > 0 {
+        if !Probe::new(setup, Pace::Limit(timing)).works(rig)? {
             failing.push(timing);
         }
     }
     Ok(failing)
 }
 
-fn busy_flag(rig: &mut dyn Rig, setup: Setup) -> Result<Sign, RigError> {
-    let allowed = Nanos(1)..=setup.panel.limits.slowest(setup.panel.limits.clear);
-    for &enable in setup.panel.enables() {
-        let time = probe::clear_time(rig, setup, enable)?;
-        if !time.is_some_and(|time| allowed.contains(&time)) {
-            return Ok(Sign::BusyFlag(enable, time));
-        }
-    }
-    Ok(Sign::Sound)
-}
-
-impl Examination {
-    pub fn found_no_panel(&self) -> bool {
-        self.sign == Sign::NoPanel
-    }
-
-    /// Whether it names no cause.
-    pub fn is_clean(&self) -> bool {
-        matches!(self.sign, Sign::Sound | Sign::Unexplained(_))
-    }
-
+impl Sign {
     pub fn sentence(&self, panel: &Panel) -> String {
-        match &self.sign {
+        match self {
             Sign::Sound => "every line works".to_owned(),
             Sign::Unexplained(still) => {
                 let never = |&(line, high): &(Line, bool)| {
@@ -117,26 +99,15 @@ impl Examination {
             &Sign::Silent(enable) => {
                 format!("the controller on {enable} does not answer: check {}", pins(panel, &[Line::Enable(enable)]))
             }
-            &Sign::BusyFlag(enable, time) => {
-                let (limits, on) = (&panel.limits, if enable == Enable::E1 { "" } else { " on E2" });
-                match time {
-                    None => format!("the busy flag{on} never falls, though every line works: check the controller"),
-                    Some(Nanos::ZERO) => {
-                        format!("the busy flag{on} never reads high, though every line works: check the controller")
-                    }
-                    Some(time) => format!(
-                        "Clear takes {}{on}, as with an oscillator at {:.0} kHz; the datasheet allows {}",
-                        Nanos::micros(time.0 / 1_000),
-                        f64::from(limits.oscillator_typ.0) * limits.clear.0 as f64 / time.0 as f64 / 1e3,
-                        limits.oscillator_min
-                    ),
-                }
-            }
-            Sign::Wiring(suspects) => wiring::sentence(panel, suspects),
+            Sign::NoReset => "every line works, but the controller does not reset itself at power-on: check that its supply drains, and rises in 0.1 to 10 ms".to_owned(),
+Sign::BusyFlag(enable, flag) => flag.sentence(panel, *enable),
+Sign::Wiring(suspects) => wiring::sentence(panel, suspects),
             Sign::Timings(timings) => {
                 let limits: Vec<String> = timings
                     .iter()
-                    .map(|&timing| format!("`{timing}` at its limit of {}", panel.limits.bus[timing]))
+                    .map(|&timing| {
+let low = if timing == Timing::Cycle && panel.limits.enable_low > Nanos::ZERO { " (or E low that briefly)" } else { "" };
+format!("`{timing}` at its limit of {}{low}", panel.limits.bus[timing]) })
                     .collect();
                 format!(
                     "slow transfers work, but not those with {}: check that the controller is a {}, and the rig file's `skew` and `read-latency`",
@@ -149,20 +120,22 @@ impl Examination {
 }
 
 /// What the failures have in common, a sentence for each cause.
-pub fn diagnose(panel: &Panel, tally: &Tally, examinations: &[Examination]) -> Vec<String> {
+pub fn diagnose(panel: &Panel, tally: &Tally, sign: Option<&Sign>) -> Vec<String> {
     let stuck = tally.stuck_lines(panel);
-    let Some(found) = examinations.iter().find(|examination| !examination.is_clean()) else {
+    let Some(sign) = sign.filter(|sign| !matches!(sign, Sign::Sound | Sign::Unexplained(_))) else {
+        let otherwise = tally
+            .bad_cell(panel)
+            .or(sign.filter(|&sign| *sign != Sign::Sound && tally.is_widespread()).map(|sign| sign.sentence(panel)));
         return if stuck.is_empty() {
-            tally.bad_cell(panel).into_iter().collect()
+            otherwise.into_iter().collect()
         } else {
             stuck.into_iter().map(|(_, text)| text).collect()
         };
     };
     // Where both name the same line, the tally has the numbers.
-    let is_confirmed = |line| matches!(&found.sign, Sign::Wiring(suspects) if suspects.iter().all(|suspect| suspect.lines() == [line]));
-    vec![
-        stuck.into_iter().find(|&(line, _)| is_confirmed(line)).map_or_else(|| found.sentence(panel), |(_, text)| text),
-    ]
+    let is_confirmed =
+        |line| matches!(sign, Sign::Wiring(suspects) if suspects.iter().all(|suspect| suspect.lines() == [line]));
+    vec![stuck.into_iter().find(|&(line, _)| is_confirmed(line)).map_or_else(|| sign.sentence(panel), |(_, text)| text)]
 }
 
 /// "pin 10", or "pins 9 and 10".

@@ -9,7 +9,7 @@ use crate::{
     rig::{Rig, RigError, RigSpec},
     script,
 };
-use lcd_hil_emulator::{Bits, Enable, Line, Nanos, Timing, Width};
+use lcd_hil_emulator::{Bits, Enable, Line, Timing, Width};
 use lcd_hil_virtual_rig::{Defect, Fault, Quirk};
 
 const SLOW: &str =
@@ -54,6 +54,25 @@ const TRANSFERS: &str = "
     status
 ";
 
+/// They leave the controller as a reset does. On a 4-bit bus, Clear has to follow the switch.
+const WAKE_UPS: &str = "
+    repeat 3
+      nibble 3
+      wait $wake-up-first
+      wait LONG
+    end
+    if bus 4
+      nibble 2
+      wait LONG
+    end
+    clear
+    wait LONG
+    if bus 4
+      cmd 0x30
+      wait LONG
+    end
+";
+
 /// Opposite answers to each open question, so that whatever depends on one is left out.
 const VARIANTS: [&[Quirk]; 3] = [
     &[Quirk::CgramStartsBlank, Quirk::CgramTopLow, Quirk::StaleReadEchoes, Quirk::GapJumps, Quirk::LinesKeptUntilReset],
@@ -71,6 +90,8 @@ const VARIANTS: [&[Quirk]; 3] = [
 #[derive(Debug, Clone, Copy)]
 pub enum Pace {
     Slow,
+    /// The same after the wake-ups and a Clear, for a controller that has missed its reset.
+    Woken,
     /// With this timing at its limit.
     Limit(Timing),
 }
@@ -93,7 +114,7 @@ impl Signature {
 impl<'a> Probe<'a> {
     pub fn new(setup: Setup<'a>, pace: Pace) -> Self {
         let timing = match pace {
-            Pace::Slow => SLOW.to_owned(),
+            Pace::Slow | Pace::Woken => SLOW.to_owned(),
             Pace::Limit(Timing::Cycle) => "timing cycle=min".to_owned(),
             Pace::Limit(Timing::Pulse) => format!("{SLOW} pulse=min read-delay=default"),
             Pace::Limit(timing) => format!("{SLOW} {timing}=min"),
@@ -101,13 +122,18 @@ impl<'a> Probe<'a> {
         let limits = &setup.panel.limits;
         let [long, short] =
             [limits.clear.max(limits.home), limits.data].map(|time| format!("{}ns", 2 * limits.slowest(time).0));
-        let transfers = TRANSFERS.replace("LONG", &long).replace("SHORT", &short);
+        let start = if matches!(pace, Pace::Woken) { WAKE_UPS } else { "" };
+        let transfers = format!("{start}{TRANSFERS}").replace("LONG", &long).replace("SHORT", &short);
         let each: String = setup.panel.enables().iter().map(|enable| format!("select {enable}{transfers}")).collect();
         Self { setup, plan: from_reset(setup, &format!("pace none\n{timing}\n{each}")) }
     }
 
     pub fn run(&self, rig: &mut dyn Rig) -> Result<Vec<u8>, RigError> {
         Ok(rig.run_plan(&self.plan)?.into_iter().flat_map(|seen| seen.samples).collect())
+    }
+
+    pub fn works(&self, rig: &mut dyn Rig) -> Result<bool, RigError> {
+        Ok(self.expected(&[]).distance(&self.run(rig)?) == 0)
     }
 
     /// The controllers in whose part of `read` every line stayed at its pull-up.
@@ -154,23 +180,8 @@ impl<'a> Probe<'a> {
     }
 }
 
-fn from_reset(setup: Setup, statements: &str) -> Plan {
+pub fn from_reset(setup: Setup, statements: &str) -> Plan {
     let text = format!("power cycle\nwait $power-on\nwait $power-on\n{statements}");
     let case = script::parse_statements("examination", Source::new("examination", &text));
     case.and_then(|case| plan::bare(&case, setup)).expect("profiles bound every time in it")
-}
-
-/// For how long Clear keeps the busy flag high: zero if it is never seen so, and `None` if it never falls.
-pub fn clear_time(rig: &mut dyn Rig, setup: Setup, enable: Enable) -> Result<Option<Nanos>, RigError> {
-    let plan =
-        from_reset(setup, &format!("select {enable}\npace none\nif bus 4\nnibble 2\nwait 10ms\nend\npace poll\nclear"));
-    let first_poll = plan::sample_points(&plan.programs[0]).polls.first().copied().unwrap_or_default();
-    let time = |readings: u16| {
-        if readings == 0 {
-            Nanos::ZERO
-        } else {
-            first_poll + Nanos(plan.programs[0].poll_period.0 * u64::from(readings - 1))
-        }
-    };
-    Ok(rig.run_plan(&plan)?[0].busy_readings.first().copied().map(time))
 }

@@ -1,7 +1,7 @@
 //! Looks across cases for what their reads have in common.
 
 use super::pins;
-use lcd_hil_emulator::{Bits, Enable, Line, Panel, Ram, Width};
+use lcd_hil_emulator::{Bits, DDRAM_SIZE, Enable, Line, Panel, Ram, Width};
 
 /// With contradictions at fewer addresses, a bad cell could pass for a stuck line.
 const LEAST_ADDRESSES: u32 = 4;
@@ -25,6 +25,8 @@ pub struct Tally {
     mismatches: usize,
     /// The cell of all of those and their wrong bits, as long as they have one in common.
     only_cell: Option<(Cell, u8)>,
+    cases: usize,
+    failed_cases: usize,
 }
 
 impl Tally {
@@ -55,12 +57,19 @@ impl Tally {
         self.mismatches += count;
     }
 
+    /// More is wrong than a screenful, or most of several cases fail.
+    pub(super) fn is_widespread(&self) -> bool {
+        self.mismatches > 2 * DDRAM_SIZE || self.failed_cases > (self.cases / 2).max(2)
+    }
+
     pub fn has_mismatches(&self) -> bool {
         self.mismatches > 0
     }
 
     /// Takes in the tally of one case.
-    pub fn merge(&mut self, case: &Self) {
+    pub fn merge(&mut self, case: &Self, failed: bool) {
+        self.cases += 1;
+        self.failed_cases += usize::from(failed);
         self.add_mismatches(case.mismatches, case.only_cell);
         for (mine, theirs) in self.lines.as_flattened_mut().iter_mut().zip(case.lines.as_flattened()) {
             mine.seen += theirs.seen;

@@ -10,7 +10,7 @@ use rstest::rstest;
 
 fn sign(panel: &Panel, width: Width, faults: &[Fault], quirks: &[Quirk]) -> Sign {
     let mount = Mount { faults: faults.to_vec(), quirks: quirks.to_vec(), ..Mount::new(RigSpec::Model, panel.clone()) };
-    examine(mount.open(&Default::default()).unwrap().as_mut(), ideal(panel, width)).unwrap().sign
+    examine(mount.open(&Default::default()).unwrap().as_mut(), ideal(panel, width)).unwrap()
 }
 
 /// Every third fault of the cable, on a panel unlike each variant that the suspects are tried on.

@@ -13,10 +13,8 @@ use lcd_hil_emulator::Width;
 
 const ECHOED_FRAMES: usize = 16;
 
-pub fn check(mount: Mount, widths: &[Width], interrupt: &Interrupt, say: Say) -> Exit {
+pub fn check(mount: Mount, width: Width, interrupt: &Interrupt, say: Say) -> Exit {
     say(&format!("Checking {}", mount.station().describe()));
-    // The wider bus uses every line that the narrower does.
-    let width = widths.iter().copied().max().unwrap_or(Width::Eight);
     let mut session = Session::open(mount, Manner::default(), interrupt);
     let (outcome, account) = session.accounted(|session| steps(session, width, say));
     account.recoveries.iter().for_each(|recovery| say(&format!("  rig trouble: {recovery}")));
@@ -48,7 +46,7 @@ fn steps(session: &mut Session, width: Width, say: Say) -> Result<Exit, Unjudged
     session.perform(|rig, mount, _| power_cycle(rig, mount.setup(width)))?;
     say("  ok    supply: the idle data lines follow the load switch");
     let examination = session.perform(|rig, mount, _| examine(rig, mount.setup(width)))?;
-    if examination.sign == Sign::Sound {
+    if examination == Sign::Sound {
         say(&format!(
             "  ok    wiring: every line of the {}-bit bus works, with each timing at its limit",
             width.bits()

@@ -53,15 +53,28 @@ impl Mount {
     }
 
     pub fn plan(&self, case: Arc<Case>, width: Width) -> Result<PlannedCase, InputError> {
-        Ok(PlannedCase { plan: plan::plan(&case, self.setup(width))?, case, width })
+        self.plan_until(case, width, &Interrupt::default())
+    }
+
+    /// Once `interrupt` is set no rig opens, so an empty plan will do for reporting the case as skipped.
+    fn plan_until(&self, case: Arc<Case>, width: Width, interrupt: &Interrupt) -> Result<PlannedCase, InputError> {
+        let plan = plan::plan(&case, self.setup(width), interrupt)
+            .or_else(|error| interrupt.is_set().then(Plan::default).ok_or(error))?;
+        Ok(PlannedCase { plan, case, width })
     }
 
     /// Each case in each of the widths that it applies to: width by width, so that a device can keep its shapes.
-    pub fn plan_all(&self, cases: &[Arc<Case>], widths: &[Width]) -> Result<Vec<PlannedCase>, InputError> {
+    pub fn plan_all(
+        &self,
+        cases: &[Arc<Case>],
+        widths: &[Width],
+        interrupt: &Interrupt,
+    ) -> Result<Vec<PlannedCase>, InputError> {
         let pairs = widths.iter().flat_map(|&width| cases.iter().map(move |case| (case, width)));
         let pairs: Vec<_> = pairs.filter(|(case, width)| case.applies_to(&self.panel, *width)).collect();
         // Gathered first, so that the mistake that is reported is always the first.
-        let planned: Vec<_> = pairs.into_par_iter().map(|(case, width)| self.plan(Arc::clone(case), width)).collect();
+        let planned: Vec<_> =
+            pairs.into_par_iter().map(|(case, width)| self.plan_until(Arc::clone(case), width, interrupt)).collect();
         planned.into_iter().collect()
     }
 

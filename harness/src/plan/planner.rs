@@ -7,13 +7,15 @@ use super::{
 };
 use crate::{
     input::InputError,
+    interrupt::Interrupt,
     script::{Action, Case, Expectation, Pace, Power, Setting},
 };
 use lcd_hil_emulator::{Controller, Emulator, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
 
 /// Lowers a case.
-pub fn plan(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+pub fn plan(case: &Case, setup: Setup, interrupt: &Interrupt) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
+    planner.track.interrupt = interrupt.clone();
     let passes = if case.each_controller { setup.panel.enables() } else { &[Enable::E1] };
     for &enable in passes {
         planner.begin(enable);

@@ -87,7 +87,8 @@ fn what_the_panel_or_rig_cannot_do_is_an_input_error(
     #[case] statements: &str,
     #[case] words: &str,
 ) {
-    let message = plan(&case(statements), ideal(&panel(part), Width::Four)).unwrap_err().to_string();
+    let message =
+        plan(&case(statements), ideal(&panel(part), Width::Four), &Default::default()).unwrap_err().to_string();
     assert!(message.contains(words) && message.contains('^'), "{message}");
 }
 

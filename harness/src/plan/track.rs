@@ -13,7 +13,10 @@ use super::{
     timing::{Polling, Resolved},
     waveform::{Pen, Shape, Transfer},
 };
-use crate::script::{Pace, Setting};
+use crate::{
+    interrupt::Interrupt,
+    script::{Pace, Setting},
+};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins, Rule, Timing, Timings, Width};
 use lcd_hil_protocol::program::{Data, Direction, MIN_IDLE, Step, Ticks};
 
@@ -44,6 +47,8 @@ impl Speed {
 pub struct Track<'a> {
     pub setup: Setup<'a>,
     pub origin: Origin,
+    /// Ends the planning of a long case early.
+    pub interrupt: Interrupt,
     plan: Plan,
     builder: ProgramBuilder,
     program_start: Nanos,
@@ -93,6 +98,7 @@ impl<'a> Track<'a> {
         Self {
             setup,
             origin,
+            interrupt: Interrupt::default(),
             plan: Plan::default(),
             builder: ProgramBuilder::default(),
             program_start: Nanos::ZERO,
@@ -228,6 +234,7 @@ impl<'a> Track<'a> {
 
     /// Pauses for the firmware, or starts another program, if possible while no controller is busy.
     fn make_room(&mut self) -> Planned {
+        self.interrupt.check().map_err(|error| error.to_string())?;
         let at_rest = self.is_powered()
             && self.setup.panel.enables().iter().all(|&enable| self.controller(enable).free_at() <= self.now());
         let urgent = if at_rest { Need::Soon } else { Need::Now };

@@ -77,9 +77,26 @@ impl Meter<'_> {
         let profile = self.panel.limits.clone();
         self.panel.limits.bus = self.relaxed;
         self.panel.limits.oscillator_min.0 /= 10;
-        let clears = self.poll(&Action::Command(Instruction::Clear.into()), 1);
-        let slowest =
-            clears?.iter().filter_map(|bracket| bracket.ready).max().map(|time| oscillator(&profile, time).0 / 5 * 4);
+        let send = |instruction: Instruction| Action::Command(instruction.into());
+        let operations = [
+            (send(Instruction::Clear), profile.clear),
+            (send(Instruction::Home), profile.home),
+            (send(Instruction::SetAddress(Ram::Ddram, 0)), profile.instruction),
+            (Action::Write(vec![b' ']), profile.data),
+        ];
+        let mut slowest = None;
+        for (action, typical) in operations {
+            let rate = |time: Nanos| {
+                (typical.0 * u64::from(profile.oscillator_typ.0) / time.0.max(1) / 4 * 3).min(u32::MAX.into()) as u32
+            };
+            slowest = self
+                .poll(&action, 1)?
+                .iter()
+                .filter_map(|bracket| bracket.ready.and(bracket.busy))
+                .map(rate)
+                .chain(slowest)
+                .min();
+        }
         self.panel.limits = profile;
         self.panel.limits.oscillator_min.0 = slowest
             .unwrap_or(u32::MAX)

@@ -33,22 +33,35 @@ impl Readings {
             note: None,
         };
         let timing = |(timing, margin): &(Timing, Margin)| {
+            let is_hidden = *timing == Timing::Cycle && margin.fails_ns.is_none();
             let zone = margin.marginal_from_ns.zip(margin.fails_ns);
             Measurement {
                 value: margin.passes_ns.map(|time| time.0),
                 worse_than: margin.fails_ns.map(|time| time.0),
                 uncertainty: self.tolerances.skew.0
                     + if *timing == Timing::ReadDelay { self.tolerances.read_latency.0 } else { 0 },
-                note: zone.map(|(from, to)| format!("marginal zone: some trials fail from {from} to {to}")),
+                note: zone
+                    .map(|(from, to)| format!("marginal zone: some trials fail from {from} to {to}"))
+                    .or(is_hidden.then(|| "the pulse and E's low time allow no less".to_owned())),
                 ..against(timing.name(), timing.name(), limits.bus[*timing].0)
             }
+        };
+        // Where the profile wants half a clock after the flag falls, that belongs to the operation.
+        let clear = self.busy.first().and_then(|(.., brackets)| brackets.first()?.ready);
+        let guard = clear.map_or(limits.ready_guard, |time| limits.at(oscillator(limits, time), limits.ready_guard));
+        let guarded = |bracket: &Bracket| Bracket {
+            busy: bracket.busy.map(|time| time + guard),
+            ready: bracket.ready.map(|time| time + guard),
         };
         let busy = |(class, figure, brackets): &(&str, &str, Vec<Bracket>)| {
             let typical = [("clear", limits.clear), ("home", limits.home), ("data", limits.data)]
                 .into_iter()
                 .find(|(name, _)| name == figure);
             let limit = limits.slowest(typical.map_or(limits.instruction, |(_, time)| time));
-            let busy = timed(against(&format!("busy: {class}"), figure, limit.0), brackets);
+            let busy = timed(
+                against(&format!("busy: {class}"), figure, limit.0),
+                &brackets.iter().map(guarded).collect::<Vec<_>>(),
+            );
             Measurement { limit_source: format!("{}, scaled to {}", busy.limit_source, limits.oscillator_min), ..busy }
         };
         let mut all: Vec<Measurement> = self.margins.iter().map(timing).collect();

@@ -44,12 +44,13 @@ impl Sweep<'_, '_> {
         self.at(ticks, count).map(|(passed, trials)| passed == trials)
     }
 
-    /// Halves the range with single trials, then moves up until repeated ones all pass.
+    /// Halves the range down to where it works at all, then moves up until repeated trials all pass. One
+    /// failure may be chance, and would send the search far too high.
     fn shortest(&mut self, floor: u64, ceiling: u64) -> Result<Option<u64>, Unjudged> {
         let (mut low, mut high) = (floor, ceiling + 1);
         while low < high {
             let middle = low.midpoint(high);
-            if self.always_works(middle, 1)? { high = middle } else { low = middle + 1 }
+            if self.at(middle, 1)?.0 > 0 || self.at(middle, 2)?.0 > 0 { high = middle } else { low = middle + 1 }
         }
         for ticks in high..=ceiling {
             if self.always_works(ticks, REPEATS)? && self.always_works((ticks + 1).min(ceiling), REPEATS / 2)? {
@@ -66,7 +67,15 @@ impl Sweep<'_, '_> {
         };
         let floor = (0..ceiling).find(can_make).unwrap_or(ceiling);
         let passes = self.shortest(floor, ceiling)?;
-        let fails = passes.map_or(Some(ceiling), |passes| passes.checked_sub(1).filter(|&fails| fails >= floor));
+        let mut fails = passes.map_or(Some(ceiling), |passes| passes.checked_sub(1).filter(|&fails| fails >= floor));
+        if let (Timing::Cycle, Some(passes), Some(_)) = (self.timing, passes, fails) {
+            // If a longer pulse spoils it, what failed was the time that E is low, and the cycle's own figure is hidden.
+            let longer = with(self.others, Timing::Pulse, self.others[Timing::Pulse] + Nanos(TICK));
+            let stress = self.meter.stress(Timing::Cycle, with(longer, Timing::Cycle, Nanos(passes * TICK)));
+            if !self.meter.trials(&[stress; 2])?.contains(&true) {
+                fails = None;
+            }
+        }
         let mut marginal_from = None;
         for ticks in fails.into_iter().flat_map(|fails| (fails.saturating_sub(WIDEST_ZONE).max(floor)..=fails).rev()) {
             if self.at(ticks, REPEATS)?.0 == 0 {
@@ -95,9 +104,15 @@ impl Meter<'_> {
         Ok(margins)
     }
 
+    /// The edge of a marginal zone is itself uncertain, so there they stay clear of it.
     pub fn shortest(&self, margins: &[(Timing, Margin)]) -> Timings<Nanos> {
+        let safe = |margin: &Margin| {
+            margin.passes_ns.map(|passes| {
+                passes + margin.marginal_from_ns.map_or(Nanos::ZERO, |from| passes.since(from) + Nanos(2 * TICK))
+            })
+        };
         margins.iter().fold(self.relaxed, |times, (timing, margin)| {
-            with(times, *timing, margin.passes_ns.unwrap_or(times[*timing]))
+            with(times, *timing, safe(margin).unwrap_or(times[*timing]).min(times[*timing]))
         })
     }
 

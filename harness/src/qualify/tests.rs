@@ -89,13 +89,13 @@ fn a_pulse_is_graded_by_its_limit(#[case] needs: u64, #[case] grade: Grade) {
     );
 }
 
-/// 39 µs less half a clock, and 1.53 ms; the readings are 640 ns apart.
+/// The datasheet has 39 µs, 43 µs and 1.53 ms; the readings are 640 ns apart.
 #[test]
 fn busy_times_are_those_of_each_class() {
     let found = measure(mount(RigSpec::Model, KS0066U, "takes=home:700us"));
-    for (class, time) in [("entry mode", 37_148), ("data write", 41_148), ("clear", 1_528_148), ("home", 698_148)] {
+    for (class, time) in [("entry mode", 39_000), ("data write", 43_000), ("clear", 1_530_000), ("home", 700_000)] {
         let spread = named(&found, &format!("busy: {class}")).spread.unwrap();
-        assert!(spread.iter().all(|reading| (time..time + 1_000).contains(reading)), "{class}: {spread:?}");
+        assert!(spread.iter().all(|reading| (time - 10..time + 1_000).contains(reading)), "{class}: {spread:?}");
     }
 }
 
@@ -111,6 +111,25 @@ fn a_threshold_that_drifts_shows_as_a_marginal_zone() {
     let margin = &measure(mount(RigSpec::Model, KS0066U, "needs=pulse:150ns drift=40ns")).margins["pulse"];
     let (from, to) = (margin.marginal_from_ns.unwrap().0, margin.fails_ns.unwrap().0);
     assert!(150 <= from && from < to && to < 190, "{margin:?}");
+}
+
+/// The simulated panel needs a cycle of 350 ns, and 161 ns with E low.
+#[rstest]
+fn a_bad_pulse_is_not_taken_for_a_bad_cycle(
+    #[values("drift=32ns", "drift=36ns", "drift=40ns", "drift=60ns", "needs=pulse:220ns", "needs=pulse:600ns")]
+    fault: &str,
+) {
+    let found = measure(mount(RigSpec::Model, KS0066U, fault));
+    let cycle = named(&found, "cycle");
+    assert!(cycle.grade <= Grade::Unresolved && cycle.worse_than.is_none_or(|fails| fails < 350), "{cycle:?}");
+}
+
+#[rstest]
+#[case("takes=instruction:57us", "busy: shift")]
+#[case("takes=instruction:90us", "busy: shift")]
+#[case("takes=data:200us", "busy: data read")]
+fn one_slow_operation_is_measured_and_fails(#[case] fault: &str, #[case] name: &str) {
+    assert_eq!(named(&measure(mount(RigSpec::Model, KS0066U, fault)), name).grade, Grade::Fail);
 }
 
 #[test]

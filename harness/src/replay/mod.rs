@@ -89,10 +89,16 @@ impl Replay {
                     .flatten(),
             );
         }
+        // Nothing could be read back after a last switch-off.
+        while let [rest @ .., Happening::Power(_, false)] = happenings {
+            happenings = rest;
+        }
         actions.extend(redraw(happenings, &info, &panel.limits));
-        let plan = plan::try_rehearse(&actions, mount.setup(Width::Eight))
-            .map_err(|_| InputError::new(format!("{name} cannot be replayed: it would take over 10 minutes")))?
-            .0;
+        let (plan, rehearsed) = plan::try_rehearse(&actions, mount.setup(Width::Eight))
+            .map_err(|_| InputError::new(format!("{name} cannot be replayed: it would take over 10 minutes")))?;
+        // The capture alone may leave nothing known, where the replay, with its own start and end, does.
+        let knows_ram = |&enable: &Enable| meant.controller(enable).memory().knows_ram();
+        let meant = if panel.enables().iter().any(knows_ram) { meant } else { rehearsed };
         let mut checked = watched.into_case(&name, &mount.station());
         checked.notes.splice(..0, describe(&info));
         checked.notes.extend(plan.notes.iter().take(NOTES_KEPT).map(|note| format!("in the replay, {note}")));

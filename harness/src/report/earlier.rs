@@ -10,8 +10,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const PREVIOUS: &str = ".previous";
-
 /// The first bytes of a plain file, without white space.
 fn start_of(path: &Path) -> String {
     let mut start = Vec::new();
@@ -50,7 +48,7 @@ pub fn unused(path: &Path) -> PathBuf {
 
 /// Frees a name. A file of ours waits for [`discard`], in case this run writes nothing; another's is kept for good.
 pub fn set_aside(path: &Path) -> io::Result<()> {
-    let previous = with_suffix(path, PREVIOUS);
+    let previous = previous(path);
     match fs::symlink_metadata(path) {
         Err(_) => Ok(()),
         Ok(found) if found.is_dir() => Err(io::Error::other(format!("{} is a folder", path.display()))),
@@ -67,12 +65,12 @@ pub fn set_aside(path: &Path) -> io::Result<()> {
     }
 }
 
-pub fn is_set_aside(path: &Path) -> bool {
-    path.as_os_str().as_encoded_bytes().ends_with(PREVIOUS.as_bytes())
+pub fn previous(path: &Path) -> PathBuf {
+    with_suffix(path, ".previous")
 }
 
 /// Removes what was set aside under this name, once this run's reports stand.
 pub fn discard(path: &Path) -> io::Result<()> {
-    let previous = if is_set_aside(path) { path.to_owned() } else { with_suffix(path, PREVIOUS) };
+    let previous = previous(path);
     if is_ours(&previous) { fs::remove_file(previous) } else { Ok(()) }
 }

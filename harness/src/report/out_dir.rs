@@ -9,9 +9,10 @@ use crate::{
     record::{CaseRecord, Record},
 };
 use std::{
-    fs::{self, File},
+    fs::{self, File, TryLockError},
     io::{self, BufWriter, ErrorKind, Write},
     path::{Path, PathBuf},
+    sync::Arc,
 };
 
 const JUNIT: &str = "junit.xml";
@@ -24,21 +25,50 @@ const WAVEFORMS: &str = "waveforms";
 const LONGEST_SLUG: usize = 100;
 
 #[derive(Debug, Clone)]
-pub struct OutDir(PathBuf);
+pub struct OutDir {
+    path: PathBuf,
+    /// The earlier run's files, by their own names.
+    earlier: Vec<PathBuf>,
+    _lock: Option<Arc<File>>,
+}
 
 impl OutDir {
-    /// Makes sure that it can be written, and sets the last run's reports and waveforms aside.
-    pub fn prepare(path: &Path) -> Result<Self, InputError> {
-        let out = Self(path.to_owned());
+    /// Makes sure that it can be written, and sets the last run's reports and waveforms aside, except `input`.
+    pub fn prepare(path: &Path, input: Option<&Path>) -> Result<Self, InputError> {
+        let mut out = Self { path: path.to_owned(), earlier: Vec::new(), _lock: None };
         fs::create_dir_all(path)
             .and_then(|()| fs::write(out.draft(), b""))
             .and_then(|()| fs::remove_file(out.draft()))
-            .and_then(|()| out.archive())
-            .and_then(|()| {
-                out.files().filter(|file| !earlier::is_set_aside(file)).try_for_each(|file| earlier::set_aside(&file))
-            })
             .map_err(|error| out.unwritable(&error))?;
-        Ok(out)
+        // Not every system can lock a folder.
+        out._lock = File::open(path).ok().map(Arc::new);
+        if let Some(Err(TryLockError::WouldBlock)) = out._lock.as_ref().map(|folder| folder.try_lock()) {
+            return Err(InputError::new(format!("another run is writing to {}; give another --out", path.display())));
+        }
+
+        let record = Record::load(&path.join(RECORD)).ok();
+        let set_aside = || Record::load(&earlier::previous(&path.join(RECORD))).ok();
+        let waveforms = |record: &Record| -> Vec<PathBuf> {
+            let names = record.cases.iter().filter_map(|case| Path::new(case.waveform.as_ref()?).file_name());
+            names.map(|name| path.join(WAVEFORMS).join(name)).collect()
+        };
+        let input = input.and_then(|input| input.canonicalize().ok());
+        let is_free = |file: &PathBuf| !file.exists() || (earlier::is_ours(file) && file.canonicalize().ok() != input);
+        let others = record
+            .iter()
+            .chain(&set_aside())
+            .flat_map(waveforms)
+            .chain([path.join(CSV)])
+            .filter(is_free)
+            .collect::<Vec<_>>();
+        out.earlier = [JUNIT, HTML, RECORD].map(|name| path.join(name)).into_iter().chain(others).collect();
+
+        let serial = record.and_then(|record| Some(record.qualification?.unit.serial));
+        let archived = match serial.or(earlier::is_qualification(&path.join(RECORD)).then(String::new)) {
+            Some(serial) => out.archive(&serial),
+            None => out.earlier.iter().try_for_each(|file| earlier::set_aside(file)),
+        };
+        archived.map_err(|error| out.unwritable(&error)).map(|()| out)
     }
 
     /// Sets the last run's JUnit report aside, if it can, and touches nothing else.
@@ -48,31 +78,19 @@ impl OutDir {
         }
     }
 
-    /// The names of the reports that every run writes, and the other files that are ours.
-    fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let waveforms = fs::read_dir(self.0.join(WAVEFORMS)).into_iter().flatten().flatten().map(|entry| entry.path());
-        let ours: Vec<PathBuf> = waveforms.chain([self.0.join(CSV)]).filter(|file| earlier::is_ours(file)).collect();
-        [JUNIT, HTML, RECORD].map(|name| self.0.join(name)).into_iter().chain(ours)
-    }
-
     /// A qualification may be the only evidence about a panel that is long gone, so it is never replaced.
-    fn archive(&self) -> io::Result<()> {
-        if !earlier::is_qualification(&self.0.join(RECORD)) {
-            return Ok(());
-        }
-        let serial =
-            Record::load(&self.0.join(RECORD)).ok().and_then(|record| record.qualification).map(|it| it.unit.serial);
-        let folder = earlier::unused(&self.0.join(ARCHIVE).join(slug(&format!("unit {}", serial.unwrap_or_default()))));
-        for file in self.files().filter(|file| file.exists() && !earlier::is_set_aside(file)) {
-            let new = folder.join(file.strip_prefix(&self.0).unwrap_or(&file));
-            fs::create_dir_all(new.parent().unwrap_or(&folder)).and_then(|()| fs::rename(&file, &new))?;
+    fn archive(&self, serial: &str) -> io::Result<()> {
+        let folder = earlier::unused(&self.path.join(ARCHIVE).join(slug(&format!("unit {serial}"))));
+        for file in self.earlier.iter().filter(|file| file.exists()) {
+            let new = folder.join(file.strip_prefix(&self.path).unwrap_or(file));
+            fs::create_dir_all(new.parent().unwrap_or(&folder)).and_then(|()| fs::rename(file, &new))?;
         }
         eprintln!("The qualification that was there is now in {}", printable(&folder.display().to_string()));
         Ok(())
     }
 
     pub fn path(&self) -> &Path {
-        &self.0
+        &self.path
     }
 
     pub fn write(&self, record: &Record) -> Result<(), InputError> {
@@ -81,10 +99,10 @@ impl OutDir {
             self.replace(JUNIT, &junit::render(record)?)?;
             self.replace(HTML, html::render(record).as_bytes())?;
             if let Some(qualification) = &record.qualification {
-                earlier::set_aside(&self.0.join(CSV))?;
+                earlier::set_aside(&self.path.join(CSV))?;
                 self.replace(CSV, &measurements::render(record, qualification)?)?;
             }
-            self.files().try_for_each(|file| earlier::discard(&file))
+            self.earlier.iter().try_for_each(|file| earlier::discard(file))
         };
         write().map_err(|error| self.unwritable(&error))
     }
@@ -92,7 +110,7 @@ impl OutDir {
     /// Names the file in `case`. A waveform that cannot be written costs the case only a note.
     pub fn add_waveform(&self, case: &mut CaseRecord, mount: &Mount, trace: &Trace) {
         let write = || {
-            fs::create_dir_all(self.0.join(WAVEFORMS))?;
+            fs::create_dir_all(self.path.join(WAVEFORMS))?;
             let stem =
                 format!("{WAVEFORMS}/{}-{}", slug(&format!("{} {}", case.rig_kind, case.panel)), slug(&case.title()));
             let (name, file) = self.create(&stem, "vcd")?;
@@ -108,7 +126,7 @@ impl OutDir {
     /// No later run removes it.
     pub fn add_script(&self, stem: &str, text: &str) -> io::Result<PathBuf> {
         let (name, mut file) = self.create(stem, "lcd")?;
-        file.write_all(text.as_bytes()).map(|()| self.0.join(name))
+        file.write_all(text.as_bytes()).map(|()| self.path.join(name))
     }
 
     /// A new file, with a number after its stem if the name is taken.
@@ -116,7 +134,7 @@ impl OutDir {
         let names = [format!("{stem}.{extension}")]
             .into_iter()
             .chain((2..).map(|copy: u32| format!("{stem}.{copy}.{extension}")));
-        let mut attempts = names.map(|name| File::create_new(self.0.join(&name)).map(|file| (name, file)));
+        let mut attempts = names.map(|name| File::create_new(self.path.join(&name)).map(|file| (name, file)));
         let is_taken =
             |attempt: &io::Result<_>| attempt.as_ref().is_err_and(|error| error.kind() == ErrorKind::AlreadyExists);
         attempts.find(|attempt| !is_taken(attempt)).unwrap_or(Err(ErrorKind::AlreadyExists.into()))
@@ -127,16 +145,16 @@ impl OutDir {
         let written =
             File::create(self.draft()).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
         written
-            .and_then(|()| fs::rename(self.draft(), self.0.join(name)))
+            .and_then(|()| fs::rename(self.draft(), self.path.join(name)))
             .inspect_err(|_| drop(fs::remove_file(self.draft())))
     }
 
     fn draft(&self) -> PathBuf {
-        self.0.join(format!(".lcd-hil-{}.tmp", std::process::id()))
+        self.path.join(format!(".lcd-hil-{}.tmp", std::process::id()))
     }
 
     fn unwritable(&self, error: &io::Error) -> InputError {
-        InputError::new(format!("cannot write reports to {}: {error}", self.0.display()))
+        InputError::new(format!("cannot write reports to {}: {error}", self.path.display()))
     }
 }
 

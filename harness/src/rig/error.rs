@@ -17,7 +17,7 @@ pub enum RigError {
     #[error("probe {probe} is still held by {holder} after {wait:?}; `lock-wait` in the rig file sets the wait")]
     Locked { probe: String, holder: String, wait: Duration },
     #[error(
-        "cannot attach to the RP2040 (check its power, the SWD wires, and that no other program has the probe): {0}"
+        "cannot attach to the RP2040: {0}; check its power, the SWD wires, and that no other program has the probe"
     )]
     NoAttach(String),
     #[error("the connection to the board is lost")]

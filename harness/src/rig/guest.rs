@@ -95,13 +95,18 @@ impl Guest {
             .elf_program_headers()
             .iter()
             .filter(|segment| segment.p_type(endian) == PT_LOAD && segment.p_filesz(endian) > 0);
-        let spans: Vec<(u32, u32)> =
+        let mut spans: Vec<(u32, u32)> =
             loaded.map(|segment| (segment.p_paddr(endian), segment.p_filesz(endian))).collect();
         let fits = |&(start, length): &(u32, u32)| FLASH.contains(&start) && length <= FLASH.end - start;
         if !spans.iter().all(fits) || !spans.iter().any(|&(start, _)| start == FLASH.start) {
             return Err(refuse(
                 "is not linked for a Pico's flash: 2 MiB at 0x10000000, starting with the second-stage boot loader",
             ));
+        }
+        spans.sort_unstable();
+        let is_cut = file.elf_program_headers().iter().any(|segment| segment.data(endian, &*elf).is_err());
+        if is_cut || spans.windows(2).any(|pair| pair[0].0 + pair[0].1 > pair[1].0) {
+            return Err(refuse("is damaged: its segments overlap, or lie outside the file"));
         }
         Log::of(&elf).map_err(|why| refuse(&format!("has a log that cannot be read: {why}")))?;
         Ok(Self { elf: elf.into(), time_limit })

@@ -41,7 +41,7 @@ impl Soak {
     }
 
     pub fn run(&self, mount: Mount, interrupt: &Interrupt, report: Reporter) -> Station {
-        let mut session = Session::open(mount, Manner { strict: self.strict, examines: false, out: None }, interrupt);
+        let mut session = Session::open(mount, Manner { strict: self.strict, examines: None, out: None }, interrupt);
         let started = Instant::now();
         let goes_on = |&number: &u64| number == 1 || self.duration.is_none_or(|most| started.elapsed() < most);
         let (mut rest, mut last) = (None, None);
@@ -100,10 +100,12 @@ impl Soak {
                 return first;
             }
         };
-        session.manner = Manner { examines: true, out: Some(self.out.clone()), strict: self.strict };
+        session.manner =
+            Manner { examines: self.widths.last().copied(), out: Some(self.out.clone()), strict: self.strict };
         let again = plan_script(&session.mount, &path, &script, saved.width)
             .and_then(|planned| fails_afresh(session, &planned));
         let note = match again {
+            None if session.stopped().is_some() => format!("the shrinking was cut short; the case is saved as {path}"),
             Some(_) => format!("shrunk to {} statements, and saved as {path}", saved.sequence.statements.len()),
             None => format!(
                 "it did not fail again after a power cycle, so the fault may come and go; the case is saved as {path}"

@@ -26,9 +26,13 @@ pub fn judge_contents(
     let error = |rule, message: &str| Finding::new(rule, Severity::Error, message.to_owned());
     let (mut verdict, before) = (Verdict { compared_bytes: 0, ..bus.clone() }, bus.findings.len());
     match contents {
-        None => verdict
-            .findings
-            .push(error(BUSY_TIME, "the busy flag never fell during the readback; check that the panel is there")),
+        None => {
+            verdict
+                .findings
+                .push(error(BUSY_TIME, "the busy flag never fell during the readback; check that the panel is there"));
+            let unknown = Glass::expected(panel, &Emulator::new(panel));
+            verdict = verdict.showing(unknown.clone(), meant.map_or(unknown, |meant| Glass::expected(panel, meant)));
+        }
         Some(contents) => {
             let knows_layout = |emulator: &&Emulator| {
                 panel.enables().iter().all(|&enable| emulator.controller(enable).memory().shift().is_some())

@@ -65,7 +65,7 @@ fn bars(comparison: &Comparison, row: &Row) -> Markup {
             .filter(|measurement| measurement.name == row.name)
             .collect::<Vec<_>>()
     });
-    let limit = old.first().map_or(0, |measurement| measurement.limit);
+    let limit = old.first().or(new.first()).map_or(0, |measurement| measurement.limit);
     html! {
         @for measurement in old { (plots::bar(measurement, limit, "skipped")) }
         @for measurement in new { (plots::bar(measurement, limit, if row.blocks { "failed" } else { "passed" })) }
