@@ -59,10 +59,23 @@ impl Session {
     }
 
     pub fn run(&mut self, planned: &PlannedCase) -> CaseRecord {
+        self.run_before(planned, None)
+    }
+
+    /// Each case travels to the rig while the one before it runs. If that one fails, what the rig
+    /// has done of this one is dropped unread, and it starts again after a power cycle.
+    pub fn run_all(&mut self, cases: &[PlannedCase]) -> impl Iterator<Item = CaseRecord> {
+        cases.iter().enumerate().map(|(index, planned)| {
+            let next = cases.get(index + 1).filter(|_| !planned.plan.leaves_doubt);
+            self.run_before(planned, next.map(|next| &next.plan))
+        })
+    }
+
+    fn run_before(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> CaseRecord {
         if let Some(why) = &self.stopped {
             return self.record(planned, why.verdict(&self.mount.panel, "not run: "));
         }
-        let (record, aside) = self.accounted(|session| session.attempt(planned));
+        let (record, aside) = self.accounted(|session| session.attempt(planned, next));
         let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.mount.panel, "")));
         aside.add_to(record)
     }
@@ -106,7 +119,7 @@ impl Session {
         Station { error, diagnoses, firmware: self.rig.and_then(|rig| rig.firmware()), ..self.station }
     }
 
-    fn attempt(&mut self, planned: &PlannedCase) -> Result<CaseRecord, Unjudged> {
+    fn attempt(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<CaseRecord, Unjudged> {
         let (in_doubt, strict, mut cut_short) = (self.in_doubt, self.manner.strict, None);
         let (seen, Judgement { verdict, floor, tally, failed_at }) = self.perform(|rig, mount, is_retry| {
             // A failure that has been seen stands. Running the case again could turn it into a pass.
@@ -115,7 +128,7 @@ impl Session {
             }
             let (setup, mut seen) = (mount.setup(planned.width), Vec::new());
             let preparation = if in_doubt || is_retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
-            if let Err(error) = rig.run_into(&planned.plan, &mut seen) {
+            if let Err(error) = rig.run_into(&planned.plan, next, &mut seen) {
                 cut_short = failure_so_far(planned, setup, seen, strict);
                 return Err(error);
             }

@@ -3,7 +3,7 @@
 use core::ops::RangeInclusive;
 use lcd_hil_protocol::{
     frame::{self, Decoder, FrameError, MAX_FRAME, Sequence},
-    message::{CHUNK, Chunk, Refusal, Reply, Report, Request, Response},
+    message::{CHUNK, Chunk, End, Refusal, Reply, Report, Request, Response},
     program::{MAX_POLLS, MAX_PROGRAM_BYTES, MAX_SAMPLES},
 };
 
@@ -21,8 +21,10 @@ pub trait Board {
     fn micros(&self) -> u64;
     /// A host has introduced itself.
     fn greeted(&mut self, nonce: [u8; 4]);
-    /// Runs a program to its end and leaves the bus safe.
-    fn run(&mut self, program: &[u8], nibbles: bool, results: &mut Results) -> Result<Report, Refusal>;
+    /// Starts a program, and returns once the rest of it needs no attention.
+    fn start(&mut self, program: &[u8], nibbles: bool);
+    /// Waits for the end of the program that was started, if one was, and leaves the bus safe.
+    fn collect(&mut self, results: &mut Results) -> Option<Result<Report, Refusal>>;
 }
 
 /// What to do about a request.
@@ -78,11 +80,12 @@ impl Server {
         let is_hello = matches!(request, Request::Hello { .. });
         let mut baud = None;
         if is_hello || self.reply_length == 0 || sequence != self.replied_to {
-            let response = self.state.execute(request, board).unwrap_or_else(Response::Refused);
+            let mut started = None;
+            let response = self.state.execute(request, board, &mut started).unwrap_or_else(Response::Refused);
             if let (Request::SetBaud(rate), Response::Done) = (request, response) {
                 baud = Some(rate);
             }
-            let reply = Reply { clock: board.micros().to_le_bytes(), response };
+            let reply = Reply { clock: started.unwrap_or_else(|| board.micros()).to_le_bytes(), response };
             self.reply_length = frame::encode(sequence, &reply, &mut self.reply)?;
             self.replied_to = sequence;
         }
@@ -97,9 +100,17 @@ impl Default for Server {
 }
 
 impl State {
-    fn execute<'a>(&'a mut self, request: Request<'a>, board: &mut impl Board) -> Result<Response<'a>, Refusal> {
+    /// `started` gets the time at which a program is started.
+    fn execute<'a>(
+        &'a mut self,
+        request: Request<'a>,
+        board: &mut impl Board,
+        started: &mut Option<u64>,
+    ) -> Result<Response<'a>, Refusal> {
         match request {
             Request::Hello { nonce } => {
+                // What an earlier host has left running is not this one's.
+                board.collect(&mut self.results);
                 (self.greeted, self.program_length, self.result_length) = (true, 0, 0);
                 board.greeted(nonce);
                 Ok(Response::Hello { nonce, build_id: board.build_id() })
@@ -109,16 +120,31 @@ impl State {
             Request::SetBaud(rate) if BAUD_RATES.contains(&rate) => Ok(Response::Done),
             Request::Echo(_) | Request::SetBaud(_) => Err(Refusal::OutOfRange),
             Request::Load(chunk) => self.load(chunk).map(|()| Response::Done),
-            Request::Run(run) => {
-                self.load(run.last)?;
-                self.result_length = 0;
-                let program = &self.program[..core::mem::take(&mut self.program_length)];
-                let report = board.run(program, run.nibbles, &mut self.results)?;
-                self.result_length = report.result_bytes();
-                Ok(Response::Ran { report, results: self.results_from(0)? })
+            Request::Start(start) => {
+                self.load(start.last)?;
+                let length = core::mem::take(&mut self.program_length);
+                let before = self.collect(board)?;
+                if before.is_none_or(|report| report.end == End::Finished) {
+                    *started = Some(board.micros());
+                    board.start(&self.program[..length], start.nibbles);
+                }
+                self.ran(before)
             }
+            Request::Collect => self.collect(board).and_then(|before| self.ran(before)),
             Request::Fetch { offset } => self.results_from(offset.into()).map(Response::Bytes),
         }
+    }
+
+    fn collect(&mut self, board: &mut impl Board) -> Result<Option<Report>, Refusal> {
+        self.result_length = 0;
+        let report = board.collect(&mut self.results).transpose()?;
+        self.result_length = report.map_or(0, Report::result_bytes);
+        Ok(report)
+    }
+
+    fn ran(&self, report: Option<Report>) -> Result<Response<'_>, Refusal> {
+        let results = self.results_from(0)?;
+        Ok(report.map_or(Response::Done, |report| Response::Ran { report, results }))
     }
 
     fn load(&mut self, chunk: Chunk) -> Result<(), Refusal> {

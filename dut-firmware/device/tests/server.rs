@@ -3,15 +3,17 @@
 use lcd_hil_device::server::{Board, Results, Server};
 use lcd_hil_protocol::{
     frame::{self, Decoder, MAX_FRAME},
-    message::{CHUNK, Chunk, End, Refusal, Reply, Report, Request, Response, Run},
+    message::{CHUNK, Chunk, End, Refusal, Reply, Report, Request, Response, Start},
 };
 
 const HELLO: Request = Request::Hello { nonce: [1; 4] };
-const REPORT: Report = Report { end: End::Finished, polls: 1, samples: CHUNK as u16, micros: 5 };
+const REPORT: Report = Report { end: End::Finished, polls: 1, samples: CHUNK as u16, micros: 5, unwatched_micros: 0 };
+const STUCK: Report = Report { end: End::StillBusy, ..REPORT };
 
 #[derive(Default)]
 struct Recorder {
     programs: Vec<Vec<u8>>,
+    running: Option<Report>,
 }
 
 impl Board for Recorder {
@@ -25,11 +27,15 @@ impl Board for Recorder {
 
     fn greeted(&mut self, _nonce: [u8; 4]) {}
 
-    fn run(&mut self, program: &[u8], _nibbles: bool, results: &mut Results) -> Result<Report, Refusal> {
+    fn start(&mut self, program: &[u8], _nibbles: bool) {
         self.programs.push(program.to_vec());
+        assert_eq!(self.running.replace(if program == b"stuck" { STUCK } else { REPORT }), None);
+    }
+
+    fn collect(&mut self, results: &mut Results) -> Option<Result<Report, Refusal>> {
         results.0[..CHUNK].fill(1);
         results.0[CHUNK..].fill(2);
-        Ok(REPORT)
+        self.running.take().map(Ok)
     }
 }
 
@@ -62,8 +68,8 @@ impl Bench {
     }
 }
 
-fn run(offset: u16, bytes: &[u8]) -> Request<'_> {
-    Request::Run(Run { nibbles: false, last: Chunk { offset, bytes } })
+fn start(offset: u16, bytes: &[u8]) -> Request<'_> {
+    Request::Start(Start { nibbles: false, last: Chunk { offset, bytes } })
 }
 
 const RAN: Response = Response::Ran { report: REPORT, results: &[1; CHUNK] };
@@ -71,15 +77,15 @@ const RAN: Response = Response::Ran { report: REPORT, results: &[1; CHUNK] };
 #[test]
 fn nothing_runs_before_hello() {
     let mut bench = Bench::default();
-    bench.ask(0, run(0, b"x"), Response::Refused(Refusal::NotGreeted));
+    bench.ask(0, start(0, b"x"), Response::Refused(Refusal::NotGreeted));
     assert!(bench.board.programs.is_empty());
 }
 
 #[test]
 fn a_resent_request_is_answered_but_not_run_again() {
     let mut bench = Bench::greeted();
-    for sequence in [2, 2, 2, 3] {
-        bench.ask(sequence, run(0, &[sequence]), RAN);
+    for (sequence, response) in [(2, Response::Done), (2, Response::Done), (3, RAN), (3, RAN)] {
+        bench.ask(sequence, start(0, &[sequence]), response);
     }
     assert_eq!(bench.board.programs, [[2], [3]]);
 }
@@ -93,16 +99,17 @@ fn a_new_host_is_greeted_even_with_the_last_sequence_number() {
 fn programs_and_results_travel_in_parts() {
     let mut bench = Bench::greeted();
     bench.ask(2, Request::Load(Chunk { offset: 0, bytes: b"ab" }), Response::Done);
-    bench.ask(3, run(2, b"c"), RAN);
-    bench.ask(4, Request::Fetch { offset: CHUNK as u16 }, Response::Bytes(&[2, 2]));
+    bench.ask(3, start(2, b"c"), Response::Done);
+    bench.ask(4, Request::Collect, RAN);
+    bench.ask(5, Request::Fetch { offset: CHUNK as u16 }, Response::Bytes(&[2, 2]));
     assert_eq!(bench.board.programs, [b"abc"]);
 }
 
 #[test]
-fn a_program_with_a_part_missing_does_not_run() {
+fn a_program_with_a_part_missing_does_not_start() {
     let mut bench = Bench::greeted();
     bench.ask(2, Request::Load(Chunk { offset: 0, bytes: b"ab" }), Response::Done);
-    bench.ask(3, run(4, b"e"), Response::Refused(Refusal::OutOfRange));
+    bench.ask(3, start(4, b"e"), Response::Refused(Refusal::OutOfRange));
     assert!(bench.board.programs.is_empty());
 }
 
@@ -111,4 +118,21 @@ fn only_a_usable_rate_is_taken() {
     let mut bench = Bench::greeted();
     assert_eq!(bench.ask(2, Request::SetBaud(0), Response::Refused(Refusal::OutOfRange)), None);
     assert_eq!(bench.ask(3, Request::SetBaud(460_800), Response::Done), Some(460_800));
+}
+
+#[test]
+fn no_program_follows_one_that_stopped_early() {
+    let mut bench = Bench::greeted();
+    bench.ask(2, start(0, b"stuck"), Response::Done);
+    bench.ask(3, start(0, b"next"), Response::Ran { report: STUCK, results: &[1; CHUNK] });
+    bench.ask(4, Request::Collect, Response::Done);
+    assert_eq!(bench.board.programs, [b"stuck"]);
+}
+
+#[test]
+fn a_new_host_does_not_get_the_last_ones_results() {
+    let mut bench = Bench::greeted();
+    bench.ask(2, start(0, b"x"), Response::Done);
+    bench.ask(3, HELLO, Response::Hello { nonce: [1; 4], build_id: 42 });
+    bench.ask(4, Request::Collect, Response::Done);
 }

@@ -11,7 +11,7 @@ pub mod pins;
 pub mod program;
 
 /// The protocol version, carried in every frame.
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = 2;
 
 /// The UART's rate after a reset.
 pub const INITIAL_BAUD: u32 = 115_200;

@@ -2,6 +2,9 @@
 //!
 //! A request that repeats the last sequence number gets the last reply again and
 //! is not executed, so the host may resend freely.
+//!
+//! A program's results come with the reply to the next [`Request::Start`], or to a
+//! [`Request::Collect`]. So both programs and results can travel while the bus is in use.
 
 use serde::{Deserialize, Serialize};
 
@@ -23,13 +26,16 @@ pub enum Request<'a> {
     SetBaud(u32),
     /// Stores a part of a program.
     Load(Chunk<'a>),
-    /// Stores the last part of a program and runs it.
-    Run(Run<'a>),
+    /// Stores the last part of a program, and starts it once the one before it has finished.
+    /// If that one ends in any other way, this one is dropped.
+    Start(Start<'a>),
     /// Asks for the results that did not fit [`Response::Ran`].
     Fetch {
         /// The first byte wanted.
         offset: u16,
     },
+    /// Waits for the end of the program that was started last.
+    Collect,
 }
 
 /// A part of a program.
@@ -41,9 +47,9 @@ pub struct Chunk<'a> {
     pub bytes: &'a [u8],
 }
 
-/// The order to run a program.
+/// The order to start a program.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Run<'a> {
+pub struct Start<'a> {
     /// Whether polls read the status in two halves.
     pub nibbles: bool,
     /// The end of the program.
@@ -54,7 +60,8 @@ pub struct Run<'a> {
 /// Device to host.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reply<'a> {
-    /// The device's clock when it made the reply, in microseconds, little-endian.
+    /// The device's clock when it made the reply, or else just before it started a program, in
+    /// microseconds, little-endian.
     /// The width is fixed so that a reply's time on the wire does not depend on it.
     pub clock: [u8; 8],
     /// The answer.
@@ -72,11 +79,11 @@ pub enum Response<'a> {
         /// The hash of the firmware's sources.
         build_id: u64,
     },
-    /// Answers [`Request::SetBaud`] and [`Request::Load`].
+    /// Answers a request that has nothing to report.
     Done,
     /// Answers [`Request::Echo`] and [`Request::Fetch`].
     Bytes(&'a [u8]),
-    /// Answers [`Request::Run`].
+    /// Answers [`Request::Start`] and [`Request::Collect`], about the program that came before.
     Ran {
         /// How it went.
         report: Report,
@@ -99,6 +106,8 @@ pub struct Report {
     pub samples: u16,
     /// Its duration by the device's timer, which does not share the sequencer's PLL.
     pub micros: u32,
+    /// How much of that may lie after its end, because the firmware was busy with the link.
+    pub unwatched_micros: u32,
 }
 
 impl Report {

@@ -90,7 +90,7 @@ pub enum Step {
     },
     /// Pulses an enable until DB7 reads low, and ends with the fall of that pulse.
     ///
-    /// With [`Run::nibbles`](crate::message::Run::nibbles), each pulse that reads
+    /// With [`Start::nibbles`](crate::message::Start::nibbles), each pulse that reads
     /// busy is followed by one that is not looked at.
     Poll {
         /// The levels while the enable is high.

@@ -1,6 +1,7 @@
 //! Properties of the frame decoder, which both ends use.
 
 use lcd_hil_protocol::{
+    VERSION,
     frame::{self, Decoder, FrameError, MAX_FRAME, Sequence},
     message::{CHUNK, End, Reply, Report, Request, Response},
 };
@@ -22,6 +23,19 @@ fn accepted(stream: &[u8]) -> Vec<(Sequence, Option<Vec<u8>>)> {
     stream.iter().filter_map(take).collect()
 }
 
+/// What the device and the host make of an intact frame.
+fn outcomes(version: u8, body: &[u8]) -> [Option<FrameError>; 2] {
+    let mut plain = [&[version, 7], body].concat();
+    plain.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(&plain).to_le_bytes());
+    let mut frame = [0; 100];
+    let length = cobs::encode(&plain, &mut frame);
+    let [mut device, mut host] = [Decoder::new(), Decoder::new()];
+    for &byte in &frame[..length] {
+        assert!(device.push::<Request>(byte).is_none() && host.push::<Reply>(byte).is_none());
+    }
+    [device.push::<Request>(0).unwrap().err(), host.push::<Reply>(0).unwrap().err()]
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
@@ -34,18 +48,13 @@ proptest! {
         prop_assert_eq!(accepted(&[noise, echo(sequence, &payload)].concat()), [(sequence, Some(payload))]);
     }
 
-#[test]
-fn any_body_behind_a_good_crc_is_a_message_or_malformed(version in prop_oneof![Just(0x01), Just(0x81)], body in vec(prop_oneof![0..8_u8, any::<u8>()], 0..60)) {
-let mut plain = [&[version, 7], &body[..]].concat();
-plain.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(&plain).to_le_bytes());
-let mut frame = [0; 100];
-let length = cobs::encode(&plain, &mut frame);
-let mut decoders = [Decoder::new(), Decoder::new()];
-decoders.iter_mut().for_each(|decoder| assert!(frame[..length].iter().all(|&byte| decoder.push::<Request>(byte).is_none())));
-let [device, host] = &mut decoders;
-let outcomes = [device.push::<Request>(0).map(|frame| frame.err()), host.push::<Reply>(0).map(|frame| frame.err())];
-prop_assert!(outcomes.iter().all(|outcome| matches!(outcome, Some(None | Some(FrameError::Malformed)))));
-}
+    #[test]
+    fn any_body_behind_a_good_crc_is_a_message_or_malformed(
+        version in prop_oneof![Just(VERSION), Just(VERSION | 0x80)],
+        body in vec(prop_oneof![0..8_u8, any::<u8>()], 0..60),
+    ) {
+        prop_assert!(outcomes(version, &body).iter().all(|outcome| matches!(outcome, None | Some(FrameError::Malformed))));
+    }
 
     #[test]
     fn a_changed_dropped_or_doubled_byte_loses_that_frame_alone(
@@ -75,7 +84,8 @@ fn an_endless_frame_is_too_long() {
 
 #[test]
 fn the_largest_reply_fits_the_debug_probes_buffer() {
-    let report = Report { end: End::Finished, polls: u16::MAX, samples: u16::MAX, micros: u32::MAX };
+    let report =
+        Report { end: End::Finished, polls: u16::MAX, samples: u16::MAX, micros: u32::MAX, unwatched_micros: u32::MAX };
     let noise: Vec<u8> = (0..CHUNK as u32)
         .map(|index| crc::Crc::<u32>::new(&crc::CRC_32_ISCSI).checksum(&index.pow(2).to_le_bytes()) as u8)
         .collect();

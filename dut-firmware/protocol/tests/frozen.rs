@@ -4,7 +4,7 @@
 
 use lcd_hil_protocol::{
     frame::{self, Decoder, FrameError, MAX_FRAME},
-    message::{Chunk, End, Refusal, Reply, Report, Request, Response, Run},
+    message::{Chunk, End, Refusal, Reply, Report, Request, Response, Start},
     pins::Levels,
     program::{Data, Direction, Op, Step, Ticks},
 };
@@ -36,15 +36,16 @@ fn fed(hex: &str) -> Decoder {
 #[test]
 fn requests() {
     for (request, hex) in [
-        (Request::Hello { nonce: [1, 2, 3, 4] }, "00 03 01 07 09 01 02 03 04 3B 7D 23 34 00"),
-        (Request::Echo(&[0x00, 0xFF]), "00 05 01 07 01 02 06 FF 33 B2 3B 2F 00"),
-        (Request::SetBaud(1_000_000), "00 0B 01 07 02 C0 84 3D 8B 53 CB D9 00"),
-        (Request::Load(Chunk { offset: 2048, bytes: &[9] }), "00 0C 01 07 03 80 10 01 09 F2 FD 55 54 00"),
+        (Request::Hello { nonce: [1, 2, 3, 4] }, "00 03 02 07 09 01 02 03 04 63 08 26 8C 00"),
+        (Request::Echo(&[0x00, 0xFF]), "00 05 02 07 01 02 06 FF E9 79 87 1B 00"),
+        (Request::SetBaud(1_000_000), "00 0B 02 07 02 C0 84 3D 51 98 77 ED 00"),
+        (Request::Load(Chunk { offset: 2048, bytes: &[9] }), "00 0C 02 07 03 80 10 01 09 AA 88 50 EC 00"),
         (
-            Request::Run(Run { nibbles: true, last: Chunk { offset: 0, bytes: &[2, 3] } }),
-            "00 05 01 07 04 01 08 02 02 03 E8 B6 6F 29 00",
+            Request::Start(Start { nibbles: true, last: Chunk { offset: 0, bytes: &[2, 3] } }),
+            "00 05 02 07 04 01 08 02 02 03 81 31 2B F2 00",
         ),
-        (Request::Fetch { offset: 300 }, "00 0A 01 07 05 AC 02 5F 5C 11 E9 00"),
+        (Request::Fetch { offset: 300 }, "00 0A 02 07 05 AC 02 AB EC 22 A1 00"),
+        (Request::Collect, "00 08 02 07 06 DA DF C7 73 00"),
     ] {
         assert_eq!(framed(&request), bytes(hex), "{request:?}");
         assert_eq!(fed(hex).push(0), Some(Ok((7, request))));
@@ -56,18 +57,18 @@ fn replies() {
     for (response, hex) in [
         (
             Response::Hello { nonce: [1, 2, 3, 4], build_id: 0x1234 },
-            "00 0B 01 07 01 02 03 04 05 06 07 08 0B 01 02 03 04 B4 24 92 0E 12 8E 00",
+            "00 0B 02 07 01 02 03 04 05 06 07 08 0B 01 02 03 04 B4 24 73 6A 3F 6E 00",
         ),
-        (Response::Done, "00 10 01 07 01 02 03 04 05 06 07 08 01 35 47 F3 2D 00"),
-        (Response::Bytes(&[0xAB]), "00 12 01 07 01 02 03 04 05 06 07 08 02 01 AB C7 8E F8 BB 00"),
+        (Response::Done, "00 10 02 07 01 02 03 04 05 06 07 08 01 87 29 8D 91 00"),
+        (Response::Bytes(&[0xAB]), "00 12 02 07 01 02 03 04 05 06 07 08 02 01 AB 68 C6 8E EA 00"),
         (
             Response::Ran {
-                report: Report { end: End::StillBusy, polls: 1, samples: 1, micros: 200 },
+                report: Report { end: End::StillBusy, polls: 1, samples: 1, micros: 200, unwatched_micros: 9 },
                 results: &[5, 0, 0x41],
             },
-            "00 13 01 07 01 02 03 04 05 06 07 08 03 01 01 01 C8 01 03 05 06 41 CE ED 4D 26 00",
+            "00 14 02 07 01 02 03 04 05 06 07 08 03 01 01 01 C8 01 09 03 05 06 41 7B 31 8A 3F 00",
         ),
-        (Response::Refused(Refusal::Contention), "00 11 01 07 01 02 03 04 05 06 07 08 04 04 0F 93 F0 CD 00"),
+        (Response::Refused(Refusal::Contention), "00 11 02 07 01 02 03 04 05 06 07 08 04 04 5F EF 62 9E 00"),
     ] {
         let reply = Reply { clock: [1, 2, 3, 4, 5, 6, 7, 8], response };
         assert_eq!(framed(&reply), bytes(hex), "{response:?}");
@@ -80,7 +81,7 @@ fn replies() {
 fn a_packed_body() {
     let request = Request::Echo(&[b'A'; 40]);
     assert_eq!(
-        fed("00 08 81 07 3F 01 28 41 01 0C 0F 50 41 41 41 41 41 DE B3 EA 5E 00").push(0),
+        fed("00 08 82 07 3F 01 28 41 01 0C 0F 50 41 41 41 41 41 DD B4 79 F6 00").push(0),
         Some(Ok((7, request)))
     );
     assert!(framed(&request).len() < 30);
@@ -88,7 +89,7 @@ fn a_packed_body() {
 
 #[test]
 fn another_version_is_told_from_damage() {
-    assert_eq!(fed("00 03 02 07 09 01 02 03 04 63 08 26 8C 00").push::<Request>(0), Some(Err(FrameError::Version(2))));
+    assert_eq!(fed("00 03 03 07 09 01 02 03 04 AB 24 25 E4 00").push::<Request>(0), Some(Err(FrameError::Version(3))));
 }
 
 #[test]

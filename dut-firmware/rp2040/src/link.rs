@@ -53,7 +53,7 @@ fn serve_until_rate_changes(uart: &Uart<Enabled>, server: &mut Server, rig: &mut
     loop {
         if !uart.uart_is_readable() {
             LCD_HIL_WORKING.store(0, Ordering::Release);
-            sleep::until(Interrupt::UART0_IRQ);
+            rig.sleep_until(Interrupt::UART0_IRQ);
             continue;
         }
         LCD_HIL_WORKING.store(1, Ordering::Release);
@@ -79,7 +79,10 @@ fn send(uart: &Uart<Enabled>, mut bytes: &[u8], rig: &mut Rig) {
     while !bytes.is_empty() {
         match uart.write_raw(bytes) {
             Ok(rest) => bytes = rest,
-            Err(_full) => sleep::nap(&mut rig.hardware.alarm),
+            Err(_full) => {
+                let alarm = sleep::set_alarm(&mut rig.hardware.alarm);
+                rig.sleep_until(alarm);
+            }
         }
     }
 }

@@ -16,7 +16,10 @@ mod sleep;
 
 use channels::Channels;
 use defmt_rtt as _;
-use lcd_hil_device::{expand::Expander, server::Server};
+use lcd_hil_device::{
+    expand::Expander,
+    server::{Results, Server},
+};
 use lcd_hil_protocol::{
     pins::{BUS_GPIOS, FIRST_BUS_GPIO},
     program::TICK_NS,
@@ -42,6 +45,7 @@ static BOOT2: [u8; 256] = rp2040_boot2::BOOT_LOADER_W25Q080;
 fn main() -> ! {
     static mut SERVER: Server = Server::new();
     static mut EXPANDER: Expander = Expander::new();
+    static mut LANDING: Results = Results([0; _]);
 
     cortex_m::interrupt::disable();
     let mut chip = pac::Peripherals::take().expect("nothing has run before");
@@ -94,5 +98,5 @@ fn main() -> ! {
     let uart =
         UartPeripheral::new(chip.UART0, (pins.gpio0.into_function(), pins.gpio1.reconfigure()), &mut chip.RESETS);
     let hardware = Hardware { pio, channels: Channels(chip.DMA), resets: chip.RESETS, timer, alarm };
-    link::serve(uart, clocks.peripheral_clock.freq(), SERVER, &mut Rig { hardware, expander: EXPANDER })
+    link::serve(uart, clocks.peripheral_clock.freq(), SERVER, &mut Rig::new(hardware, EXPANDER, LANDING))
 }

@@ -110,6 +110,9 @@ impl PioBlocks {
     pub fn stop(&self) {
         self.sampler.ctrl().reset();
         park(&self.sequencer);
+        // A flag left up would end every sleep at once.
+        // SAFETY: the flags clear when written.
+        self.sequencer.irq().write(|w| unsafe { w.irq().bits(0xFF) });
     }
 }
 
@@ -158,8 +161,6 @@ fn rewind(block: &RegisterBlock, address: u8) {
     }
     restart(block);
     execute(block, Operands::JMP { condition: JmpCondition::Always, address });
-    // SAFETY: the flags clear when written.
-    block.irq().write(|w| unsafe { w.irq().bits(0xFF) });
 }
 
 fn execute(block: &RegisterBlock, instruction: Operands) {

@@ -48,7 +48,55 @@ pub struct Hardware {
 
 pub struct Rig {
     pub hardware: Hardware,
-    pub expander: &'static mut Expander,
+    expander: &'static mut Expander,
+    /// The DMA fills it with one program's results while those of the last are still being sent.
+    landing: *mut Results,
+    stage: Stage,
+}
+
+enum Stage {
+    Idle,
+    /// All of the program is in the ring.
+    Running {
+        started: Instant,
+        last_seen: Instant,
+        accepted: Result<(), Refusal>,
+    },
+    Over(Result<Report, Refusal>),
+}
+
+impl Rig {
+    pub fn new(hardware: Hardware, expander: &'static mut Expander, landing: &'static mut Results) -> Self {
+        Self { hardware, expander, landing, stage: Stage::Idle }
+    }
+
+    /// Sleeps until `interrupt` is raised or the program ends, and may return early.
+    pub fn sleep_until(&mut self, interrupt: Interrupt) {
+        self.attend();
+        self.watch(&[interrupt, Interrupt::PIO0_IRQ_0]);
+    }
+
+    /// The end of the program is among the `interrupts`, so it cannot pass unseen during the sleep.
+    fn watch(&mut self, interrupts: &[Interrupt]) {
+        sleep::until(interrupts);
+        if let Stage::Running { last_seen, .. } = &mut self.stage {
+            *last_seen = self.hardware.timer.get_counter();
+        }
+        self.attend();
+    }
+
+    /// If the program has just ended, parks the bus and notes how it went.
+    fn attend(&mut self) {
+        let Stage::Running { started, last_seen, accepted } = &mut self.stage else { return };
+        let Hardware { pio, channels, resets, timer, .. } = &self.hardware;
+        let Some(end) = pio.end() else { return };
+        let now = timer.get_counter();
+        pio.stop();
+        let (polls, samples) = channels.stop(resets);
+        let [micros, unwatched_micros] = [*started, *last_seen].map(|since| (now - since).to_micros() as u32);
+        let report = Report { end, polls: polls as u16, samples: samples as u16, micros, unwatched_micros };
+        self.stage = Stage::Over(accepted.map(|()| report));
+    }
 }
 
 impl Board for Rig {
@@ -65,27 +113,43 @@ impl Board for Rig {
         defmt::info!("host connected to build {=u64:016x}", LCD_HIL_BUILD_ID);
     }
 
-    fn run(&mut self, program: &[u8], nibbles: bool, results: &mut Results) -> Result<Report, Refusal> {
+    fn start(&mut self, program: &[u8], nibbles: bool) {
         self.hardware.pio.prepare(nibbles);
-        let mut playback = Playback { hardware: &mut self.hardware, ring: Ring::new(&RING), results, started: None };
+        let mut playback =
+            Playback { hardware: &mut self.hardware, ring: Ring::new(&RING), results: self.landing, started: None };
         let accepted = self.expander.expand(program, &mut playback);
-        let report = playback.finish();
-        let polls_end = 2 * usize::from(report.polls);
-        results.0.copy_within(SAMPLES_OFFSET..SAMPLES_OFFSET + usize::from(report.samples), polls_end);
+        // If the sequencer has stopped already, its flags say why.
+        let (Ok(()) | Err(Stopped)) = playback.append(&[handler::FINISH.into()]);
+        let started = playback.start();
+        self.stage = Stage::Running { started, last_seen: self.hardware.timer.get_counter(), accepted };
+    }
 
-        match (accepted, report.end) {
-            (Err(refusal), _) => defmt::error!("program refused: {}", defmt::Debug2Format(&refusal)),
-            (_, End::Underrun) => defmt::error!("sequencer underrun after {=u16} polls", report.polls),
-            (_, End::StillBusy) => defmt::warn!("busy flag stayed high after {=u16} polls", report.polls),
-            (_, End::Finished) => defmt::info!(
-                "ran {=usize} program bytes in {=u32} us: {=u16} polls, {=u16} samples",
-                program.len(),
-                report.micros,
-                report.polls,
-                report.samples,
-            ),
+    fn collect(&mut self, results: &mut Results) -> Option<Result<Report, Refusal>> {
+        self.attend();
+        while matches!(self.stage, Stage::Running { .. }) {
+            self.watch(&[Interrupt::PIO0_IRQ_0]);
         }
-        accepted.map(|()| report)
+        let Stage::Over(outcome) = core::mem::replace(&mut self.stage, Stage::Idle) else { return None };
+        if let Ok(report) = outcome {
+            // SAFETY: `attend` has stopped the channels.
+            let landed = unsafe { &(*self.landing).0 };
+            let (polls, samples) = results.0[..report.result_bytes()].split_at_mut(2 * usize::from(report.polls));
+            polls.copy_from_slice(&landed[..polls.len()]);
+            samples.copy_from_slice(&landed[SAMPLES_OFFSET..][..samples.len()]);
+        }
+        log(outcome);
+        Some(outcome)
+    }
+}
+
+fn log(outcome: Result<Report, Refusal>) {
+    match outcome {
+        Err(refusal) => defmt::error!("program refused: {}", defmt::Debug2Format(&refusal)),
+        Ok(Report { end, polls, samples, micros, .. }) => match end {
+            End::Underrun => defmt::error!("sequencer underrun after {=u16} polls", polls),
+            End::StillBusy => defmt::warn!("busy flag stayed high after {=u16} polls", polls),
+            End::Finished => defmt::info!("ran for {=u32} us: {=u16} polls, {=u16} samples", micros, polls, samples),
+        },
     }
 }
 
@@ -101,29 +165,12 @@ struct Playback<'a> {
 impl Playback<'_> {
     fn start(&mut self) -> Instant {
         *self.started.get_or_insert_with(|| {
-            // SAFETY: `Rig::run` leaves the results alone until `finish` has stopped the channels.
+            // SAFETY: `Rig` leaves the results alone until `attend` has stopped the channels.
             unsafe { self.hardware.channels.start(&self.hardware.pio, &RING, self.results) };
             let now = self.hardware.timer.get_counter();
             self.hardware.pio.start();
             now
         })
-    }
-
-    fn finish(mut self) -> Report {
-        // If the sequencer has stopped already, its flags say why.
-        let (Ok(()) | Err(Stopped)) = self.append(&[handler::FINISH.into()]);
-        let started = self.start();
-        let Hardware { pio, channels, resets, timer, .. } = self.hardware;
-        let end = loop {
-            match pio.end() {
-                Some(end) => break end,
-                None => sleep::until(Interrupt::PIO0_IRQ_0),
-            }
-        };
-        let micros = (timer.get_counter() - started).to_micros() as u32;
-        pio.stop();
-        let (polls, samples) = channels.stop(resets);
-        Report { end, polls: polls as u16, samples: samples as u16, micros }
     }
 }
 
@@ -138,7 +185,7 @@ impl Sequencer for Playback<'_> {
             if self.hardware.pio.end().is_some() {
                 return Err(Stopped);
             }
-            sleep::nap(&mut self.hardware.alarm);
+            sleep::until(&[sleep::set_alarm(&mut self.hardware.alarm)]);
         }
     }
 }

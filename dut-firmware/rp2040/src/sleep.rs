@@ -11,19 +11,20 @@ use rp2040_hal::{
     timer::{Alarm, Alarm0},
 };
 
-/// Sleeps until `interrupt` is raised. Returns at once if it already is, and may return early.
-pub fn until(interrupt: Interrupt) {
-    NVIC::unpend(interrupt);
-    // SAFETY: PRIMASK is set, so this lets no handler run.
-    unsafe { NVIC::unmask(interrupt) };
+/// Sleeps until one of `interrupts` is raised. Returns at once if one already is, and may return early.
+pub fn until(interrupts: &[Interrupt]) {
+    for &interrupt in interrupts {
+        NVIC::unpend(interrupt);
+        // SAFETY: PRIMASK is set, so this lets no handler run.
+        unsafe { NVIC::unmask(interrupt) };
+    }
     wfi();
-    NVIC::mask(interrupt);
+    interrupts.iter().copied().for_each(NVIC::mask);
 }
 
-/// Sleeps for up to [`REFILL_PERIOD_US`].
-pub fn nap(alarm: &mut Alarm0) {
+/// Has the returned interrupt raised in [`REFILL_PERIOD_US`].
+pub fn set_alarm(alarm: &mut Alarm0) -> Interrupt {
     alarm.clear_interrupt();
-    if alarm.schedule(MicrosDurationU32::micros(REFILL_PERIOD_US)).is_ok() {
-        until(Interrupt::TIMER_IRQ_0);
-    }
+    alarm.schedule(MicrosDurationU32::micros(REFILL_PERIOD_US)).expect("the period is within the alarm's reach");
+    Interrupt::TIMER_IRQ_0
 }

@@ -89,8 +89,7 @@ impl Qualify {
             Manner { strict: self.strict, examines: Some(width), out: Some(out.clone()) },
             &interrupt,
         );
-        let mut results: Vec<_> =
-            cases.iter().map(|case| session.run(case)).inspect(|result| terminal.case(result)).collect();
+        let mut results: Vec<_> = session.run_all(&cases).inspect(|result| terminal.case(result)).collect();
         terminal.stop_progress();
 
         let Self { serial, lot, revision, operator, supply, temperature, .. } = self;

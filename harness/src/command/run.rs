@@ -45,7 +45,7 @@ fn job(mount: Mount, cases: Vec<PlannedCase>, manner: Manner) -> Job {
         cases: Some(cases.len() as u64),
         work: Box::new(move |interrupt, report| {
             let mut session = Session::open(mount, manner, interrupt);
-            cases.iter().for_each(|case| report(session.run(case)));
+            session.run_all(&cases).for_each(report);
             Station { suite_sha256: Some(suite_hash(&cases)), ..session.finish() }
         }),
     }

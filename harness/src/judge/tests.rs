@@ -139,7 +139,7 @@ fn a_plan_that_leaves_a_known_cell_unread_does_not_pass() {
     let (panel, case) = (panel(KS0066U), case("init"));
     let setup = ideal(&panel, Width::Eight);
     let mut plan = planned(&case, setup);
-    let items = &mut plan.programs[0].items;
+    let items = &mut std::sync::Arc::make_mut(&mut plan.programs[0]).items;
     items.truncate(items.iter().rposition(|item| matches!(item.purpose, Purpose::Read { .. })).unwrap());
     let seen = model(&panel, &[]).run_plan(&plan).unwrap();
     let verdict = judge(&case, setup, &plan, &seen, false).unwrap().verdict;

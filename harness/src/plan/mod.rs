@@ -28,6 +28,7 @@ pub use wire::Slots;
 
 use lcd_hil_emulator::{Nanos, Panel, Width};
 use lcd_hil_protocol::program::{TICK_NS, Ticks};
+use std::sync::Arc;
 
 /// How far a rig is from ideal. A simulated one has all of these at zero.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -53,7 +54,7 @@ pub struct Setup<'a> {
 #[derive(Debug, Default)]
 pub struct Plan {
     /// Usually one. The bus is parked for an unknown time between two.
-    pub programs: Vec<Program>,
+    pub programs: Vec<Arc<Program>>,
     /// Where the rig cannot do exactly what the script says.
     pub notes: Vec<String>,
     /// It does not end in two-line mode, and a panel may keep its line mode until it is reset.

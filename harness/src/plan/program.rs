@@ -102,6 +102,16 @@ impl Program {
     pub fn duration(&self, busy_readings: u64) -> Nanos {
         self.shortest + Nanos(self.poll_period.0 * busy_readings)
     }
+
+    /// Its duration if every poll goes to its limit.
+    pub fn longest(&self) -> Nanos {
+        self.duration(self.polls as u64 * u64::from(self.poll_limit))
+    }
+
+    /// Whether it is short enough to be started before it is known to be wanted.
+    pub fn is_brief(&self) -> bool {
+        self.shortest <= Nanos::millis(250) && self.polls <= MAX_POLLS / 4
+    }
 }
 
 #[derive(Debug, Default)]

@@ -258,12 +258,8 @@ impl<'a> Track<'a> {
         self.park(false);
         let shortest = self.player.now.since(std::mem::replace(&mut self.program_start, self.player.now));
         let period = nanos(Ticks(u32::from(self.polling.half_period) * 16 / u32::from(self.setup.width.bits())));
-        self.plan.programs.push(std::mem::take(&mut self.builder).finish(
-            self.setup.width,
-            shortest,
-            period,
-            self.polling.limit,
-        ));
+        let program = std::mem::take(&mut self.builder).finish(self.setup.width, shortest, period, self.polling.limit);
+        self.plan.programs.push(program.into());
     }
 
     /// Plays `shape` once the wait, the last pulse's cycle and the bus turnaround allow.

@@ -12,6 +12,7 @@ use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
 use oorandom::Rand32;
 use rstest::rstest;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 fn mount(spec: RigSpec, part: &str, faults: &str) -> Mount {
     Mount {
@@ -199,10 +200,10 @@ impl Bus for SimulatedPanel {
 }
 
 impl Rig for Watched {
-    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+    fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
         self.2.play_all(program, &mut self.1).unwrap();
         assert_eq!(self.1.any_contention(), None);
-        self.0.run(program)
+        self.0.run(program, next)
     }
 
     fn clock(&self) -> Nanos {

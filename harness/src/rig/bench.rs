@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
 use lcd_hil_emulator::Nanos;
-use std::{fmt, time::Duration};
+use std::{fmt, sync::Arc, time::Duration};
 
 /// Finds the probe and the port afresh. It is all that a bench and the virtual rig differ in.
 pub type Connector = Box<dyn Fn() -> Result<Connection, RigError> + Send>;
@@ -119,8 +119,8 @@ impl Bench {
 }
 
 impl Rig for Bench {
-    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
-        self.device()?.run(program)
+    fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
+        self.device()?.run(program, next)
     }
 
     fn test_link(&mut self, frames: usize) -> Result<(), RigError> {

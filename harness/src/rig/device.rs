@@ -1,32 +1,28 @@
-//! The rig driver: attach, verify or flash, reset, handshake, run.
+//! The rig driver: attach, verify or flash, reset and handshake.
 
 use super::{
     Observations, Rig, RigError,
     link::{Link, Patience, Terms},
+    playback::Playback,
     target::Target,
 };
-use crate::{
-    interrupt::Interrupt,
-    plan::{Program, Slots},
-    record::Firmware,
-};
-use lcd_hil_emulator::{Nanos, Width};
+use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
+use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::{
     INITIAL_BAUD,
-    message::{CHUNK, Chunk, End, Report, Request, Response, Run},
+    message::{CHUNK, Request, Response},
 };
 use probe_rs::probe::Probe;
-use std::hash::{BuildHasher, RandomState};
+use std::{
+    hash::{BuildHasher, RandomState},
+    sync::Arc,
+};
 
-const ATTEMPTS: u32 = 5;
+pub(super) const ATTEMPTS: u32 = 5;
 /// Ten times the estimated boot time, since the ring oscillator's rate varies widely.
 const BOOT_TIME: Nanos = Nanos::millis(1_000);
 /// The rates to fall back through when the wanted one fails its test.
 const SLOWER_RATES: [u32; 3] = [1_000_000, 460_800, 230_400];
-/// The most that the firmware spends on a program besides playing it.
-const PREPARATION: Nanos = Nanos::millis(200);
-/// How much later than the last edge the firmware may read its timer.
-const CLOCK_SLACK: Nanos = Nanos::millis(2);
 
 /// The way to a board.
 pub struct Connection {
@@ -39,11 +35,13 @@ pub struct Connection {
 
 pub struct Device {
     pub target: Target,
-    link: Link,
+    pub(super) link: Link,
     /// The rate to try first.
     baud: u32,
     flashed: bool,
-    slots: Slots,
+    pub(super) playback: Playback,
+    /// The device's clock, up to where it has been spent on programs that are over.
+    pub(super) clock: Nanos,
     interrupt: Interrupt,
 }
 
@@ -54,7 +52,8 @@ impl Device {
         let mut target = Target::attach(connection.probe, connection.swd_khz)?;
         interrupt.check()?;
         let flashed = target.install(target.image.elf)?;
-        Self { target, link, baud: connection.baud, flashed, slots: Slots::default(), interrupt }.restart()
+        let (playback, clock) = Default::default();
+        Self { target, link, baud: connection.baud, flashed, playback, clock, interrupt }.restart()
     }
 
     /// Puts the rig's firmware back after a guest.
@@ -65,7 +64,7 @@ impl Device {
 
     /// Resets the MCU, and brings the link up as fast as it will go.
     pub fn restart(mut self) -> Result<Self, RigError> {
-        (self.link.resends, self.slots) = (0, Slots::default());
+        (self.link.resends, self.playback) = (0, Playback::default());
         self.greet()?;
         let wanted = self.baud;
         let slower = SLOWER_RATES.into_iter().filter(|&rate| rate < wanted);
@@ -80,7 +79,7 @@ impl Device {
         Ok(self)
     }
 
-    fn exchange<T>(
+    pub(super) fn exchange<T>(
         &mut self,
         request: Request,
         work: Nanos,
@@ -90,6 +89,9 @@ impl Device {
         let mut watch =
             || self.interrupt.check().and_then(|()| self.target.check()).and_then(|()| self.target.is_working());
         let outcome = self.link.exchange(request, Terms { work, attempts, watch: &mut watch }, take);
+        if !self.playback.is_running() {
+            self.clock = self.link.stamp + self.link.reply_time;
+        }
         // A rate can pass its test and still lose frames. The next restart does not try it again.
         if matches!(outcome, Err(RigError::Silent { .. })) && self.link.baud > INITIAL_BAUD {
             self.baud = SLOWER_RATES.into_iter().find(|&rate| rate < self.link.baud).unwrap_or(INITIAL_BAUD);
@@ -97,7 +99,7 @@ impl Device {
         outcome
     }
 
-    fn order(&mut self, request: Request) -> Result<(), RigError> {
+    pub(super) fn order(&mut self, request: Request) -> Result<(), RigError> {
         self.exchange(request, Nanos::ZERO, ATTEMPTS, |response| (response == Response::Done).then_some(()))
     }
 
@@ -131,69 +133,17 @@ impl Device {
             (response == Response::Bytes(&pattern)).then_some(())
         })
     }
-
-    pub(super) fn execute(&mut self, program: &Program, bytes: &[u8]) -> Result<(Report, Vec<u8>), RigError> {
-        let mut chunks =
-            bytes.chunks(CHUNK).enumerate().map(|(index, bytes)| Chunk { offset: (index * CHUNK) as u16, bytes });
-        let last = chunks.next_back().unwrap_or(Chunk { offset: 0, bytes: &[] });
-        chunks.try_for_each(|chunk| self.order(Request::Load(chunk)))?;
-
-        let longest = program.duration(program.polls as u64 * u64::from(program.poll_limit)) + PREPARATION;
-        let run = Request::Run(Run { nibbles: program.width == Width::Four, last });
-        let (report, mut results) = self.exchange(run, longest, ATTEMPTS, |response| match response {
-            Response::Ran { report, results } => Some((report, results.to_vec())),
-            _ => None,
-        })?;
-        while results.len() < report.result_bytes() {
-            let fetch = Request::Fetch { offset: results.len() as u16 };
-            results.extend(self.exchange(fetch, Nanos::ZERO, ATTEMPTS, |response| match response {
-                Response::Bytes(bytes) if !bytes.is_empty() => Some(bytes.to_vec()),
-                _ => None,
-            })?);
-        }
-        Ok((report, results))
-    }
-}
-
-/// Unpacks results, and makes sure that they are those of `program` played in time.
-pub(super) fn observations(program: &Program, report: Report, results: &[u8]) -> Result<Observations, RigError> {
-    let counts = (usize::from(report.polls), usize::from(report.samples));
-    let complete = match report.end {
-        End::Underrun => return Err(RigError::Underrun),
-        End::Finished => counts == (program.polls, program.samples),
-        End::StillBusy => counts.0 < program.polls && counts.1 <= program.samples,
-    };
-    if !complete || results.len() != report.result_bytes() {
-        return Err(RigError::Nonsense);
-    }
-    let (polls, samples) = results.split_at(2 * counts.0);
-    let busy_readings =
-        polls.as_chunks().0.iter().map(|&left| program.poll_limit.checked_sub(u16::from_le_bytes(left)));
-    let busy_readings: Vec<u16> = busy_readings.collect::<Option<_>>().ok_or(RigError::Nonsense)?;
-
-    let planned = program.duration(busy_readings.iter().copied().map(u64::from).sum());
-    let measured = Nanos::micros(report.micros.into());
-    if report.end == End::Finished && (measured + Nanos::micros(1) < planned || measured > planned + CLOCK_SLACK) {
-        return Err(RigError::Clock { planned, measured });
-    }
-    Ok(Observations { busy_readings, samples: samples.to_vec(), still_busy: report.end == End::StillBusy })
 }
 
 impl Rig for Device {
-    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+    fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
         self.interrupt.check()?;
-        let mut slots = std::mem::take(&mut self.slots);
-        let outcome = self.execute(program, &program.encode(&mut slots));
-        // A program that stops early may not have got to all of its definitions.
-        if matches!(outcome, Ok((Report { end: End::Finished, .. }, _))) {
-            self.slots = slots;
-        }
+        let outcome = self.play(program, next);
         if let Err(RigError::Interrupted) = outcome {
             // The program may have minutes to go. A reset leaves the bus safe now.
             self.target.restart()?;
         }
-        let (report, results) = outcome?;
-        observations(program, report, &results)
+        outcome
     }
 
     fn test_link(&mut self, frames: usize) -> Result<(), RigError> {
@@ -201,7 +151,7 @@ impl Rig for Device {
     }
 
     fn clock(&self) -> Nanos {
-        self.link.clock
+        self.clock
     }
 
     fn take_log(&mut self) -> Vec<String> {

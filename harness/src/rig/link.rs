@@ -46,8 +46,9 @@ pub struct Link {
     port: Box<dyn SerialPort>,
     pub name: String,
     pub baud: u32,
-    /// The device's clock at the end of its last reply.
-    pub clock: Nanos,
+    /// The device's clock in its last reply, and how long that reply took to arrive.
+    pub stamp: Nanos,
+    pub reply_time: Nanos,
     pub patience: Patience,
     /// How many requests have had to be sent again.
     pub resends: u32,
@@ -69,7 +70,8 @@ impl Link {
             port,
             name: name.to_owned(),
             baud: INITIAL_BAUD,
-            clock: Nanos::ZERO,
+            stamp: Nanos::ZERO,
+            reply_time: Nanos::ZERO,
             patience,
             resends: 0,
             decoder: Box::default(),
@@ -117,7 +119,7 @@ impl Link {
                     match self.decoder.push::<Reply>(byte) {
                         None => continue,
                         Some(Ok((sequence, reply))) if sequence == self.sequence => {
-                            self.clock = Nanos::micros(u64::from_le_bytes(reply.clock)) + wire_time;
+                            (self.stamp, self.reply_time) = (Nanos::micros(u64::from_le_bytes(reply.clock)), wire_time);
                             return interpret(reply.response, take);
                         }
                         // The answer to a request that was sent twice.

@@ -14,6 +14,7 @@ mod link;
 mod lock;
 mod log;
 mod model;
+mod playback;
 mod power_command;
 #[cfg(all(test, unix))]
 mod recovery_tests;
@@ -34,6 +35,7 @@ use crate::{
     record::Firmware,
 };
 use lcd_hil_emulator::Nanos;
+use std::sync::Arc;
 
 /// What a rig saw during one program.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -47,19 +49,22 @@ pub struct Observations {
 }
 
 pub trait Rig: Send {
-    fn run(&mut self, program: &Program) -> Result<Observations, RigError>;
+    /// The rig may start `next` as soon as `program` has finished. If the next call is for
+    /// another program, what it saw of that one is dropped unread.
+    fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError>;
 
     /// Runs a plan's programs, up to one in which the panel never became ready.
     fn run_plan(&mut self, plan: &Plan) -> Result<Vec<Observations>, RigError> {
         let mut seen = Vec::new();
-        self.run_into(plan, &mut seen).map(|()| seen)
+        self.run_into(plan, None, &mut seen).map(|()| seen)
     }
 
-    /// The same, keeping what was seen before an error.
-    fn run_into(&mut self, plan: &Plan, seen: &mut Vec<Observations>) -> Result<(), RigError> {
-        for program in &plan.programs {
+    /// The same, keeping what was seen before an error. `next` is the plan that is likely to follow.
+    fn run_into(&mut self, plan: &Plan, next: Option<&Plan>, seen: &mut Vec<Observations>) -> Result<(), RigError> {
+        let after_it = next.and_then(|next| next.programs.first()).filter(|program| program.is_brief());
+        for (index, program) in plan.programs.iter().enumerate() {
             if seen.last().is_none_or(|last| !last.still_busy) {
-                seen.push(self.run(program)?);
+                seen.push(self.run(program, plan.programs.get(index + 1).or(after_it))?);
             }
         }
         Ok(())

@@ -7,6 +7,7 @@ use crate::{
 };
 use lcd_hil_emulator::{BUSY_FLAG, Enable, Nanos, Pins};
 use lcd_hil_virtual_rig::SimulatedPanel;
+use std::sync::Arc;
 
 /// How long the firmware takes to park the bus after a poll has given up.
 const PARKING: Nanos = Nanos::micros(1);
@@ -68,7 +69,7 @@ impl Bus for Sampler<'_> {
 }
 
 impl Rig for Model {
-    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+    fn run(&mut self, program: &Arc<Program>, _next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
         self.interrupt.check()?;
         let mut player = Player::starting_at(self.clock);
         let mut sampler =

@@ -41,8 +41,13 @@ fn session(upkeep: Upkeep) -> Session {
     session_on(Bench::open(upkeep, &Default::default()).map(|bench| Box::new(bench) as _))
 }
 
+fn run_all(session: &mut Session, cases: &[&str]) -> Vec<CaseRecord> {
+    let plan = |statements: &&str| session.mount.plan(Arc::new(case(statements)), Width::Eight).unwrap();
+    session.run_all(&cases.iter().map(plan).collect::<Vec<_>>()).collect()
+}
+
 fn run(session: &mut Session, statements: &str) -> CaseRecord {
-    session.run(&session.mount.plan(Arc::new(case(statements)), Width::Eight).unwrap())
+    run_all(session, &[statements]).remove(0)
 }
 
 /// Lets `mishap` strike after a first case, and runs two more.
@@ -51,7 +56,7 @@ fn run_with(mishap: Mishap, second: &str) -> ([CaseRecord; 2], Station) {
     let mut session = session(virtual_upkeep(Arc::clone(&rig), PATIENT));
     assert_eq!(run(&mut session, PASSES).outcome, Outcome::Passed);
     rig.inject(mishap);
-    let cases = [second, FAILS].map(|statements| run(&mut session, statements));
+    let cases = run_all(&mut session, &[second, FAILS]).try_into().unwrap();
     assert_eq!(rig.settled_pins().map(|pins| Pins { power: true, ..pins }), Some(Pins::IDLE));
     (cases, session.finish())
 }
@@ -209,11 +214,11 @@ struct Flaky {
 }
 
 impl Rig for Flaky {
-    fn run(&mut self, program: &Program) -> Result<Observations, RigError> {
+    fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
         if self.programs_left.take_if(|left| left.checked_sub(1).map(|less| *left = less).is_none()).is_some() {
             return Err(RigError::WasReset);
         }
-        self.rig.run(program)
+        self.rig.run(program, next)
     }
 
     fn recover(&mut self, _error: RigError, _remedies: &mut Remedies) -> Result<(), RigError> {
@@ -254,11 +259,13 @@ fn run_with_glitches(seed: u64) -> (Vec<Outcome>, u32) {
                 glitch,
             ));
         }
-        let (statements, verdict) =
-            [(PASSES, Outcome::Passed), (FAILS, Outcome::Failed)][random.rand_range(0..2) as usize];
-        let record = run(&mut session, statements);
-        assert!(record.outcome == verdict || record.outcome == Outcome::Error, "{record:?}");
-        outcomes.push(record.outcome);
+        let drawn =
+            [(); 2].map(|()| [(PASSES, Outcome::Passed), (FAILS, Outcome::Failed)][random.rand_range(0..2) as usize]);
+        for (record, (_, verdict)) in run_all(&mut session, &drawn.map(|(statements, _)| statements)).iter().zip(drawn)
+        {
+            assert!(record.outcome == verdict || record.outcome == Outcome::Error, "{record:?}");
+            outcomes.push(record.outcome);
+        }
         if session.stopped().is_some() {
             resends += session.finish().firmware.map_or(0, |firmware| firmware.resends);
             session = open();

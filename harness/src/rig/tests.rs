@@ -5,10 +5,11 @@ mod source_hash;
 
 use super::{
     Rig, RigError,
-    device::{Connection, Device, observations},
+    device::{Connection, Device},
     firmware::Image,
     link::{Link, Patience, Terms},
     model::Model,
+    playback::observations,
     spec::virtual_connection,
     target::Target,
 };
@@ -20,7 +21,7 @@ use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
 use lcd_hil_protocol::{
     INITIAL_BAUD,
     frame::{self, MAX_FRAME},
-    message::{Chunk, End, Reply, Report, Request, Response, Run},
+    message::{Chunk, End, Reply, Report, Request, Response, Start},
 };
 use lcd_hil_virtual_rig::{Defect, Fault, Mishap, SimulatedPanel, VirtualRig};
 use proptest::{prelude::*, sample::select, test_runner::TestRunner};
@@ -90,6 +91,52 @@ fn the_firmwares_edges_are_the_plans_to_the_tick(#[values(KS0066U, FOUR_BY_FORTY
     outcome.unwrap();
 }
 
+#[test]
+fn skipping_quiet_stretches_alters_no_edge_and_no_result() {
+    let panel = panel(KS0066U);
+    let statements = "init; timing pulse=min cycle=min data-hold=min; write 0x55 0xAA; expect busy; wait 300us; home";
+    let plans = [Width::Four, Width::Eight].map(|width| planned(&case(statements), ideal(&panel, width)));
+    let [skipping, stepping] = [false, true].map(|every_cycle| {
+        let rig = blank(&panel);
+        let mut device = open(&rig);
+        if every_cycle {
+            rig.step_every_cycle();
+        }
+        let (start, _, mut seen) = (device.clock(), rig.take_trace(), Vec::new());
+        device.run_into(&plans[0], Some(&plans[1]), &mut seen).unwrap();
+        device.run_into(&plans[1], None, &mut seen).unwrap();
+        (from_zero(&rig.take_trace()), seen, device.clock().since(start))
+    });
+    assert!(skipping.0.len() > 20_000 && skipping == stepping);
+}
+
+#[test]
+fn the_bus_does_not_wait_for_the_link_between_two_plans() {
+    let panel = panel(KS0066U);
+    let plans = ["init; write 1", "init; write 2"].map(|text| planned(&case(text), ideal(&panel, Width::Eight)));
+    let [one_by_one, streamed] = [None, Some(&plans[1])].map(|next| {
+        let (rig, mut seen) = (blank(&panel), Vec::new());
+        let mut device = open(&rig);
+        device.run_into(&plans[0], next, &mut seen).unwrap();
+        device.run_into(&plans[1], None, &mut seen).unwrap();
+        (seen, device.clock())
+    });
+    assert_eq!(streamed.0, one_by_one.0);
+    // One turnaround, and a reply of some 50 bytes.
+    assert!(streamed.1 + Nanos::micros(1_500) < one_by_one.1, "{} and {}", streamed.1, one_by_one.1);
+}
+
+#[test]
+fn a_plan_that_was_started_and_is_not_wanted_is_not_taken_for_another() {
+    let panel = panel(KS0066U);
+    let plans = [1, 2, 3].map(|byte| planned(&case(&format!("init; write {byte}")), ideal(&panel, Width::Eight)));
+    let rig = blank(&panel);
+    let mut device = open(&rig);
+    device.run_into(&plans[0], Some(&plans[1]), &mut Vec::new()).unwrap();
+    let samples = device.run_plan(&plans[2]).unwrap().remove(0).samples;
+    assert_eq!((samples.contains(&2), samples.contains(&3)), (false, true));
+}
+
 /// The shapes of its second half have not reached the device when the first poll gives up.
 #[test]
 fn a_program_that_stopped_early_leaves_no_shape_behind() {
@@ -130,7 +177,7 @@ fn abandon_program(rig: &VirtualRig, statements: &str) {
     let baud = open(rig).firmware().unwrap().baud;
     let plan = planned(&case(statements), ideal(&panel(KS0066U), Width::Eight));
     let bytes = plan.programs[0].encode(&mut Default::default());
-    let run = Request::Run(Run { nibbles: false, last: Chunk { offset: 0, bytes: &bytes } });
+    let run = Request::Start(Start { nibbles: false, last: Chunk { offset: 0, bytes: &bytes } });
     rig.take_trace();
     let mut port = serialport::new(rig.port_name(), baud).timeout(Duration::from_secs(30)).open().unwrap();
     port.write_all(&framed(200, &run)).unwrap();
@@ -198,7 +245,9 @@ fn an_underrun_is_a_rig_error_and_leaves_the_bus_safe() {
     let toggle = |levels| Step::Set { levels, data: Data::None, hold: Ticks(8) };
     let define = (Op::Define { slot: 0, from: Direction::Parked, steps: 2 }, toggle(Levels::SAFE), toggle(Levels::RS));
     let bytes = postcard::to_allocvec(&(define, Op::Play { slot: 0, then: None, bytes: &[0; 8_000] })).unwrap();
-    let (report, results) = open(&rig).execute(&program, &bytes).unwrap();
+    let mut device = open(&rig);
+    device.hand_over(Some((&program, &bytes))).unwrap();
+    let (report, results) = device.hand_over(None).unwrap().unwrap();
     assert!(matches!(observations(&program, report, &results), Err(RigError::Underrun)));
     assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
 }
@@ -211,8 +260,13 @@ fn an_underrun_is_a_rig_error_and_leaves_the_bus_safe() {
 fn a_report_has_to_fit_the_program(#[case] time_factor: f64, #[case] missing: u16, #[case] accepted: bool) {
     let program = planned(&case("init"), ideal(&panel(KS0066U), Width::Eight)).programs.remove(0);
     let micros = (program.shortest.0 as f64 * time_factor / 1e3) as u32;
-    let report =
-        Report { end: End::Finished, polls: program.polls as u16, samples: program.samples as u16 - missing, micros };
+    let report = Report {
+        end: End::Finished,
+        polls: program.polls as u16,
+        samples: program.samples as u16 - missing,
+        micros,
+        unwatched_micros: 0,
+    };
     let results = [program.poll_limit.to_le_bytes().repeat(program.polls), vec![0; report.samples.into()]].concat();
     assert_eq!(observations(&program, report, &results).is_ok(), accepted);
 }
@@ -226,6 +280,19 @@ fn a_link_that_fails_its_test_falls_back_to_a_slower_rate() {
     let mut device = Device::open(Connection { patience, ..virtual_connection(&rig) }, Default::default()).unwrap();
     assert_eq!(device.firmware().unwrap().baud, 460_800);
     assert_eq!(verdict_on(&mut device, &case, ideal(&panel, Width::Four)).outcome, Outcome::Passed);
+}
+
+#[test]
+fn a_rate_that_passed_its_test_and_then_fails_is_not_used_again() {
+    let rig = blank(&panel(KS0066U));
+    let patience = Patience { factor: 1, slack: Duration::from_secs(3) };
+    let mut device = Device::open(Connection { patience, ..virtual_connection(&rig) }, Default::default()).unwrap();
+    device.link.patience.slack = Duration::from_millis(20);
+    rig.inject(Mishap::LinkFailsAbove(500_000));
+    assert!(matches!(device.test_link(1), Err(RigError::Silent { .. })));
+    rig.inject(Mishap::LinkFailsAbove(u32::MAX));
+    device.link.patience = patience;
+    assert_eq!(device.restart().unwrap().firmware().unwrap().baud, 460_800);
 }
 
 #[test]

@@ -80,8 +80,12 @@ impl VirtualRig {
     /// The panel's pins once the chip has nothing more to do. `None` if it keeps going.
     pub fn settled_pins(&self) -> Option<Pins> {
         let mut chip = self.chip.lock();
-        chip.run(MOST_STEPS_TO_SETTLE);
-        chip.is_idle().then(|| chip.board().pins)
+        chip.settle(MOST_STEPS_TO_SETTLE).then(|| chip.board().pins)
+    }
+
+    /// Stops skipping the stretches in which nothing can change. It is slow, and alters nothing else.
+    pub fn step_every_cycle(&self) {
+        self.chip.lock().step_every_cycle();
     }
 
     /// Every change at the panel's pins since the last call. The first call starts the recording.

@@ -41,6 +41,10 @@ pub struct Bus {
     /// The level of each interrupt line.
     pub interrupts: u32,
     pub trap: Option<String>,
+    /// A reply has gone out during a program, and the host's next request is due after one turnaround.
+    pub awaits_host: bool,
+    /// Every cycle is stepped, even where nothing can change.
+    pub never_skips: bool,
     period: Picos,
     debugged: [bool; 2],
     /// When the timer or the UART next does something.
@@ -79,6 +83,8 @@ impl Bus {
             now: 0,
             interrupts: 0,
             trap: None,
+            awaits_host: false,
+            never_skips: false,
             period: 0,
             debugged: [false; 2],
             next_event: None,
@@ -92,7 +98,7 @@ impl Bus {
 
     pub fn reset_everything(&mut self) {
         (self.clocks, self.debugged, self.flash.mapped) = (Clocks::default(), [false; 2], false);
-        self.sio = Sio::default();
+        (self.sio, self.awaits_host) = (Sio::default(), false);
         self.hold(ALL_BLOCKS);
         self.reconnect();
     }
@@ -193,12 +199,12 @@ impl Bus {
 
     fn advance_up_to(&mut self, most: u64) -> u64 {
         let cycles = match self.quiet.map_or(most, |quiet| quiet.min(most)) {
-            0 => self.tick(),
-            cycles => self.skip(cycles),
+            cycles @ 1.. if !self.never_skips => self.skip(cycles),
+            _ => self.tick(),
         };
         if self.next_event.is_some_and(|event| event <= self.now) {
             self.timer.catch_up(self.now);
-            self.uart.catch_up(self.now);
+            self.awaits_host |= self.uart.catch_up(self.now) && self.pio_is_running() && !self.board.has_guest;
             self.reschedule();
         }
         cycles

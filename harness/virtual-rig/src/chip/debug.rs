@@ -123,6 +123,7 @@ impl Chip {
         unit.enabled = value & C_DEBUGEN != 0;
         let wants = |bit: u32| value & C_DEBUGEN != 0 && value & bit != 0;
         if wants(C_HALT) {
+            self.bus.awaits_host = false;
             if !unit.halted {
                 unit.halt(BY_REQUEST);
             }

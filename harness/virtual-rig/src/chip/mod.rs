@@ -102,7 +102,7 @@ impl Chip {
     /// Whether nothing will happen until the host acts. Time stands still meanwhile, so
     /// that no result depends on how fast the host is.
     pub fn is_idle(&self) -> bool {
-        self.bus.trap.is_some() || !(self.cpu_runs() || self.bus.is_active())
+        self.bus.trap.is_some() || self.bus.awaits_host || !(self.cpu_runs() || self.bus.is_active())
     }
 
     /// Does up to `steps` instructions or stretches of sleep.
@@ -143,7 +143,21 @@ impl Chip {
             return false;
         };
         self.bus.uart_receives(&bytes(), baud, delay);
+        self.bus.awaits_host = false;
         true
+    }
+
+    /// Runs on as if the host had gone. Returns whether it came to rest.
+    pub fn settle(&mut self, steps: u32) -> bool {
+        self.run(steps);
+        if std::mem::take(&mut self.bus.awaits_host) {
+            self.run(steps);
+        }
+        self.is_idle()
+    }
+
+    pub fn step_every_cycle(&mut self) {
+        self.bus.never_skips = true;
     }
 
     /// The bytes that have left the UART, each with its rate.

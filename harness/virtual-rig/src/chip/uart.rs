@@ -46,6 +46,8 @@ pub struct Uart {
     pub connection: Connection,
     /// Bytes that have left the pin, each with its rate.
     pub transmitted: Vec<(u8, u32)>,
+    /// The last byte to leave was not a zero, which delimits frames.
+    in_frame: bool,
     incoming: VecDeque<Incoming>,
     registers: Registers,
 }
@@ -169,11 +171,14 @@ impl Uart {
         [arrival, self.registers.shifting.map(|(ends, _)| ends), self.registers.timeout_due].into_iter().flatten().min()
     }
 
-    pub fn catch_up(&mut self, now: Picos) {
+    /// Returns whether the last byte of a frame has left.
+    pub fn catch_up(&mut self, now: Picos) -> bool {
+        let mut frame_ended = false;
         while let Some((ends, byte)) = self.registers.shifting.take_if(|&mut (ends, _)| ends <= now) {
             if let Some(baud) = self.baud(TX_ENABLE).filter(|_| self.connection.tx_pin) {
                 self.transmitted.push((byte, if self.is_8n1() { baud } else { 0 }));
             }
+            frame_ended |= std::mem::replace(&mut self.in_frame, byte != 0) && byte == 0;
             self.start_shifting(ends);
         }
         while let Some(incoming) = self.incoming.pop_front_if(|byte| byte.ends <= now) {
@@ -182,6 +187,7 @@ impl Uart {
         if self.registers.timeout_due.take_if(|&mut due| due <= now).is_some() {
             self.registers.timed_out = true;
         }
+        frame_ended
     }
 
     fn receive(&mut self, incoming: Incoming) {
