@@ -15,6 +15,7 @@
 
 // One way through: script → plan → rig → judge → record → report.
 mod api;
+mod baseline;
 mod check;
 mod command;
 mod compare;
@@ -43,6 +44,6 @@ mod soak;
 mod testing;
 
 pub use api::{Error, Options, Report, Rig, quote};
-#[doc(hidden)]
-pub use command::main;
 pub use lcd_hil_emulator::Width;
+#[doc(hidden)]
+pub use {baseline::round_trip_baseline, command::main};

@@ -47,3 +47,23 @@ fn it_is_refused(workspace: Workspace, #[case] arguments: &str, #[case] words: &
         .map(|name| std::fs::read_to_string(workspace.path("lcd-hil-out").join(name)).ok());
     assert_eq!(kept.into_iter().flatten().collect::<Vec<_>>(), ["an earlier run"]);
 }
+
+const MANY_WRITES: &str = "repeat 990000\nwrite 1\nend\n";
+
+#[rstest]
+#[case::loops(
+    "for $a in 0..255\nfor $b in 0..255\nfor $c in 0..255\nwrite $c\nend\nend\nend\n",
+    1,
+    "case passes 1000000 steps"
+)]
+#[case::behind_a_condition("if bus 8\nrepeat 1000000\nwrite 1 2\nend\nend\n", 1, "case passes 1000000 steps")]
+#[case::years("wait 100000000s\n", 1, "passes 600 s")]
+#[case::waits_that_add_up("repeat 601\nwait 1s\nend\n", 1, "passes 600 s")]
+#[case::slow_pulses("timing pulse=20ms\nrepeat 40000\nstatus\nend\n", 1, "passes 600 s")]
+#[case::large_cases(MANY_WRITES, 2, "run passes 3000000 steps")]
+#[case::many_cases("", 20_000, "run passes 3000000 steps")]
+#[case::a_large_file("", 60_000, "larger than the limit of 1 MiB")]
+fn a_script_past_a_limit_is_refused(workspace: Workspace, #[case] body: &str, #[case] cases: u32, #[case] words: &str) {
+    workspace.write("a.lcd", (0..cases).map(|name| format!("case \"{name}\"\ninit\n{body}end\n")).collect::<String>());
+    workspace.run("run a.lcd").expect(2, &[words]);
+}

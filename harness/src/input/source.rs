@@ -4,7 +4,7 @@ use super::InputError;
 use encoding_rs::{Encoding, WINDOWS_1252};
 use std::{fs::File, io::Read, path::Path};
 
-const MAX_BYTES: u64 = 4 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 
 /// A file's text, with every line ending as `\n`.
 #[derive(Debug)]

@@ -10,7 +10,7 @@ use lcd_hil_emulator::{Line, Panel, ProfileError};
 use lcd_hil_virtual_rig::{Fault, Quirk};
 use std::path::{Path, PathBuf};
 
-const DEFAULT_PANEL: &str = "NHD-0224BZ-FL-YBW";
+pub const DEFAULT_PANEL: &str = "NHD-0224BZ-FL-YBW";
 
 #[derive(Debug, Clone, Default, Args)]
 pub struct Choice {

@@ -2,7 +2,7 @@
 
 mod choice;
 
-pub use choice::Choice;
+pub use choice::{Choice, DEFAULT_PANEL};
 
 use crate::{
     input::InputError,
@@ -10,7 +10,7 @@ use crate::{
     plan::{self, Plan, Setup},
     record::Station,
     rig::{Rig, RigError, RigSpec},
-    script::Case,
+    script::{Case, admit},
 };
 use lcd_hil_emulator::{Panel, Width};
 use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
@@ -53,6 +53,7 @@ impl Mount {
     }
 
     pub fn plan(&self, case: Arc<Case>, width: Width) -> Result<PlannedCase, InputError> {
+        admit([(&*case, width)], &self.panel)?;
         self.plan_until(case, width, &Interrupt::default())
     }
 
@@ -72,6 +73,7 @@ impl Mount {
     ) -> Result<Vec<PlannedCase>, InputError> {
         let pairs = widths.iter().flat_map(|&width| cases.iter().map(move |case| (case, width)));
         let pairs: Vec<_> = pairs.filter(|(case, width)| case.applies_to(&self.panel, *width)).collect();
+        admit(pairs.iter().map(|&(case, width)| (&**case, width)), &self.panel)?;
         // Gathered first, so that the mistake that is reported is always the first.
         let planned: Vec<_> =
             pairs.into_par_iter().map(|(case, width)| self.plan_until(Arc::clone(case), width, interrupt)).collect();

@@ -20,7 +20,7 @@ mod waveform;
 mod wire;
 
 pub use expect::alone;
-pub use planner::{bare, plan, power_cycle, rehearse, try_rehearse};
+pub use planner::{bare, plan, plan_singly, power_cycle, rehearse, try_rehearse};
 pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};
 pub use timeline::{Bus, Player, Reference, StillBusy};

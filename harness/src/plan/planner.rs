@@ -16,6 +16,18 @@ use lcd_hil_emulator::{Controller, Emulator, Enable, EntryMode, Instruction, Lin
 pub fn plan(case: &Case, setup: Setup, interrupt: &Interrupt) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
     planner.track.interrupt = interrupt.clone();
+    lower(case, planner)
+}
+
+/// The same with a program for each transfer, which is the benchmarks' baseline.
+pub fn plan_singly(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+    let mut planner = Planner::new(setup, Origin::Line(case.place.line));
+    planner.track.one_by_one = true;
+    lower(case, planner)
+}
+
+fn lower(case: &Case, mut planner: Planner) -> Result<Plan, InputError> {
+    let setup = planner.track.setup;
     let passes = if case.each_controller { setup.panel.enables() } else { &[Enable::E1] };
     for &enable in passes {
         planner.begin(enable);
@@ -109,7 +121,8 @@ impl<'a> Planner<'a> {
         case.unroll(self.track.setup.panel, self.track.setup.width, &mut |place, action| {
             self.track.origin = Origin::Line(place.line);
             self.act(action)
-        })
+        })?;
+        Ok(())
     }
 
     fn act(&mut self, action: &Action) -> Planned {

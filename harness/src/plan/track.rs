@@ -15,13 +15,11 @@ use super::{
 };
 use crate::{
     interrupt::Interrupt,
-    script::{Pace, Setting},
+    script::{Pace, Setting, within_duration},
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins, Rule, Timing, Timings, Width};
 use lcd_hil_protocol::program::{Data, Direction, MIN_IDLE, Step, Ticks};
 
-/// The longest that a case may keep a rig, not counting busy time.
-const MAX_DURATION: Nanos = Nanos::millis(600_000);
 /// Waits up to this long become part of the next shape, which keeps paced runs compact.
 const LONGEST_FOLDED_WAIT: Nanos = Nanos::micros(150);
 const LONGEST_IDLE_OP: Nanos = Nanos::millis(10_000);
@@ -49,6 +47,8 @@ pub struct Track<'a> {
     pub origin: Origin,
     /// Ends the planning of a long case early.
     pub interrupt: Interrupt,
+    /// Each transfer gets a program of its own.
+    pub one_by_one: bool,
     plan: Plan,
     builder: ProgramBuilder,
     program_start: Nanos,
@@ -99,6 +99,7 @@ impl<'a> Track<'a> {
             setup,
             origin,
             interrupt: Interrupt::default(),
+            one_by_one: false,
             plan: Plan::default(),
             builder: ProgramBuilder::default(),
             program_start: Nanos::ZERO,
@@ -134,10 +135,7 @@ impl<'a> Track<'a> {
     pub fn wait(&mut self, time: Nanos) -> Planned {
         self.waiting += time;
         self.required += time;
-        if self.now() > MAX_DURATION {
-            return Err(format!("here the case passes {MAX_DURATION}; wait less, or split the case"));
-        }
-        Ok(())
+        within_duration(self.now())
     }
 
     /// Waits until the moment that `when` gives has come for each of these controllers.
@@ -238,7 +236,9 @@ impl<'a> Track<'a> {
         let at_rest = self.is_powered()
             && self.setup.panel.enables().iter().all(|&enable| self.controller(enable).free_at() <= self.now());
         let urgent = if at_rest { Need::Soon } else { Need::Now };
-        if self.builder.need() >= urgent {
+        if self.builder.need() >= urgent
+            || (self.one_by_one && self.is_powered() && self.player.now > self.program_start)
+        {
             if !self.is_powered() {
                 return Err("too many transfers with the supply off; switch it on sooner".to_owned());
             }

@@ -2,6 +2,7 @@
 
 mod condition;
 mod expectations;
+mod limits;
 mod load;
 mod parse;
 mod scope;
@@ -12,6 +13,7 @@ mod unroll;
 mod words;
 
 pub use expectations::{Expectations, Expected};
+pub use limits::{admit, within_duration};
 pub use load::load;
 pub use parse::{parse, parse_statements};
 

@@ -2,15 +2,13 @@
 
 use super::{
     Block, Case, Place, Statement, Step,
+    limits::{MAX_LINE_BYTES, MAX_NESTING, within_steps},
     scope::Scope,
     statement::{self, Line},
-    unroll::within_limit,
     words::{Mistake, Parsed, Word, Words},
 };
 use crate::input::{InputError, Source};
 use std::sync::Arc;
-
-const MAX_NESTING: usize = 16;
 
 /// The cases of one script.
 pub fn parse(source: Source) -> Result<Vec<Case>, InputError> {
@@ -30,6 +28,10 @@ pub fn parse_statements(name: &str, source: Source) -> Result<Case, InputError> 
 fn cases(source: &Arc<Source>, mut open: Option<OpenCase>) -> Parsed<Vec<Case>> {
     let (mut cases, mut start, is_bare) = (Vec::new(), 0, open.is_some());
     for (text, number) in source.text.split('\n').zip(1..) {
+        if text.len() > MAX_LINE_BYTES {
+            let message = format!("this line is longer than {} KiB; split it", MAX_LINE_BYTES >> 10);
+            return Err(Mistake { span: start..start + 1, message });
+        }
         let scope = open.as_ref().map(OpenCase::scope).unwrap_or_default();
         let mut words = Words::split(Word { text, start }, &scope)?;
         start += text.len() + 1;
@@ -129,7 +131,7 @@ impl OpenCase {
                 let repeated =
                     self.open_blocks().fold(step.weight(), |steps, block| steps.saturating_mul(block.least_turns()));
                 self.steps = self.steps.saturating_add(repeated);
-                within_limit(self.steps, &place)?;
+                within_steps(self.steps, &place)?;
                 let statement = Statement { place, step, varies, body: Vec::new(), otherwise: Vec::new() };
                 match statement.step {
                     Step::Open(_) if self.blocks.len() == MAX_NESTING => {

@@ -2,7 +2,7 @@
 
 use super::{
     Action, Block, Condition, Expectation, Pace, Power, Setting, Step,
-    unroll::MAX_STEPS,
+    limits::MAX_STEPS,
     words::{Parsed, Word, Words},
 };
 use lcd_hil_emulator::{Enable, EntryMode, Instruction, Lines, Nanos, Ram, Rule, Timing};

@@ -115,6 +115,7 @@ fn a_mistake_has_file_line_caret_and_suggestion() {
 #[case("end", "3:1", "closes nothing")]
 #[case("end\nclear", "3:1", "outside any case")]
 #[case("repeat 1000000\nrepeat 1000000\nclear\nend\nend", "3:1", "passes 1000000 steps")]
+#[case(&format!("write {}", "1 ".repeat(9_000)), "2:1", "longer than 16 KiB")]
 #[case(&"repeat 1\n".repeat(100_000), "18:1", "at most 16 levels")]
 fn a_mistake_is_placed_and_explained(#[case] body: &str, #[case] place: &str, #[case] words: &str) {
     let message = attempt(&format!("case \"a\"\n{body}\nend")).unwrap_err();

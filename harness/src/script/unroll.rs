@@ -2,6 +2,7 @@
 
 use super::{
     Action, Block, Case, Expectation, Place, Statement, Step,
+    limits::within_steps,
     scope::{ADDRESS, Scope},
     statement::{self, Line},
     words::{Mistake, Parsed, Word, Words},
@@ -9,26 +10,20 @@ use super::{
 use crate::input::InputError;
 use lcd_hil_emulator::{CGRAM_SIZE, EntryMode, Instruction, Lines, Panel, Ram, Width};
 
-/// The most that `repeat` and `read` take, and the most steps that a case may expand to.
-pub const MAX_STEPS: u32 = 1_000_000;
+/// A line with variables is read again each time, which counts as a step for this many of its bytes.
+const BYTES_PER_STEP: usize = 4;
 
 /// Takes each action in turn. Its error reads "what is wrong; what to try".
 pub type Sink<'a> = &'a mut dyn FnMut(&Place, &Action) -> Result<(), String>;
 
 impl Case {
-    pub fn unroll(&self, panel: &Panel, width: Width, sink: Sink) -> Result<(), InputError> {
+    /// Returns how many steps that was.
+    pub fn unroll(&self, panel: &Panel, width: Width, sink: Sink) -> Result<u64, InputError> {
         let scope = Scope { panel: Some((panel, Lines::Two)), bound: Vec::new() };
         let mut unroller = Unroller { case: self, panel, width, scope, steps: 0, sink };
-        unroller.follow(&self.body).map_err(|mistake| InputError::at(&self.source, mistake.span, &mistake.message))
+        unroller.follow(&self.body).map_err(|mistake| InputError::at(&self.source, mistake.span, &mistake.message))?;
+        Ok(unroller.steps)
     }
-}
-
-/// Fails once a case has grown too long.
-pub fn within_limit(steps: u64, place: &Place) -> Parsed<()> {
-    if steps > MAX_STEPS.into() {
-        return Err(place.mistake(format!("here the case passes {MAX_STEPS} steps; repeat less, or split the case")));
-    }
-    Ok(())
 }
 
 struct Unroller<'a> {
@@ -46,7 +41,7 @@ impl Unroller<'_> {
             let resolved = self.resolve(statement)?;
             let step = resolved.as_ref().unwrap_or(&statement.step);
             self.steps += step.weight();
-            within_limit(self.steps, &statement.place)?;
+            within_steps(self.steps, &statement.place)?;
             match step {
                 Step::Act(action) => self.emit(&statement.place, action)?,
                 &Step::Fill { ram, expect, .. } => self.fill(statement, ram, expect)?,
@@ -70,11 +65,12 @@ impl Unroller<'_> {
     }
 
     /// A line with variables is read again, now that they have values.
-    fn resolve(&self, statement: &Statement) -> Parsed<Option<Step>> {
+    fn resolve(&mut self, statement: &Statement) -> Parsed<Option<Step>> {
         if !statement.varies {
             return Ok(None);
         }
         let span = statement.place.span.clone();
+        self.steps += (span.len() / BYTES_PER_STEP) as u64;
         let line = Word { start: span.start, text: &self.case.source.text[span] };
         match statement::parse(&mut Words::split(line, &self.scope)?)? {
             Some(Line::Step(step)) => Ok(Some(step)),
