@@ -17,7 +17,7 @@ use rp2040_hal::{
         bank0::{Gpio0, Gpio1},
     },
     pac::{Interrupt, UART0},
-    uart::{DataBits, Disabled, Enabled, StopBits, UartConfig, UartPeripheral},
+    uart::{DataBits, Disabled, Enabled, FifoWatermark, StopBits, UartConfig, UartPeripheral},
 };
 
 const _: () = assert!(UART_TX_GPIO == 0 && UART_RX_GPIO == 1);
@@ -44,6 +44,8 @@ pub fn serve(stopped: Uart<Disabled>, clock: HertzU32, server: &mut Server, rig:
 fn listen(stopped: Uart<Disabled>, baud: u32, clock: HertzU32) -> Uart<Enabled> {
     let config = UartConfig::new(HertzU32::Hz(baud), DataBits::Eight, None, StopBits::One);
     let mut uart = stopped.enable(config, clock).expect("the server accepts only rates in range");
+    // As early as can be, so that the FIFO has room for what arrives while the bus is being parked.
+    uart.set_rx_watermark(FifoWatermark::Bytes4);
     uart.enable_rx_interrupt();
     defmt::info!("listening at {=u32} baud", baud);
     uart

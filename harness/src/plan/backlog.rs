@@ -67,9 +67,10 @@ impl Backlog {
         self.words = if self.cycles == 0 { 0 } else { self.words + words };
     }
 
-    /// The rest of the buffer covers one more shape, and the firmware's sleep between refills.
+    /// The rest of the buffer covers one more shape, the firmware's sleep between refills, and fetching
+    /// the shape compiler from flash, which is estimated at 160 µs.
     pub fn need(&self) -> Need {
-        Need::of(self.words as usize, BUFFER_WORDS * 5 / 8)
+        Need::of(self.words as usize, BUFFER_WORDS * 3 / 8)
     }
 
     /// The pause in which the firmware wakes and catches up, in ticks.

@@ -32,6 +32,8 @@ const IO_BANK0: u32 = 1 << 5;
 /// IO_BANK0's GPIO0_CTRL, with eight bytes to the next pin's, and the function that drives nothing.
 const GPIO_CONTROL: u64 = 0x4001_4004;
 const NO_FUNCTION: u32 = 0x1F;
+/// SSIENR, which is zero while the flash controller is off.
+const FLASH_ENABLED: u64 = 0x1800_0008;
 const PULL_DOWN_TIME: Duration = Duration::from_millis(1);
 
 pub struct Target {
@@ -76,8 +78,10 @@ impl Target {
             .load_image(&mut self.session, &mut elf, ElfLoader(Default::default()), None)
             .doing("load the firmware")?;
         // `DownloadOptions::preverify` would say this, but the library never reads it.
-        // Flash that is blank or half written may not even be readable, so any error means "differs".
-        if loader.verify(&mut self.session, &mut FlashProgress::empty()).is_ok() {
+        // It is a plain read of memory, which could stall the bus if no firmware has set the flash up.
+        // Flash that is half written may not be readable either, so any error means "differs".
+        let is_readable = self.core()?.read_word_32(FLASH_ENABLED).is_ok_and(|enabled| enabled & 1 != 0);
+        if is_readable && loader.verify(&mut self.session, &mut FlashProgress::empty()).is_ok() {
             return Ok(false);
         }
         self.release_enables()?;

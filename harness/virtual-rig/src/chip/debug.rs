@@ -71,6 +71,10 @@ impl Chip {
         let flag = |set: bool, bits: u32| if set { bits } else { 0 };
         Some(match address {
             CPUID => core as u32,
+            _ if address >> 24 == 0x10 && !self.bus.flash.mapped => {
+                self.bus.stop("the debugger read the flash while its controller was off, which may stall".to_owned());
+                return None;
+            }
             ..PRIVATE_BUS => self.bus.read(address, size)?,
             DHCSR => {
                 S_REGRDY

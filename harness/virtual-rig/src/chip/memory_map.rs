@@ -148,6 +148,7 @@ impl Bus {
             (Block::Timer, _) => self.timer.read(self.now, offset),
             (Block::Dma, _) => self.dma.read(offset),
             (Block::Pio(index), _) => self.pio[index].read(offset).inspect(|_| self.stir()),
+            (Block::Ssi, SSI_ENABLE) => Ok(self.flash.mapped.into()),
             // The status: transmit FIFO empty, not busy.
             (Block::Ssi, 0x28) => Ok(0x06),
             // Every answer from the flash: quad mode is on already.
