@@ -5,6 +5,7 @@ mod beginnings;
 mod expect;
 mod host;
 mod known_answers;
+mod ordinary_files;
 mod replay;
 mod resolution;
 mod results;

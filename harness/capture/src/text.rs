@@ -1,7 +1,7 @@
 //! The one place where text captures are decoded and cut into lines.
 
 use crate::error::{Outcome, Problem};
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::{
     fs::File,
@@ -19,12 +19,17 @@ pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
     let (mut file, mut start) = (File::open(path)?, Vec::new());
     file.by_ref().take(4).read_to_end(&mut start)?;
     file.rewind()?;
-    let unmarked = match start[..] {
-        [1..=255, 0, 1..=255, 0] => Some(UTF_16LE),
-        [0, 1..=255, 0, 1..=255] => Some(UTF_16BE),
-        _ => None,
-    };
+    let unmarked = unmarked_utf16(&start);
     Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(file)))
+}
+
+/// The byte order of text that starts with two Latin characters in UTF-16.
+pub fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    }
 }
 
 /// As UTF-8 if it is that, else as Windows-1252.

@@ -35,6 +35,7 @@ mod profile;
 pub mod rom;
 mod rule;
 mod suggest;
+mod toml_file;
 mod transfer;
 mod units;
 mod waveform;
@@ -49,8 +50,8 @@ pub use monitor::{Event, Monitor, Recording, Summary};
 pub use pins::{Enable, Line, Pins};
 pub use profile::{Colours, Figure, Limits, Panel, ProfileError, Timing, Timings};
 pub use rule::{Finding, Rule, Severity};
-#[doc(hidden)]
-pub use suggest::{did_you_mean, toml_error};
 pub use transfer::{Operation, Transfer};
 pub use units::{Hertz, Nanos, UnitError};
 pub use waveform::{Moment, VCD_VERSION, VcdWriter};
+#[doc(hidden)]
+pub use {suggest::did_you_mean, toml_file::from_toml};

@@ -17,16 +17,3 @@ pub fn did_you_mean<S: AsRef<str>>(typed: &str, names: impl IntoIterator<Item = 
         _ => format!("choose from: {}", names.join(", ")),
     }
 }
-
-/// A TOML error's message, with serde's list of expected keys turned into a suggestion.
-pub fn toml_error(error: &toml::de::Error) -> String {
-    let message = error.message();
-    let mut quoted = message.split('`').skip(1).step_by(2);
-    match quoted.next() {
-        Some(key) if message.starts_with("unknown field") => {
-            format!("unknown key `{key}`; {}", did_you_mean(key, quoted))
-        }
-        Some(key) if message.starts_with("missing field") => format!("the key `{key}` is missing"),
-        _ => message.replace('\n', ": "),
-    }
-}

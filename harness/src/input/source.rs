@@ -2,6 +2,7 @@
 
 use super::InputError;
 use encoding_rs::{Encoding, WINDOWS_1252};
+use lcd_hil_capture::unmarked_utf16;
 use std::{fs::File, io::Read, path::Path};
 
 const MAX_BYTES: u64 = 1 << 20;
@@ -34,14 +35,14 @@ impl Source {
     }
 }
 
-/// By the byte-order mark if there is one; else as UTF-8; else as Windows-1252.
+/// By the byte-order mark if there is one, or as UTF-16 if it starts so; else as UTF-8; else as Windows-1252.
 fn decode(bytes: &[u8]) -> Result<String, String> {
-    if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
+    if let Some((encoding, mark)) = Encoding::for_bom(bytes).or(unmarked_utf16(bytes).map(|encoding| (encoding, 0))) {
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-        return text.map(Into::into).ok_or_else(|| format!("is marked as {} but is not", encoding.name()));
+        return text.map(Into::into).ok_or_else(|| format!("starts as {} but does not go on so", encoding.name()));
     }
     if bytes.iter().take(4).any(|&byte| byte == 0) {
-        return Err("is not text, or is UTF-16 without a byte-order mark".to_owned());
+        return Err("is not text".to_owned());
     }
     Ok(str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0.into(), Into::into))
 }
@@ -62,7 +63,7 @@ mod tests {
     }
 
     #[test]
-    fn unmarked_utf16_is_refused_by_name() {
-        assert!(decode(b"c\0a\0").unwrap_err().contains("UTF-16"));
+    fn broken_utf16_is_refused_by_name() {
+        assert!(decode(b"c\0a\0s").unwrap_err().contains("UTF-16"));
     }
 }

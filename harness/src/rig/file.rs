@@ -6,7 +6,7 @@ use crate::{
     long_time::long_time,
     plan::Tolerances,
 };
-use lcd_hil_emulator::{Nanos, toml_error};
+use lcd_hil_emulator::{Nanos, from_toml};
 use lcd_hil_protocol::INITIAL_BAUD;
 use probe_rs::probe::DebugProbeSelector;
 use serde::Deserialize;
@@ -57,8 +57,8 @@ struct Keys {
 impl RigFile {
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let source = Source::read(path)?;
-        let keys: Keys = toml::from_str(&source.text)
-            .map_err(|error| InputError::in_file(&source, error.span(), &toml_error(&error)))?;
+        let keys: Keys =
+            from_toml(&source.text).map_err(|error| InputError::in_file(&source, error.span, &error.message))?;
 
         let time = |value: Option<Spanned<String>>, default: Nanos, most: Nanos| {
             let Some(value) = value else { return Ok(default) };

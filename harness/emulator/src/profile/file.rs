@@ -1,8 +1,8 @@
 //! The TOML form of controller and panel profiles.
 
 use super::{Colours, Limits, Panel, ProfileError, Timing, Timings};
-use crate::{DDRAM_SIZE, Enable, Hertz, Line, Nanos, UnitError, did_you_mean, toml_error};
-use serde::{Deserialize, de::DeserializeOwned};
+use crate::{DDRAM_SIZE, Enable, Hertz, Line, Nanos, UnitError, did_you_mean, from_toml};
+use serde::Deserialize;
 use std::{collections::BTreeMap, ops::RangeInclusive, str::FromStr};
 use toml::Spanned;
 
@@ -68,10 +68,6 @@ pub struct PanelFile {
 
 fn fault<T>(place: &Spanned<T>, message: impl Into<String>) -> ProfileError {
     ProfileError { message: message.into(), span: Some(place.span()) }
-}
-
-fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, ProfileError> {
-    toml::from_str(text).map_err(|error| ProfileError { message: toml_error(&error), span: error.span() })
 }
 
 fn not_blank(text: &Spanned<String>, what: &str) -> Result<(), ProfileError> {
