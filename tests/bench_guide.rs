@@ -78,7 +78,7 @@ fn no_gpio_number_escapes_those_checks() {
 #[test]
 fn each_module_has_its_profiles_pins_and_every_other_pin_once() {
     let rows = table("### Modules");
-    for panel in Panel::catalogue().unwrap() {
+    for panel in Panel::catalogue() {
         let part = &panel.part;
         let column = rows[0].iter().position(|cell| cell == part).unwrap_or_else(|| panic!("no column for {part}"));
         let wired = rows[1..].iter().filter(|row| !row[column].is_empty());
@@ -97,7 +97,7 @@ fn each_module_has_its_profiles_pins_and_every_other_pin_once() {
 #[test]
 fn each_module_has_its_contrast_and_backlight() {
     let listed: BTreeSet<_> = table("### Contrast and backlight")[1..].iter().map(|row| row[0].to_owned()).collect();
-    assert_eq!(listed, Panel::catalogue().unwrap().into_iter().map(|panel| panel.part).collect());
+    assert_eq!(listed, Panel::catalogue().into_iter().map(|panel| panel.part).collect());
 }
 
 #[test]

@@ -1,14 +1,15 @@
 //! Runs someone's firmware on the rig's MCU, and reads the panel back.
 
 use crate::{
+    checks,
     inspect::inspect,
     judge::{Criteria, Unjudged, Watcher, judge_contents},
     printable::printable,
     record::{CaseRecord, Finding, Outcome, Verdict},
     report::print,
-    rig::{Ending, Guest, Sighting},
+    rig::{Ending, Guest, Sighting, power_cycle},
     script::Expectations,
-    session::{Session, power_cycle},
+    session::Session,
 };
 use lcd_hil_emulator::{Lines, Nanos, Recording, Severity, Width};
 
@@ -88,10 +89,9 @@ impl DriverTest {
         };
         record.verdict =
             judge_contents(record.verdict, &panel, meant.as_ref(), contents.as_ref(), Some(&self.expectations));
-        record
-            .notes
-            .iter_mut()
-            .for_each(|note| *note = note.replace("record VDD, or give --power-on", "give --cold-start to judge it"));
+        record.notes.iter_mut().for_each(|note| {
+            *note = note.replace("record the rise of VDD, or give --power-on", "give --cold-start to judge it")
+        });
         match ending {
             Ending::Breakpoint => record.notes.push("it ran to a breakpoint".to_owned()),
             Ending::TimeLimit => record.notes.push(format!("it reached no breakpoint in {:?}", self.guest.time_limit)),
@@ -99,7 +99,7 @@ impl DriverTest {
                 record
                     .verdict
                     .findings
-                    .insert(0, Finding::new("crash", Severity::Error, format!("the firmware {how}")));
+                    .insert(0, Finding::new(checks::CRASH, Severity::Error, format!("the firmware {how}")));
                 record.verdict.outcome = Outcome::Failed;
             }
         }

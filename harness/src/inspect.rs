@@ -23,7 +23,7 @@ pub fn inspect(rig: &mut dyn Rig, setup: Setup, lines: impl Fn(Enable) -> Lines)
     // Four lines are wired on every bench.
     let (setup, limits) = (Setup { width: Width::Four, ..setup }, &setup.panel.limits);
     let send = |instruction: Instruction| Action::Command(instruction.into());
-    let (mut actions, mut places) = (vec![Action::Wait(limits.slowest(limits.clear.max(limits.home)))], Vec::new());
+    let (mut actions, mut places) = (vec![Action::Wait(limits.safe_waits()[1])], Vec::new());
     for &enable in setup.panel.enables() {
         let lines = lines(enable);
         actions.extend([
@@ -41,8 +41,7 @@ pub fn inspect(rig: &mut dyn Rig, setup: Setup, lines: impl Fn(Enable) -> Lines)
             places.extend((start..start + length).map(|address| (enable, Some((ram, address)))));
         }
     }
-    let samples: Vec<u8> =
-        rig.run_plan(&plan::rehearse(&actions, setup).0)?.into_iter().flat_map(|seen| seen.samples).collect();
+    let samples = rig.sample(&plan::rehearse(&actions, setup).0)?;
     let layout = plan::rehearse(&[Action::Init { lines: lines(Enable::E1), tall: false }], setup).1;
     let mut contents = Contents { cells: HashMap::new(), addresses: HashMap::new(), layout };
     for (&(enable, place), byte) in places.iter().zip(plan::bytes(&samples, setup.width)) {

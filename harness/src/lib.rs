@@ -17,6 +17,7 @@
 mod api;
 mod baseline;
 mod check;
+mod checks;
 mod command;
 mod compare;
 mod diagnosis;

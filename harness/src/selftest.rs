@@ -1,6 +1,7 @@
 //! Measures a suite by the faults that it catches.
 
 use crate::{
+    checks::{FALSE_ALARM, SURVIVED},
     interrupt::Interrupt,
     judge::Unjudged,
     mount::{Mount, PlannedCase},
@@ -12,8 +13,6 @@ use lcd_hil_emulator::Severity;
 use lcd_hil_virtual_rig::{Family, Fault};
 use rayon::prelude::*;
 
-const SURVIVED: &str = "survived";
-const FALSE_ALARM: &str = "false-alarm";
 /// How many faults one thread takes at a time.
 const BATCH: usize = 32;
 

@@ -5,12 +5,12 @@ use crate::{
     interrupt::Interrupt,
     judge::{Judgement, Trace, Unjudged, judge},
     mount::{Mount, PlannedCase},
-    plan::{self, Plan, Setup},
-    record::{CaseRecord, Finding, Station, Time, Verdict},
+    plan::{Plan, Setup},
+    record::{CaseRecord, Station, Time, Verdict},
     report::OutDir,
-    rig::{Observations, Remedies, Rig, RigError},
+    rig::{Observations, Remedies, Rig, RigError, power_cycle},
 };
-use lcd_hil_emulator::{Nanos, Severity, Width};
+use lcd_hil_emulator::{Nanos, Width};
 
 /// What a session does besides running cases.
 #[derive(Debug, Clone, Default)]
@@ -75,9 +75,9 @@ impl Session {
         if let Some(why) = &self.stopped {
             return self.record(planned, why.verdict(&self.mount.panel, "not run: "));
         }
-        let (record, aside) = self.accounted(|session| session.attempt(planned, next));
+        let (record, account) = self.accounted(|session| session.attempt(planned, next));
         let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.mount.panel, "")));
-        aside.add_to(record)
+        account.add_to(record)
     }
 
     /// Does `work`, and gathers what the rig has to say about that time.
@@ -152,10 +152,10 @@ impl Session {
         Ok(record)
     }
 
-    /// A failure counts only if the rig is still sound. If its supply is not, no recovery brings the verdict back.
+    /// A failure counts only if the rig's supply and clock are sound. Other rig errors cannot have caused it.
     pub fn check_supply(&mut self, width: Width) -> Result<Nanos, Unjudged> {
         let waits = self.perform(|rig, mount, _| match power_cycle(rig, mount.setup(width)) {
-            Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_))) => Ok(Err(error)),
+            Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_) | RigError::Clock { .. })) => Ok(Err(error)),
             outcome => outcome.map(Ok),
         })??;
         self.in_doubt = false;
@@ -212,19 +212,5 @@ fn failure_so_far(
     let mut judgement = judge(&planned.case, setup, &plan, &seen, strict).ok()?;
     // Those without a time are about the case's end, which has not come.
     judgement.verdict.findings.retain(|finding| finding.at_ns.is_some());
-    let fails = |finding: &Finding| !finding.declared && finding.severity == Severity::Error;
-    judgement.verdict.findings.iter().any(fails).then_some((seen, judgement))
-}
-
-/// Resets the panel, and returns the waits that took. The data lines are pulled up to the
-/// panel's supply, so they show whether the switch and the transceiver work.
-pub fn power_cycle(rig: &mut dyn Rig, setup: Setup) -> Result<Nanos, RigError> {
-    let plan = plan::power_cycle(setup);
-    let samples: Vec<u8> = rig.run_plan(&plan)?.into_iter().flat_map(|seen| seen.samples).collect();
-    match samples[..] {
-        [_, 0x00] => Err(RigError::NoSupply),
-        [0x00, _] => Ok(plan.programs.iter().flat_map(|program| &program.items).map(|item| item.required).sum()),
-        [off, _] => Err(RigError::SupplyStaysOn(off)),
-        _ => Err(RigError::Nonsense),
-    }
+    judgement.verdict.findings.iter().any(|finding| finding.fails(strict)).then_some((seen, judgement))
 }

@@ -25,7 +25,10 @@ fn a_stuck_line_is_named_with_its_pin(workspace: Workspace) {
 #[case("oscillator=150kHz", "as with an oscillator at 150 kHz")]
 #[case("busy-stuck-high@E2 --panel NHD-0440AZ-FL-GBW", "the busy flag on E2 never falls")]
 #[case("takes=data:100us", "a data write takes 97 µs, and the profile allows 61 µs")]
-#[case("takes=clear:2.4ms", "Clear takes 2.397 ms, and the profile allows 2.174 ms")]
+#[case(
+    "takes=clear:2.4ms",
+    "Clear takes 2.397 ms, and the profile allows 2.174 ms; a profile with 1.704 ms for it, at 270 kHz,"
+)]
 #[case("takes=reset:50ms", "the reset takes longer than the profile's 30 ms")]
 #[case("stuck-low=DB5", "which should be high: check pin 12")]
 #[case("swap=DB0+DB7 --fault swap=DB1+DB6", "fits no single fault of the cable")]

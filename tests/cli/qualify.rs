@@ -73,8 +73,10 @@ fn no_command_overwrites_a_qualification(workspace: Workspace) {
     let first = serde_json::to_vec(&workspace.record()).unwrap();
     workspace.write("lcd-hil-out/record.json", &first);
     workspace.run(&format!("{QUICK} --serial ../A --lot again")).expect(0, &["is now in lcd-hil-out/earlier/unit-a\n"]);
+    workspace.run("run --no-such-option").expect(2, &[]);
     workspace.run("run --rig model --tag smoke").expect(0, &["is now in lcd-hil-out/earlier/unit-a.2\n"]);
     assert_eq!(fs::read(workspace.path("lcd-hil-out/earlier/unit-a/record.json")).unwrap(), first);
+    assert!(workspace.path("lcd-hil-out/earlier/unit-a.2/junit.xml").exists());
     assert!(
         workspace.path("lcd-hil-out/earlier/unit-a.2/measurements.csv").exists()
             && !workspace.path("lcd-hil-out/measurements.csv").exists()

@@ -1,7 +1,7 @@
 //! Requests from the host, and the device's one reply to each.
 //!
 //! A request that repeats the last sequence number gets the last reply again and
-//! is not executed, so the host may resend freely.
+//! is not executed, so the host may resend freely. Only [`Request::Hello`] always is.
 //!
 //! A program's results come with the reply to the next [`Request::Start`], or to a
 //! [`Request::Collect`]. So both programs and results can travel while the bus is in use.

@@ -110,7 +110,8 @@ impl Capture {
         &self.info
     }
 
-    /// Hands over the first levels, at time zero, and then each change, until `take` fails. Returns the capture's length.
+    /// Hands over the first levels, at time zero, and then each change, until `take` fails. Returns the
+    /// capture's length.
     ///
     /// While R/W is high the host is taken to have let go of the data lines. From the rise to
     /// the fall of a read pulse, their levels are in [`Moment::read`].

@@ -2,7 +2,8 @@
 
 use std::{io, path::Path};
 
-/// Names the file, the place in it, the cause, and what to try. It may quote the file's text, control characters and all.
+/// Names the file, the place in it, the cause, and what to try. It may quote the file's text, control
+/// characters and all.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct CaptureError(String);

@@ -63,7 +63,7 @@ impl Lines {
     }
 
     /// The address after or before `address`, if that is a legal one.
-    pub fn step(self, address: u8, forwards: bool) -> Option<u8> {
+    pub(crate) fn step(self, address: u8, forwards: bool) -> Option<u8> {
         Some(self.address(self.index(address)? + if forwards { 1 } else { DDRAM_SIZE - 1 }))
     }
 }

@@ -1,6 +1,9 @@
 //! A whole module: one or two controllers on a shared bus, and the glass.
 
-use crate::{Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Recording, Rule, rom, rule::Breach};
+use crate::{
+    Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Recording, Rule, profile::row_start, rom,
+    rule::Breach,
+};
 
 /// The reference model of a module.
 #[derive(Debug, Clone)]
@@ -83,12 +86,10 @@ impl Emulator {
     }
 
     /// What each position of a row shows, with the display shift applied. Rows count from 0.
+    #[doc(hidden)]
     pub fn row(&self, row: u8) -> impl Iterator<Item = Cell> {
-        let (enable, row) =
-            if self.controllers.len() > 1 && row >= 2 { (Enable::E2, row - 2) } else { (Enable::E1, row) };
-        let memory = self.controller(enable).memory();
-        // Rows 3 and 4 of a single controller continue its two lines.
-        let (line, start) = (row % 2, row / 2 * self.columns);
+        let (enable, first) = row_start(self.controllers.len(), self.columns, row);
+        let (memory, line, start) = (self.controller(enable).memory(), first / 0x40, first % 0x40);
         (0..self.columns).map(move |column| match (memory.lines(), memory.shift()) {
             (Some(Lines::One), _) if line == 1 => Cell::Blank,
             (Some(lines), Some(shift)) => Cell::Ddram(enable, line * 0x40 + (start + column + shift) % lines.length()),
@@ -103,6 +104,7 @@ impl Emulator {
     }
 
     /// The character code at each position, with the DDRAM contents taken from `ddram`.
+    #[doc(hidden)]
     pub fn codes(&self, ddram: impl Fn(Enable, u8) -> Option<u8>) -> Vec<Vec<Option<u8>>> {
         let code = |cell| match cell {
             Cell::Ddram(enable, address) => ddram(enable, address),

@@ -4,7 +4,7 @@
 //! datasheet promises and no more: a value is known or unknown, and busy time is a
 //! window. Where the host breaks a [`Rule`] it raises a [`Finding`].
 //!
-//! To test a Rust driver, start at [`hal`]. To judge a recording, use a [`Monitor`].
+//! To test a Rust driver, start at [`hal`].
 //!
 //! ```
 //! use lcd_hil_emulator::{Bits, Emulator, Nanos, Panel, Pins, Rule};
@@ -32,6 +32,7 @@ mod instruction;
 mod monitor;
 mod pins;
 mod profile;
+#[doc(hidden)]
 pub mod rom;
 mod rule;
 mod suggest;
@@ -40,18 +41,28 @@ mod transfer;
 mod units;
 mod waveform;
 
-pub use address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE, Lines, Ram};
+pub use address::{Lines, Ram};
 pub use bits::Bits;
 pub use controller::{Controller, Memory};
-pub use emulator::{Cell, Emulator};
-pub use gauge::CloseCall;
-pub use instruction::{BUSY_FLAG, EntryMode, Instruction, Width};
-pub use monitor::{Event, Monitor, Recording, Summary};
-pub use pins::{Enable, Line, Pins};
-pub use profile::{Colours, Figure, Limits, Panel, ProfileError, Timing, Timings};
+pub use emulator::Emulator;
+pub use instruction::{EntryMode, Width};
+pub use pins::{Enable, Pins};
+pub use profile::{Panel, ProfileError};
 pub use rule::{Finding, Rule, Severity};
-pub use transfer::{Operation, Transfer};
 pub use units::{Hertz, Nanos, UnitError};
-pub use waveform::{Moment, VCD_VERSION, VcdWriter};
+
+// For the other crates of lcd-hil. These may change in any release.
 #[doc(hidden)]
-pub use {suggest::did_you_mean, toml_file::from_toml};
+pub use {
+    address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE},
+    emulator::Cell,
+    gauge::CloseCall,
+    instruction::{BUSY_FLAG, Instruction},
+    monitor::{Event, Monitor, Recording, Summary},
+    pins::Line,
+    profile::{Colours, Figure, Limits, Timing, Timings},
+    suggest::did_you_mean,
+    toml_file::from_toml,
+    transfer::{Operation, Transfer},
+    waveform::{Moment, VCD_VERSION, VcdWriter},
+};

@@ -78,6 +78,7 @@ impl fmt::Display for Rule {
 
 /// One breach of a rule.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Finding {
     /// The rule.
     pub rule: Rule,

@@ -13,6 +13,7 @@ pub struct Hertz(pub u32);
 
 /// Why a text is not a duration or a frequency.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum UnitError {
     /// It is not a number followed by one of these units.
     #[error("expected a number and a unit ({0})")]

@@ -74,6 +74,10 @@ impl Options {
     }
 
     /// Opens the rig, flashing its firmware if need be.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] for a bad option or file, and [`Error::Rig`] if the rig cannot be reached.
     pub fn open(mut self) -> Result<Rig, Error> {
         let fault = |text: &String| text.parse().map_err(|why| Error::Input(format!("bad fault `{text}`: {why}")));
         self.choice.fault = self.faults.iter().map(fault).collect::<Result<_, _>>()?;
@@ -95,6 +99,15 @@ pub struct Rig(Session);
 
 impl Rig {
     /// Runs one case: the lines that would stand between `case` and `end` in a script.
+    ///
+    /// ```
+    /// # let mut rig = lcd_hil::Options::default().rig("model").open()?;
+    /// let report = rig.run(lcd_hil::Width::Eight, "init\n write \"OK\"\n ddram 0\n read 2")?;
+    /// assert_eq!(report.reads(), b"OK");
+    /// # Ok::<(), lcd_hil::Error>(())
+    /// ```
+    ///
+    /// # Errors
     ///
     /// Anything but a pass is an error, so a test cannot overlook a failure.
     #[track_caller]

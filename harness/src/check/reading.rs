@@ -13,7 +13,8 @@ pub struct Reading {
     /// The channel of a signal whose name is not recognised, as in RS=D0,E=D1; may be repeated
     #[arg(long, value_name = "SIGNAL=CHANNEL", value_delimiter = ',')]
     map: Vec<Mapping>,
-    /// When the panel's supply came on, on the capture's time axis, as in 0 or -20ms [default: by a VDD channel, else unknown]
+    /// When the panel's supply came on, on the capture's time axis, as in 0 or -20ms [default: by a VDD
+    /// channel, else unknown]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     power_on: Option<Timestamp>,
     /// How finely it was sampled, as in 40ns or 24MHz; 0ns is exact [default: the file's]

@@ -1,7 +1,7 @@
 //! `lcd-hil list`.
 
 use super::{Exit, selection::Selection};
-use crate::{input::InputError, judge::CHECKS, printable::printable, report::print};
+use crate::{checks, input::InputError, printable::printable, report::print};
 use clap::{Args, Subcommand};
 use lcd_hil_emulator::{Panel, Rule};
 use lcd_hil_virtual_rig::{Fault, Quirk};
@@ -29,7 +29,7 @@ enum What {
 impl List {
     pub fn execute(self) -> Result<Exit, InputError> {
         let entries: Vec<(String, String)> = match self.what {
-            What::Panels => panels()?,
+            What::Panels => panels(),
             What::Cases(selection) => {
                 let cases = selection.cases(|_| true)?;
                 cases.iter().map(|case| (printable(&case.name), format!("[{}]", case.tags.join(" ")))).collect()
@@ -37,7 +37,7 @@ impl List {
             What::Rules => {
                 let rules = Rule::ALL.iter().map(|rule| (rule.name(), rule.severity(), rule.summary()));
                 rules
-                    .chain(CHECKS)
+                    .chain(checks::ALL)
                     .map(|(name, severity, text)| (name.to_owned(), format!("{severity}: {text}")))
                     .collect()
             }
@@ -52,12 +52,12 @@ impl List {
     }
 }
 
-fn panels() -> Result<Vec<(String, String)>, InputError> {
-    let catalogue = Panel::catalogue().map_err(|error| InputError::new(error.message))?;
+fn panels() -> Vec<(String, String)> {
+    let catalogue = Panel::catalogue();
     let entry = |variants: &[Panel]| {
         let controllers: Vec<&str> = variants.iter().map(|panel| panel.controller.as_str()).collect();
         let Panel { part, rows, columns, .. } = &variants[0];
         (part.clone(), format!("{rows}x{columns}  {}", controllers.join(" or ")))
     };
-    Ok(catalogue.chunk_by(|first, second| first.part == second.part).map(entry).collect())
+    catalogue.chunk_by(|first, second| first.part == second.part).map(entry).collect()
 }

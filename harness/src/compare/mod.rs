@@ -5,6 +5,7 @@ mod rows;
 
 pub use lot::Lot;
 
+use crate::checks;
 use crate::record::{CaseRecord, Comparison, Finding, Kind, Outcome, Record, RigKind, Row, Station, Verdict};
 use lcd_hil_emulator::Severity;
 use std::collections::BTreeSet;
@@ -32,7 +33,7 @@ pub fn compare(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> Recor
         ..candidate.0[0].1.stations[0].clone()
     };
     let result = |row: &Row| {
-        let findings = row.blocks.then(|| Finding::new("changed", Severity::Error, row.sentence()));
+        let findings = row.blocks.then(|| Finding::new(checks::CHANGED, Severity::Error, row.sentence()));
         let verdict =
             Verdict::new(if row.blocks { Outcome::Failed } else { Outcome::Passed }, findings.into_iter().collect());
         CaseRecord {

@@ -2,7 +2,7 @@
 
 use super::Lot;
 use crate::{
-    qualify::{MEASUREMENT, VISUAL},
+    qualify::is_of_the_suite,
     record::{CaseRecord, Measurement, Outcome, Record, Row, Topic},
 };
 use lcd_hil_emulator::{Nanos, Timing};
@@ -166,9 +166,12 @@ pub fn cases(baseline: &Lot, candidate: &Lot, same_controller: bool) -> Vec<Row>
         let always_failed = was.is_some_and(|&(failed, ran)| failed == ran);
         if fails(is) { !always_failed } else { fails(was) }.then(row)
     };
-    let is_of_the_suite = |case: &&CaseRecord| !case.tags.iter().any(|tag| tag == VISUAL || tag == MEASUREMENT);
-    let wanted: BTreeSet<String> =
-        baseline.records().flat_map(|record| &record.cases).filter(is_of_the_suite).map(CaseRecord::title).collect();
+    let wanted: BTreeSet<String> = baseline
+        .records()
+        .flat_map(|record| &record.cases)
+        .filter(|case| is_of_the_suite(case))
+        .map(CaseRecord::title)
+        .collect();
     let ran = |record: &Record| {
         record.cases.iter().map(CaseRecord::title).filter(|title| wanted.contains(title)).collect::<BTreeSet<_>>().len()
     };

@@ -84,9 +84,11 @@ impl Flag {
         }
         let (name, time, typical) = late[0];
         format!(
-            "{name} takes {}{on}, and the profile allows {}; if that is acceptable, give a profile your own figure",
+            "{name} takes {}{on}, and the profile allows {}; a profile with {} for it, at {}, would allow that",
             micros(time),
-            micros(limits.slowest(typical))
+            micros(limits.slowest(typical)),
+            micros(Nanos(time.0 * u64::from(limits.oscillator_min.0) / u64::from(limits.oscillator_typ.0) * 101 / 100)),
+            limits.oscillator_typ
         )
     }
 }

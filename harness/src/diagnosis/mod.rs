@@ -99,19 +99,21 @@ impl Sign {
             &Sign::Silent(enable) => {
                 format!("the controller on {enable} does not answer: check {}", pins(panel, &[Line::Enable(enable)]))
             }
-            Sign::NoReset => "every line works, but the controller does not reset itself at power-on: check that its supply drains, and rises in 0.1 to 10 ms".to_owned(),
-Sign::BusyFlag(enable, flag) => flag.sentence(panel, *enable),
-Sign::Wiring(suspects) => wiring::sentence(panel, suspects),
+            Sign::NoReset => "every line works, but the controller does not reset itself at power-on: \
+                              check that its supply drains, and rises in 0.1 to 10 ms"
+                .to_owned(),
+            Sign::BusyFlag(enable, flag) => flag.sentence(panel, *enable),
+            Sign::Wiring(suspects) => wiring::sentence(panel, suspects),
             Sign::Timings(timings) => {
-                let limits: Vec<String> = timings
-                    .iter()
-                    .map(|&timing| {
-let low = if timing == Timing::Cycle && panel.limits.enable_low > Nanos::ZERO { " (or E low that briefly)" } else { "" };
-format!("`{timing}` at its limit of {}{low}", panel.limits.bus[timing]) })
-                    .collect();
+                let at_limit = |&timing: &Timing| {
+                    let binds = timing == Timing::Cycle && panel.limits.enable_low > Nanos::ZERO;
+                    let low = if binds { " (or E low that briefly)" } else { "" };
+                    format!("`{timing}` at its limit of {}{low}", panel.limits.bus[timing])
+                };
                 format!(
-                    "slow transfers work, but not those with {}: check that the controller is a {}, and the rig file's `skew` and `read-latency`",
-                    limits.join(" or "),
+                    "slow transfers work, but not those with {}: check that the controller is a {}, \
+                     and the rig file's `skew` and `read-latency`",
+                    timings.iter().map(at_limit).collect::<Vec<_>>().join(" or "),
                     panel.controller
                 )
             }

@@ -120,8 +120,7 @@ impl<'a> Probe<'a> {
             Pace::Limit(timing) => format!("{SLOW} {timing}=min"),
         };
         let limits = &setup.panel.limits;
-        let [long, short] =
-            [limits.clear.max(limits.home), limits.data].map(|time| format!("{}ns", 2 * limits.slowest(time).0));
+        let [short, long] = limits.safe_waits().map(|time| format!("{}ns", 2 * time.0));
         let start = if matches!(pace, Pace::Woken) { WAKE_UPS } else { "" };
         let transfers = format!("{start}{TRANSFERS}").replace("LONG", &long).replace("SHORT", &short);
         let each: String = setup.panel.enables().iter().map(|enable| format!("select {enable}{transfers}")).collect();
@@ -129,7 +128,7 @@ impl<'a> Probe<'a> {
     }
 
     pub fn run(&self, rig: &mut dyn Rig) -> Result<Vec<u8>, RigError> {
-        Ok(rig.run_plan(&self.plan)?.into_iter().flat_map(|seen| seen.samples).collect())
+        rig.sample(&self.plan)
     }
 
     pub fn works(&self, rig: &mut dyn Rig) -> Result<bool, RigError> {

@@ -7,7 +7,8 @@ use crate::{
     interrupt::Interrupt,
     judge::Unjudged,
     mount::Mount,
-    session::{Manner, Session, power_cycle},
+    rig::power_cycle,
+    session::{Manner, Session},
 };
 use lcd_hil_emulator::Width;
 

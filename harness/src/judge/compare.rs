@@ -1,6 +1,7 @@
 //! Compares one read with the script's literal and with the emulator.
 
-use super::{describe, findings};
+use super::describe;
+use crate::checks::{EXPECT, READBACK};
 use crate::plan::Setup;
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Enable, Ram, Width};
 
@@ -37,7 +38,7 @@ impl Reading {
 
     /// The check that it fails, if any, and how.
     pub fn mismatch(&self, setup: Setup, enable: Enable) -> Option<(&'static str, String)> {
-        let checks = [(findings::EXPECT, self.literal), (findings::READBACK, self.promised)];
+        let checks = [(EXPECT, self.literal), (READBACK, self.promised)];
         let (check, expected) = checks.into_iter().find(|(_, expected)| expected.differences(self.value) != 0)?;
         let wrong = expected.differences(self.value);
         let on = &describe::on(setup.panel, &[enable]);

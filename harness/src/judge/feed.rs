@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 pub struct Feed {
     busy_readings: VecDeque<u16>,
     samples: VecDeque<u8>,
-    /// The poll after the last that ended has yet to be replayed.
+    /// The poll after the last that ended has yet to be gone through.
     endless_poll: bool,
     in_endless_poll: bool,
     ran_short: bool,

@@ -1,38 +1,13 @@
 //! Collects a case's findings, one for each rule and script line.
 
 use crate::{
+    checks::{BUSY_TIME, MISSING_VIOLATION, NOTHING_COMPARED, READBACK, UNPROMISED, UNREAD},
     plan::Origin,
     record::{Finding, Verdict},
     script::Case,
 };
 use lcd_hil_emulator::{Nanos, Rule, Severity};
 use std::collections::HashMap;
-
-pub const READBACK: &str = "readback";
-pub const EXPECT: &str = "expect";
-pub const BUSY_TIME: &str = "busy-time";
-pub const MISSING_VIOLATION: &str = "missing-violation";
-pub const NOTHING_COMPARED: &str = "nothing-compared";
-const UNREAD: &str = "unread";
-pub const UNPROMISED: &str = "unpromised";
-pub const NO_TRANSFERS: &str = "no-transfers";
-pub const UNRESOLVED: &str = "unresolved";
-
-/// The findings that are not rules for the host to break, and what each means.
-pub const CHECKS: [(&str, Severity, &str); 12] = [
-    ("crash", Severity::Error, "a driver's firmware ended in a hard fault, or locked up"),
-    ("margin", Severity::Error, "a measurement is beyond its limit"),
-    ("changed", Severity::Error, "the candidate differs from the baseline in a way that matters"),
-    (READBACK, Severity::Error, "the panel returned something other than the emulator's value"),
-    (EXPECT, Severity::Error, "the panel returned something other than the script's literal"),
-    (BUSY_TIME, Severity::Error, "the busy flag stayed high for longer than the datasheet allows"),
-    (MISSING_VIOLATION, Severity::Error, "the case did not break a rule that it declares"),
-    (NOTHING_COMPARED, Severity::Error, "the case read nothing whose value is known"),
-    (UNREAD, Severity::Error, "the closing readback could not be planned to cover all known RAM"),
-    (UNPROMISED, Severity::Warning, "an `expect` held for a value that the emulator does not know"),
-    (NO_TRANSFERS, Severity::Error, "a recording holds no transfer, so it shows nothing about the driver"),
-    (UNRESOLVED, Severity::Error, "with --resolved: a recording shows neither that a rule holds nor that it is broken"),
-];
 
 const MISMATCHES_KEPT: usize = 256;
 
@@ -61,10 +36,11 @@ impl<'a> Findings<'a> {
         let declared = self.case.violations.iter().any(|&(rule, _)| rule == finding.rule);
         let severity = finding.rule.severity();
         self.hurried = self.hurried.or((severity == Severity::Warning).then_some(finding.rule));
-        self.fail |= !declared && (self.strict || severity == Severity::Error);
+        let strict = self.strict;
         let added = self.add(finding.rule.name(), severity, origin, finding.message);
         added.declared = declared;
         added.at_ns.get_or_insert(finding.at);
+        self.fail |= added.fails(strict);
     }
 
     /// Gives the newest findings a time, if they have none.
@@ -77,10 +53,7 @@ impl<'a> Findings<'a> {
     }
 
     pub fn first_failure(&self) -> Option<Nanos> {
-        self.list
-            .iter()
-            .find(|finding| !finding.declared && (self.strict || finding.severity == Severity::Error))?
-            .at_ns
+        self.list.iter().find(|finding| finding.fails(self.strict))?.at_ns
     }
 
     pub fn failure(&mut self, rule: &'static str, origin: Origin, message: String) -> &mut Finding {
@@ -118,12 +91,14 @@ impl<'a> Findings<'a> {
         let whole_case = Origin::Line(self.case.place.line);
         if !self.fail && unread_cells > 0 {
             let message = format!(
-                "{unread_cells} known cells were not read back; pace the case so that its end does not depend on what it reads"
+                "{unread_cells} known cells were not read back; pace the case so that \
+                 its end does not depend on what it reads"
             );
             self.failure(UNREAD, whole_case, message);
         }
         if !self.fail && compared_bytes == 0 {
-            let message = "the case compared nothing, so it shows nothing about the panel; it needs `init`, and RAM that is still known at its end";
+            let message = "the case compared nothing, so it shows nothing about the panel; \
+                           it needs `init`, and RAM that is still known at its end";
             self.failure(NOTHING_COMPARED, whole_case, message.to_owned());
         }
     }

@@ -4,19 +4,19 @@ mod compare;
 mod describe;
 mod feed;
 mod findings;
-mod replay;
+mod rerun;
 #[cfg(test)]
 mod tests;
 mod trace;
 mod unjudged;
 mod watch;
 
-pub use findings::CHECKS;
 pub use trace::Trace;
 pub use unjudged::Unjudged;
 pub use watch::{Criteria, Watcher, judge_contents};
 
 use crate::{
+    checks,
     diagnosis::{Cell, Tally, named_pins},
     plan::{Item, Origin, Plan, Player, Program, Purpose, Setup, Wanted},
     record::{Glass, Outcome, Reads, Verdict},
@@ -28,7 +28,7 @@ use describe::Transfer;
 use feed::Feed;
 use findings::Findings;
 use lcd_hil_emulator::{Bits, Enable, Line, Lines, Nanos, Ram};
-use replay::Replay;
+use rerun::Rerun;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 const TRANSFERS_SHOWN: usize = 8;
@@ -54,7 +54,7 @@ pub fn judge(
     let mut judge = Judge {
         setup,
         player: Player::default(),
-        replay: Replay::new(setup),
+        rerun: Rerun::new(setup),
         findings: Findings::new(case, strict),
         tally: Tally::default(),
         floor: Nanos::ZERO,
@@ -79,7 +79,7 @@ pub fn judge(
 struct Judge<'a> {
     setup: Setup<'a>,
     player: Player,
-    replay: Replay,
+    rerun: Rerun,
     findings: Findings<'a>,
     tally: Tally,
     floor: Nanos,
@@ -96,23 +96,23 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn follow(&mut self, program: &Program, seen: &Observations) -> Result<(), RigError> {
-        self.replay.feed = Feed::new(seen);
+        self.rerun.feed = Feed::new(seen);
         for item in &program.items {
             let started = self.player.now;
             let address = match item.purpose {
-                Purpose::Read { enable, .. } => self.replay.controller(enable).memory().address(),
+                Purpose::Read { enable, .. } => self.rerun.controller(enable).memory().address(),
                 _ => None,
             };
             let ready_by = match item.purpose {
-                Purpose::Poll(enable) => self.replay.controller(enable).ready_by(),
+                Purpose::Poll(enable) => self.rerun.controller(enable).ready_by(),
                 _ => Nanos::ZERO,
             };
-            let ended = self.player.play(program.steps(item), item.byte, program.width, &mut self.replay).is_ok();
-            for finding in self.replay.reference.emulator.take_findings() {
+            let ended = self.player.play(program.steps(item), item.byte, program.width, &mut self.rerun).is_ok();
+            for finding in self.rerun.reference.emulator.take_findings() {
                 self.findings.broken(item.origin, finding);
             }
-            let transfer = Transfer { at: self.replay.reference.last_fall, item: *item, read: None };
-            let busy_until = self.replay.last_busy.take();
+            let transfer = Transfer { at: self.rerun.reference.last_fall, item: *item, read: None };
+            let busy_until = self.rerun.last_busy.take();
             self.floor += item.required.max(busy_until.unwrap_or_default().since(started));
 
             match item.purpose {
@@ -125,7 +125,7 @@ impl Judge<'_> {
                 }
                 Purpose::Write { .. } | Purpose::Nibble { .. } => self.remember(transfer),
             }
-            self.findings.date(self.replay.reference.last_fall);
+            self.findings.date(self.rerun.reference.last_fall);
             if self.failed_at.is_none() && self.findings.fail() {
                 self.failed_at = Some(self.findings.first_failure().unwrap_or(self.player.now));
                 self.last_transfers = self.recent.iter().map(|transfer| transfer.describe(self.setup.panel)).collect();
@@ -134,7 +134,7 @@ impl Judge<'_> {
                 break;
             }
         }
-        if self.replay.feed.is_used_up() { Ok(()) } else { Err(RigError::Nonsense) }
+        if self.rerun.feed.is_used_up() { Ok(()) } else { Err(RigError::Nonsense) }
     }
 
     fn remember(&mut self, transfer: Transfer) {
@@ -148,7 +148,7 @@ impl Judge<'_> {
     }
 
     fn judge_poll(&mut self, item: &Item, enable: Enable, ready_by: Nanos, busy_until: Option<Nanos>, ended: bool) {
-        if !std::mem::take(&mut self.replay.overdue) && ended {
+        if !std::mem::take(&mut self.rerun.overdue) && ended {
             return;
         }
         let (since, cause) =
@@ -163,17 +163,18 @@ impl Judge<'_> {
         } else {
             let lines = named_pins(panel, &[Line::Data(7), Line::Enable(enable), Line::Rw, Line::Rs]);
             format!(
-                "the busy flag{on} never fell in {busy} after {cause}; check that the panel is there and powered, and {lines}"
+                "the busy flag{on} never fell in {busy} after {cause}; \
+                 check that the panel is there and powered, and {lines}"
             )
         };
-        self.findings.failure(findings::BUSY_TIME, item.origin, message);
+        self.findings.failure(checks::BUSY_TIME, item.origin, message);
     }
 
     fn judge_read(&mut self, origin: Origin, subject: Subject, enable: Enable, wanted: Wanted) -> Option<u8> {
-        let samples = std::mem::take(&mut self.replay.taken);
+        let samples = std::mem::take(&mut self.rerun.taken);
         let (promised, value) = match samples[..] {
             [(promised, value)] => (promised, value),
-            [(first, high), (second, low)] => (Bits::from_nibbles(first, second), high & 0xF0 | low >> 4),
+            [(first, high), (second, low)] => (Bits::from_nibbles(first, second), crate::plan::join_nibbles(high, low)),
             _ => return None,
         };
         let cell = match subject {
@@ -209,15 +210,14 @@ impl Judge<'_> {
     }
 
     fn cell(&self, enable: Enable, ram: Ram, address: u8) -> Option<Cell> {
-        let in_two_lines =
-            || Some(Lines::Two.address(self.replay.controller(enable).memory().lines()?.index(address)?));
+        let in_two_lines = || Some(Lines::Two.address(self.rerun.controller(enable).memory().lines()?.index(address)?));
         Some((enable, ram, if ram == Ram::Ddram { in_two_lines()? } else { address }))
     }
 
     /// The cells whose value the emulator knows, and that the closing readback left out.
     fn unread_cells(&self) -> usize {
         let in_controller = |&enable: &Enable| {
-            let memory = self.replay.controller(enable).memory();
+            let memory = self.rerun.controller(enable).memory();
             let cells =
                 [Ram::Ddram, Ram::Cgram].into_iter().flat_map(|ram| (0..0x80).map(move |address| (ram, address)));
             cells
@@ -234,7 +234,7 @@ impl Judge<'_> {
             self.findings.conclude(self.compared_bytes, self.unread_cells());
         }
         let failed_at = self.findings.fail().then(|| self.failed_at.unwrap_or(self.player.now));
-        let emulator = &self.replay.reference.emulator;
+        let emulator = &self.rerun.reference.emulator;
         let (panel, outcome) = (self.setup.panel, if self.findings.fail() { Outcome::Failed } else { Outcome::Passed });
         let glass =
             Glass::of(panel, emulator, |enable, ram, address| self.closing.get(&(enable, ram, address)).copied());

@@ -1,6 +1,7 @@
 //! Cases that get no verdict.
 
 use crate::{
+    checks,
     record::{Finding, Outcome, Verdict},
     rig::RigError,
 };
@@ -24,9 +25,9 @@ impl Unjudged {
     /// An error if the rig failed, else skipped.
     pub fn verdict(&self, panel: &Panel, prefix: &str) -> Verdict {
         let (outcome, rule, severity, why) = match self {
-            Self::Rig(error) => (Outcome::Error, "rig", Severity::Error, error.as_str()),
-            Self::Interrupted => (Outcome::Skipped, "interrupted", Severity::Warning, "interrupted"),
-            Self::NoPanel => (Outcome::Skipped, "no-panel", Severity::Warning, "no panel answers"),
+            Self::Rig(error) => (Outcome::Error, checks::RIG, Severity::Error, error.as_str()),
+            Self::Interrupted => (Outcome::Skipped, checks::INTERRUPTED, Severity::Warning, "interrupted"),
+            Self::NoPanel => (Outcome::Skipped, checks::NO_PANEL, Severity::Warning, "no panel answers"),
         };
         let screen = vec![char::REPLACEMENT_CHARACTER.to_string().repeat(panel.columns.into()); panel.rows.into()];
         let findings = vec![Finding::new(rule, severity, format!("{prefix}{why}"))];

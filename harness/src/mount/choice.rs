@@ -124,7 +124,7 @@ fn load(name: &str, folder: &Path, controller: Option<&str>) -> Result<Panel, In
 
 /// Each module once, with `controller` if it is sold with that, else with its first.
 fn every_module(controller: Option<&str>) -> Result<Vec<Panel>, InputError> {
-    let catalogue = Panel::catalogue().map_err(plain)?;
+    let catalogue = Panel::catalogue();
     let wanted = |panel: &&Panel| controller.is_some_and(|name| panel.controller.eq_ignore_ascii_case(name));
     if let Some(name) = controller.filter(|_| !catalogue.iter().any(|panel| wanted(&panel))) {
         return Err(InputError::new(format!(

@@ -1,7 +1,7 @@
 //! The reads behind `expect`.
 
 use super::{Wanted, planner::Planner, track::Planned};
-use crate::script::Expectation;
+use crate::script::{Expectation, expected_cells};
 use lcd_hil_emulator::{
     BUSY_FLAG, Bits, CGRAM_SIZE, CGRAM_VISIBLE, Cell, Controller, Enable, EntryMode, Instruction, Lines, Ram,
 };
@@ -17,16 +17,17 @@ pub fn alone(enable: Enable) -> &'static [Enable] {
 impl Planner<'_> {
     /// With both controllers selected, each has to meet it.
     pub(super) fn expect(&mut self, expectation: &Expectation) -> Planned {
-        let mut selected = self.manner.enables.iter().copied();
+        let mut selected = self.style.enables.iter().copied();
         self.has_expectation = true;
         // On a 4-bit bus the first half of a status read holds the flag in either mode.
-        let mode = self.track.controller(self.manner.enables[0]).readable_in();
+        let mode = self.track.controller(self.style.enables[0]).readable_in();
         if let Some(mode) =
             mode.filter(|&mode| mode != self.track.setup.width && !matches!(expectation, Expectation::Busy(..)))
         {
             let (mode, bus) = (mode.bits(), self.track.setup.width.bits());
             return Err(format!(
-                "the controller is in {mode}-bit mode here, and the bus has {bus} bits; put `init` first, or add `only bus {mode}`"
+                "the controller is in {mode}-bit mode here, and the bus has {bus} bits; \
+                 put `init` first, or add `only bus {mode}`"
             ));
         }
         match *expectation {
@@ -68,12 +69,7 @@ impl Planner<'_> {
     fn expect_ram(&mut self, enable: Enable, ram: Ram, start: u8, bytes: &[u8]) -> Planned {
         let guess = if Lines::Two.index(start).is_some() { Lines::Two } else { Lines::One };
         let lines = self.track.controller(enable).memory().lines().unwrap_or(guess);
-        let cell = |(offset, &byte): (usize, &u8)| match ram {
-            Ram::Ddram => Some((lines.address(lines.index(start)? + offset), Bits::known(byte))),
-            Ram::Cgram => Some((((usize::from(start) + offset) % CGRAM_SIZE) as u8, Bits::new(byte, CGRAM_VISIBLE))),
-        };
-        let cells: Option<Vec<_>> = bytes.iter().enumerate().map(cell).collect();
-        let cells = cells.ok_or_else(|| {
+        let cells = expected_cells(ram, lines, start, bytes).ok_or_else(|| {
             let ranges =
                 if lines == Lines::Two { "0x00 to 0x27 or 0x40 to 0x67" } else { "0x00 to 0x4F in one-line mode" };
             format!("DDRAM has no cell at {start:#04X}; use {ranges}")
@@ -125,14 +121,14 @@ impl Planner<'_> {
     /// Reads the status once the address counter has settled.
     pub(super) fn read_address(&mut self, literal: Bits) -> Planned {
         self.settle()?;
-        self.track.wait_for(self.manner.enables, Controller::address_valid_at)?;
+        self.track.wait_for(self.style.enables, Controller::address_valid_at)?;
         self.read(false, Wanted::Literal(literal))
     }
 
     /// Sets the address afresh after each gap, so as to rely on no wrap.
     pub(super) fn read_cells(&mut self, ram: Ram, cells: &[(u8, Bits)]) -> Planned {
         self.settle()?;
-        if self.track.controller(self.manner.enables[0]).memory().entry() != Some(EntryMode::INCREMENT) {
+        if self.track.controller(self.style.enables[0]).memory().entry() != Some(EntryMode::INCREMENT) {
             self.send(Instruction::Entry(EntryMode::INCREMENT))?;
         }
         for run in cells.chunk_by(|before, after| after.0 == before.0 + 1) {

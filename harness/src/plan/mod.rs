@@ -66,8 +66,13 @@ pub fn bytes(samples: &[u8], width: Width) -> Vec<u8> {
     if width == Width::Eight {
         samples.to_vec()
     } else {
-        samples.as_chunks().0.iter().map(|[high, low]| high & 0xF0 | low >> 4).collect()
+        samples.as_chunks().0.iter().map(|&[high, low]| join_nibbles(high, low)).collect()
     }
+}
+
+/// A byte from the two samples of a 4-bit read.
+pub fn join_nibbles(high: u8, low: u8) -> u8 {
+    high & 0xF0 | low >> 4
 }
 
 /// Rounds up. For times under 34 seconds.
@@ -77,4 +82,9 @@ fn ticks(time: Nanos) -> u32 {
 
 fn nanos(ticks: Ticks) -> Nanos {
     Nanos(u64::from(ticks.0) * u64::from(TICK_NS))
+}
+
+/// From one reading of a poll to the next: a pulse, or on a 4-bit bus two.
+fn poll_period(half_period: Ticks, width: Width) -> Nanos {
+    nanos(Ticks(half_period.0 * 16 / u32::from(width.bits())))
 }

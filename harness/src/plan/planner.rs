@@ -74,7 +74,7 @@ pub fn power_cycle(setup: Setup) -> Plan {
 
 /// How transfers are made.
 #[derive(Debug, Clone)]
-pub(super) struct Manner {
+pub(super) struct Style {
     pub enables: &'static [Enable],
     pub pace: Pace,
     pub speed: Speed,
@@ -82,11 +82,10 @@ pub(super) struct Manner {
 
 pub(super) struct Planner<'a> {
     pub track: Track<'a>,
-    pub manner: Manner,
+    pub style: Style,
     /// The controller that `init` leaves selected.
     home: Enable,
     settings: Timings<Setting>,
-
     /// A cycle has been set, and on an 8-bit bus no two pulses have come that close yet.
     cycle_untried: bool,
     /// The line mode of the last `init`.
@@ -97,13 +96,12 @@ pub(super) struct Planner<'a> {
 impl<'a> Planner<'a> {
     fn new(setup: Setup<'a>, origin: Origin) -> Self {
         let settings = Timings::default();
-        let manner = Manner { enables: &[Enable::E1], pace: Pace::Poll, speed: Speed::new(setup, &settings) };
+        let style = Style { enables: &[Enable::E1], pace: Pace::Poll, speed: Speed::new(setup, &settings) };
         Self {
             track: Track::new(setup, origin),
-            manner,
+            style,
             home: Enable::E1,
             settings,
-
             cycle_untried: false,
             lines: Lines::Two,
             has_expectation: false,
@@ -113,8 +111,8 @@ impl<'a> Planner<'a> {
     /// Starts a pass through the statements, with nothing left of the last one's settings.
     fn begin(&mut self, home: Enable) {
         (self.home, self.settings, self.cycle_untried) = (home, Timings::default(), false);
-        self.manner =
-            Manner { enables: alone(home), pace: Pace::Poll, speed: Speed::new(self.track.setup, &self.settings) };
+        self.style =
+            Style { enables: alone(home), pace: Pace::Poll, speed: Speed::new(self.track.setup, &self.settings) };
     }
 
     fn follow(&mut self, case: &Case) -> Result<(), InputError> {
@@ -126,11 +124,11 @@ impl<'a> Planner<'a> {
     }
 
     fn act(&mut self, action: &Action) -> Planned {
-        let (setup, enables) = (self.track.setup, self.manner.enables);
+        let (setup, enables) = (self.track.setup, self.style.enables);
         match *action {
             Action::Init { lines, tall } => {
                 self.carefully(setup.panel.enables(), |planner| planner.init(lines, tall))?;
-                (self.manner.enables, self.lines) = (alone(self.home), lines);
+                (self.style.enables, self.lines) = (alone(self.home), lines);
             }
             Action::Wake { lines, tall } => {
                 self.carefully(enables, |planner| planner.wake(lines, tall))?;
@@ -145,22 +143,22 @@ impl<'a> Planner<'a> {
             Action::Read(count) => (0..count).try_for_each(|_| self.read(true, Wanted::Recorded))?,
             Action::Status => self.read(false, Wanted::Recorded)?,
             Action::Select(chosen) if chosen.iter().all(|enable| setup.panel.enables().contains(enable)) => {
-                self.manner.enables = chosen
+                self.style.enables = chosen
             }
             Action::Select(_) => {
                 return Err(format!("{} has one controller; add `only controllers 2` to this case", setup.panel.part));
             }
-            Action::Pace(pace) => self.manner.pace = pace,
+            Action::Pace(pace) => self.style.pace = pace,
             Action::Wait(time) => self.track.wait(time)?,
             Action::Timing(ref settings) => {
                 settings.iter().for_each(|&(timing, setting)| self.settings[timing] = setting);
-                self.manner.speed = Speed::new(setup, &self.settings);
+                self.style.speed = Speed::new(setup, &self.settings);
                 self.cycle_untried = setup.width == Width::Eight && self.settings[Timing::Cycle] != Setting::Default;
             }
             Action::Expect(ref expectation) => self.expect(expectation)?,
         }
         match action {
-            Action::Command(_) | Action::Write(_) | Action::Read(_) if self.manner.pace != Pace::None => {
+            Action::Command(_) | Action::Write(_) | Action::Read(_) if self.style.pace != Pace::None => {
                 self.try_cycle()
             }
             Action::Expect(expectation) if !matches!(expectation, Expectation::Busy(..)) => self.try_cycle(),
@@ -170,57 +168,57 @@ impl<'a> Planner<'a> {
 
     /// Paced 8-bit transfers are far apart, so a set cycle would test nothing. Two status reads try it.
     fn try_cycle(&mut self) -> Planned {
-        let enable = self.manner.enables[0];
+        let enable = self.style.enables[0];
         let readable = self.track.controller(enable).readable_in() == Some(Width::Eight);
         if readable && std::mem::take(&mut self.cycle_untried) {
             self.track.wait_for(&[enable], Controller::address_valid_at)?;
             for _ in 0..2 {
-                self.track.transfer(Purpose::Read { rs: false, enable, wanted: Wanted::ANY }, 0, &self.manner.speed)?;
+                self.track.transfer(Purpose::Read { rs: false, enable, wanted: Wanted::ANY }, 0, &self.style.speed)?;
             }
         }
         Ok(())
     }
 
-    /// Does `work` on these controllers, never unpaced, and then goes back to the script's manner.
+    /// Does `work` on these controllers, never unpaced, and then goes back to the script's style.
     pub fn aside(&mut self, enables: &'static [Enable], work: impl FnOnce(&mut Self) -> Planned) -> Planned {
-        let pace = if self.manner.pace == Pace::None { Pace::Poll } else { self.manner.pace };
-        let manner = Manner { enables, pace, speed: self.manner.speed.clone() };
-        let scripts = std::mem::replace(&mut self.manner, manner);
+        let pace = if self.style.pace == Pace::None { Pace::Poll } else { self.style.pace };
+        let style = Style { enables, pace, speed: self.style.speed.clone() };
+        let scripts = std::mem::replace(&mut self.style, style);
         let outcome = work(self);
-        self.manner = scripts;
+        self.style = scripts;
         outcome
     }
 
     /// As [`Self::aside`], with default timings.
     pub fn carefully(&mut self, enables: &'static [Enable], work: impl FnOnce(&mut Self) -> Planned) -> Planned {
         self.aside(enables, |planner| {
-            planner.manner.speed = Speed::new(planner.track.setup, &Timings::default());
+            planner.style.speed = Speed::new(planner.track.setup, &Timings::default());
             work(planner)
         })
     }
 
     fn paced(&mut self, purpose: Purpose, byte: u8) -> Planned {
-        self.track.transfer(purpose, byte, &self.manner.speed)?;
+        self.track.transfer(purpose, byte, &self.style.speed)?;
         self.settle()
     }
 
     /// Lets the selected controllers finish.
     pub fn settle(&mut self) -> Planned {
-        self.track.pace(self.manner.enables, self.manner.pace)
+        self.track.pace(self.style.enables, self.style.pace)
     }
 
     pub fn send(&mut self, instruction: Instruction) -> Planned {
-        self.paced(Purpose::Write { rs: false, enables: self.manner.enables }, instruction.into())
+        self.paced(Purpose::Write { rs: false, enables: self.style.enables }, instruction.into())
     }
 
     /// A data read, or a status read, which needs no pacing.
     pub fn read(&mut self, rs: bool, wanted: Wanted) -> Planned {
-        let &[enable] = self.manner.enables else {
+        let &[enable] = self.style.enables else {
             return Err("reading both controllers at once would set their outputs against each other; select e1 or e2"
                 .to_owned());
         };
         let purpose = Purpose::Read { rs, enable, wanted };
-        if rs { self.paced(purpose, 0) } else { self.track.transfer(purpose, 0, &self.manner.speed) }
+        if rs { self.paced(purpose, 0) } else { self.track.transfer(purpose, 0, &self.style.speed) }
     }
 
     pub fn power(&mut self, power: Power) -> Planned {
@@ -244,12 +242,12 @@ impl<'a> Planner<'a> {
 
     /// Hitachi's way into the bus width from any state. The busy flag is left alone until it is over.
     pub fn wake(&mut self, lines: Lines, tall: bool) -> Planned {
-        let (setup, enables) = (self.track.setup, self.manner.enables);
+        let (setup, enables) = (self.track.setup, self.style.enables);
         let [first, second] = setup.panel.limits.wake_up;
         let switch = (setup.width == Width::Four).then_some((0x2, None));
         self.track.wait_for(enables, Controller::wake_up_at)?;
         for (nibble, gap) in [(0x3, Some(first)), (0x3, Some(second)), (0x3, None)].into_iter().chain(switch) {
-            self.track.transfer(Purpose::Nibble { enables }, nibble, &self.manner.speed)?;
+            self.track.transfer(Purpose::Nibble { enables }, nibble, &self.style.speed)?;
             self.track.wait(gap.unwrap_or_default())?;
             self.track.pace(enables, Pace::Fixed)?;
         }

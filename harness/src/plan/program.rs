@@ -10,7 +10,6 @@ use lcd_hil_protocol::{
     pins::Levels,
     program::{MAX_POLLS, MAX_PROGRAM_BYTES, MAX_SAMPLES, Step},
 };
-
 use std::collections::HashMap;
 
 /// Room kept for the transfer under way when a program fills up, and for parking.
@@ -78,7 +77,6 @@ pub struct Program {
     pub width: Width,
     shapes: Vec<Shape>,
     pub items: Vec<Item>,
-
     pub polls: usize,
     pub samples: usize,
     /// Its duration if every poll finds the panel ready at once.
@@ -108,7 +106,7 @@ impl Program {
         self.duration(self.polls as u64 * u64::from(self.poll_limit))
     }
 
-    /// Whether it is short enough to be started before it is known to be wanted.
+    /// Whether it is short enough to be started before the results of the last one are in.
     pub fn is_brief(&self) -> bool {
         self.shortest <= Nanos::millis(250) && self.polls <= MAX_POLLS / 4
     }
@@ -130,10 +128,7 @@ impl ProgramBuilder {
     pub fn push(&mut self, shape: Shape, byte: u8, origin: Origin, purpose: Purpose, required: Nanos) {
         let next_id = self.shapes.len() as u32;
         let id = self.shapes.get(&shape).copied().unwrap_or(next_id);
-        let delivery = match shape.steps[..] {
-            [Step::Idle(ticks)] => Delivery::Idle(ticks),
-            _ => self.slots.deliver(&id),
-        };
+        let delivery = self.slots.deliver(&id, &shape.steps);
         if matches!(delivery, Delivery::Play { define: true, .. }) {
             self.most_bytes += OP_BYTES + STEP_BYTES * shape.steps.len();
             self.backlog.define(&shape.steps);

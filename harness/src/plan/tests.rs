@@ -121,7 +121,7 @@ fn the_suite_passes_any_panel_within_its_datasheet(
     #[values(Width::Four, Width::Eight)] width: Width,
 ) {
     let cases = crate::script::load(&[]).unwrap();
-    let mut panels = Panel::catalogue().unwrap();
+    let mut panels = Panel::catalogue();
     panels.sort_by_key(|panel| (panel.rows, panel.controller.clone()));
     panels.dedup_by(|first, second| first.limits == second.limits);
     for panel in &panels {

@@ -1,7 +1,7 @@
 //! What steps do to the pins, tick for tick. The planner, the judge and the model rig all
 //! go by this, and a test holds the firmware to it.
 
-use super::{Program, Setup, Tolerances, nanos};
+use super::{Program, Setup, Tolerances, nanos, poll_period};
 use lcd_hil_emulator::{Emulator, Nanos, Pins, Width};
 use lcd_hil_protocol::{
     pins::Levels,
@@ -71,7 +71,7 @@ impl Player {
         bus: &mut impl Bus,
     ) -> Result<(), StillBusy> {
         let low = high.with(Levels::E1 | Levels::E2, false);
-        let period = Nanos(nanos(half).0 * 16 / u64::from(width.bits()));
+        let period = poll_period(half, width);
         let mut left = limit;
         loop {
             self.set(high, half, bus);

@@ -7,7 +7,7 @@
 use super::{
     Bus, Origin, Plan, Player, Purpose, Reference, Setup,
     backlog::Need,
-    nanos,
+    nanos, poll_period,
     program::ProgramBuilder,
     ticks,
     timing::{Polling, Resolved},
@@ -257,7 +257,7 @@ impl<'a> Track<'a> {
     fn end_program(&mut self) {
         self.park(false);
         let shortest = self.player.now.since(std::mem::replace(&mut self.program_start, self.player.now));
-        let period = nanos(Ticks(u32::from(self.polling.half_period) * 16 / u32::from(self.setup.width.bits())));
+        let period = poll_period(Ticks(self.polling.half_period.into()), self.setup.width);
         let program = std::mem::take(&mut self.builder).finish(self.setup.width, shortest, period, self.polling.limit);
         self.plan.programs.push(program.into());
     }

@@ -31,7 +31,10 @@ impl<T> Default for Slots<T> {
 impl<T: Clone + PartialEq> Slots<T> {
     /// Replaces the shape that has gone unused longest. So whatever was there before, a program
     /// defines no more than it would on an empty device.
-    pub fn deliver(&mut self, shape: &T) -> Delivery {
+    pub fn deliver(&mut self, shape: &T, steps: &[Step]) -> Delivery {
+        if let &[Step::Idle(ticks)] = steps {
+            return Delivery::Idle(ticks);
+        }
         self.uses += 1;
         if let Some(slot) = self.held.iter().position(|(held, _)| held == shape) {
             self.held[slot].1 = self.uses;
@@ -50,10 +53,7 @@ impl<T: Clone + PartialEq> Slots<T> {
 impl Program {
     /// Afterwards `slots` is what the device holds, if the program runs to its end.
     pub fn encode(&self, slots: &mut Slots) -> Vec<u8> {
-        let delivery = |item: &Item| match self.steps(item) {
-            &[Step::Idle(ticks)] => (*item, Delivery::Idle(ticks)),
-            _ => (*item, slots.deliver(self.shape(item))),
-        };
+        let delivery = |item: &Item| (*item, slots.deliver(self.shape(item), self.steps(item)));
         encode(self, &self.items.iter().map(delivery).collect::<Vec<_>>())
     }
 }

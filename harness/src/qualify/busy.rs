@@ -120,7 +120,8 @@ impl Meter<'_> {
         let reset = |_| {
             let samples = self.observe(&plan)?.remove(0).samples;
             let last_busy = samples.iter().rposition(|sample| sample & BUSY_FLAG != 0);
-            // Each controller has to have been seen ready. The supply may have been up from the start, or only after its rise.
+            // Each controller has to have been seen ready. The supply may have been up from the start, or only
+            // after its rise.
             let ready = times.get(last_busy.map_or(0, |last| last + 1) + enables.len() - 1).copied();
             Ok(Bracket { busy: last_busy.map(|last| times[last].since(rise)), ready })
         };

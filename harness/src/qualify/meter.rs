@@ -59,8 +59,7 @@ impl<'a> Meter<'a> {
     /// Starts a sequence with relaxed timings and no polls.
     pub fn sequence(&self, width: Width) -> Sequence {
         let limits = &self.panel.limits;
-        let [short, long] =
-            [limits.instruction.max(limits.data), limits.clear.max(limits.home)].map(|time| limits.slowest(time));
+        let [short, long] = limits.safe_waits();
         let mut sequence = Sequence {
             width,
             short,
@@ -76,7 +75,7 @@ impl<'a> Meter<'a> {
     /// The byte of each read.
     pub fn run(&mut self, sequence: &Sequence) -> Result<Vec<u8>, Unjudged> {
         let plan = plan::rehearse(&sequence.actions, self.exact(sequence.width)).0;
-        let samples: Vec<u8> = self.observe(&plan)?.into_iter().flat_map(|seen| seen.samples).collect();
+        let samples = self.session.perform(|rig, _, _| rig.sample(&plan))?;
         Ok(plan::bytes(&samples, sequence.width))
     }
 }

@@ -11,6 +11,7 @@ mod trial;
 mod visual;
 
 use crate::{
+    checks::{self, VISUAL},
     interrupt::Interrupt,
     judge::Unjudged,
     record::{CaseRecord, Finding, Grade, Look, Margin, Measurement, Outcome, Qualification, Station, Verdict},
@@ -22,8 +23,7 @@ use meter::Meter;
 use std::collections::BTreeMap;
 
 /// The tags of the results that stand for a measurement, and for a look at the glass.
-pub const MEASUREMENT: &str = "measurement";
-pub const VISUAL: &str = "visual";
+const MEASUREMENT: &str = "measurement";
 
 pub struct Qualifier<'a> {
     pub qualification: Qualification,
@@ -42,7 +42,7 @@ impl Qualifier<'_> {
         let verdict = match outcome {
             Ok(true) => Verdict::new(Outcome::Passed, Vec::new()),
             Ok(false) => failure(
-                "unmeasurable",
+                checks::UNMEASURABLE,
                 "it does not work even with every timing relaxed, so nothing was measured".to_owned(),
             ),
             Err(why) => why.verdict(&session.mount.panel, ""),
@@ -139,7 +139,7 @@ fn measured(measurement: &Measurement, station: &Station, strict: bool) -> CaseR
     let message = format!("{}, against a limit of {}", measurement.figure(), measurement.unit.show(measurement.limit));
     let verdict = match measurement.grade {
         Grade::Pass => Verdict::new(Outcome::Passed, Vec::new()),
-        Grade::Fail => failure("margin", message),
+        Grade::Fail => failure(checks::MARGIN, message),
         grade => {
             let outcome = if strict && grade == Grade::Marginal { Outcome::Failed } else { Outcome::Passed };
             Verdict::new(outcome, vec![Finding::new(&grade.to_string(), Severity::Warning, message)])
@@ -155,4 +155,9 @@ fn looked(look: &Look, station: &Station) -> Option<CaseRecord> {
         failure(VISUAL, format!("the operator saw something else: {}", look.remark))
     };
     Some(tagged(&format!("seen: {}", look.step), VISUAL, station, verdict))
+}
+
+/// Whether it is a case of the suite, and not a measurement or a look at the glass.
+pub fn is_of_the_suite(case: &CaseRecord) -> bool {
+    !case.tags.iter().any(|tag| tag == MEASUREMENT || tag == VISUAL)
 }

@@ -9,7 +9,7 @@ use crate::{
     report::{dots, print},
     script::Action,
 };
-use lcd_hil_emulator::{Enable, Instruction, Lines, Panel, Ram};
+use lcd_hil_emulator::{Instruction, Lines, Panel, Ram};
 use std::{
     sync::mpsc::{self, Receiver, RecvTimeoutError},
     thread,
@@ -88,11 +88,10 @@ fn actions(panel: &Panel, step: &Step) -> Vec<Action> {
         Action::Write(step.cgram.to_vec()),
     ];
     for (row, codes) in (0..).zip(step.codes.chunks(panel.columns.into())) {
-        let (enable, start) =
-            if panel.enables().len() > 1 && row >= 2 { (Enable::E2, 0) } else { (Enable::E1, row / 2 * panel.columns) };
+        let (enable, start) = panel.row_start(row);
         actions.extend([
             Action::Select(alone(enable)),
-            send(Instruction::SetAddress(Ram::Ddram, row % 2 * 0x40 + start)),
+            send(Instruction::SetAddress(Ram::Ddram, start)),
             Action::Write(codes.to_vec()),
         ]);
     }

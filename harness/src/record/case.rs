@@ -152,6 +152,11 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// Whether it fails its case.
+    pub fn fails(&self, strict: bool) -> bool {
+        !self.declared && (strict || self.severity == Severity::Error)
+    }
+
     pub fn new(rule: &str, severity: Severity, message: String) -> Self {
         Self {
             rule: rule.to_owned(),

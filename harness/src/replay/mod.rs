@@ -10,8 +10,9 @@ use crate::{
     mount::Mount,
     plan::{self, Plan, Setup},
     record::{CaseRecord, Outcome},
+    rig::power_cycle,
     script::{Action, Expectations, Pace, Power, Setting},
-    session::{Session, power_cycle},
+    session::Session,
 };
 use lcd_hil_capture::Info;
 use lcd_hil_emulator::{Emulator, Enable, Event, Limits, Line, Lines, Monitor, Nanos, Operation, Timing, Width};
@@ -137,8 +138,7 @@ impl Replay {
 /// Each pulse with its recorded timings. What the sample period leaves open is played at the limit, and
 /// times far beyond every limit are cut.
 fn redraw(happenings: &[Happening], info: &Info, limits: &Limits) -> Vec<Action> {
-    let [short, long] =
-        [limits.instruction.max(limits.data), limits.clear.max(limits.home)].map(|time| limits.slowest(time));
+    let [short, long] = limits.safe_waits();
     let longest_gap = Nanos(2 * long.max(limits.wake_up[0]).0);
     let setting = |timing: Timing, time: Nanos| {
         let limit = limits.bus[timing];

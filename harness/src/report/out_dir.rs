@@ -81,9 +81,13 @@ impl OutDir {
     /// A qualification may be the only evidence about a panel that is long gone, so it is never replaced.
     fn archive(&self, serial: &str) -> io::Result<()> {
         let folder = earlier::unused(&self.path.join(ARCHIVE).join(slug(&format!("unit {serial}"))));
-        for file in self.earlier.iter().filter(|file| file.exists()) {
+        for file in &self.earlier {
+            // A command line that did not parse may have set it aside.
+            let Some(old) = [file.clone(), earlier::previous(file)].into_iter().find(|old| old.exists()) else {
+                continue;
+            };
             let new = folder.join(file.strip_prefix(&self.path).unwrap_or(file));
-            fs::create_dir_all(new.parent().unwrap_or(&folder)).and_then(|()| fs::rename(file, &new))?;
+            fs::create_dir_all(new.parent().unwrap_or(&folder)).and_then(|()| fs::rename(old, &new))?;
         }
         eprintln!("The qualification that was there is now in {}", printable(&folder.display().to_string()));
         Ok(())

@@ -27,7 +27,8 @@ pub enum RigError {
     #[error("cannot {doing}: {cause}")]
     Access { doing: String, cause: String },
     #[error(
-        "the firmware did not answer on {port} after {attempts} tries{damage}; check `port` in the rig file, and that the probe's TX goes to GP1 and its RX to GP0"
+        "the firmware did not answer on {port} after {attempts} tries{damage}; \
+         check `port` in the rig file, and that the probe's TX goes to GP1 and its RX to GP0"
     )]
     Silent { port: String, attempts: u32, damage: &'static str },
     #[error(
@@ -39,11 +40,13 @@ pub enum RigError {
     #[error("the firmware stopped: {0}")]
     Stopped(String),
     #[error(
-        "the idle data lines read 0x00 with the panel's supply on; check the 5 V supply, the load switch, the data transceiver and its pull-ups"
+        "the idle data lines read 0x00 with the panel's supply on; \
+         check the 5 V supply, the load switch, the data transceiver and its pull-ups"
     )]
     NoSupply,
     #[error(
-        "the idle data lines read {0:#04X} with the panel's supply off; check the load switch, and `power-fall` in the rig file"
+        "the idle data lines read {0:#04X} with the panel's supply off; \
+         check the load switch, and `power-fall` in the rig file"
     )]
     SupplyStaysOn(u8),
     #[error("the firmware did not start within {0:?} of a reset")]

@@ -19,6 +19,7 @@ mod power_command;
 #[cfg(all(test, unix))]
 mod recovery_tests;
 mod spec;
+mod supply;
 mod target;
 #[cfg(all(test, unix))]
 mod tests;
@@ -29,6 +30,7 @@ pub use file::RigFile;
 pub use firmware::Image;
 pub use guest::{Ending, Guest, Sighting};
 pub use spec::RigSpec;
+pub use supply::power_cycle;
 
 use crate::{
     plan::{Plan, Program},
@@ -59,12 +61,18 @@ pub trait Rig: Send {
         self.run_into(plan, None, &mut seen).map(|()| seen)
     }
 
-    /// The same, keeping what was seen before an error. `next` is the plan that is likely to follow.
+    /// The same, for the samples alone.
+    fn sample(&mut self, plan: &Plan) -> Result<Vec<u8>, RigError> {
+        Ok(self.run_plan(plan)?.into_iter().flat_map(|seen| seen.samples).collect())
+    }
+
+    /// As [`Self::run_plan`], keeping what was seen before an error. `next` is the plan that is likely to follow.
     fn run_into(&mut self, plan: &Plan, next: Option<&Plan>, seen: &mut Vec<Observations>) -> Result<(), RigError> {
-        let after_it = next.and_then(|next| next.programs.first()).filter(|program| program.is_brief());
         for (index, program) in plan.programs.iter().enumerate() {
+            // A program's results wait for the start of the next, and a rig error meanwhile would lose them.
+            let next = plan.programs.get(index + 1).or(next.and_then(|next| next.programs.first()));
             if seen.last().is_none_or(|last| !last.still_busy) {
-                seen.push(self.run(program, plan.programs.get(index + 1).or(after_it))?);
+                seen.push(self.run(program, next.filter(|next| next.is_brief()))?);
             }
         }
         Ok(())

@@ -38,6 +38,7 @@ impl Device {
     ) -> Result<Observations, RigError> {
         if self.playback.running.as_ref().is_some_and(|running| !Arc::ptr_eq(running, program)) {
             self.go_on(None)?;
+            self.target.note("that program was started ahead of its turn, and its results are dropped");
         }
         if !self.playback.is_running() {
             self.go_on(Some(program))?;

@@ -243,6 +243,23 @@ fn a_failure_once_seen_is_never_retried(#[case] statements: &str, #[case] progra
     assert_eq!(run(&mut session, statements).outcome, outcome);
 }
 
+/// The reset comes early in a second program that the firmware takes seconds to get through.
+#[test]
+fn a_failure_is_not_held_back_behind_a_long_program() {
+    let statements = "init; write 8; expect ddram 0 8; pace fixed; repeat 2500; write 1; end; repeat 2000; home; end";
+    let rig = virtual_rig();
+    let mut session = session(virtual_upkeep(Arc::clone(&rig), PATIENT));
+    let planned = session.mount.plan(Arc::new(case(statements)), Width::Eight).unwrap();
+    assert!(!planned.plan.programs[1].is_brief());
+    let first = model(&panel(KS0066U), &[]).run_plan(&planned.plan).unwrap().remove(0);
+    let polls: usize = first.busy_readings.iter().map(|&busy| usize::from(busy) + 1).sum();
+    rig.inject(Mishap::ResetAfterPulses((polls + planned.plan.programs[0].items.len() + 20) as u64));
+    let record = session.run(&planned);
+    assert_eq!((record.outcome, record.recoveries.len()), (Outcome::Failed, 1));
+    // A second run would have got to the closing readback.
+    assert!(record.compared_bytes < 10, "{}", record.compared_bytes);
+}
+
 /// Runs cases until 130 glitches have struck. Returns their outcomes, and the resends.
 fn run_with_glitches(seed: u64) -> (Vec<Outcome>, u32) {
     let (rig, mut random) = (virtual_rig(), Rand32::new(seed));

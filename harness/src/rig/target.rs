@@ -182,6 +182,12 @@ impl Target {
         std::mem::take(&mut self.log)
     }
 
+    /// Adds a line of the host's to the log, after what the firmware has said so far.
+    pub fn note(&mut self, text: &str) {
+        self.log = self.take_log();
+        self.log.push(format!("info: {text}"));
+    }
+
     fn read_log(&mut self) -> Result<(), RigError> {
         let lines = self.rtt.read(&mut self.session.core(0).doing("reach the MCU's core")?)?;
         self.log.extend(lines);

@@ -2,7 +2,7 @@
 
 use super::{Action, Case, Expectation, Place, parse, parse_statements};
 use crate::input::{InputError, Source};
-use lcd_hil_emulator::{Enable, Lines, Panel, Ram, Rule, Width};
+use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Lines, Panel, Ram, Rule, Width};
 use std::{path::Path, sync::Arc};
 
 /// The `expect` lines of a script. Of its other statements only `select` and the blocks count.
@@ -90,4 +90,13 @@ fn fits(expectation: &Expectation, panel: &Panel) -> Result<(), String> {
         Expectation::Busy(true, _) => Err("in its final state the panel is at rest; remove this line".to_owned()),
         _ => Ok(()),
     }
+}
+
+/// The address and value of each cell of an `expect ddram` or `expect cgram`. `None` if there is no cell at `start`.
+pub fn expected_cells(ram: Ram, lines: Lines, start: u8, bytes: &[u8]) -> Option<Vec<(u8, Bits)>> {
+    let cell = |(offset, &byte): (usize, &u8)| match ram {
+        Ram::Ddram => Some((lines.address(lines.index(start)? + offset), Bits::known(byte))),
+        Ram::Cgram => Some((((usize::from(start) + offset) % CGRAM_SIZE) as u8, Bits::new(byte, CGRAM_VISIBLE))),
+    };
+    bytes.iter().enumerate().map(cell).collect()
 }

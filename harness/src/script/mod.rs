@@ -12,7 +12,7 @@ mod tests;
 mod unroll;
 mod words;
 
-pub use expectations::{Expectations, Expected};
+pub use expectations::{Expectations, Expected, expected_cells};
 pub use limits::{admit, within_duration};
 pub use load::load;
 pub use parse::{parse, parse_statements};
@@ -131,7 +131,6 @@ pub enum Action {
     Pace(Pace),
     Wait(Nanos),
     Timing(Vec<(Timing, Setting)>),
-
     Expect(Expectation),
 }
 

@@ -106,7 +106,7 @@ impl Rows {
                 true => "with decimal commas, separate the columns with semicolons",
                 false => "the file is truncated or damaged",
             };
-            return Err(self.scanner.problem(format!("this row has {found} columns, and the header {wanted}; {hint}")));
+            return Err(self.scanner.problem(format!("the header has {wanted} columns, and this row {found}; {hint}")));
         }
         self.line.extend(if found > 0 { self.scanner.piece() } else { &[] });
         Ok(found > 0)

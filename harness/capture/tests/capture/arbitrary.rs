@@ -43,7 +43,7 @@ proptest! {
 
     #[test]
     fn the_monitor_judges_every_moment_of_any_bus_once(steps in vec((0..24_u32, any::<u8>(), 0..64_u8), 1..120), period in 0..3_u64) {
-        static PANELS: std::sync::LazyLock<Vec<Panel>> = std::sync::LazyLock::new(|| Panel::catalogue().unwrap());
+        static PANELS: std::sync::LazyLock<Vec<Panel>> = std::sync::LazyLock::new(Panel::catalogue);
         let mut at = Nanos::ZERO;
         let moment = |&(gap, lines, byte): &(u32, u8, u8)| {
             at += Nanos((1 << gap) - 1);

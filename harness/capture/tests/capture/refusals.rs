@@ -30,7 +30,7 @@ const SIZE: usize = 24;
 #[case("a.vcd", "$var wire 64 ! a $end ".repeat(1_025).into(), "limit of 65536 channels")]
 #[case("a.csv", b"\x89PNG\r\n\x1A\n\0\0".into(), "not a VCD, a sigrok session or CSV")]
 #[case("a.csv", "Time [s],RS,E\n".into(), "no rows of samples")]
-#[case("a.csv", format!("{CHANGES}8,1,0,").into(), "a.csv:6: this row has 3 columns, and the header 7; the file is truncated")]
+#[case("a.csv", format!("{CHANGES}8,1,0,").into(), "a.csv:6: the header has 7 columns, and this row 3; the file is truncated")]
 #[case("a.csv", CHANGES.replace("\n4,", "\n1,").into(), "a.csv:4: time runs backwards")]
 #[case("a.csv", CHANGES.replace("\n2,", "\n2,5,").into(), "with decimal commas, separate the columns with semicolons")]
 #[case("a.csv", CHANGES.replace("\n4,1,1", "\n4,1,3.3").into(), "`3.3` under `E` is not a logic level")]

@@ -84,6 +84,7 @@ impl Memory {
     }
 
     /// The line mode in which DDRAM was written, if it matters.
+    #[doc(hidden)]
     pub fn layout(&self) -> Option<Lines> {
         self.layout
     }
@@ -113,6 +114,7 @@ impl Memory {
     }
 
     /// Whether any bit of either RAM is known.
+    #[doc(hidden)]
     pub fn knows_ram(&self) -> bool {
         self.ddram.iter().chain(&self.cgram).any(|bits| bits.mask() != 0)
     }

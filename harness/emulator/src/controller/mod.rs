@@ -109,6 +109,7 @@ impl Controller {
 
     /// The width in which its status can be read now. `None` if the mode is unknown, a
     /// byte is half sent, or the wake-ups are under way.
+    #[doc(hidden)]
     pub fn readable_in(&self) -> Option<Width> {
         match self.interface {
             Interface::Ready(width) if !(self.fresh && self.wake_ups.next(&self.limits).is_some()) => Some(width),
@@ -117,31 +118,37 @@ impl Controller {
     }
 
     /// When a typical panel finishes the last operation.
+    #[doc(hidden)]
     pub fn typically_done_at(&self) -> Nanos {
         self.busy.typical_end()
     }
 
     /// When the busy flag of any panel within the datasheet has fallen.
+    #[doc(hidden)]
     pub fn ready_by(&self) -> Nanos {
         self.busy.ready()
     }
 
     /// The earliest fall of E that is safe for a transfer on any panel.
+    #[doc(hidden)]
     pub fn free_at(&self) -> Nanos {
         self.busy.free(&self.limits)
     }
 
     /// The earliest fall of E that is safe for a wake-up.
+    #[doc(hidden)]
     pub fn wake_up_at(&self) -> Nanos {
         self.free_at().max(self.wake_ups.next(&self.limits).unwrap_or_default())
     }
 
     /// The earliest rise of E for a status read whose busy flag can be trusted.
+    #[doc(hidden)]
     pub fn flag_valid_at(&self) -> Nanos {
         self.busy.flag_valid()
     }
 
     /// The earliest rise of E for a status read whose address can be trusted.
+    #[doc(hidden)]
     pub fn address_valid_at(&self) -> Nanos {
         self.flag_valid_at().max(self.busy.ready() + self.limits.slowest(self.limits.address_settle))
     }

@@ -23,6 +23,13 @@ const CLOCKS_PER_BYTE: u64 = 9;
 /// An I2C bus with one PCF8574 on it: RS, R/W, E and the backlight on P0 to P3, and DB4 to DB7 on P4 to P7.
 ///
 /// All its outputs change at once, at each byte's acknowledge. Any other address is not acknowledged.
+///
+/// ```
+/// use embedded_hal::i2c::I2c;
+///
+/// let mut i2c = lcd_hil_emulator::hal::Bench::new("NHD-0224BZ-FL-YBW").backpack(0x27);
+/// assert!(i2c.write(0x27, &[0x08]).is_ok() && i2c.write(0x3F, &[0x08]).is_err());
+/// ```
 #[derive(Debug)]
 pub struct Backpack {
     bus: Shared,

@@ -1,33 +1,15 @@
 //! Hands out the pins.
 
 use super::{
-    Backpack, Delay, Pin, Report,
+    Backpack, Delay, Pin, Report, Setup,
     bus::{Bus, Shared},
 };
-use crate::{Enable, Hertz, Line, Nanos, Panel, VcdWriter};
+use crate::{Enable, Line, Nanos, Panel, VcdWriter};
 use std::{
     fs::File,
     io::{self, BufWriter},
     path::Path,
 };
-
-/// The MCU that a driver is taken to run on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Setup {
-    /// How long each pin operation takes. The default of 10 ns is a fast MCU, which hides no missing delay.
-    pub pin_cost: Nanos,
-    /// The default is 100 kHz, the most that a PCF8574 is rated for.
-    pub i2c_clock: Hertz,
-    /// Only the MCU has reset: the panel has long been powered, and is in an unknown state.
-    /// By default both start at the same moment.
-    pub warm_start: bool,
-}
-
-impl Default for Setup {
-    fn default() -> Self {
-        Self { pin_cost: Nanos(10), i2c_clock: Hertz(100_000), warm_start: false }
-    }
-}
 
 /// One panel, and the virtual clock that its pins and delays share.
 ///
@@ -56,10 +38,22 @@ impl Bench {
     }
 
     /// A bench for every built-in module with each of its controllers.
+    ///
+    /// ```
+    /// use embedded_hal::digital::OutputPin;
+    /// use lcd_hil_emulator::{Nanos, Rule, hal::{Bench, Setup}};
+    ///
+    /// for bench in Bench::every_panel(Setup::default().warm_start(true)) {
+    ///     let mut enable = bench.e();
+    ///     enable.set_high().unwrap();
+    ///     bench.wait(Nanos(100));
+    ///     enable.set_low().unwrap();
+    ///     assert!(bench.report().rules().contains(&Rule::EnablePulse));
+    /// }
+    /// ```
     #[track_caller]
     pub fn every_panel(setup: Setup) -> Vec<Self> {
-        let panels = Panel::catalogue().expect("the built-in profiles are valid");
-        panels.iter().map(|panel| Self::with(panel, setup)).collect()
+        Panel::catalogue().iter().map(|panel| Self::with(panel, setup)).collect()
     }
 
     /// Its module.

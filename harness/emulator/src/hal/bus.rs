@@ -9,8 +9,9 @@ use std::{
 
 /// The supply is off for this long first, so that a waveform shows it coming on.
 const POWER_ON: Nanos = Nanos::micros(1);
-/// A driver that has read this often since its last write will never stop. A read of a panel with nothing left to do counts more.
+/// A driver that has read this often since its last write will never stop.
 const MOST_READS: u32 = 10_000_000;
+/// What a read counts for when the panel has nothing left to do.
 const IDLE_READ: u32 = 100;
 
 pub type Caller = &'static Location<'static>;

@@ -23,10 +23,12 @@ mod delay;
 mod fault;
 mod pin;
 mod report;
+mod setup;
 
 pub use backpack::Backpack;
-pub use bench::{Bench, Setup};
+pub use bench::Bench;
 pub use delay::Delay;
 pub use fault::Fault;
 pub use pin::Pin;
 pub use report::Report;
+pub use setup::Setup;

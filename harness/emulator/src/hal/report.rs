@@ -31,6 +31,15 @@ impl Report {
     }
 
     /// Forgets the faults against one rule. What they made unknown stays unknown.
+    ///
+    /// ```
+    /// # use lcd_hil_emulator::{Rule, hal::Bench};
+    /// let bench = Bench::new("NHD-0224BZ-FL-YBW");
+    /// let [d4, d5, d6, d7] = bench.data();
+    /// hd44780_driver::HD44780::new_4bit(bench.rs(), bench.e(), d4, d5, d6, d7, &mut bench.delay()).unwrap();
+    /// assert!(bench.report().rules().contains(&Rule::PowerOnWait));
+    /// assert!(!bench.report().allow(Rule::PowerOnWait).rules().contains(&Rule::PowerOnWait));
+    /// ```
     pub fn allow(mut self, rule: Rule) -> Self {
         self.faults.retain(|fault| fault.finding.rule != rule);
         self
@@ -59,11 +68,6 @@ impl Report {
     /// From the first rise of E to the end of the last operation or delay.
     pub fn bus_time(&self) -> Nanos {
         self.bus_time
-    }
-
-    /// Every transfer, with its time.
-    pub fn transfers(&self) -> &[Transfer] {
-        &self.log
     }
 
     /// A line for each transfer, for snapshot tests. It has no times and no status reads, so that
@@ -100,7 +104,7 @@ impl Report {
         let screen = self.screen();
         assert!(rows.len() <= screen.len(), "{} rows were expected\n{self}", rows.len());
         for (index, shown) in screen.iter().enumerate() {
-            let enable = self.panel.enables()[(index / 2).min(self.panel.enables().len() - 1)];
+            let enable = self.panel.row_start(index as u8).0;
             let Some(wanted) = rows.get(index).copied().or(self.has_written(enable).then_some("")) else { continue };
             let in_rom: String =
                 wanted.chars().map(|letter| rom::code(letter).map_or(letter, rom::character)).collect();

@@ -115,8 +115,13 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// What the slowest panel needs for a data byte or an ordinary instruction, and for Clear or Home.
+    pub fn safe_waits(&self) -> [Nanos; 2] {
+        [self.instruction.max(self.data), self.clear.max(self.home)].map(|time| self.slowest(time))
+    }
+
     /// How long `instruction` takes at the typical oscillator.
-    pub fn execution(&self, instruction: Instruction) -> Nanos {
+    pub(crate) fn execution(&self, instruction: Instruction) -> Nanos {
         match instruction {
             Instruction::Clear => self.clear,
             Instruction::Home => self.home,

@@ -25,7 +25,7 @@ fn bench(part: &str, setup: Setup) -> Bench {
 
 #[rstest]
 fn the_driver_passes_on_every_panel(#[values(false, true)] polls: bool, #[values(false, true)] warm_start: bool) {
-    let benches = Bench::every_panel(Setup { warm_start, ..Setup::default() });
+    let benches = Bench::every_panel(Setup::default().warm_start(warm_start));
     assert_eq!(benches.len(), 6, "five modules, one of them with two controllers to choose from");
     for bench in benches {
         let (report, read) = exercise(&bench, Slip::None, polls);
@@ -59,8 +59,8 @@ fn a_slip_breaks_its_rule(#[case] slip: Slip, #[case] rule: Rule) {
 
 #[rstest]
 #[case::only_this_controller_needs_1200_ns(Slip::ShortCycle, ST7066U, Setup::default(), false, Rule::EnableCycle)]
-#[case::a_reset_hides_it(Slip::TwoWakeUps, KS0066U, Setup { warm_start: true, ..Setup::default() }, false, Rule::InitSequence)]
-#[case::at_200_mhz(Slip::DataDropsUnderE, KS0066U, Setup { pin_cost: Nanos(5), ..Setup::default() }, false, Rule::DataHold)]
+#[case::a_reset_hides_it(Slip::TwoWakeUps, KS0066U, Setup::default().warm_start(true), false, Rule::InitSequence)]
+#[case::at_200_mhz(Slip::DataDropsUnderE, KS0066U, Setup::default().pin_cost(Nanos(5)), false, Rule::DataHold)]
 #[case::polling(Slip::ReadsAtOnce, KS0066U, Setup::default(), true, Rule::ReadEarly)]
 #[case::polling(Slip::PollsWrongPin, KS0066U, Setup::default(), true, Rule::WriteWhileBusy)]
 fn a_slip_that_takes_its_circumstances(
@@ -123,7 +123,7 @@ fn the_tightest_wait_gives_the_slowest_oscillator() {
 
 #[rstest]
 fn the_log_does_not_depend_on_timing(#[values(false, true)] polls: bool, #[values(10, 4_000)] cost: u64) {
-    let bench = bench(KS0066U, Setup { pin_cost: Nanos(cost), ..Setup::default() });
+    let bench = bench(KS0066U, Setup::default().pin_cost(Nanos(cost)));
     let mut lcd = Small::new(&bench, Slip::None, polls);
     lcd.print(1, "A");
     lcd.peek(0x40);

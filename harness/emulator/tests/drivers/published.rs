@@ -1,7 +1,7 @@
 //! Published drivers, unmodified. docs/drivers.md has the table of what they do.
 
 use lcd_hil_emulator::{
-    Hertz, Nanos, Panel,
+    Nanos, Panel,
     Rule::{self, *},
     hal::{Bench, Pin, Report, Setup},
 };
@@ -100,7 +100,9 @@ fn lcd1602_i2c(bench: &Bench) {
 }
 
 /// At 500 ns for each pin operation, no driver needs a delay to meet the nanosecond limits.
-const SLOW_MCU: Setup = Setup { pin_cost: Nanos(500), i2c_clock: Hertz(100_000), warm_start: false };
+fn slow_mcu() -> Setup {
+    Setup::default().pin_cost(Nanos(500))
+}
 
 fn run(driver: Driver, part: &str, setup: Setup) -> Report {
     let bench = Bench::with(&Panel::built_in(part, None).unwrap(), setup);
@@ -126,7 +128,7 @@ fn the_table_of_findings_holds(
     #[case] when_fast: &[Rule],
     #[case] khz: u32,
 ) {
-    let (slow, fast) = (run(driver, KS0066U, SLOW_MCU), run(driver, KS0066U, Setup::default()));
+    let (slow, fast) = (run(driver, KS0066U, slow_mcu()), run(driver, KS0066U, Setup::default()));
     assert_eq!(slow.rules(), always, "{slow}");
     assert_eq!(slow.intended_screen()[0].trim_end(), TEXT);
     assert_eq!(slow.slowest_oscillator().unwrap().0.div_ceil(1_000), khz);
@@ -146,14 +148,14 @@ fn a_fault_leads_to_the_drivers_own_delay(
     #[case] delay: &str,
     #[case] name: &str,
 ) {
-    let report = run(driver, KS0066U, SLOW_MCU);
+    let report = run(driver, KS0066U, slow_mcu());
     let (time, place) = report.faults().iter().rfind(|fault| fault.finding.rule == rule).unwrap().wait.unwrap();
     assert!(time.to_string() == delay && place.file().contains(name), "{report}");
 }
 
 #[test]
 fn fifteen_milliseconds_are_enough_for_an_splc780d() {
-    assert_eq!(run(hd44780_i2c, SPLC780D, SLOW_MCU).rules(), [InitSequence]);
+    assert_eq!(run(hd44780_i2c, SPLC780D, slow_mcu()).rules(), [InitSequence]);
 }
 
 #[rstest]
@@ -161,8 +163,8 @@ fn fifteen_milliseconds_are_enough_for_an_splc780d() {
 #[case(lcd1602_write_only)]
 #[case(lcd1602_i2c)]
 fn a_driver_without_wake_ups_relies_on_the_power_on_reset(#[case] driver: Driver) {
-    assert!(!run(driver, KS0066U, SLOW_MCU).rules().contains(&InitSequence));
-    assert_eq!(run(driver, KS0066U, Setup { warm_start: true, ..SLOW_MCU }).rules()[0], InitSequence);
+    assert!(!run(driver, KS0066U, slow_mcu()).rules().contains(&InitSequence));
+    assert_eq!(run(driver, KS0066U, slow_mcu().warm_start(true)).rules()[0], InitSequence);
 }
 
 #[rstest]

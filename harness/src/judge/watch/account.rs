@@ -1,9 +1,7 @@
 //! Keeps what a verdict needs of a monitor's events.
 
-use super::{
-    super::{describe, findings::READBACK},
-    Criteria,
-};
+use super::{super::describe, Criteria};
+use crate::checks::READBACK;
 use crate::record::{Excerpt, Finding};
 use lcd_hil_capture::Timestamp;
 use lcd_hil_emulator::{Event, Moment, Nanos, Operation, Panel, Recording, Severity, Transfer};
@@ -88,7 +86,7 @@ impl<'a> Account<'a> {
     }
 
     pub fn fails(&self, finding: &Finding) -> bool {
-        !finding.declared && (self.criteria.strict || finding.severity == Severity::Error)
+        finding.fails(self.criteria.strict)
     }
 
     fn count(&mut self, transfer: Transfer) {

@@ -1,11 +1,12 @@
 //! Checks `expect` lines against a final state. What is not known has not been shown.
 
-use super::super::{describe, findings::EXPECT};
+use super::super::describe;
 use crate::{
+    checks::EXPECT,
     record::Finding,
-    script::{Expectation, Expectations, Expected},
+    script::{Expectation, Expectations, Expected, expected_cells},
 };
-use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Emulator, Enable, Lines, Panel, Ram, Severity, rom};
+use lcd_hil_emulator::{Bits, Emulator, Enable, Lines, Panel, Ram, Severity, rom};
 
 const MISMATCHES_KEPT: usize = 256;
 
@@ -86,18 +87,15 @@ fn compare_address(address: Option<u8>, on: &str, wanted: u8) -> Option<String> 
 
 fn compare_ram(held: &Held, enable: Enable, on: &str, ram: Ram, start: u8, bytes: &[u8]) -> Vec<String> {
     let lines = held.layout.controller(enable).memory().lines().unwrap_or(Lines::Two);
-    let mismatch = |(offset, &byte): (usize, &u8)| {
-        let (address, wanted) = match (ram, lines.index(start)) {
-            (Ram::Cgram, _) => (((usize::from(start) + offset) % CGRAM_SIZE) as u8, Bits::new(byte, CGRAM_VISIBLE)),
-            (Ram::Ddram, index) => (index.map_or(start, |index| lines.address(index + offset)), Bits::known(byte)),
-        };
-        match (held.ram)(enable, ram, address) {
-            held if held == wanted => None,
-            held if held.mask() == wanted.mask() => {
-                Some(describe::data_mismatch(on, Some((ram, address)), wanted, held.value()))
-            }
-            _ => Some(format!("{ram} {address:#04X}{on}: expected {byte:#04X}, but the recording leaves it unknown")),
-        }
+    let Some(cells) = expected_cells(ram, lines, start, bytes) else {
+        return vec![format!("{ram} has no cell at {start:#04X}{on} in the line mode that the recording ends in")];
     };
-    bytes.iter().enumerate().filter_map(mismatch).collect()
+    let mismatch = |((address, wanted), &byte): ((u8, Bits), &u8)| match (held.ram)(enable, ram, address) {
+        held if held == wanted => None,
+        held if held.mask() == wanted.mask() => {
+            Some(describe::data_mismatch(on, Some((ram, address)), wanted, held.value()))
+        }
+        _ => Some(format!("{ram} {address:#04X}{on}: expected {byte:#04X}, but the recording leaves it unknown")),
+    };
+    cells.into_iter().zip(bytes).filter_map(mismatch).collect()
 }

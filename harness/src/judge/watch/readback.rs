@@ -1,13 +1,11 @@
 //! Holds what a panel was found to contain against what its driver meant, and against `expect` lines.
 
 use super::{
-    super::{
-        describe,
-        findings::{BUSY_TIME, NOTHING_COMPARED, READBACK},
-    },
+    super::describe,
     expect::{self, Held},
 };
 use crate::{
+    checks::{BUSY_TIME, NOTHING_COMPARED, READBACK},
     inspect::Contents,
     record::{Finding, Glass, Outcome, Verdict},
     script::Expectations,

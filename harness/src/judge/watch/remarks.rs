@@ -32,7 +32,7 @@ pub fn unresolved(account: &Account, summary: &Summary) -> Vec<String> {
     if summary.power_on_unknown {
         reasons.push((
             vec![Rule::PowerOnWait],
-            "power-on is not in the recording; record VDD, or give --power-on".to_owned(),
+            "power-on is not in the recording; record the rise of VDD, or give --power-on".to_owned(),
         ));
     }
     if summary.joined_mid_stream {

@@ -1,13 +1,13 @@
 //! From the account of a recording to its verdict.
 
 use super::{
-    super::findings::{MISSING_VIOLATION, NO_TRANSFERS, UNPROMISED, UNRESOLVED},
     Watched,
     account::Account,
     expect::{self, Held},
     remarks,
 };
 use crate::{
+    checks::{MISSING_VIOLATION, NO_TRANSFERS, UNPROMISED, UNRESOLVED},
     record::{Finding, Glass, Outcome, Verdict},
     script::Expectations,
 };

@@ -10,6 +10,12 @@ use maud::{Markup, html};
 
 const REASONS_SHOWN: usize = 12;
 
+const TOPICS: [(Topic, &str); 3] = [
+    (Topic::Measurement, "Measurements"),
+    (Topic::Fingerprint, "Fingerprint"),
+    (Topic::Case, "Cases that changed outcome"),
+];
+
 pub fn render(record: &Record, comparison: &Comparison) -> Markup {
     let reasons: Vec<&Row> = comparison.rows.iter().filter(|row| row.blocks).collect();
     let sides = [("Baseline", &comparison.baseline), ("Candidate", &comparison.candidate)];
@@ -19,21 +25,34 @@ pub fn render(record: &Record, comparison: &Comparison) -> Markup {
         @for row in reasons.iter().take(REASONS_SHOWN) { p.cause { (printable(&row.sentence())) } }
         @if reasons.len() > REASONS_SHOWN { p { "and " (reasons.len() - REASONS_SHOWN) " more, below." } }
         p.quiet {
-            "A measurement may get " (comparison.tolerance_percent) "% worse, or as much as the rig's uncertainty. Of a lot, the worst unit counts. "
+            "A measurement may get " (comparison.tolerance_percent)
+            "% worse, or as much as the rig's uncertainty. Of a lot, the worst unit counts. "
             "lcd-hil " (printable(&record.tool_version)) ", " (summary::started(record))
         }
-        table.facts { @for (side, sources) in sides { @for source in sources { tr { th { (side) } td { (describe(source)) } } } } }
-        @for (topic, title) in [(Topic::Measurement, "Measurements"), (Topic::Fingerprint, "Fingerprint"), (Topic::Case, "Cases that changed outcome")] {
+        table.facts {
+            @for (side, sources) in sides { @for source in sources { tr { th { (side) } td { (describe(source)) } } } }
+        }
+        @for (topic, title) in TOPICS {
             @if comparison.rows.iter().any(|row| row.topic == topic) {
                 h2 { (title) }
                 table {
-                    thead { tr { th {} th { "baseline" } th { "candidate" } @if topic == Topic::Measurement { th { "old over new, against the old limit" } } th {} } }
+                    thead {
+                        tr {
+                            th {}
+                            th { "baseline" }
+                            th { "candidate" }
+                            @if topic == Topic::Measurement { th { "old over new, against the old limit" } }
+                            th {}
+                        }
+                    }
                     @for row in comparison.rows.iter().filter(|row| row.topic == topic) { tr {
                         th { (printable(&row.name)) }
                         td { (printable(&row.baseline)) }
                         td { (printable(&row.candidate)) }
                         @if topic == Topic::Measurement { td { (bars(comparison, row)) } }
-                        td.failed[row.blocks] { @if row.blocks { b { "blocks " } } (printable(row.change.as_deref().unwrap_or_default())) }
+                        td.failed[row.blocks] {
+                            @if row.blocks { b { "blocks " } } (printable(row.change.as_deref().unwrap_or_default()))
+                        }
                     } }
                 }
             }
@@ -53,7 +72,10 @@ pub fn render(record: &Record, comparison: &Comparison) -> Markup {
 fn describe(source: &Source) -> Markup {
     let facts: Vec<String> =
         source.unit.iter().flat_map(unit_facts).map(|(name, value)| format!("{name} {value}")).collect();
-    html! { b { (printable(&facts.join(", "))) } " " (printable(&source.stations.join("; "))) " " span.quiet { (printable(&source.file)) } }
+    html! {
+        b { (printable(&facts.join(", "))) }
+        " " (printable(&source.stations.join("; "))) " " span.quiet { (printable(&source.file)) }
+    }
 }
 
 /// A bar for each unit, which shows a lot's spread.

@@ -46,11 +46,16 @@ pub fn picture(diagram: &Diagram) -> Markup {
             .collect()
     };
     html! {
-        svg.diagram width=(x + 40) viewBox={ "0 0 " (x + 40) " " (bottom + FOOT) } role="img" aria-label="timing diagram" {
+        svg.diagram width=(x + 40) viewBox={ "0 0 " (x + 40) " " (bottom + FOOT) } role="img"
+            aria-label="timing diagram" {
             @for (across, _, length, _) in &spans {
                 path d={ "M" (across.start) " " (TOP) "V" (bottom + 4) } stroke="#e6e8eb" {}
                 @if let Some(length) = length {
-                    text transform={ "translate(" (across.start.midpoint(across.end) + 4) " " (bottom + 2) ") rotate(-90)" } text-anchor="end" { (length) }
+                    @let middle = across.start.midpoint(across.end) + 4;
+                    text transform={ "translate(" (middle) " " (bottom + 2) ") rotate(-90)" }
+                        text-anchor="end" {
+                        (length)
+                    }
                 }
             }
             @for (row, line) in diagram.lines.iter().enumerate() {

@@ -77,7 +77,9 @@ pub fn definitions<'a>(screens: impl Iterator<Item = &'a Glass>) -> Markup {
         screens.flat_map(|glass| &glass.rows).flat_map(|row| row.0.iter().flatten().copied()).collect();
     html! {
         svg width="0" height="0" aria-hidden="true" { defs {
-            pattern id="matrix" width=(CELL.0) height=(CELL.1) patternUnits="userSpaceOnUse" { path d=(path([0x1F; 8])) fill="#808080" opacity=".16" {} }
+            pattern id="matrix" width=(CELL.0) height=(CELL.1) patternUnits="userSpaceOnUse" {
+                path d=(path([0x1F; 8])) fill="#808080" opacity=".16" {}
+            }
             @for code in codes.range(0x10..) { path id={ "g" (code) } d=(path(font::glyph(*code))) {} }
         } }
     }
@@ -90,7 +92,8 @@ pub fn picture(glass: &Glass, other: &Glass, colours: Colours) -> Markup {
     let view = format!("-{BORDER} -{BORDER} {} {}", width + 2 * BORDER - 1, height + 2 * BORDER - 1);
     let cells = (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)));
     html! {
-        svg.lcd viewBox=(view) role="img" aria-label=(glass.text().join(" / ")) style={ "background:" (rgb(colours.background)) } fill=(rgb(colours.dots)) {
+        svg.lcd viewBox=(view) role="img" aria-label=(glass.text().join(" / "))
+            style={ "background:" (rgb(colours.background)) } fill=(rgb(colours.dots)) {
             rect width=(width) height=(height) fill="url(#matrix)" {}
             @for (row, column) in cells {
                 @let (cell, x, y) = (Cell::at(glass, row, column), column * CELL.0, row * CELL.1);
@@ -98,7 +101,8 @@ pub fn picture(glass: &Glass, other: &Glass, colours: Colours) -> Markup {
                     Cell::Rom(b' ') => {},
                     Cell::Rom(code) => { use href={ "#g" (code) } x=(x) y=(y) {} },
                     Cell::Custom(_, lines) if lines.iter().any(Option::is_some) => {
-                        path transform={ "translate(" (x) " " (y) ")" } d=(path(lines.map(Option::unwrap_or_default))) {}
+                        path transform={ "translate(" (x) " " (y) ")" } d=(path(lines.map(Option::unwrap_or_default)))
+                            {}
                     },
                     Cell::Unknown | Cell::Custom(..) => { rect.unknown x=(x) y=(y) width="5" height="8" {} },
                 }

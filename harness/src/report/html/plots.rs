@@ -28,9 +28,11 @@ pub fn bar(measurement: &Measurement, limit: u64, class: &str) -> Markup {
         .map(|value| if measurement.unit == Quantity::Time { value / limit.max(1.0) } else { limit / value.max(1.0) });
     let length = share.map_or(WIDTH, |share| (share * LIMIT).clamp(1.0, WIDTH)).round();
     html! {
-        svg class={ "bar " (class) } width=(WIDTH) viewBox={ "0 0 " (WIDTH) " 14" } role="img" aria-label=(printable(&measurement.figure())) {
+        svg class={ "bar " (class) } width=(WIDTH) viewBox={ "0 0 " (WIDTH) " 14" } role="img"
+            aria-label=(printable(&measurement.figure())) {
             rect y="2.5" width=(WIDTH) height="9" fill="#eef0f2" {}
-            rect y="2.5" width=(length) height="9" stroke="currentColor" fill=(if measurement.worse_than.is_some() { "currentColor" } else { "#fff" }) {}
+            rect y="2.5" width=(length) height="9" stroke="currentColor"
+                fill=(if measurement.worse_than.is_some() { "currentColor" } else { "#fff" }) {}
             path d={ "M" (LIMIT) " 0v14" } stroke="#1b1d21" stroke-width="2" {}
         }
     }
@@ -52,20 +54,35 @@ pub fn map(map: &Map, caption: &str) -> Markup {
                     @let y = height - (row + 1) * CELL;
                     text x=(LEFT - 5) y=(y + 18) text-anchor="end" { (time.0) }
                     @for (column, cell) in cells.chars().enumerate() {
-                        @let (x, (fill, mark)) = (LEFT + column * CELL, match cell { '+' => ("#bfe5c8", "+"), 'x' => ("#f2b8b3", "×"), _ => ("#eef0f2", "") });
+                        @let x = LEFT + column * CELL;
+                        @let (fill, mark) = match cell {
+                            '+' => ("#bfe5c8", "+"),
+                            'x' => ("#f2b8b3", "×"),
+                            _ => ("#eef0f2", ""),
+                        };
                         rect x=(x) y=(y) width=(CELL - 1) height=(CELL - 1) fill=(fill) {}
                         text x=(x + 13) y=(y + 17) text-anchor="middle" { (mark) }
                     }
                 }
-                @for (column, time) in map.x.values_ns.iter().enumerate() { text x=(LEFT + column * CELL + 13) y=(height + 13) text-anchor="middle" { (time.0) } }
-                path d={ "M" (LEFT as f64 + limit(&map.x)) " 0V" (height as f64 - limit(&map.y)) "H" (LEFT + width) } fill="none" stroke="#1b1d21" stroke-width="2" stroke-dasharray="5 3" {}
+                @for (column, time) in map.x.values_ns.iter().enumerate() {
+                    text x=(LEFT + column * CELL + 13) y=(height + 13) text-anchor="middle" { (time.0) }
+                }
+                path d={ "M" (LEFT as f64 + limit(&map.x)) " 0V" (height as f64 - limit(&map.y)) "H" (LEFT + width) }
+                    fill="none" stroke="#1b1d21" stroke-width="2" stroke-dasharray="5 3" {}
                 text x=(LEFT + width / 2) y=(height + 29) text-anchor="middle" { (printable(&map.x.timing)) }
-                text transform={ "translate(10 " (height / 2) ") rotate(-90)" } text-anchor="middle" { (printable(&map.y.timing)) }
+                text transform={ "translate(10 " (height / 2) ") rotate(-90)" } text-anchor="middle" {
+                    (printable(&map.y.timing))
+                }
             }
         }
     }
 }
 
 pub fn legend() -> Markup {
-    html! { p.quiet { "+ passed, × failed, and blank where the rig cannot make the pair. The datasheet promises what is above and right of the dashed line." } }
+    html! {
+        p.quiet {
+            "+ passed, × failed, and blank where the rig cannot make the pair. The datasheet promises what is above"
+            " and right of the dashed line."
+        }
+    }
 }

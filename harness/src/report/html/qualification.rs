@@ -3,15 +3,14 @@
 use super::{page, plots, run, signature, unit_facts};
 use crate::{
     printable::printable,
-    qualify::{MEASUREMENT, VISUAL},
-    record::{CaseRecord, Measurement, Outcome, Qualification, Record},
+    qualify::is_of_the_suite,
+    record::{Measurement, Outcome, Qualification, Record},
     report::summary,
 };
 use maud::{Markup, html};
 
 pub fn render(record: &Record, qualification: &Qualification) -> Markup {
     let (station, (class, verdict)) = (&record.stations[0], summary::verdict(record));
-    let is_of_the_suite = |case: &CaseRecord| !case.tags.iter().any(|tag| tag == MEASUREMENT || tag == VISUAL);
     let title = format!("{} {}: {verdict}", station.panel, qualification.unit.serial);
     let mut facts = unit_facts(&qualification.unit);
     facts.extend([("Panel and rig", station.describe()), ("Date", summary::started(record))]);
@@ -26,7 +25,10 @@ pub fn render(record: &Record, qualification: &Qualification) -> Markup {
     facts.extend(station.suite_sha256.clone().map(|hash| ("Suite SHA-256", hash)));
     let body = html! {
         h1 class=(class) { (verdict) }
-        p { "Suite: " (summary::counts(record.cases.iter().filter(|case| is_of_the_suite(case)))) ". " b { (qualification.glass()) } }
+        p {
+            "Suite: " (summary::counts(record.cases.iter().filter(|case| is_of_the_suite(case)))) ". "
+            b { (qualification.glass()) }
+        }
         @for line in summary::causes(station) { p.cause { (line) } }
         table.facts { @for (name, value) in facts { tr { th { (name) } td { (printable(&value)) } } } }
         h2 { "Measurements" }
@@ -38,13 +40,21 @@ pub fn render(record: &Record, qualification: &Qualification) -> Markup {
             (plots::legend())
             h2 { "Fingerprint" }
             p.quiet { "No datasheet settles these, so none is graded." }
-            table { @for (question, answer) in &qualification.fingerprint { tr { th { (printable(question)) } td { (printable(answer)) } } } }
+            table {
+                @for (question, answer) in &qualification.fingerprint {
+                    tr { th { (printable(question)) } td { (printable(answer)) } }
+                }
+            }
         }
         @if !qualification.visual.is_empty() {
             h2 { "The glass" }
             table { @for look in &qualification.visual { tr {
                 th { (printable(&look.step)) }
-                @match look.as_expected { Some(true) => td.passed { "as expected" }, Some(false) => td.failed { "not as expected" }, None => td.skipped { "not checked" } }
+                @match look.as_expected {
+                    Some(true) => td.passed { "as expected" },
+                    Some(false) => td.failed { "not as expected" },
+                    None => td.skipped { "not checked" }
+                }
                 td { (printable(&look.remark)) }
             } } }
         }
@@ -64,7 +74,17 @@ fn measurements(qualification: &Qualification) -> Markup {
         qualification.measurements.iter().map(|it| footnote(it.limit_source.as_str())).collect();
     html! {
         table.measurements {
-            thead { tr { th {} th { "needs" } th { "limit" } th { "against the limit" } th { "margin" } th { "rig ±" } th { "grade" } } }
+            thead {
+                tr {
+                    th {}
+                    th { "needs" }
+                    th { "limit" }
+                    th { "against the limit" }
+                    th { "margin" }
+                    th { "rig ±" }
+                    th { "grade" }
+                }
+            }
             @for (it, footnote) in qualification.measurements.iter().zip(footnotes) { tr {
                 th { (printable(&it.name)) }
                 td { (it.figure()) " " span.quiet { (printable(&evidence(it))) } }
@@ -75,7 +95,11 @@ fn measurements(qualification: &Qualification) -> Markup {
                 td class=(plots::class(it.grade)) { b { (it.grade) } }
             } }
         }
-        p.quiet { "Marginal is within " (qualification.marginal_percent) "% of the limit. Three times are the minimum, median and maximum. A hollow bar is the rig's floor, not the panel's figure." }
+        p.quiet {
+            "Marginal is within " (qualification.marginal_percent)
+            "% of the limit. Three times are the minimum, median and maximum. A hollow bar is the rig's floor, not "
+            "the panel's figure."
+        }
         ol.quiet { @for source in sources { li { (printable(source)) } } }
     }
 }

@@ -33,7 +33,10 @@ pub(super) fn cases(record: &Record, shown: impl Fn(&CaseRecord) -> bool) -> Mar
         form.filter {
             label { input #all type="radio" name="outcome" checked; " all " (cases.len()) }
             @for outcome in [Outcome::Passed, Outcome::Failed, Outcome::Error, Outcome::Skipped] {
-                label class=(outcome) { input id=(outcome) type="radio" name="outcome"; " " (outcome) " " (cases.iter().filter(|case| case.outcome == outcome).count()) }
+                label class=(outcome) {
+                    input id=(outcome) type="radio" name="outcome"; " " (outcome) " "
+                        (cases.iter().filter(|case| case.outcome == outcome).count())
+                }
             }
         }
         @for (index, station) in record.stations.iter().enumerate() {
@@ -58,16 +61,25 @@ fn one(case: &CaseRecord, station: &Station, open: bool) -> Markup {
         details.case data-outcome=(case.outcome) open[open] {
             summary {
                 b class=(case.outcome) { (case.outcome) } (printable(&case.title()))
-                @if let Some(finding) = cause(case).filter(|finding| !finding.declared) { " " span.quiet { (headline(finding)) } }
+                @if let Some(finding) = cause(case).filter(|finding| !finding.declared) {
+                    " " span.quiet { (headline(finding)) }
+                }
                 @if !case.recoveries.is_empty() { " " span.error { "(rig trouble)" } }
             }
             @if !case.glass.rows.is_empty() {
                 div.beside {
                     @if is_read_back || case.glass != case.expected_glass {
-                        figure { figcaption { "Expected" } (lcd::picture(&case.expected_glass, &case.glass, station.profile.colours)) }
+                        figure {
+                            figcaption { "Expected" }
+                            (lcd::picture(&case.expected_glass, &case.glass, station.profile.colours))
+                        }
                     }
                     figure {
-                        figcaption { @if is_read_back { "Read back; " (case.compared_bytes) " bytes compared" } @else { "As the recorded bus leaves it" } }
+                        figcaption {
+                            @if is_read_back { "Read back; " (case.compared_bytes) " bytes compared" } @else {
+                                "As the recorded bus leaves it"
+                            }
+                        }
                         (lcd::picture(&case.glass, &case.expected_glass, station.profile.colours))
                     }
                 }
@@ -75,7 +87,10 @@ fn one(case: &CaseRecord, station: &Station, open: bool) -> Markup {
             @if !lines.is_empty() { pre { (lines.join("\n")) } }
             @if let Some(diagram) = &case.diagram {
                 figure {
-                    figcaption { "The bus around the first fault, at " (diagram.fault_ns) ". Widths are not to scale; dotted is undriven or not sampled." }
+                    figcaption {
+                        "The bus around the first fault, at " (diagram.fault_ns)
+                        ". Widths are not to scale; dotted is undriven or not sampled."
+                    }
                     (diagram::picture(diagram))
                 }
             }

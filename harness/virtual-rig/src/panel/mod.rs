@@ -111,7 +111,7 @@ impl SimulatedPanel {
         self.contention = None;
     }
 
-    /// The same, whoever is to blame.
+    /// As [`Self::contention`], whoever is to blame.
     pub fn any_contention(&self) -> Option<Nanos> {
         self.contention
     }

@@ -4,7 +4,7 @@ use super::feed::Feed;
 use crate::plan::{Bus, Reference, Setup};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins};
 
-pub struct Replay {
+pub struct Rerun {
     pub reference: Reference,
     pub feed: Feed,
     /// What was promised and what was read, for each sample since this was last emptied.
@@ -15,7 +15,7 @@ pub struct Replay {
     pub overdue: bool,
 }
 
-impl Replay {
+impl Rerun {
     pub fn new(setup: Setup) -> Self {
         Self {
             reference: Reference::new(setup),
@@ -31,7 +31,7 @@ impl Replay {
     }
 }
 
-impl Bus for Replay {
+impl Bus for Rerun {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         self.reference.drive(at, pins);
     }

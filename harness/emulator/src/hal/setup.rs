@@ -1,0 +1,45 @@
+//! The MCU that a driver is taken to run on.
+
+use crate::{Hertz, Nanos};
+
+/// The MCU that a driver is taken to run on.
+///
+/// ```
+/// use lcd_hil_emulator::{Nanos, Panel, hal::{Bench, Setup}};
+///
+/// let slow_mcu = Setup::default().pin_cost(Nanos(500)).warm_start(true);
+/// let bench = Bench::with(&Panel::built_in("NHD-0224AZ-FSW-GBW", Some("ST7066U"))?, slow_mcu);
+/// assert_eq!(bench.panel().controller, "ST7066U");
+/// # Ok::<(), lcd_hil_emulator::ProfileError>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub struct Setup {
+    pub(super) pin_cost: Nanos,
+    pub(super) i2c_clock: Hertz,
+    pub(super) warm_start: bool,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self { pin_cost: Nanos(10), i2c_clock: Hertz(100_000), warm_start: false }
+    }
+}
+
+impl Setup {
+    /// How long each pin operation takes. The default of 10 ns is a fast MCU, which hides no missing delay.
+    pub fn pin_cost(self, pin_cost: Nanos) -> Self {
+        Self { pin_cost, ..self }
+    }
+
+    /// The default is 100 kHz, the most that a PCF8574 is rated for.
+    pub fn i2c_clock(self, i2c_clock: Hertz) -> Self {
+        Self { i2c_clock, ..self }
+    }
+
+    /// Only the MCU has reset: the panel has long been powered, and is in an unknown state.
+    /// By default both start at the same moment.
+    pub fn warm_start(self, warm_start: bool) -> Self {
+        Self { warm_start, ..self }
+    }
+}
