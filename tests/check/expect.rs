@@ -32,6 +32,7 @@ fn host() -> Host {
 #[case::a_violation("expect violation data-hold", 1, "missing-violation")]
 #[case::nothing("init\nwrite \"Hello\"", 2, "no `expect` line")]
 #[case::another_panel("expect row 3 \"\"", 2, "has 2 rows")]
+#[case::too_much_together(&"case \"a\"\n repeat 600000\n expect ready\n end\nend\n".repeat(2), 2, "script passes 1000000 steps")]
 #[case::a_typo("expect rwo 1 \"Hello\"", 2, "did you mean `row`?")]
 fn expect_lines_are_checked_against_the_final_state(
     workspace: Workspace,

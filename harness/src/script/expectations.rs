@@ -1,6 +1,6 @@
 //! A script as a list of what must hold once someone else's driver has run.
 
-use super::{Action, Case, Expectation, Place, parse, parse_statements};
+use super::{Action, Case, Expectation, Place, limits::MAX_STEPS, parse, parse_statements};
 use crate::input::{InputError, Source};
 use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Lines, Panel, Ram, Rule, Width};
 use std::{path::Path, sync::Arc};
@@ -32,11 +32,18 @@ impl Expectations {
         let has_cases = source.text.lines().any(|line| first_word(line).as_deref() == Some("case"));
         let cases = if has_cases { parse(source)? } else { vec![parse_statements("expect", source)?] };
         let mut found: Option<Self> = None;
+        let mut steps = 0;
         for case in &cases {
             let Some(width) = [Width::Four, Width::Eight].into_iter().find(|&width| case.applies_to(panel, width))
             else {
                 continue;
             };
+            // The lines of all cases are held together, so they share the limit of one.
+            steps += case.unroll(panel, width, &mut |_, _| Ok(()))?;
+            if steps > MAX_STEPS.into() {
+                let message = format!("with this case the script passes {MAX_STEPS} steps; repeat less");
+                return Err(InputError::at(&case.source, case.place.span.clone(), &message));
+            }
             let found = found.get_or_insert_with(|| Self {
                 source: Arc::clone(&case.source),
                 lines: vec![],
