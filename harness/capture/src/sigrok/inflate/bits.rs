@@ -97,6 +97,10 @@ impl Code {
             counts[usize::from(length)] += 1;
             next += 1 << (16 - length);
         }
+        // Only a code with no symbol, or with one of a single bit, may leave some bits without a meaning.
+        if next != 1 << 16 && counts[2..].iter().any(|&count| count > 0) {
+            return Err(Fault::Corrupt);
+        }
         Ok(Self { quick, counts, symbols })
     }
 

@@ -73,7 +73,7 @@ impl<R: BufRead> Inflater<R> {
                 let (length, complement) = (self.bits.take(16)?, self.bits.take(16)?);
                 return if length ^ complement == 0xFFFF { Ok(Block::Stored(length)) } else { Err(Fault::Corrupt) };
             }
-            1 => ([&[8; 144][..], &[9; 112], &[7; 24], &[8; 8], &[5; 30]].concat(), 288),
+            1 => ([&[8; 144][..], &[9; 112], &[7; 24], &[8; 8], &[5; 32]].concat(), 288),
             2 => self.code_lengths()?,
             _ => return Err(Fault::Corrupt),
         };
@@ -83,6 +83,9 @@ impl<R: BufRead> Inflater<R> {
     /// Those of both codes, and how many belong to the first (section 3.2.7).
     fn code_lengths(&mut self) -> Result<(Vec<u8>, usize), Fault> {
         let (literals, distances, given) = (self.bits.take(5)? + 257, self.bits.take(5)? + 1, self.bits.take(4)? + 4);
+        if literals > 286 || distances > 30 {
+            return Err(Fault::Corrupt);
+        }
         let mut lengths = vec![0; LENGTH_ORDER.len()];
         for &symbol in &LENGTH_ORDER[..given] {
             lengths[symbol] = self.bits.take(3)? as u8;
@@ -157,6 +160,7 @@ mod tests {
     use super::*;
     use flate2::{Compression, read::DeflateEncoder};
     use proptest::{collection::vec, prelude::*, sample::Index, test_runner::RngSeed};
+    use rstest::rstest;
     use std::io::Read;
 
     fn inflate(stream: &[u8]) -> Result<Vec<u8>, Fault> {
@@ -175,6 +179,17 @@ mod tests {
         let noise =
             vec(any::<u64>().prop_map(|bits| (bits.trailing_zeros().pow(2) + (bits >> 62) as u32) as u8), 0..3_000);
         vec(prop_oneof![run, noise, vec(any::<u8>(), 0..300)], 0..6).prop_map(|parts| parts.concat().repeat(2))
+    }
+
+    /// Each is one block with codes of its own, which holds an `a`.
+    #[rstest]
+    #[case::sound(b"\x05\xC0\x01\x09\x00\x00\x00\x80\xA0\xAD\xFE\x3F\x21\x02", true)]
+    #[case::a_code_left_over(b"\x05\xC0\x01\x09\x00\x00\x00\x80\xA0\xAD\xFE\x3F\x11\x02", false)]
+    #[case::too_many_lengths(b"\xF5\xC0\x01\x09\x00\x00\x00\x80\xA0\xAD\xFE\x3F\xE1\x14\x01", false)]
+    #[case::too_many_distances(b"\x05\xDE\x01\x09\x00\x00\x00\x80\xA0\xAD\xFE\x3F\xE1\x14\x01", false)]
+    fn codes_that_zlib_refuses_are_corrupt(#[case] stream: &[u8], #[case] is_sound: bool) {
+        let expected = if is_sound { Ok(b"a".to_vec()) } else { Err(Fault::Corrupt.to_string()) };
+        assert_eq!(inflate(stream).map_err(|fault| fault.to_string()), expected);
     }
 
     proptest! {
