@@ -31,19 +31,19 @@ impl Expectations {
         let first_word = |line: &str| line.split([' ', '\t', '"']).find(|word| !word.is_empty()).map(str::to_lowercase);
         let has_cases = source.text.lines().any(|line| first_word(line).as_deref() == Some("case"));
         let cases = if has_cases { parse(source)? } else { vec![parse_statements("expect", source)?] };
-        let mut found: Option<Self> = None;
+        let width = |case: &Case| [Width::Four, Width::Eight].into_iter().find(|&width| case.applies_to(panel, width));
+        let usable: Vec<_> = cases.iter().filter_map(|case| Some((case, width(case)?))).collect();
+        // The lines of all cases are held together, so they share the limit of one.
         let mut steps = 0;
-        for case in &cases {
-            let Some(width) = [Width::Four, Width::Eight].into_iter().find(|&width| case.applies_to(panel, width))
-            else {
-                continue;
-            };
-            // The lines of all cases are held together, so they share the limit of one.
+        for &(case, width) in &usable {
             steps += case.unroll(panel, width, &mut |_, _| Ok(()))?;
             if steps > MAX_STEPS.into() {
                 let message = format!("with this case the script passes {MAX_STEPS} steps; repeat less");
                 return Err(InputError::at(&case.source, case.place.span.clone(), &message));
             }
+        }
+        let mut found: Option<Self> = None;
+        for (case, width) in usable {
             let found = found.get_or_insert_with(|| Self {
                 source: Arc::clone(&case.source),
                 lines: vec![],
