@@ -10,8 +10,8 @@ use std::{
 const RUNS: usize = 3;
 /// Ten times the work may take this many times as long.
 const MOST_GROWTH: f64 = 13.0;
-/// How much the peak memory of two runs may differ by chance.
-const MEMORY_NOISE_MB: f64 = 3.0;
+/// Two runs of one soak can differ by 3.3 MB, by how the allocator meets the writing of the reports.
+const MEMORY_NOISE_MB: f64 = 5.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Cost {

@@ -70,7 +70,11 @@ impl Backlog {
     /// The rest of the buffer covers one more shape, the firmware's sleep between refills, and fetching
     /// the shape compiler from flash, which is estimated at 160 µs.
     pub fn need(&self) -> Need {
-        Need::of(self.words as usize, BUFFER_WORDS * 3 / 8)
+        match self.words as usize * 16 / BUFFER_WORDS {
+            ..5 => Need::None,
+            5 => Need::Soon,
+            _ => Need::Now,
+        }
     }
 
     /// The pause in which the firmware wakes and catches up, in ticks.
