@@ -23,6 +23,7 @@ pub fn measure(folder: &Path, targets: &mut Targets) -> io::Result<()> {
         ("100,000 levels of nesting", case(0, &"repeat 1\n".repeat(100_000))),
         ("a wait of three years", case(0, "wait 100000000s")),
         ("the same after 990,000 writes", case(0, &format!("{many_writes}\nwait 100000000s"))),
+        ("990,000 writes with slow pulses", case(0, &format!("timing pulse=310us\n{many_writes}"))),
         ("20 cases of 990,000 writes", (0..20).map(|name| case(name, many_writes)).collect()),
         ("20 cases of long loops with variables", (0..20).map(|name| case(name, long_loop)).collect()),
         ("40,000 cases", (0..40_000).map(|name| case(name, "")).collect()),

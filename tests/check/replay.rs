@@ -53,6 +53,16 @@ fn long_gaps_are_cut(workspace: Workspace) {
     assert!(workspace.record()["time"]["rig_ns"].as_u64().unwrap() < 200 * MS);
 }
 
+/// Each gap is played as 8.2 ms, twice the wait after the first wake-up.
+#[rstest]
+fn a_capture_of_over_ten_minutes_is_refused(workspace: Workspace) {
+    let mut host = Host::ready();
+    for _ in 0..74_000 {
+        host.strobe(RS).wait(9 * MS);
+    }
+    replay(&workspace, &host, "").expect(2, &["cannot be replayed: it would take over 10 minutes"]);
+}
+
 #[rstest]
 fn recorded_polls_do_not_hurry_a_slower_panel(workspace: Workspace) {
     let mut host = Host::ready();

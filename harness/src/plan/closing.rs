@@ -14,7 +14,8 @@ impl Planner<'_> {
         for &enable in enables {
             self.carefully(alone(enable), |planner| planner.close_controller(enable, declares_violation))?;
         }
-        self.track.wait_for(enables, Controller::free_at)
+        self.track.wait_for(enables, Controller::free_at);
+        Ok(())
     }
 
     /// Where nothing is known, a case that checks something still has to show that a panel is

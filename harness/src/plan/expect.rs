@@ -60,7 +60,7 @@ impl Planner<'_> {
             let limit = self.track.now() + self.track.setup.panel.limits.busy_check_delay;
             // Just after power-on the flag is watched, not waited for.
             if controller.flag_valid_at() <= limit {
-                self.track.wait_for(&[enable], Controller::flag_valid_at)?;
+                self.track.wait_for(&[enable], Controller::flag_valid_at);
             }
         }
         self.aside(alone(enable), |planner| planner.read(false, Wanted::Literal(literal)))
@@ -120,14 +120,14 @@ impl Planner<'_> {
 
     /// Reads the status once the address counter has settled.
     pub(super) fn read_address(&mut self, literal: Bits) -> Planned {
-        self.settle()?;
-        self.track.wait_for(self.style.enables, Controller::address_valid_at)?;
+        self.settle();
+        self.track.wait_for(self.style.enables, Controller::address_valid_at);
         self.read(false, Wanted::Literal(literal))
     }
 
     /// Sets the address afresh after each gap, so as to rely on no wrap.
     pub(super) fn read_cells(&mut self, ram: Ram, cells: &[(u8, Bits)]) -> Planned {
-        self.settle()?;
+        self.settle();
         if self.track.controller(self.style.enables[0]).memory().entry() != Some(EntryMode::INCREMENT) {
             self.send(Instruction::Entry(EntryMode::INCREMENT))?;
         }

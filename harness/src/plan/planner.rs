@@ -50,10 +50,10 @@ pub fn bare(case: &Case, setup: Setup) -> Result<Plan, InputError> {
 
 /// The same for actions that the harness has made up, with the emulator as they leave it.
 pub fn rehearse(actions: &[Action], setup: Setup) -> (Plan, Emulator) {
-    try_rehearse(actions, setup).expect("profiles and rig files bound these times")
+    try_rehearse(actions, setup).expect("the harness makes no transfers that the planner refuses")
 }
 
-/// For actions that may take too long.
+/// For actions from a capture.
 pub fn try_rehearse(actions: &[Action], setup: Setup) -> Planned<(Plan, Emulator)> {
     let mut planner = Planner::new(setup, Origin::Closing);
     actions.iter().try_for_each(|action| planner.act(action))?;
@@ -66,7 +66,8 @@ pub fn try_rehearse(actions: &[Action], setup: Setup) -> Planned<(Plan, Emulator
 pub fn power_cycle(setup: Setup) -> Plan {
     let mut track = Track::new(setup, Origin::Closing);
     for (on, time) in [(false, setup.panel.limits.power_off), (true, setup.panel.limits.power_on)] {
-        track.switch_power(on).and_then(|()| track.wait(time)).expect("profiles and rig files bound these times");
+        track.switch_power(on).expect("it makes no transfers");
+        track.wait(time);
         track.sample_idle_bus();
     }
     track.finish()
@@ -149,7 +150,7 @@ impl<'a> Planner<'a> {
                 return Err(format!("{} has one controller; add `only controllers 2` to this case", setup.panel.part));
             }
             Action::Pace(pace) => self.style.pace = pace,
-            Action::Wait(time) => self.track.wait(time)?,
+            Action::Wait(time) => self.track.wait(time),
             Action::Timing(ref settings) => {
                 settings.iter().for_each(|&(timing, setting)| self.settings[timing] = setting);
                 self.style.speed = Speed::new(setup, &self.settings);
@@ -171,7 +172,7 @@ impl<'a> Planner<'a> {
         let enable = self.style.enables[0];
         let readable = self.track.controller(enable).readable_in() == Some(Width::Eight);
         if readable && std::mem::take(&mut self.cycle_untried) {
-            self.track.wait_for(&[enable], Controller::address_valid_at)?;
+            self.track.wait_for(&[enable], Controller::address_valid_at);
             for _ in 0..2 {
                 self.track.transfer(Purpose::Read { rs: false, enable, wanted: Wanted::ANY }, 0, &self.style.speed)?;
             }
@@ -199,12 +200,13 @@ impl<'a> Planner<'a> {
 
     fn paced(&mut self, purpose: Purpose, byte: u8) -> Planned {
         self.track.transfer(purpose, byte, &self.style.speed)?;
-        self.settle()
+        self.settle();
+        Ok(())
     }
 
     /// Lets the selected controllers finish.
-    pub fn settle(&mut self) -> Planned {
-        self.track.pace(self.style.enables, self.style.pace)
+    pub fn settle(&mut self) {
+        self.track.pace(self.style.enables, self.style.pace);
     }
 
     pub fn send(&mut self, instruction: Instruction) -> Planned {
@@ -224,7 +226,7 @@ impl<'a> Planner<'a> {
     pub fn power(&mut self, power: Power) -> Planned {
         if power == Power::Cycle {
             self.track.switch_power(false)?;
-            self.track.wait(self.track.setup.panel.limits.power_off)?;
+            self.track.wait(self.track.setup.panel.limits.power_off);
         }
         self.track.switch_power(power != Power::Off)
     }
@@ -245,11 +247,11 @@ impl<'a> Planner<'a> {
         let (setup, enables) = (self.track.setup, self.style.enables);
         let [first, second] = setup.panel.limits.wake_up;
         let switch = (setup.width == Width::Four).then_some((0x2, None));
-        self.track.wait_for(enables, Controller::wake_up_at)?;
+        self.track.wait_for(enables, Controller::wake_up_at);
         for (nibble, gap) in [(0x3, Some(first)), (0x3, Some(second)), (0x3, None)].into_iter().chain(switch) {
             self.track.transfer(Purpose::Nibble { enables }, nibble, &self.style.speed)?;
-            self.track.wait(gap.unwrap_or_default())?;
-            self.track.pace(enables, Pace::Fixed)?;
+            self.track.wait(gap.unwrap_or_default());
+            self.track.pace(enables, Pace::Fixed);
         }
         self.send(Instruction::Function { width: setup.width, lines, tall })
     }

@@ -1,6 +1,8 @@
-use super::{Setup, Tolerances, plan};
+use super::{Setup, Tolerances};
 use crate::{
+    mount::Mount,
     record::Outcome,
+    rig::RigSpec,
     testing::{
         FOUR_BY_FORTY, KS0066U, ST7066U, Trace, at_the_limits, case, ideal, panel, planned, seeded, timeline,
         timing_statement, verdict,
@@ -87,8 +89,8 @@ fn what_the_panel_or_rig_cannot_do_is_an_input_error(
     #[case] statements: &str,
     #[case] words: &str,
 ) {
-    let message =
-        plan(&case(statements), ideal(&panel(part), Width::Four), &Default::default()).unwrap_err().to_string();
+    let planned = Mount::new(RigSpec::Model, panel(part)).plan(case(statements).into(), Width::Four);
+    let message = planned.map(|_| ()).unwrap_err().to_string();
     assert!(message.contains(words) && message.contains('^'), "{message}");
 }
 

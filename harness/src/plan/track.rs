@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     interrupt::Interrupt,
-    script::{Pace, Setting, within_duration},
+    script::{Pace, Setting},
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins, Rule, Timing, Timings, Width};
 use lcd_hil_protocol::program::{Data, Direction, MIN_IDLE, Step, Ticks};
@@ -132,16 +132,15 @@ impl<'a> Track<'a> {
         !self.pen.power_off
     }
 
-    pub fn wait(&mut self, time: Nanos) -> Planned {
+    pub fn wait(&mut self, time: Nanos) {
         self.waiting += time;
         self.required += time;
-        within_duration(self.now())
     }
 
     /// Waits until the moment that `when` gives has come for each of these controllers.
-    pub fn wait_for(&mut self, enables: &[Enable], when: fn(&Controller) -> Nanos) -> Planned {
+    pub fn wait_for(&mut self, enables: &[Enable], when: fn(&Controller) -> Nanos) {
         let moment = enables.iter().map(|&enable| when(self.controller(enable))).max().unwrap_or_default();
-        self.wait(moment.since(self.now()))
+        self.wait(moment.since(self.now()));
     }
 
     /// Includes the time that the rig's supply takes to get there.
@@ -151,7 +150,8 @@ impl<'a> Track<'a> {
         }
         self.make_room()?;
         self.park(!on);
-        self.wait(if on { self.setup.tolerances.power_rise } else { self.setup.tolerances.power_fall })
+        self.wait(if on { self.setup.tolerances.power_rise } else { self.setup.tolerances.power_fall });
+        Ok(())
     }
 
     /// Samples the data lines while no controller drives them.
@@ -182,33 +182,32 @@ impl<'a> Track<'a> {
         let shape = self.pen.transfer(transfer, &timings.ticks);
         self.lay(shape, byte, purpose, talker);
         self.cycle = nanos(Ticks(timings.ticks[Timing::Cycle]));
-        self.wait(Nanos::ZERO)
+        Ok(())
     }
 
     /// Lets these controllers finish. Where the busy flag cannot be read, polling falls back to waiting.
-    pub fn pace(&mut self, enables: &[Enable], pace: Pace) -> Planned {
+    pub fn pace(&mut self, enables: &[Enable], pace: Pace) {
         if pace == Pace::None {
-            return Ok(());
+            return;
         }
         for &enable in enables {
             let controller = self.controller(enable);
             let can_poll = controller.readable_in() == Some(self.setup.width);
             if pace == Pace::Poll && can_poll && controller.ready_by() > self.now() {
-                self.poll(enable)?;
+                self.poll(enable);
             }
         }
-        self.wait_for(enables, Controller::free_at)
+        self.wait_for(enables, Controller::free_at);
     }
 
-    fn poll(&mut self, enable: Enable) -> Planned {
-        self.wait_for(&[enable], Controller::flag_valid_at)?;
+    fn poll(&mut self, enable: Enable) {
+        self.wait_for(&[enable], Controller::flag_valid_at);
         if self.talker.is_none_or(|talker| talker == enable) {
             self.waiting = self.waiting.max(FIRST_POLL);
         }
         let shape = self.pen.poll(enable, self.setup.width, self.polling);
         self.lay(shape, 0, Purpose::Poll(enable), Some(enable));
         self.cycle = nanos(Ticks(2 * u32::from(self.polling.half_period)));
-        Ok(())
     }
 
     pub fn finish(mut self) -> Plan {

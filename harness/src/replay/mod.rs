@@ -11,7 +11,7 @@ use crate::{
     plan::{self, Plan, Setup},
     record::{CaseRecord, Outcome},
     rig::power_cycle,
-    script::{Action, Expectations, Pace, Power, Setting},
+    script::{Action, Demand, Expectations, Pace, Power, Setting},
     session::Session,
 };
 use lcd_hil_capture::Info;
@@ -48,10 +48,10 @@ impl Replay {
             }
             _ => {}
         };
+        let refuse = |why: String| InputError::new(format!("{name} cannot be replayed: {why}"));
         capture.play(|moment| {
             watcher.push(moment);
             monitor.push(moment, &mut note_first_byte);
-            let refuse = |why: String| InputError::new(format!("{name} cannot be replayed: {why}"));
             pulses
                 .push(moment)
                 .map_err(|(at, why)| refuse(format!("{at} into it, {why}, which would be bus contention")))?;
@@ -95,8 +95,11 @@ impl Replay {
             happenings = rest;
         }
         actions.extend(redraw(happenings, &info, &panel.limits));
-        let (plan, rehearsed) = plan::try_rehearse(&actions, mount.setup(Width::Eight))
-            .map_err(|_| InputError::new(format!("{name} cannot be replayed: it would take over 10 minutes")))?;
+        let mut demand = Demand::new(&panel.limits, Width::Eight);
+        if actions.iter().any(|action| demand.add(action).is_err()) {
+            return Err(refuse("it would take over 10 minutes".to_owned()));
+        }
+        let (plan, rehearsed) = plan::try_rehearse(&actions, mount.setup(Width::Eight)).map_err(refuse)?;
         // The capture alone may leave nothing known, where the replay, with its own start and end, does.
         let knows_ram = |&enable: &Enable| meant.controller(enable).memory().knows_ram();
         let meant = if panel.enables().iter().any(knows_ram) { meant } else { rehearsed };

@@ -1,15 +1,13 @@
 //! How much a script may ask for. It is counted before anything is planned, so that a refusal is quick.
 
-use super::{Action, Case, Place, words::Parsed};
+use super::{Case, Demand, Place, words::Parsed};
 use crate::input::InputError;
-use lcd_hil_emulator::{Nanos, Panel, Width};
+use lcd_hil_emulator::{Panel, Width};
 
 pub const MAX_LINE_BYTES: usize = 16 * 1024;
 pub const MAX_NESTING: usize = 16;
 /// The most that `repeat` and `read` take, and the most steps that a case may expand to.
 pub const MAX_STEPS: u32 = 1_000_000;
-/// The longest that a case may keep a rig, not counting busy time.
-const MAX_DURATION: Nanos = Nanos::millis(600_000);
 /// All plans are held in memory, at about 80 bytes a step.
 const MAX_RUN_STEPS: u64 = 3_000_000;
 /// What the closing readback counts for.
@@ -23,27 +21,16 @@ pub(super) fn within_steps(steps: u64, place: &Place) -> Parsed<()> {
     Ok(())
 }
 
-/// Fails once a case takes too long.
-pub fn within_duration(time: Nanos) -> Result<(), String> {
-    if time > MAX_DURATION {
-        return Err(format!("here the case passes {MAX_DURATION}; wait less, or split the case"));
-    }
-    Ok(())
-}
-
 /// Fails if a case is too large, or all of them together are.
 pub fn admit<'a>(cases: impl IntoIterator<Item = (&'a Case, Width)>, panel: &Panel) -> Result<(), InputError> {
     let mut steps = 0;
     for (case, width) in cases {
-        let mut waited = Nanos::ZERO;
-        let mut add_waits = |_: &Place, action: &Action| {
-            if let &Action::Wait(time) = action {
-                waited = Nanos(waited.0.saturating_add(time.0));
-            }
-            within_duration(waited)
-        };
-        let passes = if case.each_controller { panel.enables().len() as u64 } else { 1 };
-        steps += passes * (case.unroll(panel, width, &mut add_waits)? + CLOSING_STEPS);
+        let passes = if case.each_controller { panel.enables().len() } else { 1 };
+        let mut demand = Demand::new(&panel.limits, width);
+        for _ in 0..passes {
+            demand.begin_pass();
+            steps += case.unroll(panel, width, &mut |_, action| demand.add(action))? + CLOSING_STEPS;
+        }
         if steps > MAX_RUN_STEPS {
             let message =
                 format!("with this case the run passes {MAX_RUN_STEPS} steps; split it with --shard or --bus");

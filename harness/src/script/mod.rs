@@ -1,6 +1,7 @@
 //! The `.lcd` script language. docs/scripts.md is its manual.
 
 mod condition;
+mod duration;
 mod expectations;
 mod limits;
 mod load;
@@ -12,8 +13,9 @@ mod tests;
 mod unroll;
 mod words;
 
+pub use duration::Demand;
 pub use expectations::{Expectations, Expected, expected_cells};
-pub use limits::{admit, within_duration};
+pub use limits::admit;
 pub use load::load;
 pub use parse::{parse, parse_statements};
 

@@ -1,0 +1,117 @@
+//! How long a case asks to keep a rig, counted without planning it.
+
+use super::{Action, Expectation, Pace, Power, Setting};
+use lcd_hil_emulator::{Instruction, Limits, Nanos, Timing, Timings, Width};
+
+/// Polled busy times do not count; the limit on steps bounds them.
+const MAX_DURATION: Nanos = Nanos::millis(600_000);
+
+/// Adds up waits, fixed pacing, and the longest timing of each pulse.
+pub struct Demand<'a> {
+    limits: &'a Limits,
+    pulses_per_byte: u64,
+    timings: Timings<Nanos>,
+    pace: Pace,
+    total: Nanos,
+}
+
+impl<'a> Demand<'a> {
+    pub fn new(limits: &'a Limits, width: Width) -> Self {
+        let pulses_per_byte = 8 / u64::from(width.bits());
+        Self { limits, pulses_per_byte, timings: limits.bus, pace: Pace::Poll, total: Nanos::ZERO }
+    }
+
+    /// Forgets the settings, as for the second controller of `each controller`.
+    pub fn begin_pass(&mut self) {
+        (self.timings, self.pace) = (self.limits.bus, Pace::Poll);
+    }
+
+    /// Fails once the total is too long.
+    pub fn add(&mut self, action: &Action) -> Result<(), String> {
+        match action {
+            &Action::Pace(pace) => self.pace = pace,
+            Action::Timing(settings) => settings.iter().for_each(|&(timing, setting)| self.set(timing, setting)),
+            _ => self.total += self.time_of(action),
+        }
+        if self.total > MAX_DURATION {
+            return Err(format!("here the case passes {MAX_DURATION}; wait less, or split the case"));
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, timing: Timing, setting: Setting) {
+        let limit = self.limits.bus[timing];
+        self.timings[timing] = match setting {
+            Setting::Exactly(time) => time,
+            Setting::AboveLimit(time) => limit + time,
+            Setting::Default | Setting::BelowLimit(_) | Setting::Longest => limit,
+        };
+    }
+
+    fn time_of(&self, action: &Action) -> Nanos {
+        match *action {
+            Action::Wait(time) => time,
+            Action::Init { .. } | Action::Wake { .. } => self.limits.wake_up.into_iter().sum(),
+            Action::Power(Power::Off | Power::Cycle) => self.limits.power_off + self.limits.power_on,
+            Action::Command(byte) => {
+                let is_slow = matches!(byte.into(), Instruction::Clear | Instruction::Home);
+                self.pulses(self.pulses_per_byte) + self.pacing(is_slow)
+            }
+            Action::Nibble(_) => self.pulses(1) + self.pacing(false),
+            Action::Read(count) => self.data(count.into()),
+            Action::Write(ref bytes)
+            | Action::Expect(Expectation::Ram(_, _, ref bytes) | Expectation::Row(_, ref bytes)) => {
+                self.data(bytes.len() as u64)
+            }
+            Action::Status | Action::Expect(Expectation::Address(_) | Expectation::Busy(..)) => {
+                self.pulses(self.pulses_per_byte)
+            }
+            Action::Power(Power::On) | Action::Select(_) | Action::Pace(_) | Action::Timing(_) => Nanos::ZERO,
+        }
+    }
+
+    fn pulses(&self, count: u64) -> Nanos {
+        let longest = Timing::ALL.map(|timing| self.timings[timing]).into_iter().max().unwrap_or_default();
+        Nanos(longest.0.saturating_mul(count))
+    }
+
+    fn pacing(&self, is_slow: bool) -> Nanos {
+        if self.pace == Pace::Fixed { self.limits.safe_waits()[usize::from(is_slow)] } else { Nanos::ZERO }
+    }
+
+    fn data(&self, bytes: u64) -> Nanos {
+        Nanos((self.pulses(self.pulses_per_byte) + self.pacing(false)).0.saturating_mul(bytes))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{input::Source, mount::DEFAULT_PANEL, script};
+    use lcd_hil_emulator::{Panel, Width};
+    use rstest::rstest;
+
+    /// `most` turns of `body` fit into 600 s, by the KS0066U's figures.
+    #[rstest]
+    #[case::waits("", "wait 1s", Width::Eight, 600)]
+    #[case::pulses("timing pulse=20ms", "status", Width::Eight, 30_000)]
+    #[case::two_pulses_a_byte("timing pulse=20ms", "write 1 2 3", Width::Four, 5_000)]
+    #[case::the_longest_timing("timing pulse=5ms cycle=10ms data-setup=1ms", "read 10", Width::Eight, 6_000)]
+    #[case::an_expectation("timing cycle=20ms", "expect ddram 0 1 2", Width::Eight, 15_000)]
+    #[case::a_timing_set_back("timing pulse=20ms\ntiming default", "status\nwait 999999500ns", Width::Eight, 600)]
+    // 1.53 ms at 270 kHz is 2.174211 ms at 190 kHz, and a cycle is 500 ns.
+    #[case::fixed_pacing("pace fixed", "clear", Width::Eight, 275_898)]
+    // 4.1 ms and 100 µs.
+    #[case::wake_ups("", "wake\nwait 5800us", Width::Eight, 60_000)]
+    // 1 ms off, and 30 ms after power-on.
+    #[case::power_cycles("", "power cycle", Width::Eight, 19_354)]
+    fn a_case_may_ask_for_ten_minutes(#[case] head: &str, #[case] body: &str, #[case] width: Width, #[case] most: u32) {
+        let panel = Panel::built_in(DEFAULT_PANEL, None).unwrap();
+        let admit = |turns: u32| {
+            let text = format!("case \"a\"\n{head}\nrepeat {turns}\n{body}\nend\nend");
+            let case = script::parse(Source::new("a.lcd", &text)).unwrap().remove(0);
+            script::admit([(&case, width)], &panel).map_err(|error| error.to_string())
+        };
+        assert_eq!(admit(most), Ok(()));
+        assert!(admit(most + 1).unwrap_err().contains("passes 600 s"));
+    }
+}
