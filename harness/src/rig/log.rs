@@ -4,6 +4,7 @@ use super::{RigError, error::Doing};
 use defmt_decoder::{DecodeError, Table};
 use object::{Object, ObjectSymbol};
 use probe_rs::{Core, MemoryInterface, rtt::Rtt};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const DOING: &str = "read the firmware's log";
 /// The part of the control block that marks it as valid.
@@ -42,16 +43,17 @@ impl Log {
 
     /// The messages that are complete. Fails until the firmware has set its log up.
     pub fn read(&mut self, core: &mut Core) -> Result<Vec<String>, RigError> {
-        let rtt = match (&mut self.rtt, self.address) {
+        // After an error it attaches afresh: probe-rs refuses for good once the read offset is not where it left it.
+        let mut rtt = match (self.rtt.take(), self.address) {
             (Some(rtt), _) => rtt,
-            (none, Some(address)) => none.insert(Rtt::attach_at(core, address).doing(DOING)?),
+            (None, Some(address)) => Rtt::attach_at(core, address).doing(DOING)?,
             (None, None) => return Ok(Vec::new()),
         };
-        for channel in rtt.up_channels().iter_mut().take(1) {
-            let mut buffer = vec![0; channel.buffer_size().min(LONGEST_MESSAGE)];
-            let length = channel.read(core, &mut buffer).doing(DOING)?;
-            self.undecoded.extend(&buffer[..length]);
-        }
+        let Some(channel) = rtt.up_channels().first_mut() else { return Ok(Vec::new()) };
+        let mut buffer = vec![0; channel.buffer_size().min(LONGEST_MESSAGE)];
+        let length = channel.read(core, &mut buffer).doing(DOING)?;
+        self.undecoded.extend(&buffer[..length]);
+        self.rtt = Some(rtt);
         let end = if self.table.is_some() { 0 } else { b'\n' };
         let complete = self.undecoded.iter().rposition(|&byte| byte == end).map_or(0, |last| last + 1);
         let taken = if self.undecoded.len() > LONGEST_MESSAGE { self.undecoded.len() } else { complete };
@@ -66,13 +68,57 @@ impl Log {
 fn decode(table: &Table, bytes: &[u8]) -> Vec<String> {
     let mut decoder = table.new_stream_decoder();
     decoder.received(bytes);
-    std::iter::from_fn(|| match decoder.decode() {
-        Ok(frame) => {
-            let level = frame.level().map_or("print", |level| level.as_str());
-            Some(format!("{level}: {}", frame.display_message().to_string().replace('\n', " ")))
-        }
-        Err(DecodeError::Malformed) => Some("warn: a damaged log message".to_owned()),
-        Err(DecodeError::UnexpectedEof) => None,
+    let mut next = || {
+        let frame = decoder.decode()?;
+        let level = frame.level().map_or("print", |level| level.as_str());
+        Ok(format!("{level}: {}", frame.display_message().to_string().replace('\n', " ")))
+    };
+    // A full buffer is overwritten, so a frame can hold anything, and defmt-decoder panics on some values.
+    std::iter::from_fn(|| match catch_unwind(AssertUnwindSafe(&mut next)) {
+        Ok(Ok(line)) => Some(line),
+        Ok(Err(DecodeError::UnexpectedEof)) => None,
+        Ok(Err(DecodeError::Malformed)) | Err(_) => Some("warn: a damaged log message".to_owned()),
     })
     .collect()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use crate::{
+        rig::{device::Device, firmware::Image, spec::virtual_connection},
+        testing::{KS0066U, panel},
+    };
+    use lcd_hil_virtual_rig::{SimulatedPanel, VirtualRig};
+
+    /// In SEGGER's control block: after the header, and the first channel's name, buffer, size and write offset.
+    const READ_OFFSET: u64 = 24 + 16;
+
+    #[test]
+    fn the_log_goes_on_after_its_read_offset_has_moved() {
+        let rig = VirtualRig::start(SimulatedPanel::new(&panel(KS0066U), &[])).unwrap();
+        let mut target = Device::open(virtual_connection(&rig), Default::default()).unwrap().target;
+        let address = Log::of(target.image.elf).unwrap().address.unwrap();
+        target.take_log();
+        target.core().unwrap().write_word_32(address + READ_OFFSET, 0).unwrap();
+        assert!(target.take_log()[0].contains(DOING));
+        assert_eq!(target.take_log()[0], "info: listening at 115200 baud");
+    }
+
+    #[test]
+    fn a_value_that_cannot_be_shown_costs_only_its_message() {
+        let (old, new) = ("build {=u64:016x}", "a{=u64:iso8601ms}");
+        let mut elf = Image::built_in().unwrap().elf.to_vec();
+        let at = elf.windows(old.len()).position(|bytes| bytes == old.as_bytes()).unwrap();
+        elf[at..][..new.len()].copy_from_slice(new.as_bytes());
+        let file = object::File::parse(&*elf).unwrap();
+        let index = file.symbols().find(|symbol| symbol.name().unwrap().contains(new)).unwrap().address() as u8;
+        // In rzCOBS, a mask of the zero bytes follows each group of seven.
+        let far_future = [index, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0b000_0010, 0xFF, 0xFF, 0xFF, 0b111_1000, 0];
+        let one_millisecond = [index, 1, 0b111_1010, 0b111_1111, 0];
+        assert_eq!(
+            decode(&Log::of(&elf).unwrap().table.unwrap(), &[&far_future[..], &one_millisecond].concat()),
+            ["warn: a damaged log message", "info: host connected to a1970-01-01T00:00:00.001Z"]
+        );
+    }
 }
