@@ -22,14 +22,13 @@ pub struct Contents {
 pub fn inspect(rig: &mut dyn Rig, setup: Setup, lines: impl Fn(Enable) -> Lines) -> Result<Option<Contents>, RigError> {
     // Four lines are wired on every bench.
     let (setup, limits) = (Setup { width: Width::Four, ..setup }, &setup.panel.limits);
-    let send = |instruction: Instruction| Action::Command(instruction.into());
     let (mut actions, mut places) = (vec![Action::Wait(limits.safe_waits()[1])], Vec::new());
     for &enable in setup.panel.enables() {
         let lines = lines(enable);
         actions.extend([
             Action::Select(alone(enable)),
             Action::Wake { lines, tall: false },
-            send(Instruction::Entry(EntryMode::INCREMENT)),
+            Action::from(Instruction::Entry(EntryMode::INCREMENT)),
         ]);
         actions.extend([Action::Wait(Nanos::micros(100)), Action::Status]);
         places.push((enable, None));
@@ -37,7 +36,7 @@ pub fn inspect(rig: &mut dyn Rig, setup: Setup, lines: impl Fn(Enable) -> Lines)
         for (ram, start, length) in
             [(Ram::Cgram, 0, CGRAM_SIZE as u8), (Ram::Ddram, 0, lines.length())].into_iter().chain(second_line)
         {
-            actions.extend([send(Instruction::SetAddress(ram, start)), Action::Read(length.into())]);
+            actions.extend([Action::from(Instruction::SetAddress(ram, start)), Action::Read(length.into())]);
             places.extend((start..start + length).map(|address| (enable, Some((ram, address)))));
         }
     }

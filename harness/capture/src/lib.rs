@@ -24,6 +24,6 @@ mod wiring;
 
 pub use capture::{Capture, Info, Options, PeriodSource};
 pub use error::CaptureError;
-pub use text::unmarked_utf16;
+pub use text::{decode as decode_text, unmarked_utf16};
 pub use time::Timestamp;
 pub use wiring::{Mapping, Signal};

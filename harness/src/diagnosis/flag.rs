@@ -41,8 +41,7 @@ fn of_one(rig: &mut dyn Rig, setup: Setup, enable: Enable) -> Result<Option<Flag
     let plan = from_reset(setup, &statements);
     let (program, seen) = (&plan.programs[0], rig.run_plan(&plan)?.remove(0));
     let polls = plan::sample_points(program).polls.into_iter().zip(&seen.busy_readings);
-    let times = polls
-        .map(|(first, &busy)| busy.checked_sub(1).map(|last| first + Nanos(program.poll_period.0 * u64::from(last))));
+    let times = polls.map(|(first, &busy)| busy.checked_sub(1).map(|last| first + program.polling_time(last.into())));
     let late = operations.into_iter().zip(times).filter_map(|((name, typical), time)| Some((name, time?, typical)));
     let late: Vec<_> = late.filter(|&(_, time, typical)| time > limits.slowest(typical)).collect();
 

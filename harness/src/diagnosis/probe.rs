@@ -182,5 +182,5 @@ impl<'a> Probe<'a> {
 pub fn from_reset(setup: Setup, statements: &str) -> Plan {
     let text = format!("power cycle\nwait $power-on\nwait $power-on\n{statements}");
     let case = script::parse_statements("examination", Source::new("examination", &text));
-    case.and_then(|case| plan::bare(&case, setup)).expect("profiles bound every time in it")
+    case.and_then(|case| plan::bare(&case, setup)).expect("these statements suit every panel")
 }

@@ -1,8 +1,8 @@
 //! The one place where text files are read and decoded.
 
 use super::InputError;
-use encoding_rs::{Encoding, WINDOWS_1252};
-use lcd_hil_capture::unmarked_utf16;
+use encoding_rs::Encoding;
+use lcd_hil_capture::{decode_text, unmarked_utf16};
 use std::{fs::File, io::Read, path::Path};
 
 const MAX_BYTES: u64 = 1 << 20;
@@ -44,7 +44,7 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
     if bytes.iter().take(4).any(|&byte| byte == 0) {
         return Err("is not text".to_owned());
     }
-    Ok(str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0.into(), Into::into))
+    Ok(decode_text(bytes))
 }
 
 #[cfg(test)]

@@ -28,7 +28,7 @@ pub fn plan_singly(case: &Case, setup: Setup) -> Result<Plan, InputError> {
 
 fn lower(case: &Case, mut planner: Planner) -> Result<Plan, InputError> {
     let setup = planner.track.setup;
-    let passes = if case.each_controller { setup.panel.enables() } else { &[Enable::E1] };
+    let passes = case.passes(setup.panel);
     for &enable in passes {
         planner.begin(enable);
         planner.follow(case)?;

@@ -98,7 +98,12 @@ impl Program {
 
     /// Its duration with this many busy readings in all.
     pub fn duration(&self, busy_readings: u64) -> Nanos {
-        self.shortest + Nanos(self.poll_period.0 * busy_readings)
+        self.shortest + self.polling_time(busy_readings)
+    }
+
+    /// What this many readings of a poll take.
+    pub fn polling_time(&self, readings: u64) -> Nanos {
+        Nanos(self.poll_period.0 * readings)
     }
 
     /// Its duration if every poll goes to its limit.

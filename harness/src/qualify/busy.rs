@@ -22,16 +22,19 @@ pub struct Bracket {
 
 /// An instruction class: its name, the profile's figure for it, and an example.
 pub fn classes(width: Width) -> [(&'static str, &'static str, Action); 10] {
-    let command = |instruction: Instruction| Action::Command(instruction.into());
     [
-        ("clear", "clear", command(Instruction::Clear)),
-        ("home", "home", command(Instruction::Home)),
-        ("entry mode", "instruction", command(Instruction::Entry(EntryMode::INCREMENT))),
-        ("display control", "instruction", command(Instruction::Display { on: true, cursor: false, blink: false })),
-        ("shift", "instruction", command(Instruction::Shift { display: false, right: true })),
-        ("function set", "instruction", command(Instruction::Function { width, lines: Lines::Two, tall: false })),
-        ("CGRAM address", "instruction", command(Instruction::SetAddress(Ram::Cgram, 0))),
-        ("DDRAM address", "instruction", command(Instruction::SetAddress(Ram::Ddram, 0))),
+        ("clear", "clear", Action::from(Instruction::Clear)),
+        ("home", "home", Action::from(Instruction::Home)),
+        ("entry mode", "instruction", Action::from(Instruction::Entry(EntryMode::INCREMENT))),
+        (
+            "display control",
+            "instruction",
+            Action::from(Instruction::Display { on: true, cursor: false, blink: false }),
+        ),
+        ("shift", "instruction", Action::from(Instruction::Shift { display: false, right: true })),
+        ("function set", "instruction", Action::from(Instruction::Function { width, lines: Lines::Two, tall: false })),
+        ("CGRAM address", "instruction", Action::from(Instruction::SetAddress(Ram::Cgram, 0))),
+        ("DDRAM address", "instruction", Action::from(Instruction::SetAddress(Ram::Ddram, 0))),
         ("data read", "data", Action::Read(1)),
         ("data write", "data", Action::Write(vec![b' '])),
     ]
@@ -58,7 +61,7 @@ impl Meter<'_> {
                 let endless = seen.still_busy.then_some((u64::from(program.poll_limit) + 1, false));
                 brackets.extend(plan::sample_points(program).polls.into_iter().zip(readings.chain(endless)).map(
                     |(first, (busy, ended))| {
-                        let reading = |index: u64| first + Nanos(program.poll_period.0 * index);
+                        let reading = |index: u64| first + program.polling_time(index);
                         Bracket { busy: busy.checked_sub(1).map(reading), ready: ended.then(|| reading(busy)) }
                     },
                 ));
@@ -77,11 +80,10 @@ impl Meter<'_> {
         let profile = self.panel.limits.clone();
         self.panel.limits.bus = self.relaxed;
         self.panel.limits.oscillator_min.0 /= 10;
-        let send = |instruction: Instruction| Action::Command(instruction.into());
         let operations = [
-            (send(Instruction::Clear), profile.clear),
-            (send(Instruction::Home), profile.home),
-            (send(Instruction::SetAddress(Ram::Ddram, 0)), profile.instruction),
+            (Action::from(Instruction::Clear), profile.clear),
+            (Action::from(Instruction::Home), profile.home),
+            (Action::from(Instruction::SetAddress(Ram::Ddram, 0)), profile.instruction),
             (Action::Write(vec![b' ']), profile.data),
         ];
         let mut slowest = None;

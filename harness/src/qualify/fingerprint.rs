@@ -133,7 +133,7 @@ impl Questioner<'_, '_> {
         self.ask(
             "a write while busy",
             width,
-            |bus| bus.act(Action::Command(Instruction::Clear.into())).write(b"X").wait_long().status(),
+            |bus| bus.act(Instruction::Clear.into()).write(b"X").wait_long().status(),
             |read| {
                 if read[0] == 0 { "is dropped".to_owned() } else { format!("leaves the counter at {:#04X}", read[0]) }
             },
@@ -142,13 +142,7 @@ impl Questioner<'_, '_> {
         self.ask(
             "half a byte while busy",
             Width::Four,
-            |bus| {
-                bus.act(Action::Command(Instruction::Clear.into()))
-                    .act(Action::Nibble(0x8))
-                    .wait_long()
-                    .ddram(0x08)
-                    .status()
-            },
+            |bus| bus.act(Instruction::Clear.into()).act(Action::Nibble(0x8)).wait_long().ddram(0x08).status(),
             |read| if read[0] == 0x08 { "is ignored" } else { "advances the nibble phase" }.to_owned(),
         )?;
         self.ask(

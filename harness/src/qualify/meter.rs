@@ -121,7 +121,7 @@ impl Sequence {
     pub fn send(&mut self, instruction: Instruction) -> &mut Self {
         let is_long = matches!(instruction, Instruction::Clear | Instruction::Home | Instruction::Undefined);
         let time = if is_long { self.long } else { self.short };
-        self.act(Action::Command(instruction.into())).wait(time)
+        self.act(instruction.into()).wait(time)
     }
 
     pub fn ddram(&mut self, address: u8) -> &mut Self {

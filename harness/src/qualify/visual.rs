@@ -79,24 +79,25 @@ fn steps(panel: &Panel) -> Vec<Step> {
 }
 
 fn actions(panel: &Panel, step: &Step) -> Vec<Action> {
-    let send = |instruction: Instruction| Action::Command(instruction.into());
     let everyone = Action::Select(panel.enables());
     let mut actions = vec![
         Action::Init { lines: Lines::Two, tall: false },
         everyone.clone(),
-        send(Instruction::SetAddress(Ram::Cgram, 0)),
+        Action::from(Instruction::SetAddress(Ram::Cgram, 0)),
         Action::Write(step.cgram.to_vec()),
     ];
     for (row, codes) in (0..).zip(step.codes.chunks(panel.columns.into())) {
         let (enable, start) = panel.row_start(row);
         actions.extend([
             Action::Select(alone(enable)),
-            send(Instruction::SetAddress(Ram::Ddram, start)),
+            Action::from(Instruction::SetAddress(Ram::Ddram, start)),
             Action::Write(codes.to_vec()),
         ]);
     }
     actions.extend(
-        [everyone, send(Instruction::SetAddress(Ram::Ddram, 0))].into_iter().chain(step.then.iter().copied().map(send)),
+        [everyone, Action::from(Instruction::SetAddress(Ram::Ddram, 0))]
+            .into_iter()
+            .chain(step.then.iter().copied().map(Action::from)),
     );
     actions
 }

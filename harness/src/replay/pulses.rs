@@ -76,7 +76,7 @@ impl Pulses {
         if self.open.is_some() && before.rw && !pins.rw {
             return Err((at, "R/W falls during a read, while the controller still drives the data lines"));
         }
-        let setup = self.address.map_or(FOR_EVER, |then| at.since(then));
+        let setup = since(self.address);
         let times = Timings::from_fn(|timing| if timing == Timing::AddressSetup { setup } else { FOR_EVER });
         let pulse = self.open.get_or_insert(Pulse { rise: at, fall: at, pins, times });
         pulse.pins = Pins { e1: pulse.pins.e1 || pins.e1, e2: pulse.pins.e2 || pins.e2, ..pins };

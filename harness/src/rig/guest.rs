@@ -1,6 +1,11 @@
 //! Someone else's firmware on the rig's MCU.
 
-use super::{RigError, error::Doing, log::Log, target::Target};
+use super::{
+    RigError,
+    error::Doing,
+    log::Log,
+    target::{HALT_TIMEOUT, Target},
+};
 use crate::{input::InputError, interrupt::Interrupt};
 use lcd_hil_emulator::Moment;
 use object::{
@@ -23,7 +28,6 @@ const MAX_BYTES: u64 = 64 << 20;
 /// A Pico's.
 const FLASH: Range<u32> = 0x1000_0000..0x1020_0000;
 const POLL_PERIOD: Duration = Duration::from_millis(5);
-const HALT_TIMEOUT: Duration = Duration::from_secs(2);
 const XPSR: RegisterId = RegisterId(16);
 const HARD_FAULT: u32 = 3;
 

@@ -24,7 +24,7 @@ use std::{
 
 const CHIP: &str = "RP2040";
 const RESCUE_PORT: DpAddress = DpAddress::Multidrop(0xF100_2927);
-const HALT_TIMEOUT: Duration = Duration::from_secs(2);
+pub(super) const HALT_TIMEOUT: Duration = Duration::from_secs(2);
 const BOOT_POLL_PERIOD: Duration = Duration::from_millis(5);
 /// The register that says which blocks are out of reset, and the pins' bit in it.
 const RESET_DONE: u64 = 0x4000_C008;

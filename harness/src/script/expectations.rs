@@ -64,7 +64,7 @@ impl Expectations {
 }
 
 fn lines(case: &Case, panel: &Panel, width: Width, line_mode: &mut Option<Lines>) -> Result<Vec<Expected>, InputError> {
-    let first: &[Enable] = if case.each_controller { panel.enables() } else { &[Enable::E1] };
+    let first = case.passes(panel);
     let (mut lines, mut enables) = (Vec::new(), first);
     case.unroll(panel, width, &mut |place, action| {
         match action {

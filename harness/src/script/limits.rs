@@ -25,9 +25,8 @@ pub(super) fn within_steps(steps: u64, place: &Place) -> Parsed<()> {
 pub fn admit<'a>(cases: impl IntoIterator<Item = (&'a Case, Width)>, panel: &Panel) -> Result<(), InputError> {
     let mut steps = 0;
     for (case, width) in cases {
-        let passes = if case.each_controller { panel.enables().len() } else { 1 };
         let mut demand = Demand::new(&panel.limits, width);
-        for _ in 0..passes {
+        for _ in case.passes(panel) {
             demand.begin_pass();
             steps += case.unroll(panel, width, &mut |_, action| demand.add(action))? + CLOSING_STEPS;
         }

@@ -21,7 +21,7 @@ pub use parse::{parse, parse_statements};
 
 use crate::input::Source;
 use condition::Condition;
-use lcd_hil_emulator::{Enable, Lines, Nanos, Panel, Ram, Rule, Timing, Width};
+use lcd_hil_emulator::{Enable, Instruction, Lines, Nanos, Panel, Ram, Rule, Timing, Width};
 use std::{ops::Range, sync::Arc};
 
 /// A place in a script.
@@ -46,13 +46,18 @@ pub struct Case {
     pub tags: Vec<String>,
     only: Vec<Condition>,
     /// Its statements run once for each controller.
-    pub each_controller: bool,
+    each_controller: bool,
     /// The rules that it breaks on purpose, each with the line that says so.
     pub violations: Vec<(Rule, u32)>,
     body: Vec<Statement>,
 }
 
 impl Case {
+    /// The controller of each pass through its statements.
+    pub fn passes(&self, panel: &Panel) -> &'static [Enable] {
+        if self.each_controller { panel.enables() } else { &[Enable::E1] }
+    }
+
     pub fn applies_to(&self, panel: &Panel, width: Width) -> bool {
         self.only.iter().all(|condition| condition.holds(panel, width))
     }
@@ -134,6 +139,12 @@ pub enum Action {
     Wait(Nanos),
     Timing(Vec<(Timing, Setting)>),
     Expect(Expectation),
+}
+
+impl From<Instruction> for Action {
+    fn from(instruction: Instruction) -> Self {
+        Self::Command(instruction.into())
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

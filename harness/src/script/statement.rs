@@ -77,7 +77,7 @@ fn open(block: Block) -> Parsed<Line> {
 }
 
 fn send(instruction: Instruction) -> Parsed<Line> {
-    act(Action::Command(instruction.into()))
+    act(instruction.into())
 }
 
 fn address(words: &mut Words, ram: Ram) -> Parsed<u8> {

@@ -99,8 +99,8 @@ impl Unroller<'_> {
             (_, Some((_, Lines::One))) => &[(0x00, Lines::One.length())],
             _ => &[(0x00, Lines::Two.length()), (0x40, Lines::Two.length())],
         };
-        let command = |instruction: Instruction| Action::Command(instruction.into());
-        let mut actions = if expect { Vec::new() } else { vec![command(Instruction::Entry(EntryMode::INCREMENT))] };
+        let mut actions =
+            if expect { Vec::new() } else { vec![Action::from(Instruction::Entry(EntryMode::INCREMENT))] };
         let mut cells = 0..;
         for &(start, length) in runs {
             let mut bytes = Vec::new();
@@ -113,7 +113,7 @@ impl Unroller<'_> {
             if expect {
                 actions.push(Action::Expect(Expectation::Ram(ram, start, bytes)));
             } else {
-                actions.extend([command(Instruction::SetAddress(ram, start)), Action::Write(bytes)]);
+                actions.extend([Action::from(Instruction::SetAddress(ram, start)), Action::Write(bytes)]);
             }
         }
         actions.iter().try_for_each(|action| self.emit(&statement.place, action))

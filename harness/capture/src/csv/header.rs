@@ -42,7 +42,8 @@ struct Comments {
 impl Comments {
     /// A spreadsheet may have quoted the line, or padded it with empty cells.
     fn note(&mut self, line: &str) {
-        let (line, lower) = (line.replace('"', ""), line.replace('"', "").to_ascii_lowercase());
+        let line = line.replace('"', "");
+        let lower = line.to_ascii_lowercase();
         let after =
             |key: &str| lower.find(key).map(|start| line[start + key.len()..].trim_matches([' ', ',', ';', '\t']));
         if let Some(rate) = after("samplerate:").or(after("sample rate:")) {

@@ -40,7 +40,11 @@ impl SysTick {
     pub fn read(&mut self, now: Picos, periods: (Option<Picos>, Picos), offset: u32) -> Access<u32> {
         self.catch_up(now, periods);
         match offset {
-            0x0 => Ok(std::mem::replace(&mut self.control, 0)).inspect(|&control| self.control = control & !COUNTED),
+            0x0 => {
+                let control = self.control;
+                self.control &= !COUNTED;
+                Ok(control)
+            }
             0x4 => Ok(self.reload),
             0x8 => Ok(self.current),
             _ => Err(Unsupported),
