@@ -15,7 +15,7 @@ use crate::{
     session::Session,
 };
 use lcd_hil_capture::Info;
-use lcd_hil_emulator::{Emulator, Enable, Event, Limits, Line, Lines, Monitor, Nanos, Operation, Timing, Width};
+use lcd_hil_emulator::{Emulator, Enable, Limits, Line, Lines, Nanos, Timing, Width};
 use pulses::{Happening, Pulse, Pulses};
 
 const MOST_PULSES: usize = 200_000;
@@ -40,18 +40,10 @@ impl Replay {
         let (name, capture, panel) = (reading.name(), reading.open()?, &mount.panel);
         let (info, criteria) = (capture.info().clone(), Criteria::for_readback(strict, expectations.as_ref()));
         let mut watcher = Watcher::new(panel, info.recording(), &criteria).starting_at(info.start);
-        let (mut pulses, mut monitor, mut first_byte) =
-            (Pulses::default(), Monitor::new(panel, info.recording()), None);
-        let mut note_first_byte = |event| match event {
-            Event::Transfer(transfer) if !matches!(transfer.operation, Operation::Nibble(_) | Operation::Stray) => {
-                first_byte = first_byte.or(Some(transfer.at))
-            }
-            _ => {}
-        };
+        let mut pulses = Pulses::default();
         let refuse = |why: String| InputError::new(format!("{name} cannot be replayed: {why}"));
         capture.play(|moment| {
             watcher.push(moment);
-            monitor.push(moment, &mut note_first_byte);
             pulses
                 .push(moment)
                 .map_err(|(at, why)| refuse(format!("{at} into it, {why}, which would be bus contention")))?;
@@ -66,15 +58,13 @@ impl Replay {
                 _ => Ok(()),
             }
         })?;
-        monitor.finish(&mut note_first_byte);
 
         let watched = watcher.finish();
         let (meant, mut happenings, mut actions) = (watched.summary.meant.clone(), &pulses.happenings[..], Vec::new());
         if watched.summary.joined_mid_stream {
             // The panel is put as the driver is assumed to have left it, and the capture joins at a whole byte.
             let is_wide = info.has(Line::Data(0)) && meant.controller(Enable::E1).readable_in() != Some(Width::Four);
-            let ends_byte =
-                |happening: &Happening| matches!(happening, Happening::Pulse(pulse) if Some(pulse.fall) == first_byte);
+            let ends_byte = |happening: &Happening| matches!(happening, Happening::Pulse(pulse) if Some(pulse.fall) == watched.first_byte);
             happenings =
                 &happenings[happenings.iter().position(ends_byte).unwrap_or(0).saturating_sub(usize::from(!is_wide))..];
             actions.extend([Action::Init { lines: Lines::Two, tall: false }, Action::Select(panel.enables())]);

@@ -24,6 +24,7 @@ pub struct Account<'a> {
     pub reads: usize,
     pub strays: usize,
     pub compared: usize,
+    pub first_byte: Option<Nanos>,
     /// The first failure's time, and what led to it.
     pub failure: Option<(Nanos, Excerpt, Vec<String>)>,
     moments: VecDeque<Moment>,
@@ -39,21 +40,21 @@ fn remember<T>(items: &mut VecDeque<T>, most: usize, item: T) {
 
 impl<'a> Account<'a> {
     pub fn new(panel: &'a Panel, recording: Recording, criteria: &'a Criteria) -> Self {
-        let (start, log, findings, transfers, reads, strays, compared, failure, moments, recent) = Default::default();
         Self {
             panel,
             recording,
             criteria,
-            start,
-            log,
-            findings,
-            transfers,
-            reads,
-            strays,
-            compared,
-            failure,
-            moments,
-            recent,
+            start: Timestamp::default(),
+            log: None,
+            findings: Vec::new(),
+            transfers: 0,
+            reads: 0,
+            strays: 0,
+            compared: 0,
+            first_byte: None,
+            failure: None,
+            moments: VecDeque::new(),
+            recent: VecDeque::new(),
         }
     }
 
@@ -94,6 +95,9 @@ impl<'a> Account<'a> {
             Operation::Stray => self.strays += 1,
             Operation::Read(_) | Operation::Status(_) => self.reads += 1,
             _ => self.transfers += 1,
+        }
+        if !matches!(transfer.operation, Operation::Nibble(_) | Operation::Stray) {
+            self.first_byte.get_or_insert(transfer.at);
         }
         remember(&mut self.recent, TRANSFERS_KEPT, transfer);
         self.log.iter().for_each(|log| log(&self.describe(&transfer)));

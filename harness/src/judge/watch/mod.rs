@@ -14,7 +14,7 @@ use crate::{
 };
 use account::Account;
 use lcd_hil_capture::Timestamp;
-use lcd_hil_emulator::{Moment, Monitor, Panel, Recording, Summary};
+use lcd_hil_emulator::{Moment, Monitor, Nanos, Panel, Recording, Summary};
 
 /// What it takes to pass, besides breaking no rule.
 #[derive(Debug, Clone, Default)]
@@ -48,6 +48,8 @@ pub struct Watched {
     pub notes: Vec<String>,
     pub diagram: Option<Diagram>,
     pub summary: Summary,
+    /// When the first whole byte ended.
+    pub first_byte: Option<Nanos>,
 }
 
 impl<'a> Watcher<'a> {

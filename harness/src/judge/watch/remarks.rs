@@ -13,8 +13,8 @@ const BUS_RULES: [(Rule, Timing); 6] = [
     (Rule::DataHold, Timing::DataHold),
 ];
 
-/// The rules that are shown neither to hold nor to be broken, grouped by the reason.
-pub fn unresolved(account: &Account, summary: &Summary) -> Vec<String> {
+/// The rules that are shown neither to hold nor to be broken, as a list of names for each reason.
+pub fn unresolved(account: &Account, summary: &Summary) -> Vec<(String, String)> {
     let period = account.recording.sample_period;
     let mut reasons: Vec<(Vec<Rule>, String)> = Vec::new();
     for call in &summary.close_calls {
@@ -47,7 +47,7 @@ pub fn unresolved(account: &Account, summary: &Summary) -> Vec<String> {
     let line = |(rules, why): (Vec<Rule>, String)| {
         let names: Vec<&str> = rules.iter().map(|rule| rule.name()).filter(|name| !said.contains(name)).collect();
         said.extend(&names);
-        (!names.is_empty()).then(|| format!("unresolved[{}] {why}", names.join(", ")))
+        (!names.is_empty()).then(|| (names.join(", "), why))
     };
     reasons.into_iter().filter_map(line).collect()
 }

@@ -15,7 +15,7 @@ use lcd_hil_emulator::{Nanos, Severity, Summary};
 
 pub fn conclude(mut account: Account, summary: Summary) -> Watched {
     let (panel, criteria) = (account.panel, account.criteria);
-    let mut notes = if account.transfers > 0 { remarks::unresolved(&account, &summary) } else { Vec::new() };
+    let mut unresolved = if account.transfers > 0 { remarks::unresolved(&account, &summary) } else { Vec::new() };
     let mut findings = std::mem::take(&mut account.findings);
     findings.sort_by_key(|finding| finding.at_ns);
 
@@ -24,9 +24,11 @@ pub fn conclude(mut account: Account, summary: Summary) -> Watched {
         findings.push(Finding::new(NO_TRANSFERS, Severity::Error, message.to_owned()));
     }
     if criteria.resolved {
-        let message = |note: String| note.replacen("unresolved[", "", 1).replacen("] ", ": ", 1);
-        findings.extend(notes.drain(..).map(|note| Finding::new(UNRESOLVED, Severity::Error, message(note))));
+        let finding = |(rules, why)| Finding::new(UNRESOLVED, Severity::Error, format!("{rules}: {why}"));
+        findings.extend(unresolved.drain(..).map(finding));
     }
+    let mut notes: Vec<String> = unresolved.iter().map(|(rules, why)| format!("unresolved[{rules}] {why}")).collect();
+
     let mut compared_bytes = account.compared;
     if let Some(expectations) = &criteria.expectations {
         let memory = |enable| summary.promised.controller(enable).memory();
@@ -55,7 +57,7 @@ pub fn conclude(mut account: Account, summary: Summary) -> Watched {
     let outcome = if has_failed { Outcome::Failed } else { Outcome::Passed };
     let verdict = Verdict { compared_bytes, last_transfers, ..Verdict::new(outcome, findings) }
         .showing(Glass::expected(panel, &summary.promised), Glass::expected(panel, &summary.meant));
-    Watched { verdict, notes, diagram, summary }
+    Watched { verdict, notes, diagram, summary, first_byte: account.first_byte }
 }
 
 fn missing_violations(expectations: &Expectations, findings: &[Finding]) -> Vec<Finding> {
