@@ -28,6 +28,11 @@ fn a_pulse_near_its_limit(
     workspace.check(&host, &(options + " --resolved")).expect((words != "pass").into(), &[]);
 }
 
+#[rstest]
+fn a_rule_that_has_to_be_resolved_is_named_with_the_reason(workspace: Workspace) {
+    workspace.check(&Host::ready(), "--resolved").expect(1, &["error[unresolved] power-on-wait: power-on is not in"]);
+}
+
 /// Clear takes 1.53 ms, and the next fall of E comes 4 µs after the wait.
 #[rstest]
 #[case(1_525, &["write-while-busy"], "needs 1.53 ms")]

@@ -86,8 +86,11 @@ impl<'a> Demand<'a> {
 
 #[cfg(test)]
 mod tests {
-    use crate::{input::Source, mount::DEFAULT_PANEL, script};
-    use lcd_hil_emulator::{Panel, Width};
+    use crate::{
+        script::admit,
+        testing::{FOUR_BY_FORTY, KS0066U, case, panel},
+    };
+    use lcd_hil_emulator::Width;
     use rstest::rstest;
 
     /// `most` turns of `body` fit into 600 s, by the KS0066U's figures.
@@ -96,6 +99,8 @@ mod tests {
     #[case::pulses("timing pulse=20ms", "status", Width::Eight, 30_000)]
     #[case::two_pulses_a_byte("timing pulse=20ms", "write 1 2 3", Width::Four, 5_000)]
     #[case::the_longest_timing("timing pulse=5ms cycle=10ms data-setup=1ms", "read 10", Width::Eight, 6_000)]
+    // The limit is 230 ns.
+    #[case::above_the_limit("timing pulse=min+9999770ns", "status", Width::Eight, 60_000)]
     #[case::an_expectation("timing cycle=20ms", "expect ddram 0 1 2", Width::Eight, 15_000)]
     #[case::a_timing_set_back("timing pulse=20ms\ntiming default", "status\nwait 999999500ns", Width::Eight, 600)]
     // 1.53 ms at 270 kHz is 2.174211 ms at 190 kHz, and a cycle is 500 ns.
@@ -105,12 +110,20 @@ mod tests {
     // 1 ms off, and 30 ms after power-on.
     #[case::power_cycles("", "power cycle", Width::Eight, 19_354)]
     fn a_case_may_ask_for_ten_minutes(#[case] head: &str, #[case] body: &str, #[case] width: Width, #[case] most: u32) {
-        let panel = Panel::built_in(DEFAULT_PANEL, None).unwrap();
-        let admit = |turns: u32| {
-            let text = format!("case \"a\"\n{head}\nrepeat {turns}\n{body}\nend\nend");
-            let case = script::parse(Source::new("a.lcd", &text)).unwrap().remove(0);
-            script::admit([(&case, width)], &panel).map_err(|error| error.to_string())
-        };
+        assert_fits(KS0066U, width, most, |turns| format!("{head}\nrepeat {turns}\n{body}\nend"));
+    }
+
+    /// The slow pulse that ends the first pass is not the second's.
+    #[test]
+    fn the_passes_of_each_controller_add_up_and_start_afresh() {
+        assert_fits(FOUR_BY_FORTY, Width::Eight, 303, |turns| {
+            format!("each controller\nrepeat {turns}\nwait 990ms\nstatus\nend\ntiming pulse=20ms")
+        });
+    }
+
+    fn assert_fits(part: &str, width: Width, most: u32, statements: impl Fn(u32) -> String) {
+        let admit =
+            |turns| admit([(&case(&statements(turns)), width)], &panel(part)).map_err(|error| error.to_string());
         assert_eq!(admit(most), Ok(()));
         assert!(admit(most + 1).unwrap_err().contains("passes 600 s"));
     }
