@@ -5,7 +5,7 @@ use crate::{
     format::{self, Format, Levels},
     wiring,
 };
-use lcd_hil_emulator::{Bits, Enable, Line, Moment, Nanos, Pins, Recording};
+use lcd_hil_emulator::{Bits, BusState, Enable, Line, Nanos, Pins, Recording};
 use std::{
     ops::ControlFlow,
     path::{Path, PathBuf},
@@ -114,13 +114,13 @@ impl Capture {
     /// capture's length.
     ///
     /// While R/W is high the host is taken to have let go of the data lines. From the rise to
-    /// the fall of a read pulse, their levels are in [`Moment::read`].
-    pub fn play<E: From<CaptureError>>(self, mut take: impl FnMut(Moment) -> Result<(), E>) -> Result<Nanos, E> {
+    /// the fall of a read pulse, their levels are in [`BusState::read`].
+    pub fn play<E: From<CaptureError>>(self, mut take: impl FnMut(BusState) -> Result<(), E>) -> Result<Nanos, E> {
         let Self { path, format, wanted, mut power_on, info } = self;
         let has_supply = wanted.iter().any(|&(_, wanted)| wanted == bit(Signal::Power));
-        let (mut last, mut end, mut outcome) = (None::<Moment>, Nanos::ZERO, Ok(()));
+        let (mut last, mut end, mut outcome) = (None::<BusState>, Nanos::ZERO, Ok(()));
         let mut change = |at: Nanos, levels: Levels| {
-            let mut emit = |moment: Moment, last: &mut Option<Moment>| {
+            let mut emit = |moment: BusState, last: &mut Option<BusState>| {
                 let is_new = last.is_none_or(|last| (last.pins, last.read) != (moment.pins, moment.read));
                 if is_new { take(*last.insert(moment)) } else { Ok(()) }
             };
@@ -129,7 +129,7 @@ impl Capture {
                 emit(moment(Nanos::ZERO, levels, power_on.is_none() && (is_high || !has_supply)), &mut last)?;
             }
             if let (Some(on), Some(before)) = (power_on.take_if(|&mut on| on <= at), last) {
-                emit(Moment { at: on, pins: Pins { power: true, ..before.pins }, ..before }, &mut last)?;
+                emit(BusState { at: on, pins: Pins { power: true, ..before.pins }, ..before }, &mut last)?;
             }
             emit(moment(at, levels, power_on.is_none() && (is_high || !has_supply)), &mut last)
         };
@@ -157,12 +157,12 @@ const fn bit(signal: Signal) -> u16 {
 
 /// An undefined control line counts as low. With RS undefined, what is written cannot be told.
 #[inline]
-fn moment(at: Nanos, levels: Levels, power: bool) -> Moment {
+fn moment(at: Nanos, levels: Levels, power: bool) -> BusState {
     let is_high = |line| levels.high & bit(Signal::Line(line)) != 0;
     let (rw, e1, e2) = (is_high(Line::Rw), is_high(Line::Enable(Enable::E1)), is_high(Line::Enable(Enable::E2)));
     let bus = Bits::new(levels.high as u8, levels.known as u8);
     let is_written = !rw && levels.known & bit(Signal::Line(Line::Rs)) != 0;
-    Moment {
+    BusState {
         at,
         pins: Pins { power, rs: is_high(Line::Rs), rw, e1, e2, data: if is_written { bus } else { Bits::UNKNOWN } },
         read: if rw && (e1 || e2) { bus } else { Bits::UNKNOWN },

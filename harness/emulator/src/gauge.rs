@@ -4,7 +4,7 @@ use crate::{Nanos, Rule, rule::Breach};
 
 /// A time so near its limit that the sample period leaves open which side it is on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct CloseCall {
+pub struct UnresolvedTiming {
     /// The rule that may have been broken.
     pub rule: Rule,
     /// When it first happened.
@@ -22,20 +22,20 @@ pub(crate) struct Gauge {
     /// Zero for exact times.
     resolution: Nanos,
     /// One for each rule at most.
-    close_calls: Vec<CloseCall>,
+    unresolved_timings: Vec<UnresolvedTiming>,
 }
 
 impl Gauge {
     pub fn new(resolution: Nanos) -> Self {
-        Self { resolution, close_calls: Vec::new() }
+        Self { resolution, unresolved_timings: Vec::new() }
     }
 
     pub fn resolution(&self) -> Nanos {
         self.resolution
     }
 
-    pub fn close_calls(&self) -> &[CloseCall] {
-        &self.close_calls
+    pub fn unresolved_timings(&self) -> &[UnresolvedTiming] {
+        &self.unresolved_timings
     }
 
     /// Whether `measured` is provably below `required`. Each edge came up to one period before
@@ -48,9 +48,9 @@ impl Gauge {
         if measured + self.resolution <= required {
             return true;
         }
-        match self.close_calls.iter_mut().find(|call| call.rule == rule) {
+        match self.unresolved_timings.iter_mut().find(|call| call.rule == rule) {
             Some(call) => call.count += 1,
-            None => self.close_calls.push(CloseCall { rule, at, measured, required, count: 1 }),
+            None => self.unresolved_timings.push(UnresolvedTiming { rule, at, measured, required, count: 1 }),
         }
         false
     }

@@ -56,7 +56,7 @@ pub use units::{Hertz, Nanos, UnitError};
 pub use {
     address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE},
     emulator::Cell,
-    gauge::CloseCall,
+    gauge::UnresolvedTiming,
     instruction::{BUSY_FLAG, Instruction},
     monitor::{Event, Monitor, Recording, Summary},
     pins::Line,
@@ -64,5 +64,5 @@ pub use {
     suggest::did_you_mean,
     toml_file::from_toml,
     transfer::{Operation, Transfer},
-    waveform::{Moment, VCD_VERSION, VcdWriter},
+    waveform::{BusState, VCD_VERSION, VcdWriter},
 };

@@ -9,7 +9,7 @@ pub const VCD_VERSION: &str = "lcd-hil";
 
 /// The state of the bus from one time on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Moment {
+pub struct BusState {
     /// When it begins.
     pub at: Nanos,
     /// What the host applies.
@@ -18,7 +18,7 @@ pub struct Moment {
     pub read: Bits,
 }
 
-impl Moment {
+impl BusState {
     /// The level of a line, whichever end drives it. `None` if it is undriven or was not sampled.
     pub fn level(&self, line: Line) -> Option<bool> {
         match line {
@@ -59,7 +59,7 @@ impl<W: Write> VcdWriter<W> {
     }
 
     /// Times must not run backwards.
-    pub fn write(&mut self, moment: Moment) -> io::Result<()> {
+    pub fn write(&mut self, moment: BusState) -> io::Result<()> {
         for (line, id, last) in &mut self.wires {
             let value = line.map_or(Some(moment.pins.power), |line| moment.level(line)).map_or(Value::Z, Value::from);
             if std::mem::replace(last, value) != value {

@@ -6,7 +6,7 @@ use crate::{
     record::{Diagram, Excerpt},
     rig::Observations,
 };
-use lcd_hil_emulator::{BUSY_FLAG, Bits, Moment, Nanos, Panel, Pins, Width};
+use lcd_hil_emulator::{BUSY_FLAG, Bits, BusState, Nanos, Panel, Pins, Width};
 
 pub struct Trace<'a> {
     pub plan: &'a Plan,
@@ -24,9 +24,9 @@ impl Trace<'_> {
     }
 
     /// Hands over each change of the pins and each sample, with times from the start of the case.
-    pub fn play(&self, take: &mut dyn FnMut(Moment)) {
+    pub fn play(&self, take: &mut dyn FnMut(BusState)) {
         let mut player = Player::default();
-        let now = Moment { at: Nanos::ZERO, pins: Pins::IDLE, read: Bits::UNKNOWN };
+        let now = BusState { at: Nanos::ZERO, pins: Pins::IDLE, read: Bits::UNKNOWN };
         take(now);
         let mut scope = Scope { feed: Feed::default(), lines: 0, now, take };
         for (program, seen) in self.plan.programs.iter().zip(self.seen) {
@@ -42,14 +42,14 @@ struct Scope<'a> {
     feed: Feed,
     /// The data lines in use.
     lines: u8,
-    now: Moment,
-    take: &'a mut dyn FnMut(Moment),
+    now: BusState,
+    take: &'a mut dyn FnMut(BusState),
 }
 
 impl Scope<'_> {
     fn show(&mut self, at: Nanos, pins: Pins, read: Bits) {
         if (pins, read) != (self.now.pins, self.now.read) {
-            self.now = Moment { at, pins, read };
+            self.now = BusState { at, pins, read };
             (self.take)(self.now);
         }
     }

@@ -1,6 +1,6 @@
 //! The few edges around a fault, for a timing diagram.
 
-use lcd_hil_emulator::{Line, Moment, Nanos, Panel};
+use lcd_hil_emulator::{BusState, Line, Nanos, Panel};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
@@ -19,7 +19,7 @@ pub struct Diagram {
 /// Keeps what a diagram needs of a stream of changes.
 #[derive(Debug, Clone, Default)]
 pub struct Excerpt {
-    moments: VecDeque<Moment>,
+    moments: VecDeque<BusState>,
     fault: Option<Nanos>,
 }
 
@@ -29,7 +29,7 @@ impl Excerpt {
         self.fault.get_or_insert(fault);
     }
 
-    pub fn push(&mut self, moment: Moment) {
+    pub fn push(&mut self, moment: BusState) {
         let is_after = self.fault.is_some_and(|fault| moment.at > fault);
         if !is_after && self.moments.len() == BEFORE {
             self.moments.pop_front();
@@ -41,7 +41,7 @@ impl Excerpt {
 
     pub fn finish(self, panel: &Panel) -> Option<Diagram> {
         let lines: Vec<Line> = panel.pins.keys().copied().collect();
-        let levels = |moment: &Moment| {
+        let levels = |moment: &BusState| {
             lines.iter().map(|&line| moment.level(line).map_or('z', |high| if high { '1' } else { '0' })).collect()
         };
         let changes = self.moments.iter().map(|moment| (moment.at, levels(moment))).collect();

@@ -1,6 +1,6 @@
 //! Reduces a recorded bus to its pulses, each with the timings that it had.
 
-use lcd_hil_emulator::{Enable, Moment, Nanos, Pins, Timing, Timings};
+use lcd_hil_emulator::{BusState, Enable, Nanos, Pins, Timing, Timings};
 
 const FOR_EVER: Nanos = Nanos(u64::MAX);
 
@@ -44,7 +44,7 @@ pub struct Pulses {
 }
 
 impl Pulses {
-    pub fn push(&mut self, Moment { at, pins, .. }: Moment) -> Result<(), Hazard> {
+    pub fn push(&mut self, BusState { at, pins, .. }: BusState) -> Result<(), Hazard> {
         let is_first = self.pins.is_none();
         let before = self.pins.replace(pins).unwrap_or(Pins { e1: false, e2: false, ..pins });
         if pins.power != before.power || (is_first && !pins.power) {

@@ -7,7 +7,7 @@ use super::{
     target::{HALT_TIMEOUT, Target},
 };
 use crate::{input::InputError, interrupt::Interrupt};
-use lcd_hil_emulator::Moment;
+use lcd_hil_emulator::BusState;
 use object::{
     Endianness,
     elf::{EM_ARM, PT_LOAD},
@@ -47,7 +47,7 @@ pub enum Ending {
 pub enum Sighting {
     Start,
     Log(String),
-    Bus(Moment),
+    Bus(BusState),
 }
 
 /// What a rig can tell of a running firmware besides what its probe does.
@@ -56,7 +56,7 @@ pub trait Witness {
     fn elapsed(&self) -> Duration;
 
     /// What the bus has done since the last call, on a rig that records it.
-    fn take_bus(&self) -> Vec<Moment> {
+    fn take_bus(&self) -> Vec<BusState> {
         Vec::new()
     }
 }
@@ -73,7 +73,7 @@ impl Witness for lcd_hil_virtual_rig::Recorder {
         self.time().map_or(Duration::MAX, Into::into)
     }
 
-    fn take_bus(&self) -> Vec<Moment> {
+    fn take_bus(&self) -> Vec<BusState> {
         self.take()
     }
 }

@@ -1,7 +1,7 @@
 //! The reference rig's wiring, between the chip's pads and the panel.
 
 use crate::SimulatedPanel;
-use lcd_hil_emulator::{Bits, Moment, Nanos, Pins};
+use lcd_hil_emulator::{Bits, BusState, Nanos, Pins};
 use lcd_hil_protocol::pins::{FIRST_BUS_GPIO, Levels};
 
 /// What the panel gets from these levels, of which the MCU drives the data lines in `driven`.
@@ -21,7 +21,7 @@ pub struct Board {
     pub panel: SimulatedPanel,
     pub pins: Pins,
     /// Each change of `pins`, and each new value read, while someone wants them.
-    pub trace: Option<Vec<Moment>>,
+    pub trace: Option<Vec<BusState>>,
     /// Someone else's firmware is running. Contention is then its mistake, for the judge to find.
     pub has_guest: bool,
     /// What the core has read in this pulse.
@@ -81,7 +81,7 @@ impl Board {
 
     pub fn record(&mut self, at: Nanos) {
         if let Some(trace) = &mut self.trace {
-            trace.push(Moment { at, pins: self.pins, read: self.read });
+            trace.push(BusState { at, pins: self.pins, read: self.read });
         }
     }
 

@@ -8,7 +8,7 @@ use crate::{
     mishap::Usb,
     probe::VirtualProbe,
 };
-use lcd_hil_emulator::{Moment, Nanos, Pins};
+use lcd_hil_emulator::{BusState, Nanos, Pins};
 use parking_lot::{FairMutex, Mutex};
 use probe_rs::probe::Probe;
 use std::{
@@ -118,9 +118,9 @@ impl Recorder {
     }
 
     /// What has happened since the last call, with times from the start.
-    pub fn take(&self) -> Vec<Moment> {
+    pub fn take(&self) -> Vec<BusState> {
         let moments = self.chip.lock().board().trace.replace(Vec::new()).unwrap_or_default();
-        moments.into_iter().map(|moment| Moment { at: moment.at.since(self.start), ..moment }).collect()
+        moments.into_iter().map(|moment| BusState { at: moment.at.since(self.start), ..moment }).collect()
     }
 }
 

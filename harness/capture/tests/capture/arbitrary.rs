@@ -1,7 +1,7 @@
 //! No bytes make a reader or the monitor panic or hang, or time run backwards.
 
 use crate::samples::*;
-use lcd_hil_emulator::{Bits, Event, Moment, Monitor, Nanos, Panel, Pins, Recording};
+use lcd_hil_emulator::{Bits, BusState, Event, Monitor, Nanos, Panel, Pins, Recording};
 use proptest::{collection::vec, prelude::*, sample::Index, test_runner::RngSeed};
 
 const WORDS: [&[u8]; 14] =
@@ -49,12 +49,12 @@ proptest! {
             at += Nanos((1 << gap) - 1);
             let (data, bit) = (Bits::known(byte), |index: u8| lines >> index & 1 == 1);
             let pins = Pins { power: lines < 250, rs: lines > 200, rw: lines % 7 == 0, e1: bit(0), e2: bit(1), data };
-            Moment { at, pins, read: data }
+            BusState { at, pins, read: data }
         };
-        let moments: Vec<Moment> = steps.iter().map(moment).collect();
+        let moments: Vec<BusState> = steps.iter().map(moment).collect();
         let recording = Recording { sample_period: Nanos(period * 100), powered_for: None };
         let (mut monitor, mut judged) = (Monitor::new(&PANELS[steps.len() % PANELS.len()], recording), Vec::new());
-        let mut take = |event| judged.extend(if let Event::Moment(moment) = event { Some(moment) } else { None });
+        let mut take = |event| judged.extend(if let Event::BusState(moment) = event { Some(moment) } else { None });
         moments.iter().for_each(|&moment| monitor.push(moment, &mut take));
         monitor.finish(&mut take);
         prop_assert_eq!(judged, moments);

@@ -1,7 +1,7 @@
 //! One short bus in each format: RS and 0x4 go up at 2 µs, and E is high from 4 µs to 6 µs.
 
 use lcd_hil_capture::{Capture, CaptureError, Info, Options};
-use lcd_hil_emulator::{Bits, Moment, Nanos, Pins};
+use lcd_hil_emulator::{Bits, BusState, Nanos, Pins};
 use std::io::{Cursor, Write};
 use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
 
@@ -15,10 +15,10 @@ pub const METADATA: &str = "[global]\nsigrok version=0.5.2\n\n[device 1]\ncaptur
     probe1=RS\nprobe2=E\nprobe3=D4\nprobe4=D5\nprobe5=D6\nprobe6=D7\nunitsize=1\n";
 pub const LOGIC: [u8; 4] = [0x00, 0x11, 0x13, 0x11];
 
-pub fn expected() -> Vec<Moment> {
+pub fn expected() -> Vec<BusState> {
     let moment = |(micros, rs, e1, byte)| {
         let pins = Pins { rs, e1, data: Bits::new(byte, 0xF0), ..Pins::IDLE };
-        Moment { at: Nanos::micros(micros), pins, read: Bits::UNKNOWN }
+        BusState { at: Nanos::micros(micros), pins, read: Bits::UNKNOWN }
     };
     [(0, false, false, 0), (2, true, false, 0x40), (4, true, true, 0x40), (6, true, false, 0x40)].map(moment).to_vec()
 }
@@ -38,7 +38,7 @@ pub fn session(metadata: &str, logic: &[u8]) -> Vec<u8> {
     zip(&[("version", b"2"), ("metadata", metadata.as_bytes()), ("logic-1-1", logic)])
 }
 
-pub fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<(Info, Vec<Moment>), CaptureError> {
+pub fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<(Info, Vec<BusState>), CaptureError> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), bytes).unwrap();
     let capture = Capture::open(&folder.path().join(name), options)?;
@@ -50,6 +50,6 @@ pub fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result
     Ok((info, moments))
 }
 
-pub fn read(bytes: impl AsRef<[u8]>) -> Result<(Info, Vec<Moment>), CaptureError> {
+pub fn read(bytes: impl AsRef<[u8]>) -> Result<(Info, Vec<BusState>), CaptureError> {
     read_as("capture", bytes, &Options::default())
 }

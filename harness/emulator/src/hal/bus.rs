@@ -1,7 +1,7 @@
 //! The state that a bench's pins and delays share.
 
 use super::{Fault, Report, Setup, fault::Site};
-use crate::{Bits, Emulator, Enable, Event, Finding, Line, Moment, Nanos, Panel, Pins, Recording, Summary, Transfer};
+use crate::{Bits, BusState, Emulator, Enable, Event, Finding, Line, Nanos, Panel, Pins, Recording, Summary, Transfer};
 use std::{
     panic::Location,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
@@ -47,9 +47,9 @@ pub struct Bus {
     /// The name of the driver call under way.
     pub call: Option<&'static str>,
     /// Every change, with what caused it.
-    pub trace: Vec<(Moment, Site)>,
+    pub trace: Vec<(BusState, Site)>,
     emulator: Emulator,
-    now: Moment,
+    now: BusState,
     data: [Drive; 8],
     /// The longest delay since the last transfer.
     wait: Option<(Nanos, Caller)>,
@@ -61,7 +61,8 @@ pub struct Bus {
 impl Bus {
     #[track_caller]
     pub fn new(panel: Panel, setup: Setup) -> Self {
-        let now = Moment { at: Nanos::ZERO, pins: Pins { power: setup.warm_start, ..Pins::IDLE }, read: Bits::UNKNOWN };
+        let now =
+            BusState { at: Nanos::ZERO, pins: Pins { power: setup.warm_start, ..Pins::IDLE }, read: Bits::UNKNOWN };
         let emulator = Emulator::watching(&panel, Recording::default(), now.pins);
         let trace = vec![(now, Site { caller: Location::caller(), call: None, wait: None })];
         let (call, wait, reads, findings, log) = Default::default();
@@ -125,7 +126,7 @@ impl Bus {
         let is_idle = self.emulator.controllers.iter().all(|controller| controller.ready_by() <= self.now.at);
         self.reads += if is_idle { IDLE_READ } else { 1 };
         assert!(self.reads < MOST_READS, "the driver polls for ever, at {caller}\n{}", self.report());
-        let Moment { at, pins, read } = self.now;
+        let BusState { at, pins, read } = self.now;
         let with_host = |panel: u8| panel & !pins.data.mask() | pins.data.value();
         if !self.is_being_read() {
             if lines & !pins.data.mask() != 0 {
@@ -167,6 +168,6 @@ fn sort(event: Event, findings: &mut Vec<Finding>, log: &mut Vec<Transfer>) {
     match event {
         Event::Finding(finding) => findings.push(finding),
         Event::Transfer(transfer) => log.push(transfer),
-        Event::Moment(_) | Event::Compared { .. } => {}
+        Event::BusState(_) | Event::Compared { .. } => {}
     }
 }

@@ -5,7 +5,9 @@ mod summary;
 
 pub use summary::Summary;
 
-use crate::{Bits, Emulator, Enable, Finding, Lines, Moment, Nanos, Panel, Pins, Timing, Transfer, controller::Start};
+use crate::{
+    Bits, BusState, Emulator, Enable, Finding, Lines, Nanos, Panel, Pins, Timing, Transfer, controller::Start,
+};
 use opening::Circumstances;
 
 /// How far ahead the monitor looks to see how a recording begins.
@@ -25,7 +27,7 @@ pub struct Recording {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Event {
     /// This moment is being judged.
-    Moment(Moment),
+    BusState(BusState),
     /// A transfer is complete.
     Transfer(Transfer),
     /// A rule is provably broken.
@@ -52,14 +54,14 @@ pub struct Monitor {
     recording: Recording,
     emulator: Emulator,
     /// The last moment judged. `None` before the first.
-    now: Option<Moment>,
+    now: Option<BusState>,
     /// The last rise of an enable, and the last change of what the panel drives.
     rise: Nanos,
     read_since: Nanos,
     /// For each controller, whether it is settled how its pulses are to be taken.
     joined: [bool; 2],
     /// The moments held back until that is settled, and the rises of E among them.
-    ahead: Vec<Moment>,
+    ahead: Vec<BusState>,
     rises: [usize; 2],
     joined_mid_stream: bool,
     power_on_unknown: bool,
@@ -83,14 +85,14 @@ impl Monitor {
         }
     }
 
-    /// The bus changes. Times must not run backwards. In a read pulse, [`Moment::read`] has to give
+    /// The bus changes. Times must not run backwards. In a read pulse, [`BusState::read`] has to give
     /// what the panel drives, or a poll of the busy flag counts for nothing.
-    pub fn push(&mut self, moment: Moment, take: &mut impl FnMut(Event)) {
+    pub fn push(&mut self, moment: BusState, take: &mut impl FnMut(Event)) {
         let Some(now) = self.now else {
             self.emulator = Emulator::watching(&self.panel, self.recording, moment.pins);
             self.power_on_unknown = moment.pins.power && self.recording.powered_for.is_none();
             self.now = Some(moment);
-            return take(Event::Moment(moment));
+            return take(Event::BusState(moment));
         };
         let before = self.ahead.last().unwrap_or(&now).pins;
         if !moment.pins.power {
@@ -146,8 +148,8 @@ impl Monitor {
     }
 
     #[inline]
-    fn judge(&mut self, moment: Moment, take: &mut impl FnMut(Event)) {
-        take(Event::Moment(moment));
+    fn judge(&mut self, moment: BusState, take: &mut impl FnMut(Event)) {
+        take(Event::BusState(moment));
         let before = self.now.replace(moment).unwrap_or(moment);
         if before.pins.rw && before.read.mask() != 0 {
             for &enable in self.panel.enables() {
@@ -169,7 +171,7 @@ impl Monitor {
     }
 
     /// The host is taken to have read the lines as soon as they were valid and had their last value.
-    fn end_read(&mut self, enable: Enable, last: Moment, fall: Nanos, take: &mut impl FnMut(Event)) {
+    fn end_read(&mut self, enable: Enable, last: BusState, fall: Nanos, take: &mut impl FnMut(Event)) {
         let valid = self.rise + self.panel.limits.bus[Timing::ReadDelay];
         let controller = &mut self.emulator.controllers[enable as usize];
         let promised = controller.observe(valid.max(self.read_since).min(fall), last.pins.rs, last.read);

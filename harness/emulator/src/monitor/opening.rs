@@ -1,7 +1,7 @@
 //! Works out from a recording's first pulses what the controller was doing when it began.
 
 use crate::{
-    Enable, Limits, Lines, Moment, Nanos, Pins, Width,
+    BusState, Enable, Limits, Lines, Nanos, Pins, Width,
     controller::{FLOATING, Start, is_wake_up},
 };
 
@@ -34,9 +34,9 @@ impl Pulse {
 }
 
 /// The whole pulses on one enable, in `moments` that follow `before`.
-pub fn pulses(mut before: Pins, moments: &[Moment], enable: Enable) -> Vec<Pulse> {
+pub fn pulses(mut before: Pins, moments: &[BusState], enable: Enable) -> Vec<Pulse> {
     let (mut pulses, mut rise) = (Vec::new(), None);
-    for &Moment { at, pins, .. } in moments {
+    for &BusState { at, pins, .. } in moments {
         match (before.enable(enable), pins.enable(enable)) {
             (false, true) => rise = before.power.then_some(at),
             (true, false) => pulses.extend(rise.take().map(|rise| Pulse { rise, fall: at, pins: before })),

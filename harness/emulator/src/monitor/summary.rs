@@ -1,7 +1,7 @@
 //! What is left to say when a recording ends.
 
 use super::Event;
-use crate::{CloseCall, Emulator, Hertz};
+use crate::{Emulator, Hertz, UnresolvedTiming};
 
 /// The state in which a recording leaves the module.
 #[derive(Debug, Clone)]
@@ -12,7 +12,7 @@ pub struct Summary {
     /// As it would be had every transfer arrived as the host meant it.
     pub meant: Emulator,
     /// One for each rule that came too near its limit to call.
-    pub close_calls: Vec<CloseCall>,
+    pub unresolved_timings: Vec<UnresolvedTiming>,
     /// The slowest oscillator that every wait allows. `None` if the host never relied on a wait.
     pub slowest_oscillator: Option<Hertz>,
     /// The recording begins after the wake-ups.
@@ -27,21 +27,21 @@ pub struct Summary {
 
 impl Summary {
     pub(crate) fn conclude(mut emulator: Emulator, take: &mut impl FnMut(Event)) -> Self {
-        let mut close_calls: Vec<CloseCall> = Vec::new();
+        let mut unresolved_timings: Vec<UnresolvedTiming> = Vec::new();
         for controller in &mut emulator.controllers {
             controller.release_all();
             controller.drain(false, take);
-            close_calls.extend(controller.gauge.close_calls());
+            unresolved_timings.extend(controller.gauge.unresolved_timings());
         }
-        close_calls.sort_by_key(|call| (call.rule, call.at));
-        close_calls.dedup_by(|later, first| {
+        unresolved_timings.sort_by_key(|call| (call.rule, call.at));
+        unresolved_timings.dedup_by(|later, first| {
             first.count += if first.rule == later.rule { later.count } else { 0 };
             first.rule == later.rule
         });
         let controllers = || emulator.controllers.iter();
         Self {
             meant: emulator.as_meant(),
-            close_calls,
+            unresolved_timings,
             slowest_oscillator: controllers().filter_map(|controller| controller.watch.oscillator_needed).max(),
             joined_mid_stream: false,
             rests_on_assumptions: controllers().any(|controller| controller.watch.assumed),

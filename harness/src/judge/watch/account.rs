@@ -4,7 +4,7 @@ use super::{super::describe, Criteria};
 use crate::checks::READBACK;
 use crate::record::{Excerpt, Finding};
 use lcd_hil_capture::Timestamp;
-use lcd_hil_emulator::{Event, Moment, Nanos, Operation, Panel, Recording, Severity, Transfer};
+use lcd_hil_emulator::{BusState, Event, Nanos, Operation, Panel, Recording, Severity, Transfer};
 use std::collections::VecDeque;
 
 /// A finding may be held back for a screenful of transfers, and still needs its context.
@@ -27,7 +27,7 @@ pub struct Account<'a> {
     pub first_byte: Option<Nanos>,
     /// The first failure's time, and what led to it.
     pub failure: Option<(Nanos, Excerpt, Vec<String>)>,
-    moments: VecDeque<Moment>,
+    moments: VecDeque<BusState>,
     recent: VecDeque<Transfer>,
 }
 
@@ -61,7 +61,7 @@ impl<'a> Account<'a> {
     #[inline]
     pub fn take(&mut self, event: Event) {
         match event {
-            Event::Moment(moment) => {
+            Event::BusState(moment) => {
                 remember(&mut self.moments, MOMENTS_KEPT, moment);
                 self.failure.iter_mut().for_each(|(_, excerpt, _)| excerpt.push(moment));
             }

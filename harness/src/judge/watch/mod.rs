@@ -14,7 +14,7 @@ use crate::{
 };
 use account::Account;
 use lcd_hil_capture::Timestamp;
-use lcd_hil_emulator::{Moment, Monitor, Nanos, Panel, Recording, Summary};
+use lcd_hil_emulator::{BusState, Monitor, Nanos, Panel, Recording, Summary};
 
 /// What it takes to pass, besides breaking no rule.
 #[derive(Debug, Clone, Default)]
@@ -70,7 +70,7 @@ impl<'a> Watcher<'a> {
     }
 
     /// As [`Monitor::push`].
-    pub fn push(&mut self, moment: Moment) {
+    pub fn push(&mut self, moment: BusState) {
         self.monitor.push(moment, &mut |event| self.account.take(event));
     }
 

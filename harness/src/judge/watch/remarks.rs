@@ -17,7 +17,7 @@ const BUS_RULES: [(Rule, Timing); 6] = [
 pub fn unresolved(account: &Account, summary: &Summary) -> Vec<(String, String)> {
     let period = account.recording.sample_period;
     let mut reasons: Vec<(Vec<Rule>, String)> = Vec::new();
-    for call in &summary.close_calls {
+    for call in &summary.unresolved_timings {
         let times = if call.count > 1 { format!(" ({} times)", call.count) } else { String::new() };
         let (at, measured, required) = (account.time(call.at), call.measured, call.required);
         reasons.push((vec![call.rule], format!("at {at}: measured {measured} ± {period}, needs {required}{times}")));
@@ -54,7 +54,7 @@ pub fn unresolved(account: &Account, summary: &Summary) -> Vec<(String, String)>
 
 pub fn others(account: &Account, summary: &Summary, has_failed: bool) -> Vec<String> {
     let is_off = |&enable: &_| summary.meant.controller(enable).memory().display_on() == Some(false);
-    let may_lack_pulses = has_failed && summary.close_calls.iter().any(|call| call.rule == Rule::EnablePulse);
+    let may_lack_pulses = has_failed && summary.unresolved_timings.iter().any(|call| call.rule == Rule::EnablePulse);
     let strays = match account.strays {
         1 => "1 stray pulse was passed over".to_owned(),
         count => format!("{count} stray pulses were passed over"),
