@@ -10,7 +10,7 @@ use crate::{
     session::{Manner, Session},
 };
 use lcd_hil_emulator::Severity;
-use lcd_hil_virtual_rig::{Family, Fault};
+use lcd_hil_panel_sim::{Family, Fault};
 use rayon::prelude::*;
 
 /// How many faults one thread takes at a time.

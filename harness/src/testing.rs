@@ -10,7 +10,7 @@ use crate::{
     script::{self, Case},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
-use lcd_hil_virtual_rig::{Defect, Fault, Operation};
+use lcd_hil_panel_sim::{Defect, Fault, Operation};
 use probe_rs::probe::{
     DebugProbeInfo,
     cmsisdap::CmsisDapFactory,

@@ -4,7 +4,7 @@ use super::{Exit, selection::Selection};
 use crate::{checks, input::InputError, printable::printable, report::print};
 use clap::{Args, Subcommand};
 use lcd_hil_emulator::{Panel, Rule};
-use lcd_hil_virtual_rig::{Fault, Quirk};
+use lcd_hil_panel_sim::{Fault, Quirk};
 
 #[derive(Debug, Args)]
 pub struct List {

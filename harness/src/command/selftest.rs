@@ -15,7 +15,7 @@ use crate::{
 };
 use clap::Args;
 use lcd_hil_emulator::{Enable, Line};
-use lcd_hil_virtual_rig::{Family, Fault};
+use lcd_hil_panel_sim::{Family, Fault};
 
 const TWO_CONTROLLERS: &str = "NHD-0440AZ-FL-GBW";
 

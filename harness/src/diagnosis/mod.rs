@@ -15,7 +15,7 @@ use crate::{
 };
 use flag::Flag;
 use lcd_hil_emulator::{Enable, Line, Nanos, Panel, Timing};
-use lcd_hil_virtual_rig::{Defect, Fault};
+use lcd_hil_panel_sim::{Defect, Fault};
 use probe::{Pace, Probe};
 
 /// What slow transfers show about the cable and the panel.

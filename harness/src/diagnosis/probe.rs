@@ -10,7 +10,7 @@ use crate::{
     script,
 };
 use lcd_hil_emulator::{Bits, Enable, Line, Timing, Width};
-use lcd_hil_virtual_rig::{Defect, Fault, Quirk};
+use lcd_hil_panel_sim::{Defect, Fault, Quirk};
 
 const SLOW: &str =
     "timing pulse=40us cycle=120us address-setup=20us address-hold=20us data-setup=20us data-hold=20us read-delay=20us";

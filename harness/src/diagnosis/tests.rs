@@ -5,7 +5,7 @@ use crate::{
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, ideal, panel},
 };
 use lcd_hil_emulator::{Line, Panel, Timing, Width};
-use lcd_hil_virtual_rig::{Defect, Fault, Quirk};
+use lcd_hil_panel_sim::{Defect, Fault, Quirk};
 use rstest::rstest;
 
 fn sign(panel: &Panel, width: Width, faults: &[Fault], quirks: &[Quirk]) -> Sign {

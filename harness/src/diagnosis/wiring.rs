@@ -2,7 +2,7 @@
 
 use super::{pins, probe::Probe};
 use lcd_hil_emulator::{Line, Panel};
-use lcd_hil_virtual_rig::{Defect, Fault};
+use lcd_hil_panel_sim::{Defect, Fault};
 
 /// A garbled instruction can bring up a byte that was never written.
 const STRAY_SAMPLES: usize = 2;

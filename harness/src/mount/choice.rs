@@ -7,7 +7,7 @@ use crate::{
 };
 use clap::Args;
 use lcd_hil_emulator::{Line, Panel, ProfileError};
-use lcd_hil_virtual_rig::{Fault, Quirk};
+use lcd_hil_panel_sim::{Fault, Quirk};
 use std::path::{Path, PathBuf};
 
 pub const DEFAULT_PANEL: &str = "NHD-0224BZ-FL-YBW";

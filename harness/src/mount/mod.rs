@@ -13,7 +13,7 @@ use crate::{
     script::{Case, admit},
 };
 use lcd_hil_emulator::{Panel, Width};
-use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
+use lcd_hil_panel_sim::{Fault, Quirk, SimulatedPanel};
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 use std::{collections::HashSet, sync::Arc};

@@ -8,7 +8,7 @@ use crate::{
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, model, panel},
 };
 use lcd_hil_emulator::{Nanos, Pins, Timing, Width};
-use lcd_hil_virtual_rig::{Fault, Quirk, SimulatedPanel};
+use lcd_hil_panel_sim::{Fault, Quirk, SimulatedPanel};
 use oorandom::Rand32;
 use rstest::rstest;
 use std::collections::BTreeSet;

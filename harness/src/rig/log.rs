@@ -89,7 +89,8 @@ mod tests {
         rig::{device::Device, firmware::Image, spec::virtual_connection},
         testing::{KS0066U, panel},
     };
-    use lcd_hil_virtual_rig::{SimulatedPanel, VirtualRig};
+    use lcd_hil_panel_sim::SimulatedPanel;
+    use lcd_hil_virtual_rig::VirtualRig;
 
     /// In SEGGER's control block: after the header, and the first channel's name, buffer, size and write offset.
     const READ_OFFSET: u64 = 24 + 16;

@@ -6,7 +6,7 @@ use crate::{
     plan::{Bus, Player, Program, StillBusy},
 };
 use lcd_hil_emulator::{BUSY_FLAG, Enable, Nanos, Pins};
-use lcd_hil_virtual_rig::SimulatedPanel;
+use lcd_hil_panel_sim::SimulatedPanel;
 use std::sync::Arc;
 
 /// How long the firmware takes to park the bus after a poll has given up.

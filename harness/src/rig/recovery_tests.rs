@@ -18,7 +18,8 @@ use crate::{
     testing::{KS0066U, case, model, panel},
 };
 use lcd_hil_emulator::{Nanos, Pins, Width};
-use lcd_hil_virtual_rig::{Glitch, Mishap, Recorder, SimulatedPanel, Towards, VirtualRig};
+use lcd_hil_panel_sim::SimulatedPanel;
+use lcd_hil_virtual_rig::{Glitch, Mishap, Recorder, Towards, VirtualRig};
 use oorandom::Rand32;
 use rstest::rstest;
 use std::{collections::BTreeSet, path::Path, sync::Arc, time::Duration};

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{input::InputError, interrupt::Interrupt, plan::Tolerances, record::RigKind};
 use lcd_hil_emulator::did_you_mean;
-use lcd_hil_virtual_rig::SimulatedPanel;
+use lcd_hil_panel_sim::SimulatedPanel;
 use std::{
     path::Path,
     time::{Duration, Instant},

@@ -18,12 +18,13 @@ use crate::{
     testing::{FOUR_BY_FORTY, KS0066U, case, ideal, panel, planned, seeded, timeline, verdict_on, wild_statements},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
+use lcd_hil_panel_sim::{Defect, Fault, SimulatedPanel};
 use lcd_hil_protocol::{
     INITIAL_BAUD,
     frame::{self, MAX_FRAME},
     message::{Chunk, End, Reply, Report, Request, Response, Start},
 };
-use lcd_hil_virtual_rig::{Defect, Fault, Mishap, SimulatedPanel, VirtualRig};
+use lcd_hil_virtual_rig::{Mishap, VirtualRig};
 use proptest::{prelude::*, sample::select, test_runner::TestRunner};
 use rstest::rstest;
 use serialport::{SerialPort, TTYPort};

@@ -1,7 +1,7 @@
 //! The reference rig's wiring, between the chip's pads and the panel.
 
-use crate::SimulatedPanel;
 use lcd_hil_emulator::{Bits, BusState, Nanos, Pins};
+use lcd_hil_panel_sim::SimulatedPanel;
 use lcd_hil_protocol::pins::{FIRST_BUS_GPIO, Levels};
 
 /// What the panel gets from these levels, of which the MCU drives the data lines in `driven`.

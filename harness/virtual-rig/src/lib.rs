@@ -10,13 +10,11 @@ mod board;
 mod bridge;
 mod chip;
 mod mishap;
-mod panel;
 mod probe;
 #[cfg(unix)]
 mod rig;
 
 pub use board::pins;
 pub use mishap::{Glitch, Mishap, Towards};
-pub use panel::{CellDefect, Defect, Family, Fault, Operation, Quirk, SimulatedPanel, Slip};
 #[cfg(unix)]
 pub use rig::{Recorder, VirtualRig};

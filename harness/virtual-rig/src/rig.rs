@@ -1,7 +1,7 @@
 //! The running simulation, and the handles on it.
 
 use crate::{
-    Mishap, SimulatedPanel,
+    Mishap,
     board::Board,
     bridge::Bridge,
     chip::{Blow, Chip},
@@ -9,6 +9,7 @@ use crate::{
     probe::VirtualProbe,
 };
 use lcd_hil_emulator::{BusState, Nanos, Pins};
+use lcd_hil_panel_sim::SimulatedPanel;
 use parking_lot::{FairMutex, Mutex};
 use probe_rs::probe::Probe;
 use std::{

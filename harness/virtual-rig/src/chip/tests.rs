@@ -1,8 +1,9 @@
 //! The chip is strict where silicon is. Addresses and fields are the RP2040 datasheet's.
 
 use super::{Chip, Core, Size, pio::Pio};
-use crate::{SimulatedPanel, board::Board};
+use crate::board::Board;
 use lcd_hil_emulator::Panel;
+use lcd_hil_panel_sim::SimulatedPanel;
 use rstest::rstest;
 
 const RESETS_CLEAR: u32 = 0x4000_F000;

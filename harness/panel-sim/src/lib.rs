@@ -107,7 +107,7 @@ impl SimulatedPanel {
         self.contention.filter(|_| self.defects.is_empty())
     }
 
-    pub(crate) fn forget_contention(&mut self) {
+    pub fn forget_contention(&mut self) {
         self.contention = None;
     }
 

@@ -2,7 +2,9 @@
 
 use super::{CellDefect, Defect, Fault, Operation};
 use lcd_hil_emulator::{CGRAM_SIZE, DDRAM_SIZE, Hertz, Line, Lines, Nanos, Panel, Ram, Timing};
-use lcd_hil_protocol::program::TICK_NS;
+
+/// The rig's time step. The catalogue's timing faults lie whole steps beyond their limits.
+const TICK_NS: u32 = 8;
 
 /// Faults that differ only in a parameter.
 #[derive(Debug, Clone)]
