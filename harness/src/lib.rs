@@ -15,36 +15,20 @@
 
 // One way through: script → plan → rig → judge → record → report.
 mod api;
-mod baseline;
-mod check;
-mod checks;
-mod command;
-mod compare;
-mod diagnosis;
-mod doctor;
-mod driver;
-mod input;
-mod inspect;
-mod interrupt;
+mod cli;
+mod engine;
 mod judge;
-mod long_time;
-mod mount;
 mod plan;
-mod printable;
-mod qualify;
 mod record;
-mod replay;
 mod report;
 mod rig;
-mod runner;
 mod script;
-mod selftest;
-mod session;
-mod soak;
+mod support;
 #[cfg(test)]
 mod testing;
+mod workflow;
 
 pub use api::{Error, Options, Report, Rig, quote};
 pub use lcd_hil_emulator::Width;
 #[doc(hidden)]
-pub use {baseline::round_trip_baseline, command::main};
+pub use {cli::main, workflow::round_trip_bench::round_trip_baseline};

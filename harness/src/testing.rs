@@ -1,13 +1,13 @@
 //! What the unit tests share.
 
 use crate::{
-    input::Source,
+    engine::station::Mount,
     judge::judge,
-    mount::Mount,
     plan::{self, Bus, Plan, Player, Setup, Tolerances},
     record::Verdict,
     rig::{Observations, Rig, RigSpec},
     script::{self, Case},
+    support::input::Source,
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
 use lcd_hil_panel_sim::{Defect, Fault, Operation};

@@ -5,12 +5,14 @@ mod outcome;
 pub use outcome::{Error, Report};
 
 use crate::{
-    input::Source,
-    judge::Unjudged,
-    mount::Choice,
+    engine::{
+        Unjudged,
+        session::{Manner, Session},
+        station::Choice,
+    },
     record::{Outcome, RigKind},
     script,
-    session::{Manner, Session},
+    support::input::Source,
 };
 use lcd_hil_emulator::Width;
 use std::{env, fmt, panic::Location, path::PathBuf, sync::Arc};

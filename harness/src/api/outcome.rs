@@ -1,10 +1,9 @@
 //! What a case gives a Rust test.
 
 use crate::{
-    input::InputError,
-    printable::printable,
     record::{CaseRecord, Outcome},
     report::detail,
+    support::{input::InputError, printable::printable},
 };
 use std::fmt;
 

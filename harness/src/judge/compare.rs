@@ -1,8 +1,10 @@
 //! Compares one read with the script's literal and with the emulator.
 
 use super::describe;
-use crate::checks::{EXPECT, READBACK};
-use crate::plan::Setup;
+use crate::{
+    plan::Setup,
+    record::finding_codes::{EXPECT, READBACK},
+};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Enable, Ram, Width};
 
 /// What a read was of.

@@ -1,9 +1,11 @@
 //! Collects a case's findings, one for each rule and script line.
 
 use crate::{
-    checks::{BUSY_TIME, MISSING_VIOLATION, NOTHING_COMPARED, READBACK, UNPROMISED, UNREAD},
     plan::Origin,
-    record::{Finding, Verdict},
+    record::{
+        Finding, Verdict,
+        finding_codes::{BUSY_TIME, MISSING_VIOLATION, NOTHING_COMPARED, READBACK, UNPROMISED, UNREAD},
+    },
     script::Case,
 };
 use lcd_hil_emulator::{Nanos, Rule, Severity};

@@ -8,18 +8,15 @@ mod rerun;
 #[cfg(test)]
 mod tests;
 mod trace;
-mod unjudged;
 mod watch;
 
 pub use trace::Trace;
-pub use unjudged::Unjudged;
 pub use watch::{Criteria, Watcher, judge_contents};
 
 use crate::{
-    checks,
-    diagnosis::{Cell, Tally, named_pins},
+    engine::diagnosis::{Cell, Tally, named_pins},
     plan::{Item, Origin, Plan, Player, Program, Purpose, Setup, Wanted},
-    record::{Glass, Outcome, Reads, Verdict},
+    record::{Glass, Outcome, Reads, Verdict, finding_codes},
     rig::{Observations, RigError},
     script::Case,
 };
@@ -167,7 +164,7 @@ impl Judge<'_> {
                  check that the panel is there and powered, and {lines}"
             )
         };
-        self.findings.failure(checks::BUSY_TIME, item.origin, message);
+        self.findings.failure(finding_codes::BUSY_TIME, item.origin, message);
     }
 
     fn judge_read(&mut self, origin: Origin, subject: Subject, enable: Enable, wanted: Wanted) -> Option<u8> {

@@ -6,9 +6,8 @@ use super::{
     track::{Planned, Speed, Track},
 };
 use crate::{
-    input::InputError,
-    interrupt::Interrupt,
     script::{Action, Case, Expectation, Pace, Power, Setting},
+    support::{input::InputError, interrupt::Interrupt},
 };
 use lcd_hil_emulator::{Controller, Emulator, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
 

@@ -1,6 +1,6 @@
 use super::{Setup, Tolerances};
 use crate::{
-    mount::Mount,
+    engine::station::Mount,
     record::Outcome,
     rig::RigSpec,
     testing::{

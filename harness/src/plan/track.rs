@@ -14,8 +14,8 @@ use super::{
     waveform::{Pen, Shape, Transfer},
 };
 use crate::{
-    interrupt::Interrupt,
     script::{Pace, Setting},
+    support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins, Rule, Timing, Timings, Width};
 use lcd_hil_protocol::program::{Data, Direction, MIN_IDLE, Step, Ticks};

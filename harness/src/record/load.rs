@@ -1,7 +1,7 @@
 //! Opens a stored record, or says why not.
 
 use super::{FORMAT, Record};
-use crate::input::InputError;
+use crate::support::input::InputError;
 use serde::Deserialize;
 use std::{fs::File, io::Read, path::Path};
 

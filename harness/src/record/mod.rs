@@ -3,6 +3,7 @@
 mod case;
 mod comparison;
 mod diagram;
+pub mod finding_codes;
 mod glass;
 mod load;
 mod qualification;

@@ -1,8 +1,8 @@
 //! The account of one case that all reports share. Every line is printable.
 
 use crate::{
-    printable::printable,
     record::{CaseRecord, Finding, Outcome, RigKind},
+    support::printable::printable,
 };
 use lcd_hil_emulator::Severity;
 

@@ -1,7 +1,7 @@
 //! Keeps an earlier run's files from passing for this run's, and deletes none that are not ours.
 
 use super::measurements::HEADER;
-use crate::{printable::printable, record::TOOL};
+use crate::{record::TOOL, support::printable::printable};
 use lcd_hil_emulator::VCD_VERSION;
 use std::{
     ffi::OsString,

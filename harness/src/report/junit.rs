@@ -2,8 +2,8 @@
 
 use super::detail::{cause, detail, headline};
 use crate::{
-    printable::printable,
     record::{CaseRecord, Outcome, Record, Station, TOOL},
+    support::printable::printable,
 };
 use junit_report::{Duration, Report, TestCase, TestCaseBuilder, TestSuite, TestSuiteBuilder};
 use quick_xml::{

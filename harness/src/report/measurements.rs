@@ -1,8 +1,8 @@
 //! `measurements.csv`, which a spreadsheet can open without running anything.
 
 use crate::{
-    printable::printable,
     record::{Qualification, Quantity, Record},
+    support::printable::printable,
 };
 use std::io;
 

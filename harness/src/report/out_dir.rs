@@ -2,11 +2,10 @@
 
 use super::{earlier, html, junit, measurements, waveform};
 use crate::{
-    input::InputError,
+    engine::station::Mount,
     judge::Trace,
-    mount::Mount,
-    printable::printable,
     record::{CaseRecord, Record},
+    support::{input::InputError, printable::printable},
 };
 use std::{
     fs::{self, File, TryLockError},

@@ -1,8 +1,8 @@
 //! What the terminal and the HTML page say about a station. Every line is printable.
 
 use crate::{
-    printable::printable,
     record::{CaseRecord, Grade, Outcome, Record, Station},
+    support::printable::printable,
 };
 
 /// In a word or a few, with the outcome whose colour it takes.

@@ -2,8 +2,8 @@
 
 use super::{print, summary};
 use crate::{
-    printable::printable,
     record::{Grade, Record, RigKind, Row, Topic},
+    support::printable::printable,
 };
 use console::style;
 use std::path::Path;

@@ -5,8 +5,8 @@ use super::{
     summary,
 };
 use crate::{
-    printable::printable,
     record::{CaseRecord, Outcome, Record, RigKind, Station},
+    support::printable::printable,
 };
 use console::{StyledObject, style, truncate_str};
 use indicatif::{ProgressBar, ProgressStyle};

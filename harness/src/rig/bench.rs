@@ -8,7 +8,7 @@ use super::{
     power_command::PowerCommand,
     target::rescue,
 };
-use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
+use crate::{plan::Program, record::Firmware, support::interrupt::Interrupt};
 use lcd_hil_emulator::Nanos;
 use std::{fmt, sync::Arc, time::Duration};
 

@@ -6,7 +6,7 @@ use super::{
     playback::Playback,
     target::Target,
 };
-use crate::{interrupt::Interrupt, plan::Program, record::Firmware};
+use crate::{plan::Program, record::Firmware, support::interrupt::Interrupt};
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::{
     INITIAL_BAUD,

@@ -2,9 +2,11 @@
 
 use super::power_command::PowerCommand;
 use crate::{
-    input::{InputError, Source},
-    long_time::long_time,
     plan::Tolerances,
+    support::{
+        duration::long_time,
+        input::{InputError, Source},
+    },
 };
 use lcd_hil_emulator::{Nanos, from_toml};
 use lcd_hil_protocol::INITIAL_BAUD;

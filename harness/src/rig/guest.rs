@@ -6,7 +6,7 @@ use super::{
     log::Log,
     target::{HALT_TIMEOUT, Target},
 };
-use crate::{input::InputError, interrupt::Interrupt};
+use crate::support::{input::InputError, interrupt::Interrupt};
 use lcd_hil_emulator::BusState;
 use object::{
     Endianness,

@@ -1,7 +1,7 @@
 //! One user of a probe at a time. The lock is the system's, so it goes with its process.
 
 use super::{RigError, error::Doing};
-use crate::{interrupt::Interrupt, printable::printable};
+use crate::support::{interrupt::Interrupt, printable::printable};
 use std::{
     env,
     fs::{self, File},

@@ -2,8 +2,8 @@
 
 use super::{Observations, Rig, RigError};
 use crate::{
-    interrupt::Interrupt,
     plan::{Bus, Player, Program, StillBusy},
+    support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{BUSY_FLAG, Enable, Nanos, Pins};
 use lcd_hil_panel_sim::SimulatedPanel;

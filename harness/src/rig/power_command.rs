@@ -1,7 +1,7 @@
 //! The rig file's command that switches a whole bench off and on.
 
 use super::{RigError, error::Doing};
-use crate::interrupt::Interrupt;
+use crate::support::interrupt::Interrupt;
 use std::{
     path::PathBuf,
     process::{Command, Stdio},

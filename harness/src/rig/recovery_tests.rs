@@ -9,13 +9,12 @@ use super::{
     spec::virtual_upkeep,
 };
 use crate::{
-    driver::DriverTest,
-    mount::Mount,
+    engine::{session::Session, station::Mount},
     plan::Program,
     record::{CaseRecord, Outcome, Station},
     script::Expectations,
-    session::Session,
     testing::{KS0066U, case, model, panel},
+    workflow::driver::DriverTest,
 };
 use lcd_hil_emulator::{Nanos, Pins, Width};
 use lcd_hil_panel_sim::SimulatedPanel;

@@ -10,7 +10,11 @@ use super::{
     lock::Lock,
     model::Model,
 };
-use crate::{input::InputError, interrupt::Interrupt, plan::Tolerances, record::RigKind};
+use crate::{
+    plan::Tolerances,
+    record::RigKind,
+    support::{input::InputError, interrupt::Interrupt},
+};
 use lcd_hil_emulator::did_you_mean;
 use lcd_hil_panel_sim::SimulatedPanel;
 use std::{

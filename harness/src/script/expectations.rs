@@ -1,7 +1,7 @@
 //! A script as a list of what must hold once someone else's driver has run.
 
 use super::{Action, Case, Expectation, Place, limits::MAX_STEPS, parse, parse_statements};
-use crate::input::{InputError, Source};
+use crate::support::input::{InputError, Source};
 use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Lines, Panel, Ram, Rule, Width};
 use std::{path::Path, sync::Arc};
 

@@ -1,7 +1,7 @@
 //! How much a script may ask for. It is counted before anything is planned, so that a refusal is quick.
 
 use super::{Case, Demand, Place, words::Parsed};
-use crate::input::InputError;
+use crate::support::input::InputError;
 use lcd_hil_emulator::{Panel, Width};
 
 pub const MAX_LINE_BYTES: usize = 16 * 1024;

@@ -1,7 +1,7 @@
 //! Finds the scripts to run.
 
 use super::{Case, parse};
-use crate::input::{InputError, Source};
+use crate::support::input::{InputError, Source};
 use std::{
     collections::{HashMap, HashSet},
     path::{Path, PathBuf},

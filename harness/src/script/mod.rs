@@ -19,7 +19,7 @@ pub use limits::admit;
 pub use load::load;
 pub use parse::{parse, parse_statements};
 
-use crate::input::Source;
+use crate::support::input::Source;
 use condition::Condition;
 use lcd_hil_emulator::{Enable, Instruction, Lines, Nanos, Panel, Ram, Rule, Timing, Width};
 use std::{ops::Range, sync::Arc};

@@ -7,7 +7,7 @@ use super::{
     statement::{self, Line},
     words::{Mistake, Parsed, Word, Words},
 };
-use crate::input::{InputError, Source};
+use crate::support::input::{InputError, Source};
 use std::sync::Arc;
 
 /// The cases of one script.

@@ -1,6 +1,6 @@
 use super::{Action, Case, Expectation, Place, Setting, load, parse};
 use crate::{
-    input::Source,
+    support::input::Source,
     testing::{KS0066U, case, panel, seeded, wild_statements},
 };
 use lcd_hil_emulator::{Nanos, Ram, Timing, Width};

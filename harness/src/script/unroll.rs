@@ -7,7 +7,7 @@ use super::{
     statement::{self, Line},
     words::{Mistake, Parsed, Word, Words},
 };
-use crate::input::InputError;
+use crate::support::input::InputError;
 use lcd_hil_emulator::{CGRAM_SIZE, EntryMode, Instruction, Lines, Panel, Ram, Width};
 
 /// A line with variables is read again each time, which counts as a step for this many of its bytes.

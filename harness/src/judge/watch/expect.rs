@@ -2,8 +2,7 @@
 
 use super::super::describe;
 use crate::{
-    checks::EXPECT,
-    record::Finding,
+    record::{Finding, finding_codes::EXPECT},
     script::{Expectation, Expectations, Expected, expected_cells},
 };
 use lcd_hil_emulator::{Bits, Emulator, Enable, Lines, Panel, Ram, Severity, rom};

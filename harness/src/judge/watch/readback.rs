@@ -5,9 +5,11 @@ use super::{
     expect::{self, Held},
 };
 use crate::{
-    checks::{BUSY_TIME, NOTHING_COMPARED, READBACK},
-    inspect::Contents,
-    record::{Finding, Glass, Outcome, Verdict},
+    engine::inspect::Contents,
+    record::{
+        Finding, Glass, Outcome, Verdict,
+        finding_codes::{BUSY_TIME, NOTHING_COMPARED, READBACK},
+    },
     script::Expectations,
 };
 use lcd_hil_emulator::{Bits, CGRAM_VISIBLE, Emulator, Enable, Panel, Ram, Severity};

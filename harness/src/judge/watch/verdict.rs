@@ -7,8 +7,10 @@ use super::{
     remarks,
 };
 use crate::{
-    checks::{MISSING_VIOLATION, NO_TRANSFERS, UNPROMISED, UNRESOLVED},
-    record::{Finding, Glass, Outcome, Verdict},
+    record::{
+        Finding, Glass, Outcome, Verdict,
+        finding_codes::{MISSING_VIOLATION, NO_TRANSFERS, UNPROMISED, UNRESOLVED},
+    },
     script::Expectations,
 };
 use lcd_hil_emulator::{Nanos, Severity, Summary};

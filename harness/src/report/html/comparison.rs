@@ -2,9 +2,9 @@
 
 use super::{page, plots, signature, unit_facts};
 use crate::{
-    printable::printable,
     record::{Comparison, Record, Row, Source, Topic},
     report::summary,
+    support::printable::printable,
 };
 use maud::{Markup, html};
 

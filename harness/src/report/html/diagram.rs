@@ -1,6 +1,6 @@
 //! A timing diagram. Times run from nanoseconds to milliseconds, so each gap is drawn by its logarithm.
 
-use crate::{printable::printable, record::Diagram};
+use crate::{record::Diagram, support::printable::printable};
 use lcd_hil_emulator::Nanos;
 use maud::{Markup, html};
 

@@ -11,8 +11,8 @@ mod run;
 pub use lcd::dots;
 
 use crate::{
-    printable::printable,
     record::{Record, RigKind, TOOL, Unit},
+    support::printable::printable,
 };
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 

@@ -1,8 +1,8 @@
 //! Margin bars and pass/fail maps.
 
 use crate::{
-    printable::printable,
     record::{Axis, Grade, Map, Measurement, Quantity},
+    support::printable::printable,
 };
 use maud::{Markup, html};
 

@@ -2,10 +2,10 @@
 
 use super::{page, plots, run, signature, unit_facts};
 use crate::{
-    printable::printable,
-    qualify::is_of_the_suite,
     record::{Measurement, Outcome, Qualification, Record},
     report::summary,
+    support::printable::printable,
+    workflow::qualify::is_of_the_suite,
 };
 use maud::{Markup, html};
 

@@ -2,12 +2,12 @@
 
 use super::{diagram, lcd, page};
 use crate::{
-    printable::printable,
     record::{CaseRecord, Outcome, Record, RigKind, Station},
     report::{
         detail::{account, cause, headline},
         summary,
     },
+    support::printable::printable,
 };
 use maud::{Markup, html};
 

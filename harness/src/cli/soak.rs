@@ -1,0 +1,70 @@
+//! `lcd-hil soak`.
+
+use super::{
+    Exit,
+    jobs::{Output, Widths, conduct},
+};
+use crate::{
+    engine::{
+        runner::Job,
+        station::{Choice, Mount},
+    },
+    report::print,
+    support::{duration::long_time, input::InputError, interrupt::Interrupt},
+    workflow::soak,
+};
+use clap::{Args, value_parser};
+
+use std::{
+    hash::{BuildHasher, RandomState},
+    time::Duration,
+};
+
+const DEFAULT_CASES: u64 = 200;
+
+#[derive(Debug, Args)]
+pub struct Soak {
+    /// The same seed gives the same cases [default: a new one, which is printed]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Stop after this many cases [default: 200, unless --duration is given]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    cases: Option<u64>,
+    /// Stop after this long, such as 90s, 10min or 8h
+    #[arg(long, value_name = "TIME", value_parser = long_time)]
+    duration: Option<Duration>,
+    #[command(flatten)]
+    mounts: Choice,
+    #[command(flatten)]
+    widths: Widths,
+    /// Warnings fail a case too
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Soak {
+    pub fn execute(self) -> Result<Exit, InputError> {
+        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
+        let mounts = self.mounts.resolve("virtual")?;
+        let soak = soak::Soak {
+            seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
+            cases: self.cases.or(self.duration.is_none().then_some(DEFAULT_CASES)),
+            duration: self.duration,
+            widths: self.widths.all(),
+            strict: self.strict,
+            out: out.clone(),
+        };
+        print(&format!("Soaking with --seed {}", soak.seed));
+        let job = |mount: Mount| {
+            let soak = soak.clone();
+            Job {
+                station: mount.station(),
+                cases: soak.reports(),
+                work: Box::new(move |interrupt, report| soak.run(mount, interrupt, report)),
+            }
+        };
+        conduct(mounts.into_iter().map(job).collect(), &out, &interrupt)
+    }
+}

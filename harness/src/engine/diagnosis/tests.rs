@@ -1,0 +1,66 @@
+use super::{Sign, examine};
+use crate::{
+    engine::station::Mount,
+    rig::RigSpec,
+    testing::{FOUR_BY_FORTY, KS0066U, ST7066U, ideal, panel},
+};
+use lcd_hil_emulator::{Line, Panel, Timing, Width};
+use lcd_hil_panel_sim::{Defect, Fault, Quirk};
+use rstest::rstest;
+
+fn sign(panel: &Panel, width: Width, faults: &[Fault], quirks: &[Quirk]) -> Sign {
+    let mount = Mount { faults: faults.to_vec(), quirks: quirks.to_vec(), ..Mount::new(RigSpec::Model, panel.clone()) };
+    examine(mount.open(&Default::default()).unwrap().as_mut(), ideal(panel, width)).unwrap()
+}
+
+/// Every third fault of the cable, on a panel unlike each variant that the suspects are tried on.
+#[rstest]
+fn a_fault_of_the_cable_is_among_the_suspects(#[values(Width::Four, Width::Eight)] width: Width) {
+    let panel = panel(KS0066U);
+    let members = Fault::catalogue(&panel).into_iter().flat_map(|family| family.members);
+    for fault in members.filter(|fault| !fault.defect.lines().is_empty()).step_by(3) {
+        let lines = fault.defect.lines();
+        let only_data = lines.iter().all(|line| matches!(line, Line::Data(_)));
+        let is_unused = width == Width::Four && lines.iter().any(|line| matches!(line, Line::Data(..4)));
+        match sign(
+            &panel,
+            width,
+            &[fault, "oscillator=220kHz".parse().unwrap()],
+            &[Quirk::ZeroIsIgnored, Quirk::GapJumps],
+        ) {
+            Sign::Wiring(suspects) => {
+                assert!(suspects.contains(&fault.defect), "{fault}: {suspects:?}");
+                let is_exact = suspects.iter().all(|suspect| suspect.lines() == lines);
+                assert!(is_exact || !only_data || width == Width::Four, "{fault}: {suspects:?}");
+            }
+            Sign::NoPanel => assert!(!only_data, "{fault}"),
+            other => assert!(other == Sign::Sound && is_unused, "{fault}: {other:?}"),
+        }
+    }
+}
+
+#[test]
+fn a_fault_of_the_controller_is_never_put_down_to_the_cable() {
+    let panel = panel(KS0066U);
+    let examples = Fault::catalogue(&panel).into_iter().map(|family| family.members[0]);
+    for fault in examples.filter(|fault| fault.defect.lines().is_empty() && fault.defect != Defect::Absent) {
+        let sign = sign(&panel, Width::Eight, &[fault], &[]);
+        assert!(!matches!(sign, Sign::Wiring(_) | Sign::NoPanel), "{fault}: {sign:?}");
+    }
+}
+
+#[rstest]
+fn a_slow_threshold_is_named(#[values(KS0066U, ST7066U, FOUR_BY_FORTY)] part: &str, #[values(16, 2_000)] excess: u64) {
+    let panel = panel(part);
+    for timing in Timing::ALL {
+        let fault = format!("needs={timing}:{}ns", panel.limits.bus[timing].0 + excess).parse().unwrap();
+        assert_eq!(sign(&panel, Width::Eight, &[fault], &[]), Sign::Timings(vec![timing]));
+    }
+}
+
+#[rstest]
+fn a_good_panel_is_sound_whatever_its_quirk(#[values(Width::Four, Width::Eight)] width: Width) {
+    for &quirk in Quirk::ALL {
+        assert_eq!(sign(&panel(ST7066U), width, &[], &[quirk]), Sign::Sound, "{quirk}");
+    }
+}

@@ -1,0 +1,10 @@
+//! Runs cases on rigs.
+
+pub mod diagnosis;
+pub mod inspect;
+pub mod runner;
+pub mod session;
+pub mod station;
+mod unjudged;
+
+pub use unjudged::Unjudged;

@@ -1,0 +1,219 @@
+//! An open rig with its panel: runs and judges one case after another.
+
+use crate::{
+    engine::{
+        Unjudged,
+        diagnosis::{Sign, Tally, diagnose, examine},
+        station::{Mount, PlannedCase},
+    },
+    judge::{Judgement, Trace, judge},
+    plan::{Plan, Setup},
+    record::{CaseRecord, Station, Time, Verdict},
+    report::OutDir,
+    rig::{Observations, Remedies, Rig, RigError, power_cycle},
+    support::interrupt::Interrupt,
+};
+use lcd_hil_emulator::{Nanos, Width};
+
+/// What a session does besides running cases.
+#[derive(Debug, Clone, Default)]
+pub struct Manner {
+    /// Warnings fail a case too.
+    pub strict: bool,
+    /// Examines this much of the bus after the first failure, and stops if no panel is there.
+    pub examines: Option<Width>,
+    /// Where the waveforms of failed cases go.
+    pub out: Option<OutDir>,
+}
+
+pub struct Session {
+    pub mount: Mount,
+    pub manner: Manner,
+    rig: Option<Box<dyn Rig>>,
+    /// Why no more cases can run.
+    stopped: Option<Unjudged>,
+    station: Station,
+    /// The panel needs a reset before the next case.
+    in_doubt: bool,
+    tally: Tally,
+    examination: Option<Sign>,
+}
+
+impl Session {
+    /// A rig that will not open shows in the record of each case.
+    pub fn open(mount: Mount, manner: Manner, interrupt: &Interrupt) -> Self {
+        let rig = mount.open(interrupt);
+        Self::on(rig, mount, manner)
+    }
+
+    pub fn on(rig: Result<Box<dyn Rig>, RigError>, mount: Mount, manner: Manner) -> Self {
+        let (mut rig, stopped) = rig.map_or_else(|error| (None, Some(error.into())), |rig| (Some(rig), None));
+        let station = Station { log: rig.iter_mut().flat_map(|rig| rig.take_log()).collect(), ..mount.station() };
+        Self { mount, manner, rig, stopped, station, in_doubt: true, tally: Tally::default(), examination: None }
+    }
+
+    pub fn stopped(&self) -> Option<&Unjudged> {
+        self.stopped.as_ref()
+    }
+
+    /// Has the next case start from a power cycle, as the first of a run does.
+    pub fn distrust(&mut self) {
+        self.in_doubt = true;
+    }
+
+    pub fn run(&mut self, planned: &PlannedCase) -> CaseRecord {
+        self.run_before(planned, None)
+    }
+
+    /// Each case travels to the rig while the one before it runs. If that one fails, what the rig
+    /// has done of this one is dropped unread, and it starts again after a power cycle.
+    pub fn run_all(&mut self, cases: &[PlannedCase]) -> impl Iterator<Item = CaseRecord> {
+        cases.iter().enumerate().map(|(index, planned)| {
+            let next = cases.get(index + 1).filter(|_| !planned.plan.leaves_doubt);
+            self.run_before(planned, next.map(|next| &next.plan))
+        })
+    }
+
+    fn run_before(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> CaseRecord {
+        if let Some(why) = &self.stopped {
+            return self.record(planned, why.verdict(&self.mount.panel, "not run: "));
+        }
+        let (record, account) = self.accounted(|session| session.attempt(planned, next));
+        let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.mount.panel, "")));
+        account.add_to(record)
+    }
+
+    /// Does `work`, and gathers what the rig has to say about that time.
+    pub fn accounted<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Account) {
+        let started = self.rig.as_ref().map(|rig| rig.clock());
+        let outcome = work(self);
+        let account = |(rig, started): (&mut Box<dyn Rig>, Nanos)| Account {
+            rig_ns: rig.clock().since(started),
+            log: rig.take_log(),
+            recoveries: rig.take_recoveries(),
+        };
+        (outcome, self.rig.as_mut().zip(started).map(account).unwrap_or_default())
+    }
+
+    /// Does `work`, and does it again after each recovery from a rig error, telling it so. With no
+    /// remedy left, the session stops.
+    pub fn perform<T>(
+        &mut self,
+        mut work: impl FnMut(&mut dyn Rig, &Mount, bool) -> Result<T, RigError>,
+    ) -> Result<T, Unjudged> {
+        let (Some(rig), None) = (&mut self.rig, &self.stopped) else {
+            return Err(self.stopped.clone().unwrap_or(Unjudged::Interrupted));
+        };
+        let (mut remedies, mut is_retry) = (Remedies::default(), false);
+        loop {
+            match work(rig.as_mut(), &self.mount, std::mem::replace(&mut is_retry, true))
+                .map_err(|error| rig.recover(error, &mut remedies))
+            {
+                Ok(outcome) => return Ok(outcome),
+                Err(Ok(())) => {}
+                Err(Err(error)) => return Err(self.stopped.insert(error.into()).clone()),
+            }
+        }
+    }
+
+    pub fn finish(self) -> Station {
+        let error = if let Some(Unjudged::Rig(error)) = self.stopped { Some(error) } else { None };
+        let diagnoses = diagnose(&self.mount.panel, &self.tally, self.examination.as_ref());
+        Station { error, diagnoses, firmware: self.rig.and_then(|rig| rig.firmware()), ..self.station }
+    }
+
+    fn attempt(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<CaseRecord, Unjudged> {
+        let (in_doubt, strict, mut cut_short) = (self.in_doubt, self.manner.strict, None);
+        let (seen, Judgement { verdict, floor, tally, failed_at }) = self.perform(|rig, mount, is_retry| {
+            // A failure that has been seen stands. Running the case again could turn it into a pass.
+            if let Some(failure) = cut_short.take() {
+                return Ok(failure);
+            }
+            let (setup, mut seen) = (mount.setup(planned.width), Vec::new());
+            let preparation = if in_doubt || is_retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
+            if let Err(error) = rig.run_into(&planned.plan, next, &mut seen) {
+                cut_short = failure_so_far(planned, setup, seen, strict);
+                return Err(error);
+            }
+            let judgement = judge(&planned.case, setup, &planned.plan, &seen, strict)?;
+            Ok((seen, Judgement { floor: judgement.floor + preparation, ..judgement }))
+        })?;
+        let mut record = self.record(planned, verdict);
+        (record.time.floor_ns, self.in_doubt) = (floor, planned.plan.leaves_doubt || failed_at.is_some());
+        if let Some(failed_at) = failed_at {
+            record.time.floor_ns += self.check_supply(planned.width)?;
+            if record.blames_panel() || tally.has_mismatches() {
+                self.examine();
+            }
+            if let Some(out) = &self.manner.out {
+                let trace = Trace { plan: &planned.plan, seen: &seen, failed_at };
+                record.diagram = trace.diagram(&self.mount.panel);
+                out.add_waveform(&mut record, &self.mount, &trace);
+            }
+        }
+        self.tally.merge(&tally, failed_at.is_some());
+        Ok(record)
+    }
+
+    /// A failure counts only if the rig's supply and clock are sound. Other rig errors cannot have caused it.
+    pub fn check_supply(&mut self, width: Width) -> Result<Nanos, Unjudged> {
+        let waits = self.perform(|rig, mount, _| match power_cycle(rig, mount.setup(width)) {
+            Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_) | RigError::Clock { .. })) => Ok(Err(error)),
+            outcome => outcome.map(Ok),
+        })??;
+        self.in_doubt = false;
+        Ok(waits)
+    }
+
+    /// If the rig fails in it, the next case says so.
+    fn examine(&mut self) {
+        if let (Some(width), None) = (self.manner.examines, &self.examination) {
+            self.in_doubt = true;
+            self.examination = self.perform(|rig, mount, _| examine(rig, mount.setup(width))).ok();
+            if self.examination == Some(Sign::NoPanel) {
+                self.stopped = Some(Unjudged::NoPanel);
+            }
+        }
+    }
+
+    fn record(&self, planned: &PlannedCase, verdict: Verdict) -> CaseRecord {
+        let case = &planned.case;
+        CaseRecord {
+            bus: Some(planned.width.bits()),
+            script: case.source.name.clone(),
+            line: case.place.line,
+            tags: case.tags.clone(),
+            notes: planned.plan.notes.clone(),
+            ..CaseRecord::new(&case.name, &self.station, verdict)
+        }
+    }
+}
+
+/// What a stretch of work cost on the rig's side.
+#[derive(Debug, Default)]
+pub struct Account {
+    rig_ns: Nanos,
+    log: Vec<String>,
+    pub recoveries: Vec<String>,
+}
+
+impl Account {
+    pub fn add_to(self, record: CaseRecord) -> CaseRecord {
+        let time = Time { rig_ns: self.rig_ns, ..record.time };
+        CaseRecord { time, log: self.log, recoveries: self.recoveries, ..record }
+    }
+}
+
+/// The judgement of the programs that ran before a rig error, if they fail the case already.
+fn failure_so_far(
+    planned: &PlannedCase,
+    setup: Setup,
+    seen: Vec<Observations>,
+    strict: bool,
+) -> Option<(Vec<Observations>, Judgement)> {
+    let plan = Plan { programs: planned.plan.programs[..seen.len()].to_vec(), ..Plan::default() };
+    let mut judgement = judge(&planned.case, setup, &plan, &seen, strict).ok()?;
+    // Those without a time are about the case's end, which has not come.
+    judgement.verdict.findings.retain(|finding| finding.at_ns.is_some());
+    judgement.verdict.findings.iter().any(|finding| finding.fails(strict)).then_some((seen, judgement))
+}

@@ -1,0 +1,55 @@
+//! The options of every command that reads a capture.
+
+use crate::support::input::InputError;
+use clap::Args;
+use lcd_hil_capture::{Capture, CaptureError, Mapping, Options, Timestamp};
+use lcd_hil_emulator::{Hertz, Nanos};
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+pub struct Reading {
+    /// A VCD, a sigrok session, or CSV from sigrok or Saleae Logic
+    pub capture: PathBuf,
+    /// The channel of a signal whose name is not recognised, as in RS=D0,E=D1; may be repeated
+    #[arg(long, value_name = "SIGNAL=CHANNEL", value_delimiter = ',')]
+    map: Vec<Mapping>,
+    /// When the panel's supply came on, on the capture's time axis, as in 0 or -20ms [default: by a VDD
+    /// channel, else unknown]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    power_on: Option<Timestamp>,
+    /// How finely it was sampled, as in 40ns or 24MHz; 0ns is exact [default: the file's]
+    #[arg(long, value_name = "TIME|RATE", value_parser = period)]
+    sample_period: Option<Nanos>,
+    /// The most that a sigrok session may inflate to
+    #[arg(long, value_name = "MiB", default_value_t = Options::default().inflate_limit >> 20)]
+    inflate_limit: u64,
+}
+
+fn period(text: &str) -> Result<Nanos, String> {
+    let of_rate = text.parse().map(|Hertz(hertz)| Nanos(1_000_000_000_u64.div_ceil(hertz.into())));
+    of_rate.or(text.parse()).map_err(|error| format!("{error}; write it like 40ns or 24MHz"))
+}
+
+impl Reading {
+    /// The path as it was given.
+    pub fn name(&self) -> String {
+        self.capture.display().to_string()
+    }
+
+    /// Each call starts from the beginning of the file.
+    pub fn open(&self) -> Result<Capture, InputError> {
+        let options = Options {
+            map: self.map.clone(),
+            power_on: self.power_on,
+            sample_period: self.sample_period,
+            inflate_limit: self.inflate_limit.saturating_mul(1 << 20),
+        };
+        Ok(Capture::open(&self.capture, &options)?)
+    }
+}
+
+impl From<CaptureError> for InputError {
+    fn from(error: CaptureError) -> Self {
+        Self::new(error.to_string())
+    }
+}
