@@ -2,6 +2,8 @@
 
 pub mod diagnosis;
 pub mod inspect;
+#[cfg(all(test, unix))]
+mod recovery_tests;
 pub mod runner;
 pub mod session;
 pub mod station;

@@ -3,10 +3,10 @@
 use crate::{
     engine::{
         Unjudged,
-        diagnosis::{Sign, Tally, diagnose, examine},
+        diagnosis::{Sign, diagnose, examine},
         station::{Mount, PlannedCase},
     },
-    judge::{Judgement, Trace, judge},
+    judge::{Judgement, Tally, Trace, judge},
     plan::{Plan, Setup},
     record::{CaseRecord, Station, Time, Verdict},
     report::OutDir,

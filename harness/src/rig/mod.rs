@@ -3,33 +3,19 @@
 //! A bench and the virtual rig are both a `Bench` around a `Device`. They differ only in where the probe
 //! and the port come from, and in how long the host waits for them.
 
-mod bench;
-mod device;
-pub mod discovery;
+pub mod bench;
+pub mod config;
 mod error;
-mod file;
-mod firmware;
-mod guest;
-mod link;
-mod lock;
-mod log;
-mod model;
-mod playback;
-mod power_command;
-#[cfg(all(test, unix))]
-mod recovery_tests;
-mod spec;
+pub mod simulated;
 mod supply;
-mod target;
-#[cfg(all(test, unix))]
-mod tests;
 
-pub use bench::Remedies;
+pub use bench::{
+    Remedies, discovery,
+    firmware::Image,
+    user_firmware::{Ending, Guest, Sighting},
+};
+pub use config::{file::RigFile, spec::RigSpec};
 pub use error::RigError;
-pub use file::RigFile;
-pub use firmware::Image;
-pub use guest::{Ending, Guest, Sighting};
-pub use spec::RigSpec;
 pub use supply::power_cycle;
 
 use crate::{

@@ -2,14 +2,12 @@
 
 mod flag;
 mod probe;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod wiring;
 
-pub use tally::{Cell, Tally};
-
 use crate::{
+    judge::Tally,
     plan::Setup,
     rig::{Rig, RigError},
 };
@@ -141,7 +139,7 @@ pub fn diagnose(panel: &Panel, tally: &Tally, sign: Option<&Sign>) -> Vec<String
 }
 
 /// "pin 10", or "pins 9 and 10".
-fn pins(panel: &Panel, lines: &[Line]) -> String {
+pub fn pins(panel: &Panel, lines: &[Line]) -> String {
     let mut numbers: Vec<u8> = lines.iter().filter_map(|line| panel.pins.get(line).copied()).collect();
     numbers.sort_unstable();
     numbers.dedup();

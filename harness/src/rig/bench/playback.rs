@@ -1,10 +1,10 @@
 //! Programs to the device and results back, while the bus is in use.
 
-use super::{
-    Observations, RigError,
-    device::{ATTEMPTS, Device},
+use super::device::{ATTEMPTS, Device};
+use crate::{
+    plan::{Program, Slots},
+    rig::{Observations, RigError},
 };
-use crate::plan::{Program, Slots};
 use lcd_hil_emulator::{Nanos, Width};
 use lcd_hil_protocol::message::{CHUNK, Chunk, End, Report, Request, Response, Start};
 use std::sync::Arc;
@@ -31,7 +31,7 @@ impl Playback {
 type Results = (Report, Vec<u8>);
 
 impl Device {
-    pub(super) fn play(
+    pub(crate) fn play(
         &mut self,
         program: &Arc<Program>,
         next: Option<&Arc<Program>>,
@@ -53,7 +53,7 @@ impl Device {
     }
 
     /// Waits for the running program, if there is one, and has `next` started right after it.
-    pub(super) fn hand_over(&mut self, next: Option<(&Arc<Program>, &[u8])>) -> Result<Option<Results>, RigError> {
+    pub(crate) fn hand_over(&mut self, next: Option<(&Arc<Program>, &[u8])>) -> Result<Option<Results>, RigError> {
         let request = next.map_or(Ok(Request::Collect), |(program, bytes)| self.load(program, bytes))?;
         let next = next.map(|(program, _)| Arc::clone(program));
         let work = self.playback.running.iter().chain(&next).map(|program| program.longest() + PREPARATION).sum();
@@ -90,7 +90,7 @@ impl Device {
 }
 
 /// Unpacks results, and makes sure that they are those of `program` played in time.
-pub(super) fn observations(program: &Program, report: Report, results: &[u8]) -> Result<Observations, RigError> {
+pub(crate) fn observations(program: &Program, report: Report, results: &[u8]) -> Result<Observations, RigError> {
     let counts = (usize::from(report.polls), usize::from(report.samples));
     let complete = match report.end {
         End::Underrun => return Err(RigError::Underrun),

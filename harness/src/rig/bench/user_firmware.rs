@@ -1,12 +1,13 @@
 //! Someone else's firmware on the rig's MCU.
 
 use super::{
-    RigError,
-    error::Doing,
     log::Log,
     target::{HALT_TIMEOUT, Target},
 };
-use crate::support::{input::InputError, interrupt::Interrupt};
+use crate::{
+    rig::{RigError, error::Doing},
+    support::{input::InputError, interrupt::Interrupt},
+};
 use lcd_hil_emulator::BusState;
 use object::{
     Endianness,
@@ -117,7 +118,7 @@ impl Guest {
     }
 
     /// Flashes it, runs it, and leaves core 0 halted with the enables released.
-    pub(super) fn run(
+    pub(crate) fn run(
         &self,
         target: &mut Target,
         watch: &dyn Fn() -> Box<dyn Witness>,

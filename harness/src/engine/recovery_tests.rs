@@ -1,17 +1,18 @@
 //! A flaky bench, under the real probe-rs and serialport, is never a bad panel and never a pass.
 
-use super::{
-    Observations, Remedies, Rig, RigError, RigSpec,
-    bench::{Bench, Upkeep},
-    guest::{Guest, Witness},
-    link::Patience,
-    power_command::PowerCommand,
-    spec::virtual_upkeep,
-};
 use crate::{
     engine::{session::Session, station::Mount},
     plan::Program,
     record::{CaseRecord, Outcome, Station},
+    rig::{
+        Observations, Remedies, Rig, RigError, RigSpec,
+        bench::{
+            Bench, Upkeep,
+            link::Patience,
+            user_firmware::{Guest, Witness},
+        },
+        config::{power_command::PowerCommand, spec::virtual_upkeep},
+    },
     script::Expectations,
     testing::{KS0066U, case, model, panel},
     workflow::driver::DriverTest,

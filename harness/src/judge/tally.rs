@@ -1,6 +1,6 @@
 //! Looks across cases for what their reads have in common.
 
-use super::pins;
+use crate::engine::diagnosis::pins;
 use lcd_hil_emulator::{Bits, DDRAM_SIZE, Enable, Line, Panel, Ram, Width};
 
 /// With contradictions at fewer addresses, a bad cell could pass for a stuck line.
@@ -58,7 +58,7 @@ impl Tally {
     }
 
     /// More is wrong than a screenful, or most of several cases fail.
-    pub(super) fn is_widespread(&self) -> bool {
+    pub fn is_widespread(&self) -> bool {
         self.mismatches > 2 * DDRAM_SIZE || self.failed_cases > (self.cases / 2).max(2)
     }
 
@@ -79,7 +79,7 @@ impl Tally {
     }
 
     /// Each data line that never moves, with a sentence. If none moves at all, no one line is to blame.
-    pub(super) fn stuck_lines(&self, panel: &Panel) -> Vec<(Line, String)> {
+    pub fn stuck_lines(&self, panel: &Panel) -> Vec<(Line, String)> {
         if !self.lines.iter().any(|[low, high]| low.seen > 0 && high.seen > 0) {
             return Vec::new();
         }
@@ -101,7 +101,7 @@ impl Tally {
     }
 
     /// A sentence, if one cell has all of several mismatches.
-    pub(super) fn bad_cell(&self, panel: &Panel) -> Option<String> {
+    pub fn bad_cell(&self, panel: &Panel) -> Option<String> {
         let ((enable, ram, address), bits) = self.only_cell.filter(|_| self.mismatches > 1)?;
         let on = if panel.enables().len() > 1 { format!(" on {enable}") } else { String::new() };
         let bit = if bits.is_power_of_two() { format!(", in bit {}", bits.trailing_zeros()) } else { String::new() };

@@ -1,18 +1,14 @@
 //! Which rig `--rig` names, and how each kind is opened.
 
-use super::{
-    Rig, RigError, RigFile,
-    bench::{Bench, Upkeep},
-    device::Connection,
-    discovery,
-    error::Doing,
-    link::Patience,
-    lock::Lock,
-    model::Model,
-};
 use crate::{
     plan::Tolerances,
     record::RigKind,
+    rig::{
+        Rig, RigError, RigFile,
+        bench::{Bench, Upkeep, device::Connection, discovery, link::Patience, lock::Lock},
+        error::Doing,
+        simulated::model::Model,
+    },
     support::{input::InputError, interrupt::Interrupt},
 };
 use lcd_hil_emulator::did_you_mean;
@@ -39,7 +35,7 @@ pub enum RigSpec {
 
 /// The rig is kept for as long as the connector.
 #[cfg(unix)]
-pub(super) fn virtual_upkeep(rig: Arc<VirtualRig>, patience: Patience) -> Upkeep {
+pub(crate) fn virtual_upkeep(rig: Arc<VirtualRig>, patience: Patience) -> Upkeep {
     let watched = Arc::clone(&rig);
     let connect = Box::new(move || Ok(Connection { patience, ..virtual_connection(&rig) }));
     Upkeep {
@@ -52,7 +48,7 @@ pub(super) fn virtual_upkeep(rig: Arc<VirtualRig>, patience: Patience) -> Upkeep
 }
 
 #[cfg(unix)]
-pub(super) fn virtual_connection(rig: &VirtualRig) -> Connection {
+pub(crate) fn virtual_connection(rig: &VirtualRig) -> Connection {
     use super::file::{DEFAULT_BAUD, DEFAULT_SWD_KHZ};
     Connection {
         probe: rig.probe(),

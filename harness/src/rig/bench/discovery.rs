@@ -1,6 +1,6 @@
 //! Finds a bench's probe and port. Only a bench gets past the listing; the choices are pure functions.
 
-use super::{RigError, error::Doing};
+use crate::rig::{RigError, error::Doing};
 use probe_rs::probe::{
     DebugProbeInfo, DebugProbeSelector, Probe,
     list::{Accessibility, Lister, ProbeListItem},

@@ -1,11 +1,9 @@
 //! Holds what a panel was found to contain against what its driver meant, and against `expect` lines.
 
-use super::{
-    super::describe,
-    expect::{self, Held},
-};
+use super::expect::{self, Held};
 use crate::{
     engine::inspect::Contents,
+    judge::describe,
     record::{
         Finding, Glass, Outcome, Verdict,
         finding_codes::{BUSY_TIME, NOTHING_COMPARED, READBACK},

@@ -1,7 +1,9 @@
 //! The rig file's command that switches a whole bench off and on.
 
-use super::{RigError, error::Doing};
-use crate::support::interrupt::Interrupt;
+use crate::{
+    rig::{RigError, error::Doing},
+    support::interrupt::Interrupt,
+};
 use std::{
     path::PathBuf,
     process::{Command, Stdio},

@@ -1,10 +1,9 @@
 //! The MCU as seen through probe-rs: flash, reset, health and the RTT log.
 
-use super::{
+use super::{firmware::Image, log::Log};
+use crate::rig::{
     RigError,
     error::{Doing, causes},
-    firmware::Image,
-    log::Log,
 };
 use lcd_hil_protocol::{LISTENING, pins::Levels};
 use probe_rs::{
@@ -24,7 +23,7 @@ use std::{
 
 const CHIP: &str = "RP2040";
 const RESCUE_PORT: DpAddress = DpAddress::Multidrop(0xF100_2927);
-pub(super) const HALT_TIMEOUT: Duration = Duration::from_secs(2);
+pub(crate) const HALT_TIMEOUT: Duration = Duration::from_secs(2);
 const BOOT_POLL_PERIOD: Duration = Duration::from_millis(5);
 /// The register that says which blocks are out of reset, and the pins' bit in it.
 const RESET_DONE: u64 = 0x4000_C008;

@@ -1,7 +1,9 @@
 //! One user of a probe at a time. The lock is the system's, so it goes with its process.
 
-use super::{RigError, error::Doing};
-use crate::support::{interrupt::Interrupt, printable::printable};
+use crate::{
+    rig::{RigError, error::Doing},
+    support::{interrupt::Interrupt, printable::printable},
+};
 use std::{
     env,
     fs::{self, File},

@@ -1,16 +1,27 @@
 //! A board that is kept going: reset, reconnected and reflashed, or power-cycled, as need be.
 
-use super::{
-    Observations, Rig, RigError,
-    device::{Connection, Device},
-    guest::{Ending, Guest, Sighting, Witness},
-    lock::Lock,
-    power_command::PowerCommand,
-    target::rescue,
+pub mod device;
+pub mod discovery;
+pub mod firmware;
+pub mod link;
+pub mod lock;
+pub mod log;
+pub mod playback;
+pub mod target;
+pub mod user_firmware;
+
+use crate::{
+    plan::Program,
+    record::Firmware,
+    rig::{Observations, Rig, RigError, config::power_command::PowerCommand},
+    support::interrupt::Interrupt,
 };
-use crate::{plan::Program, record::Firmware, support::interrupt::Interrupt};
+use device::{Connection, Device};
 use lcd_hil_emulator::Nanos;
+use lock::Lock;
 use std::{fmt, sync::Arc, time::Duration};
+use target::rescue;
+use user_firmware::{Ending, Guest, Sighting, Witness};
 
 /// Finds the probe and the port afresh. It is all that a bench and the virtual rig differ in.
 pub type Connector = Box<dyn Fn() -> Result<Connection, RigError> + Send>;

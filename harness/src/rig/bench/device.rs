@@ -1,12 +1,16 @@
 //! The rig driver: attach, verify or flash, reset and handshake.
 
 use super::{
-    Observations, Rig, RigError,
     link::{Link, Patience, Terms},
     playback::Playback,
     target::Target,
 };
-use crate::{plan::Program, record::Firmware, support::interrupt::Interrupt};
+use crate::{
+    plan::Program,
+    record::Firmware,
+    rig::{Observations, Rig, RigError},
+    support::interrupt::Interrupt,
+};
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::{
     INITIAL_BAUD,
@@ -18,7 +22,7 @@ use std::{
     sync::Arc,
 };
 
-pub(super) const ATTEMPTS: u32 = 5;
+pub(crate) const ATTEMPTS: u32 = 5;
 /// Ten times the estimated boot time, since the ring oscillator's rate varies widely.
 const BOOT_TIME: Nanos = Nanos::millis(1_000);
 /// The rates to fall back through when the wanted one fails its test.
@@ -35,13 +39,13 @@ pub struct Connection {
 
 pub struct Device {
     pub target: Target,
-    pub(super) link: Link,
+    pub(crate) link: Link,
     /// The rate to try first.
     baud: u32,
     flashed: bool,
-    pub(super) playback: Playback,
+    pub(crate) playback: Playback,
     /// The device's clock, up to where it has been spent on programs that are over.
-    pub(super) clock: Nanos,
+    pub(crate) clock: Nanos,
     interrupt: Interrupt,
 }
 
@@ -79,7 +83,7 @@ impl Device {
         Ok(self)
     }
 
-    pub(super) fn exchange<T>(
+    pub(crate) fn exchange<T>(
         &mut self,
         request: Request,
         work: Nanos,
@@ -99,7 +103,7 @@ impl Device {
         outcome
     }
 
-    pub(super) fn order(&mut self, request: Request) -> Result<(), RigError> {
+    pub(crate) fn order(&mut self, request: Request) -> Result<(), RigError> {
         self.exchange(request, Nanos::ZERO, ATTEMPTS, |response| (response == Response::Done).then_some(()))
     }
 

@@ -1,6 +1,6 @@
 //! The host's end of the UART: one request, one reply, resent if need be.
 
-use super::{RigError, error::Doing};
+use crate::rig::{RigError, error::Doing};
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::{
     INITIAL_BAUD, VERSION,

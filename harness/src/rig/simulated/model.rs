@@ -1,8 +1,8 @@
 //! Plays programs straight on the simulated panel, with no chip and no link.
 
-use super::{Observations, Rig, RigError};
 use crate::{
     plan::{Bus, Player, Program, StillBusy},
+    rig::{Observations, Rig, RigError},
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{BUSY_FLAG, Enable, Nanos, Pins};

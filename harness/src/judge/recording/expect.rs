@@ -1,7 +1,7 @@
 //! Checks `expect` lines against a final state. What is not known has not been shown.
 
-use super::super::describe;
 use crate::{
+    judge::describe,
     record::{Finding, finding_codes::EXPECT},
     script::{Expectation, Expectations, Expected, expected_cells},
 };

@@ -1,8 +1,8 @@
 //! The embedded firmware image.
 
-use super::{RigError, error::Doing};
-
+use crate::rig::{RigError, error::Doing};
 use lcd_hil_protocol::{BUILD_ID_SYMBOL, NONCE_SYMBOL, WORKING_SYMBOL};
+
 use object::{Object, ObjectSection, ObjectSymbol};
 
 pub struct Image {

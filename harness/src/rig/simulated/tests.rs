@@ -1,20 +1,22 @@
 //! The shipped firmware on the virtual chip, through probe-rs and serialport.
 
-#[path = "../../../dut-firmware/rp2040/source_hash.rs"]
+#[path = "../../../../dut-firmware/rp2040/source_hash.rs"]
 mod source_hash;
 
-use super::{
-    Rig, RigError,
-    device::{Connection, Device},
-    firmware::Image,
-    link::{Link, Patience, Terms},
-    model::Model,
-    playback::observations,
-    spec::virtual_connection,
-    target::Target,
-};
+use super::model::Model;
 use crate::{
     record::Outcome,
+    rig::{
+        Rig, RigError,
+        bench::{
+            device::{Connection, Device},
+            firmware::Image,
+            link::{Link, Patience, Terms},
+            playback::observations,
+            target::Target,
+        },
+        config::spec::virtual_connection,
+    },
     testing::{FOUR_BY_FORTY, KS0066U, case, ideal, panel, planned, seeded, timeline, verdict_on, wild_statements},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
@@ -61,8 +63,10 @@ fn the_shipped_firmware_is_built_from_these_sources() {
 
 #[test]
 fn the_shipped_firmware_names_no_folder_of_its_builder() {
-    let examples: [&[u8]; 2] =
-        [include_bytes!("../../../tests/firmware/good.elf"), include_bytes!("../../../tests/firmware/broken.elf")];
+    let examples: [&[u8]; 2] = [
+        include_bytes!("../../../../tests/firmware/good.elf"),
+        include_bytes!("../../../../tests/firmware/broken.elf"),
+    ];
     let text = String::from_utf8_lossy(&[lcd_hil_fixtures::FIRMWARE_ELF, &examples.concat()].concat()).into_owned();
     assert_eq!(
         ["/home/", "/root/", "/Users/", "/usr/", ".cargo", "registry/"].map(|part| text.contains(part)),

@@ -1,7 +1,10 @@
 //! Keeps what a verdict needs of a monitor's events.
 
-use super::{super::describe, Criteria};
-use crate::record::{Excerpt, Finding, finding_codes::READBACK};
+use super::Criteria;
+use crate::{
+    judge::describe,
+    record::{Excerpt, Finding, finding_codes::READBACK},
+};
 use lcd_hil_capture::Timestamp;
 use lcd_hil_emulator::{BusState, Event, Nanos, Operation, Panel, Recording, Severity, Transfer};
 use std::collections::VecDeque;

@@ -1,7 +1,7 @@
 //! Compares one read with the script's literal and with the emulator.
 
-use super::describe;
 use crate::{
+    judge::describe,
     plan::Setup,
     record::finding_codes::{EXPECT, READBACK},
 };

@@ -1,6 +1,6 @@
 //! A firmware's log over RTT.
 
-use super::{RigError, error::Doing};
+use crate::rig::{RigError, error::Doing};
 use defmt_decoder::{DecodeError, Table};
 use object::{Object, ObjectSymbol};
 use probe_rs::{Core, MemoryInterface, rtt::Rtt};
@@ -86,7 +86,10 @@ fn decode(table: &Table, bytes: &[u8]) -> Vec<String> {
 mod tests {
     use super::*;
     use crate::{
-        rig::{device::Device, firmware::Image, spec::virtual_connection},
+        rig::{
+            bench::{device::Device, firmware::Image},
+            config::spec::virtual_connection,
+        },
         testing::{KS0066U, panel},
     };
     use lcd_hil_panel_sim::SimulatedPanel;
