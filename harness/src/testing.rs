@@ -1,16 +1,16 @@
 //! What the unit tests share.
 
 use crate::{
-    engine::station::Mount,
+    engine::station::StationConfig,
     judge::judge,
-    plan::{self, Bus, Plan, Player, Setup, Tolerances},
+    plan::{self, BusPeer, Plan, Player, Setup, Tolerances},
     record::Verdict,
     rig::{Observations, Rig, RigSpec},
     script::{self, Case},
     support::input::Source,
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
-use lcd_hil_panel_sim::{Defect, Fault, Operation};
+use lcd_hil_panel_sim::{BusyOperation, Defect, Fault};
 use probe_rs::probe::{
     DebugProbeInfo,
     cmsisdap::CmsisDapFactory,
@@ -57,7 +57,9 @@ pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: Setup) -> Verdict {
 }
 
 pub fn model(panel: &Panel, faults: &[Fault]) -> Box<dyn Rig> {
-    Mount { faults: faults.to_vec(), ..Mount::new(RigSpec::Model, panel.clone()) }.open(&Default::default()).unwrap()
+    StationConfig { faults: faults.to_vec(), ..StationConfig::new(RigSpec::Model, panel.clone()) }
+        .open(&Default::default())
+        .unwrap()
 }
 
 /// On a fresh model rig.
@@ -73,7 +75,7 @@ pub fn at_the_limits(setup: Setup, oscillator: &str) -> Vec<Fault> {
     let low = if limits.enable_low == Nanos::ZERO { Nanos::ZERO } else { limits.enable_low + skew };
     let others = [
         Defect::NeedsLow(low),
-        Defect::Takes(Operation::Reset, limits.power_on),
+        Defect::Takes(BusyOperation::Reset, limits.power_on),
         Defect::Oscillator(oscillator.parse().unwrap()),
     ];
     Timing::ALL.map(|timing| Defect::Needs(timing, needs(timing))).into_iter().chain(others).map(Fault::from).collect()
@@ -99,24 +101,27 @@ pub fn usb_port((name, serial, interface): (&str, &str, u8)) -> (String, UsbPort
 }
 
 /// The pin changes and sample points of a plan's first program, with polls going as in `seen`.
-pub fn timeline(plan: &Plan, seen: &Observations) -> Trace {
+pub fn timeline(plan: &Plan, seen: &Observations) -> Timeline {
     let readings = seen.busy_readings.iter().flat_map(|&busy| std::iter::repeat_n(true, busy.into()).chain([false]));
-    let mut trace =
-        Trace { readings: readings.collect::<Vec<_>>().into_iter(), endless: seen.still_busy, ..Trace::default() };
+    let mut trace = Timeline {
+        readings: readings.collect::<Vec<_>>().into_iter(),
+        endless: seen.still_busy,
+        ..Timeline::default()
+    };
     let ended = Player::default().play_all(&plan.programs[0], &mut trace);
     assert_eq!(ended.is_err(), seen.still_busy);
     trace
 }
 
 #[derive(Default)]
-pub struct Trace {
+pub struct Timeline {
     pub changes: Vec<(Nanos, Pins)>,
     pub samples: Vec<Nanos>,
     readings: std::vec::IntoIter<bool>,
     endless: bool,
 }
 
-impl Bus for Trace {
+impl BusPeer for Timeline {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         if pins != self.changes.last().map_or(Pins::IDLE, |&(_, last)| last) {
             self.changes.push((at, pins));

@@ -7,7 +7,7 @@ mod port;
 mod quirk;
 mod wires;
 
-pub use fault::{CellDefect, Defect, Family, Fault, Operation, Slip};
+pub use fault::{BusyOperation, CellDefect, Defect, Fault, FaultFamily, InstructionDefect};
 pub use quirk::Quirk;
 
 use lcd_hil_emulator::{Enable, Nanos, Panel, Pins};
@@ -93,7 +93,10 @@ impl SimulatedPanel {
         let garbles = |defect: &Defect| {
             matches!(
                 defect,
-                Defect::Needs(..) | Defect::Drift(_) | Defect::NeedsLow(_) | Defect::Slip(Slip::NoPowerOnReset)
+                Defect::Needs(..)
+                    | Defect::Drift(_)
+                    | Defect::NeedsLow(_)
+                    | Defect::InstructionDefect(InstructionDefect::NoPowerOnReset)
             ) || !defect.lines().is_empty()
         };
         let port =
@@ -107,6 +110,7 @@ impl SimulatedPanel {
         self.contention.filter(|_| self.defects.is_empty())
     }
 
+    /// Clears the note of any contention so far, once that has been put down to someone else.
     pub fn forget_contention(&mut self) {
         self.contention = None;
     }

@@ -3,7 +3,7 @@
 //! It shares only instruction decoding with the emulator, so that each checks the other.
 
 use super::{
-    Defect, Operation, Quirk, Slip,
+    BusyOperation, Defect, InstructionDefect, Quirk,
     cells::{Cells, Place, place},
 };
 use lcd_hil_emulator::{BUSY_FLAG, CGRAM_VISIBLE, Enable, Instruction, Limits, Lines, Nanos, Ram, Width};
@@ -89,12 +89,12 @@ impl Logic {
                 self.latch = byte;
             }
         }
-        if reset && !self.slips(Slip::NoPowerOnReset) {
+        if reset && !self.slips(InstructionDefect::NoPowerOnReset) {
             self.cells.clear();
             (self.width, self.half, self.increment) = (Width::Eight, None, true);
-            self.two_lines = self.slips(Slip::NoOneLine);
+            self.two_lines = self.slips(InstructionDefect::NoOneLine);
             (self.ram, self.address, self.late_address) = (Ram::Ddram, 0, 0);
-            self.done = at + self.time_of(Operation::Reset);
+            self.done = at + self.time_of(BusyOperation::Reset);
             self.flag_falls = self.done;
         }
     }
@@ -155,7 +155,7 @@ impl Logic {
         }
     }
 
-    fn write(&mut self, byte: u8) -> Option<Operation> {
+    fn write(&mut self, byte: u8) -> Option<BusyOperation> {
         self.writes = self.writes.wrapping_add(1);
         if self
             .defects
@@ -173,46 +173,52 @@ impl Logic {
         } else if self.has(Quirk::StaleReadWorks) {
             self.load_latch();
         }
-        Some(Operation::Data)
+        Some(BusyOperation::Data)
     }
 
-    fn read(&mut self) -> Operation {
-        if !self.slips(Slip::ReadKeepsAddress) {
+    fn read(&mut self) -> BusyOperation {
+        if !self.slips(InstructionDefect::ReadKeepsAddress) {
             self.step(self.increment);
         }
         self.load_latch();
-        Operation::Data
+        BusyOperation::Data
     }
 
     /// Display on/off and display shift change only the glass, which no pin shows.
-    fn execute(&mut self, instruction: Instruction) -> Option<Operation> {
+    fn execute(&mut self, instruction: Instruction) -> Option<BusyOperation> {
         match instruction {
             Instruction::Undefined if self.has(Quirk::ZeroIsIgnored) => return None,
             Instruction::Undefined if self.has(Quirk::ZeroIsHome) => return self.execute(Instruction::Home),
             Instruction::Clear => {
                 self.cells.clear();
-                self.increment |= !self.slips(Slip::ClearKeepsDirection);
-                if self.slips(Slip::ClearWipesCgram) {
+                self.increment |= !self.slips(InstructionDefect::ClearKeepsDirection);
+                if self.slips(InstructionDefect::ClearWipesCgram) {
                     self.cells.all(Ram::Cgram).fill(0);
                 }
-                self.go_home(Slip::ClearKeepsAddress);
-                return Some(Operation::Clear);
+                self.go_home(InstructionDefect::ClearKeepsAddress);
+                return Some(BusyOperation::Clear);
             }
             Instruction::Home => {
-                if self.slips(Slip::HomeClears) {
+                if self.slips(InstructionDefect::HomeClears) {
                     self.cells.clear();
                 }
-                self.go_home(Slip::HomeKeepsAddress);
-                return Some(if self.has(Quirk::HomeIsQuick) { Operation::Instruction } else { Operation::Home });
+                self.go_home(InstructionDefect::HomeKeepsAddress);
+                return Some(if self.has(Quirk::HomeIsQuick) {
+                    BusyOperation::Instruction
+                } else {
+                    BusyOperation::Home
+                });
             }
-            Instruction::Entry(mode) => self.increment = mode.increment || self.slips(Slip::NoDecrement),
-            Instruction::Display { on: false, .. } if self.slips(Slip::DisplayOffClears) => self.cells.clear(),
-            Instruction::Shift { display: true, right } if self.slips(Slip::DisplayShiftMovesAddress) => {
+            Instruction::Entry(mode) => self.increment = mode.increment || self.slips(InstructionDefect::NoDecrement),
+            Instruction::Display { on: false, .. } if self.slips(InstructionDefect::DisplayOffClears) => {
+                self.cells.clear()
+            }
+            Instruction::Shift { display: true, right } if self.slips(InstructionDefect::DisplayShiftMovesAddress) => {
                 self.step(right)
             }
             Instruction::Shift { display: false, right } => {
                 self.step(right);
-                if !self.slips(Slip::CursorShiftLoadsNothing) {
+                if !self.slips(InstructionDefect::CursorShiftLoadsNothing) {
                     self.load_latch();
                 }
             }
@@ -225,7 +231,7 @@ impl Logic {
             }
             Instruction::Undefined | Instruction::Display { .. } | Instruction::Shift { .. } => {}
         }
-        Some(Operation::Instruction)
+        Some(BusyOperation::Instruction)
     }
 
     /// In 4-bit mode two of the wake-ups make one function set, and one may end another byte.
@@ -234,12 +240,12 @@ impl Logic {
         let kept =
             self.has(Quirk::LinesKeptUntilReset) || (self.has(Quirk::LinesKeptUntilWakeUps) && self.function_sets < 2);
         if !(self.initialised && kept) {
-            self.two_lines = lines == Lines::Two || self.slips(Slip::NoOneLine);
+            self.two_lines = lines == Lines::Two || self.slips(InstructionDefect::NoOneLine);
         }
         self.width = width;
     }
 
-    fn go_home(&mut self, unless: Slip) {
+    fn go_home(&mut self, unless: InstructionDefect) {
         self.ram = Ram::Ddram;
         if !self.slips(unless) {
             self.address = 0;
@@ -255,7 +261,7 @@ impl Logic {
         let last = length.unwrap_or(40) - 1;
         self.address = match (self.ram, self.two_lines, self.address, up) {
             (Ram::Cgram, ..) => next & 0x3F,
-            (_, true, at, true) if at == last && !self.slips(Slip::NoLineWrap) => 0x40,
+            (_, true, at, true) if at == last && !self.slips(InstructionDefect::NoLineWrap) => 0x40,
             (_, true, at, true) if at == 0x40 + last => 0x00,
             (_, true, 0x40, false) => last,
             (_, true, 0x00, false) => 0x40 + last,
@@ -279,15 +285,15 @@ impl Logic {
         };
     }
 
-    fn time_of(&self, operation: Operation) -> Nanos {
+    fn time_of(&self, operation: BusyOperation) -> Nanos {
         let given =
             |defect| if let Defect::Takes(slow, time) = defect { (slow == operation).then_some(time) } else { None };
         self.defect(given).unwrap_or_else(|| match operation {
-            Operation::Instruction => self.scaled(self.limits.instruction),
-            Operation::Data => self.scaled(self.limits.data),
-            Operation::Clear => self.scaled(self.limits.clear),
-            Operation::Home => self.scaled(self.limits.home),
-            Operation::Reset => RESET_TIME.min(self.limits.power_on),
+            BusyOperation::Instruction => self.scaled(self.limits.instruction),
+            BusyOperation::Data => self.scaled(self.limits.data),
+            BusyOperation::Clear => self.scaled(self.limits.clear),
+            BusyOperation::Home => self.scaled(self.limits.home),
+            BusyOperation::Reset => RESET_TIME.min(self.limits.power_on),
         })
     }
 
@@ -301,8 +307,8 @@ impl Logic {
         self.defects.iter().rev().copied().find_map(parameter)
     }
 
-    fn slips(&self, slip: Slip) -> bool {
-        self.defects.contains(&Defect::Slip(slip))
+    fn slips(&self, slip: InstructionDefect) -> bool {
+        self.defects.contains(&Defect::InstructionDefect(slip))
     }
 
     fn has(&self, quirk: Quirk) -> bool {

@@ -6,9 +6,9 @@ pub use outcome::{Error, Report};
 
 use crate::{
     engine::{
-        Unjudged,
-        session::{Manner, Session},
-        station::Choice,
+        NoVerdict,
+        session::{Session, SessionOptions},
+        station::StationOptions,
     },
     record::{Outcome, RigKind},
     script,
@@ -30,7 +30,7 @@ use std::{env, fmt, panic::Location, path::PathBuf, sync::Arc};
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Options {
-    choice: Choice,
+    choice: StationOptions,
     faults: Vec<String>,
     strict: bool,
 }
@@ -41,8 +41,12 @@ impl Options {
         let value = |name| env::var_os(name).filter(|value| !value.is_empty());
         let text = |name| value(name).map(|value| value.to_string_lossy().into_owned());
         let rig = value("LCD_HIL_RIG").map(PathBuf::from).into_iter().collect();
-        let choice =
-            Choice { rig, panel: text("LCD_HIL_PANEL"), controller: text("LCD_HIL_CONTROLLER"), ..Choice::default() };
+        let choice = StationOptions {
+            rig,
+            panel: text("LCD_HIL_PANEL"),
+            controller: text("LCD_HIL_CONTROLLER"),
+            ..StationOptions::default()
+        };
         Self { choice, ..Self::default() }
     }
 
@@ -83,14 +87,18 @@ impl Options {
     pub fn open(mut self) -> Result<Rig, Error> {
         let fault = |text: &String| text.parse().map_err(|why| Error::Input(format!("bad fault `{text}`: {why}")));
         self.choice.fault = self.faults.iter().map(fault).collect::<Result<_, _>>()?;
-        let [mount] = self
+        let [config] = self
             .choice
             .resolve("virtual")?
             .try_into()
             .map_err(|_| Error::Input("a rig has one panel, so `all` will not do".to_owned()))?;
-        let session = Session::open(mount, Manner { strict: self.strict, ..Manner::default() }, &Default::default());
+        let session = Session::open(
+            config,
+            SessionOptions { strict: self.strict, ..SessionOptions::default() },
+            &Default::default(),
+        );
         match session.stopped() {
-            Some(Unjudged::Rig(error)) => Err(Error::Rig(error.clone())),
+            Some(NoVerdict::Rig(error)) => Err(Error::Rig(error.clone())),
             _ => Ok(Rig(session)),
         }
     }
@@ -115,10 +123,10 @@ impl Rig {
     #[track_caller]
     pub fn run(&mut self, width: Width, statements: &str) -> Result<Report, Error> {
         let case = script::parse_statements(&Location::caller().to_string(), Source::new("statements", statements))?;
-        if !case.applies_to(&self.0.mount.panel, width) {
+        if !case.applies_to(&self.0.config.panel, width) {
             return Err(Error::Input("the case's `only` lines rule out this panel or bus width".to_owned()));
         }
-        let planned = self.0.mount.plan(Arc::new(case), width)?;
+        let planned = self.0.config.plan(Arc::new(case), width)?;
         let report = Report::new(self.0.run(&planned), self.to_string());
         match report.outcome() {
             Outcome::Passed => Ok(report),
@@ -129,24 +137,24 @@ impl Rig {
 
     /// The panel's rows of characters.
     pub fn rows(&self) -> u8 {
-        self.0.mount.panel.rows
+        self.0.config.panel.rows
     }
 
     /// The characters in a row.
     pub fn columns(&self) -> u8 {
-        self.0.mount.panel.columns
+        self.0.config.panel.columns
     }
 
     /// Whether it is a bench, and not a simulation.
     pub fn is_hardware(&self) -> bool {
-        self.0.mount.spec.kind() == RigKind::Hardware
+        self.0.config.spec.kind() == RigKind::Hardware
     }
 }
 
 /// The panel, and the kind of rig.
 impl fmt::Display for Rig {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0.mount.station().describe())
+        f.write_str(&self.0.config.station().describe())
     }
 }
 

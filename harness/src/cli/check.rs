@@ -1,17 +1,17 @@
 //! `lcd-hil check`.
 
 use super::{
-    Exit,
+    ExitStatus,
     jobs::{Output, exit},
 };
 use crate::{
-    engine::station::Choice,
+    engine::station::StationOptions,
     judge::Criteria,
     record::{CaseRecord, Outcome, Record},
     report::{Terminal, print},
     script::Expectations,
     support::{input::InputError, printable::printable},
-    workflow::check::{Reading, check},
+    workflow::check::{CaptureFile, check},
 };
 use clap::Args;
 use lcd_hil_emulator::Panel;
@@ -21,7 +21,7 @@ use time::OffsetDateTime;
 #[derive(Debug, Args)]
 pub struct Check {
     #[command(flatten)]
-    reading: Reading,
+    reading: CaptureFile,
     /// A built-in part number, a profile file, or all [default: NHD-0224BZ-FL-YBW]
     #[arg(long, value_name = "ID|FILE|all")]
     panel: Option<String>,
@@ -45,7 +45,7 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let out = self.output.prepare_around(&self.reading.capture)?;
         let (started, panels) = (OffsetDateTime::now_utc(), self.panels()?);
         let capture = self.reading.open()?;
@@ -67,12 +67,16 @@ impl Check {
     }
 
     fn panels(&self) -> Result<Vec<(Panel, Criteria)>, InputError> {
-        let choice = Choice { panel: self.panel.clone(), controller: self.controller.clone(), ..Choice::default() };
+        let choice = StationOptions {
+            panel: self.panel.clone(),
+            controller: self.controller.clone(),
+            ..StationOptions::default()
+        };
         let with_criteria = |panel: Panel| {
             let expectations = self.expect.as_deref().map(|path| Expectations::load(path, &panel)).transpose()?;
             Ok((panel, Criteria { strict: self.strict, resolved: self.resolved, expectations }))
         };
-        choice.resolve("model")?.into_iter().map(|mount| with_criteria(mount.panel)).collect()
+        choice.resolve("model")?.into_iter().map(|config| with_criteria(config.panel)).collect()
     }
 }
 

@@ -1,7 +1,7 @@
 //! `lcd-hil compare`.
 
 use super::{
-    Exit,
+    ExitStatus,
     jobs::{Output, exit},
     qualify::number,
 };
@@ -27,7 +27,7 @@ pub struct Compare {
 }
 
 impl Compare {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let lots = Lot::load(&self.baseline)
             .and_then(Lot::into_baseline)
             .and_then(|baseline| Ok([baseline, Lot::load(&self.candidate)?]));

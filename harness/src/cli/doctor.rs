@@ -1,8 +1,8 @@
 //! `lcd-hil doctor`.
 
-use super::{Exit, jobs::Widths};
+use super::{ExitStatus, jobs::Widths};
 use crate::{
-    engine::station::Choice,
+    engine::station::StationOptions,
     record::RigKind,
     report::print,
     rig::discovery::Devices,
@@ -17,7 +17,7 @@ const UDEV_RULE: &str = include_str!("../../../ci/70-lcd-hil.rules");
 #[derive(Debug, Args)]
 pub struct Doctor {
     #[command(flatten)]
-    mounts: Choice,
+    stations: StationOptions,
     #[command(flatten)]
     widths: Widths,
     /// Where a starter rig file goes, if there is one probe and no --rig. An existing file is left alone
@@ -29,27 +29,27 @@ pub struct Doctor {
 }
 
 impl Doctor {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         if self.udev_rule {
             print(UDEV_RULE.trim_end());
-            return Ok(Exit::Passed);
+            return Ok(ExitStatus::Passed);
         }
         let interrupt = Interrupt::on_signals();
-        let (mounts, devices) = (self.mounts.resolve("virtual")?, Devices::list());
+        let (stations, devices) = (self.stations.resolve("virtual")?, Devices::list());
         let mut say = |line: &str| print(&printable(line));
-        let mut exit = if survey::describe(&devices, &mut say) || !self.mounts.rig.is_empty() {
-            Exit::Passed
+        let mut exit = if survey::describe(&devices, &mut say) || !self.stations.rig.is_empty() {
+            ExitStatus::Passed
         } else {
-            Exit::RigFailed
+            ExitStatus::RigFailed
         };
-        if self.mounts.rig.is_empty() {
-            let panel = self.mounts.panel.as_ref().unwrap_or(&mounts[0].panel.part);
-            survey::write_starter(&devices, panel, self.mounts.controller.as_deref(), &self.write, &mut say)?;
+        if self.stations.rig.is_empty() {
+            let panel = self.stations.panel.as_ref().unwrap_or(&stations[0].panel.part);
+            survey::write_starter(&devices, panel, self.stations.controller.as_deref(), &self.write, &mut say)?;
         }
-        let has_bench = mounts.iter().any(|mount| mount.spec.kind() == RigKind::Hardware);
-        for mount in mounts {
+        let has_bench = stations.iter().any(|config| config.spec.kind() == RigKind::Hardware);
+        for config in stations {
             say("");
-            exit = exit.max(checkup::check(mount, self.widths.widest(), &interrupt, &mut say));
+            exit = exit.max(checkup::check(config, self.widths.widest(), &interrupt, &mut say));
         }
         if !has_bench {
             say("");

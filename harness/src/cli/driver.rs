@@ -1,18 +1,18 @@
 //! `lcd-hil driver`.
 
 use super::{
-    Exit,
-    jobs::{Output, conduct},
+    ExitStatus,
+    jobs::{Output, run_jobs},
 };
 use crate::{
     engine::{
         runner::Job,
-        station::{Choice, Mount},
+        station::{StationConfig, StationOptions},
     },
     record::RigKind,
-    rig::Guest,
+    rig::UserFirmware,
     script::Expectations,
-    support::{duration::long_time, input::InputError, interrupt::Interrupt},
+    support::{duration::parse_duration, input::InputError, interrupt::Interrupt},
     workflow::driver::DriverTest,
 };
 use clap::Args;
@@ -26,13 +26,13 @@ pub struct Driver {
     #[arg(long, value_name = "SCRIPT")]
     expect: PathBuf,
     /// Stop it after this long, if it reaches no breakpoint
-    #[arg(long, visible_alias = "timeout", value_name = "TIME", default_value = "2s", value_parser = long_time)]
+    #[arg(long, visible_alias = "timeout", value_name = "TIME", default_value = "2s", value_parser = parse_duration)]
     time_limit: Duration,
     /// On the virtual rig, judge its wait as if the panel's supply came on as it starts
     #[arg(long)]
     cold_start: bool,
     #[command(flatten)]
-    mounts: Choice,
+    stations: StationOptions,
     /// Warnings fail too
     #[arg(long)]
     strict: bool,
@@ -41,17 +41,17 @@ pub struct Driver {
 }
 
 impl Driver {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
-        let guest = Guest::read(&self.elf, self.time_limit)?;
-        let job = |mount: Mount| {
-            if mount.spec.kind() == RigKind::Model {
+        let guest = UserFirmware::read(&self.elf, self.time_limit)?;
+        let job = |config: StationConfig| {
+            if config.spec.kind() == RigKind::Model {
                 return Err(InputError::new(
                     "the model rig has no MCU to run firmware on; use --rig virtual, or a rig file",
                 ));
             }
             let (name, expectations) =
-                (self.elf.display().to_string(), Expectations::load(&self.expect, &mount.panel)?);
+                (self.elf.display().to_string(), Expectations::load(&self.expect, &config.panel)?);
             let test = DriverTest {
                 name,
                 guest: guest.clone(),
@@ -59,8 +59,8 @@ impl Driver {
                 strict: self.strict,
                 cold_start: self.cold_start,
             };
-            Ok(Job::of_one_case(mount, move |session| test.run(session)))
+            Ok(Job::of_one_case(config, move |session| test.run(session)))
         };
-        conduct(self.mounts.resolve("virtual")?.into_iter().map(job).collect::<Result<_, _>>()?, &out, &interrupt)
+        run_jobs(self.stations.resolve("virtual")?.into_iter().map(job).collect::<Result<_, _>>()?, &out, &interrupt)
     }
 }

@@ -1,6 +1,6 @@
 //! What every command that runs cases shares: the bus widths, the reports and the exit status.
 
-use super::{Cli, Exit};
+use super::{Cli, ExitStatus};
 use crate::{
     engine::runner::{self, Job},
     record::Record,
@@ -78,7 +78,7 @@ pub fn withdraw_junit() {
 }
 
 /// Runs the jobs, with progress and a summary, and writes the reports.
-pub fn conduct(jobs: Vec<Job>, out: &OutDir, interrupt: &Interrupt) -> Result<Exit, InputError> {
+pub fn run_jobs(jobs: Vec<Job>, out: &OutDir, interrupt: &Interrupt) -> Result<ExitStatus, InputError> {
     let stations: Vec<_> = jobs.iter().map(|job| job.station.clone()).collect();
     let mut terminal = Terminal::start(&stations, jobs.iter().map(|job| job.cases).sum());
     match runner::run(jobs, interrupt, |case| terminal.case(case)) {
@@ -89,20 +89,20 @@ pub fn conduct(jobs: Vec<Job>, out: &OutDir, interrupt: &Interrupt) -> Result<Ex
         }
         Err(error) => {
             eprintln!("error: the harness failed: {}", printable(&error.to_string()));
-            Ok(Exit::RigFailed)
+            Ok(ExitStatus::RigFailed)
         }
     }
 }
 
 /// A failed rig outranks a failed case: the run is incomplete, whatever else it found.
-pub fn exit(record: &Record) -> Exit {
+pub fn exit(record: &Record) -> ExitStatus {
     if record.interrupted {
-        Exit::Interrupted
+        ExitStatus::Interrupted
     } else if record.rig_failed() {
-        Exit::RigFailed
+        ExitStatus::RigFailed
     } else if record.all_passed() {
-        Exit::Passed
+        ExitStatus::Passed
     } else {
-        Exit::Failed
+        ExitStatus::Failed
     }
 }

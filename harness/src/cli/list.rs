@@ -1,6 +1,6 @@
 //! `lcd-hil list`.
 
-use super::{Exit, selection::Selection};
+use super::{ExitStatus, selection::Selection};
 use crate::{
     record::finding_codes,
     report::print,
@@ -31,7 +31,7 @@ enum What {
 }
 
 impl List {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let entries: Vec<(String, String)> = match self.what {
             What::Panels => panels(),
             What::Cases(selection) => {
@@ -52,7 +52,7 @@ impl List {
         };
         let width = entries.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(80);
         entries.iter().for_each(|(name, text)| print(&format!("{name:<width$}  {text}")));
-        Ok(Exit::Passed)
+        Ok(ExitStatus::Passed)
     }
 }
 

@@ -13,14 +13,14 @@ mod selection;
 mod selftest;
 mod soak;
 
-use crate::{report::print, rig::Image, support::input::InputError};
+use crate::{report::print, rig::FirmwareImage, support::input::InputError};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 use std::process::ExitCode;
 
 /// The exit statuses. CI jobs are written against these. Of two, the later outranks the earlier.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Exit {
+pub enum ExitStatus {
     Passed = 0,
     Failed = 1,
     BadInput = 2,
@@ -66,7 +66,8 @@ enum Command {
 }
 
 fn version() -> String {
-    let firmware = Image::built_in().map_or_else(|error| error.to_string(), |image| format!("{:016x}", image.build_id));
+    let firmware =
+        FirmwareImage::built_in().map_or_else(|error| error.to_string(), |image| format!("{:016x}", image.build_id));
     format!("{} (firmware {firmware})", env!("CARGO_PKG_VERSION"))
 }
 
@@ -78,7 +79,7 @@ pub fn main() -> ExitCode {
         }
         error.exit()
     });
-    let outcome: Result<Exit, InputError> = match cli.command {
+    let outcome: Result<ExitStatus, InputError> = match cli.command {
         Command::Run(run) => run.execute(),
         Command::List(list) => list.execute(),
         Command::Check(check) => check.execute(),
@@ -93,12 +94,12 @@ pub fn main() -> ExitCode {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "lcd-hil", &mut script);
             print(&String::from_utf8_lossy(&script));
-            Ok(Exit::Passed)
+            Ok(ExitStatus::Passed)
         }
     };
     let exit = outcome.unwrap_or_else(|error| {
         eprintln!("{error}");
-        Exit::BadInput
+        ExitStatus::BadInput
     });
     ExitCode::from(exit as u8)
 }

@@ -1,14 +1,14 @@
 //! `lcd-hil qualify`.
 
 use super::{
-    Exit,
+    ExitStatus,
     jobs::{Output, Widths, exit},
     selection::Selection,
 };
 use crate::{
     engine::{
-        session::{Manner, Session},
-        station::{Choice, suite_hash},
+        session::{Session, SessionOptions},
+        station::{StationOptions, suite_hash},
     },
     record::{Kind, Qualification, Record, Station, Unit},
     report::{Terminal, tables},
@@ -47,7 +47,7 @@ pub struct Qualify {
     #[arg(long)]
     visual: bool,
     #[command(flatten)]
-    mounts: Choice,
+    stations: StationOptions,
     #[command(flatten)]
     widths: Widths,
     #[command(flatten)]
@@ -73,21 +73,21 @@ pub fn number(text: &str, unit: &str, range: RangeInclusive<f64>) -> Result<f64,
 }
 
 impl Qualify {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
-        let (mounts, widths) = (self.mounts.resolve("virtual")?, self.widths.all());
-        if mounts.len() > 1 {
+        let (stations, widths) = (self.stations.resolve("virtual")?, self.widths.all());
+        if stations.len() > 1 {
             return Err(InputError::new(
                 "a qualification is of one panel on one rig; give one --rig, and not --panel all",
             ));
         }
-        let (mount, cases) = self.selection.plan(mounts, widths, &interrupt)?.remove(0);
+        let (config, cases) = self.selection.plan(stations, widths, &interrupt)?.remove(0);
         let width = self.widths.widest();
         let started = OffsetDateTime::now_utc();
-        let mut terminal = Terminal::start(&[mount.station()], Some(cases.len() as u64));
+        let mut terminal = Terminal::start(&[config.station()], Some(cases.len() as u64));
         let mut session = Session::open(
-            mount,
-            Manner { strict: self.strict, examines: Some(width), out: Some(out.clone()) },
+            config,
+            SessionOptions { strict: self.strict, examines: Some(width), out: Some(out.clone()) },
             &interrupt,
         );
         let mut results: Vec<_> = session.run_all(&cases).inspect(|result| terminal.case(result)).collect();

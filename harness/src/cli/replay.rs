@@ -1,17 +1,17 @@
 //! `lcd-hil replay`.
 
 use super::{
-    Exit,
-    jobs::{Output, conduct},
+    ExitStatus,
+    jobs::{Output, run_jobs},
 };
 use crate::{
     engine::{
         runner::Job,
-        station::{Choice, Mount},
+        station::{StationConfig, StationOptions},
     },
     script::Expectations,
     support::{input::InputError, interrupt::Interrupt},
-    workflow::{check::Reading, replay},
+    workflow::{check::CaptureFile, replay},
 };
 use clap::Args;
 use std::path::PathBuf;
@@ -19,9 +19,9 @@ use std::path::PathBuf;
 #[derive(Debug, Args)]
 pub struct Replay {
     #[command(flatten)]
-    reading: Reading,
+    reading: CaptureFile,
     #[command(flatten)]
-    mounts: Choice,
+    stations: StationOptions,
     /// Check this script's `expect` lines against what the panel then holds
     #[arg(long, value_name = "SCRIPT")]
     expect: Option<PathBuf>,
@@ -33,14 +33,15 @@ pub struct Replay {
 }
 
 impl Replay {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let out = self.output.prepare_around(&self.reading.capture)?;
-        let job = |mount: Mount| {
-            let expectations = self.expect.as_deref().map(|path| Expectations::load(path, &mount.panel)).transpose()?;
-            let replay = replay::Replay::prepare(&self.reading, &mount, self.strict, expectations)?;
-            Ok(Job::of_one_case(mount, |session| replay.run(session)))
+        let job = |config: StationConfig| {
+            let expectations =
+                self.expect.as_deref().map(|path| Expectations::load(path, &config.panel)).transpose()?;
+            let replay = replay::Replay::prepare(&self.reading, &config, self.strict, expectations)?;
+            Ok(Job::of_one_case(config, |session| replay.run(session)))
         };
-        let jobs = self.mounts.resolve("virtual")?.into_iter().map(job).collect::<Result<_, InputError>>()?;
-        conduct(jobs, &out, &Interrupt::on_signals())
+        let jobs = self.stations.resolve("virtual")?.into_iter().map(job).collect::<Result<_, InputError>>()?;
+        run_jobs(jobs, &out, &Interrupt::on_signals())
     }
 }

@@ -1,15 +1,15 @@
 //! `lcd-hil run`.
 
 use super::{
-    Exit,
-    jobs::{Output, Widths, conduct},
+    ExitStatus,
+    jobs::{Output, Widths, run_jobs},
     selection::Selection,
 };
 use crate::{
     engine::{
         runner::Job,
-        session::{Manner, Session},
-        station::{Choice, Mount, PlannedCase, suite_hash},
+        session::{Session, SessionOptions},
+        station::{PlannedCase, StationConfig, StationOptions, suite_hash},
     },
     record::Station,
     support::{input::InputError, interrupt::Interrupt},
@@ -19,7 +19,7 @@ use clap::Args;
 #[derive(Debug, Args)]
 pub struct Run {
     #[command(flatten)]
-    mounts: Choice,
+    stations: StationOptions,
     #[command(flatten)]
     widths: Widths,
     #[command(flatten)]
@@ -32,20 +32,25 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
-        let planned = self.selection.plan(self.mounts.resolve("virtual")?, self.widths.all(), &interrupt)?;
-        let manner = Manner { strict: self.strict, examines: Some(self.widths.widest()), out: Some(out.clone()) };
-        conduct(planned.into_iter().map(|(mount, cases)| job(mount, cases, manner.clone())).collect(), &out, &interrupt)
+        let planned = self.selection.plan(self.stations.resolve("virtual")?, self.widths.all(), &interrupt)?;
+        let options =
+            SessionOptions { strict: self.strict, examines: Some(self.widths.widest()), out: Some(out.clone()) };
+        run_jobs(
+            planned.into_iter().map(|(config, cases)| job(config, cases, options.clone())).collect(),
+            &out,
+            &interrupt,
+        )
     }
 }
 
-fn job(mount: Mount, cases: Vec<PlannedCase>, manner: Manner) -> Job {
+fn job(config: StationConfig, cases: Vec<PlannedCase>, options: SessionOptions) -> Job {
     Job {
-        station: mount.station(),
+        station: config.station(),
         cases: Some(cases.len() as u64),
         work: Box::new(move |interrupt, report| {
-            let mut session = Session::open(mount, manner, interrupt);
+            let mut session = Session::open(config, options, interrupt);
             session.run_all(&cases).for_each(report);
             Station { suite_sha256: Some(suite_hash(&cases)), ..session.finish() }
         }),

@@ -1,7 +1,7 @@
 //! Which cases to take.
 
 use crate::{
-    engine::station::{Mount, PlannedCase},
+    engine::station::{PlannedCase, StationConfig},
     script::{self, Case},
     support::{input::InputError, interrupt::Interrupt},
 };
@@ -46,17 +46,18 @@ impl Selection {
     /// The chosen cases, planned for each mount that any applies to.
     pub fn plan(
         &self,
-        mounts: Vec<Mount>,
+        stations: Vec<StationConfig>,
         widths: &[Width],
         interrupt: &Interrupt,
-    ) -> Result<Vec<(Mount, Vec<PlannedCase>)>, InputError> {
-        let usable =
-            |case: &Case| mounts.iter().any(|mount| widths.iter().any(|&width| case.applies_to(&mount.panel, width)));
+    ) -> Result<Vec<(StationConfig, Vec<PlannedCase>)>, InputError> {
+        let usable = |case: &Case| {
+            stations.iter().any(|config| widths.iter().any(|&width| case.applies_to(&config.panel, width)))
+        };
         let cases: Vec<_> = self.cases(usable)?.into_iter().map(Arc::new).collect();
         let mut planned = Vec::new();
-        for mount in mounts {
-            let cases = mount.plan_all(&cases, widths, interrupt)?;
-            planned.extend((!cases.is_empty()).then_some((mount, cases)));
+        for config in stations {
+            let cases = config.plan_all(&cases, widths, interrupt)?;
+            planned.extend((!cases.is_empty()).then_some((config, cases)));
         }
         Ok(planned)
     }

@@ -1,14 +1,14 @@
 //! `lcd-hil selftest`.
 
 use super::{
-    Exit,
-    jobs::{Output, Widths, conduct},
+    ExitStatus,
+    jobs::{Output, Widths, run_jobs},
     selection::Selection,
 };
 use crate::{
     engine::{
         runner::Job,
-        station::{Choice, Mount, PlannedCase},
+        station::{PlannedCase, StationConfig, StationOptions},
     },
     record::RigKind,
     support::{input::InputError, interrupt::Interrupt},
@@ -16,7 +16,7 @@ use crate::{
 };
 use clap::Args;
 use lcd_hil_emulator::{Enable, Line};
-use lcd_hil_panel_sim::{Family, Fault};
+use lcd_hil_panel_sim::{Fault, FaultFamily};
 
 const TWO_CONTROLLERS: &str = "NHD-0440AZ-FL-GBW";
 
@@ -25,7 +25,7 @@ const TWO_CONTROLLERS: &str = "NHD-0440AZ-FL-GBW";
 #[command(mut_arg("fault", |arg| arg.help("Try only this fault, not the catalogue; may be repeated")))]
 pub struct Selftest {
     #[command(flatten)]
-    mounts: Choice,
+    stations: StationOptions,
     #[command(flatten)]
     widths: Widths,
     #[command(flatten)]
@@ -35,40 +35,42 @@ pub struct Selftest {
 }
 
 impl Selftest {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
-        let mut mounts = self.mounts.resolve("model")?;
-        if mounts.iter().any(|mount| mount.spec.kind() == RigKind::Hardware) {
+        let mut stations = self.stations.resolve("model")?;
+        if stations.iter().any(|config| config.spec.kind() == RigKind::Hardware) {
             return Err(InputError::new("selftest injects faults, so it needs a simulated rig; use --rig model"));
         }
         // The default panel has no E2, so a second module stands in for the faults that need one.
-        let adds_e2 = self.mounts.panel.is_none() && self.mounts.fault.is_empty();
+        let adds_e2 = self.stations.panel.is_none() && self.stations.fault.is_empty();
         if adds_e2 {
-            mounts.extend(
-                Choice { panel: Some(TWO_CONTROLLERS.to_owned()), controller: None, ..self.mounts.clone() }
+            stations.extend(
+                StationOptions { panel: Some(TWO_CONTROLLERS.to_owned()), controller: None, ..self.stations.clone() }
                     .resolve("model")?,
             );
         }
-        let job = |(mut mount, cases): (Mount, Vec<PlannedCase>)| {
-            let mut families: Vec<Family> =
-                std::mem::take(&mut mount.faults).into_iter().map(|fault| Family { members: vec![fault] }).collect();
-            if self.mounts.fault.is_empty() {
-                families = Fault::catalogue(&mount.panel);
+        let job = |(mut config, cases): (StationConfig, Vec<PlannedCase>)| {
+            let mut families: Vec<FaultFamily> = std::mem::take(&mut config.faults)
+                .into_iter()
+                .map(|fault| FaultFamily { members: vec![fault] })
+                .collect();
+            if self.stations.fault.is_empty() {
+                families = Fault::catalogue(&config.panel);
             }
-            if adds_e2 && mount.panel.part == TWO_CONTROLLERS {
+            if adds_e2 && config.panel.part == TWO_CONTROLLERS {
                 families
                     .iter_mut()
                     .for_each(|family| family.members.retain(|fault| fault.involves(Line::Enable(Enable::E2))));
                 families.retain(|family| !family.members.is_empty());
             }
-            let (station, count) = (mount.station(), 1 + families.len() as u64);
+            let (station, count) = (config.station(), 1 + families.len() as u64);
             Job {
                 station,
                 cases: Some(count),
-                work: Box::new(move |interrupt, report| Trial { mount, cases, interrupt }.run(&families, report)),
+                work: Box::new(move |interrupt, report| Trial { config, cases, interrupt }.run(&families, report)),
             }
         };
-        let jobs = self.selection.plan(mounts, self.widths.all(), &interrupt)?.into_iter().map(job).collect();
-        conduct(jobs, &out, &interrupt)
+        let jobs = self.selection.plan(stations, self.widths.all(), &interrupt)?.into_iter().map(job).collect();
+        run_jobs(jobs, &out, &interrupt)
     }
 }

@@ -1,16 +1,16 @@
 //! `lcd-hil soak`.
 
 use super::{
-    Exit,
-    jobs::{Output, Widths, conduct},
+    ExitStatus,
+    jobs::{Output, Widths, run_jobs},
 };
 use crate::{
     engine::{
         runner::Job,
-        station::{Choice, Mount},
+        station::{StationConfig, StationOptions},
     },
     report::print,
-    support::{duration::long_time, input::InputError, interrupt::Interrupt},
+    support::{duration::parse_duration, input::InputError, interrupt::Interrupt},
     workflow::soak,
 };
 use clap::{Args, value_parser};
@@ -31,10 +31,10 @@ pub struct Soak {
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     cases: Option<u64>,
     /// Stop after this long, such as 90s, 10min or 8h
-    #[arg(long, value_name = "TIME", value_parser = long_time)]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     duration: Option<Duration>,
     #[command(flatten)]
-    mounts: Choice,
+    stations: StationOptions,
     #[command(flatten)]
     widths: Widths,
     /// Warnings fail a case too
@@ -45,9 +45,9 @@ pub struct Soak {
 }
 
 impl Soak {
-    pub fn execute(self) -> Result<Exit, InputError> {
+    pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
-        let mounts = self.mounts.resolve("virtual")?;
+        let stations = self.stations.resolve("virtual")?;
         let soak = soak::Soak {
             seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
             cases: self.cases.or(self.duration.is_none().then_some(DEFAULT_CASES)),
@@ -57,14 +57,14 @@ impl Soak {
             out: out.clone(),
         };
         print(&format!("Soaking with --seed {}", soak.seed));
-        let job = |mount: Mount| {
+        let job = |config: StationConfig| {
             let soak = soak.clone();
             Job {
-                station: mount.station(),
+                station: config.station(),
                 cases: soak.reports(),
-                work: Box::new(move |interrupt, report| soak.run(mount, interrupt, report)),
+                work: Box::new(move |interrupt, report| soak.run(config, interrupt, report)),
             }
         };
-        conduct(mounts.into_iter().map(job).collect(), &out, &interrupt)
+        run_jobs(stations.into_iter().map(job).collect(), &out, &interrupt)
     }
 }

@@ -1,7 +1,7 @@
 //! Reads back a panel that someone else's driver has written to.
 
 use crate::{
-    plan::{self, Setup, alone},
+    plan::{self, Setup, single_enable},
     rig::{Rig, RigError},
     script::Action,
 };
@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 /// What the panel holds.
 #[derive(Debug, Clone)]
-pub struct Contents {
+pub struct PanelContents {
     pub cells: HashMap<(Enable, Ram, u8), u8>,
     pub addresses: HashMap<Enable, u8>,
     /// The line mode in which it was read, with no display shift.
@@ -19,14 +19,18 @@ pub struct Contents {
 
 /// The wake-ups keep RAM and the address, and work whatever mode the driver left. Readback cannot find
 /// the line mode, so `lines` gives it. `None` if a busy flag never fell.
-pub fn inspect(rig: &mut dyn Rig, setup: Setup, lines: impl Fn(Enable) -> Lines) -> Result<Option<Contents>, RigError> {
+pub fn inspect(
+    rig: &mut dyn Rig,
+    setup: Setup,
+    lines: impl Fn(Enable) -> Lines,
+) -> Result<Option<PanelContents>, RigError> {
     // Four lines are wired on every bench.
     let (setup, limits) = (Setup { width: Width::Four, ..setup }, &setup.panel.limits);
     let (mut actions, mut places) = (vec![Action::Wait(limits.safe_waits()[1])], Vec::new());
     for &enable in setup.panel.enables() {
         let lines = lines(enable);
         actions.extend([
-            Action::Select(alone(enable)),
+            Action::Select(single_enable(enable)),
             Action::Wake { lines, tall: false },
             Action::from(Instruction::Entry(EntryMode::INCREMENT)),
         ]);
@@ -40,9 +44,9 @@ pub fn inspect(rig: &mut dyn Rig, setup: Setup, lines: impl Fn(Enable) -> Lines)
             places.extend((start..start + length).map(|address| (enable, Some((ram, address)))));
         }
     }
-    let samples = rig.sample(&plan::rehearse(&actions, setup).0)?;
-    let layout = plan::rehearse(&[Action::Init { lines: lines(Enable::E1), tall: false }], setup).1;
-    let mut contents = Contents { cells: HashMap::new(), addresses: HashMap::new(), layout };
+    let samples = rig.sample(&plan::plan_actions(&actions, setup).0)?;
+    let layout = plan::plan_actions(&[Action::Init { lines: lines(Enable::E1), tall: false }], setup).1;
+    let mut contents = PanelContents { cells: HashMap::new(), addresses: HashMap::new(), layout };
     for (&(enable, place), byte) in places.iter().zip(plan::bytes(&samples, setup.width)) {
         match place {
             Some((ram, address)) => contents.cells.insert((enable, ram, address), byte),

@@ -2,11 +2,11 @@
 
 pub mod diagnosis;
 pub mod inspect;
+mod no_verdict;
 #[cfg(all(test, unix))]
 mod recovery_tests;
 pub mod runner;
 pub mod session;
 pub mod station;
-mod unjudged;
 
-pub use unjudged::Unjudged;
+pub use no_verdict::NoVerdict;

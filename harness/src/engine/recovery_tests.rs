@@ -1,17 +1,17 @@
 //! A flaky bench, under the real probe-rs and serialport, is never a bad panel and never a pass.
 
 use crate::{
-    engine::{session::Session, station::Mount},
+    engine::{session::Session, station::StationConfig},
     plan::Program,
     record::{CaseRecord, Outcome, Station},
     rig::{
-        Observations, Remedies, Rig, RigError, RigSpec,
+        Observations, RecoverySteps, Rig, RigError, RigSpec,
         bench::{
-            Bench, Upkeep,
-            link::Patience,
-            user_firmware::{Guest, Witness},
+            Bench, BenchConfig,
+            link::Timeouts,
+            user_firmware::{RunObserver, UserFirmware},
         },
-        config::{power_command::PowerCommand, spec::virtual_upkeep},
+        config::{power_command::PowerCommand, spec::virtual_bench_config},
     },
     script::Expectations,
     testing::{KS0066U, case, model, panel},
@@ -19,12 +19,12 @@ use crate::{
 };
 use lcd_hil_emulator::{Nanos, Pins, Width};
 use lcd_hil_panel_sim::SimulatedPanel;
-use lcd_hil_virtual_rig::{Glitch, Mishap, Recorder, Towards, VirtualRig};
+use lcd_hil_virtual_rig::{BusRecorder, Glitch, LinkDirection, RigFault, VirtualRig};
 use oorandom::Rand32;
 use rstest::rstest;
 use std::{collections::BTreeSet, path::Path, sync::Arc, time::Duration};
 
-const PATIENT: Patience = Patience { factor: 3, slack: Duration::from_secs(2) };
+const PATIENT: Timeouts = Timeouts { factor: 3, slack: Duration::from_secs(2) };
 const PASSES: &str = "init; write 0x01";
 /// The panel of these tests has bit 3 of the first cell stuck low.
 const FAILS: &str = "init; write 0x08";
@@ -35,15 +35,15 @@ fn virtual_rig() -> Arc<VirtualRig> {
 }
 
 fn session_on(rig: Result<Box<dyn Rig>, RigError>) -> Session {
-    Session::on(rig, Mount::new(RigSpec::Virtual, panel(KS0066U)), Default::default())
+    Session::on(rig, StationConfig::new(RigSpec::Virtual, panel(KS0066U)), Default::default())
 }
 
-fn session(upkeep: Upkeep) -> Session {
+fn session(upkeep: BenchConfig) -> Session {
     session_on(Bench::open(upkeep, &Default::default()).map(|bench| Box::new(bench) as _))
 }
 
 fn run_all(session: &mut Session, cases: &[&str]) -> Vec<CaseRecord> {
-    let plan = |statements: &&str| session.mount.plan(Arc::new(case(statements)), Width::Eight).unwrap();
+    let plan = |statements: &&str| session.config.plan(Arc::new(case(statements)), Width::Eight).unwrap();
     session.run_all(&cases.iter().map(plan).collect::<Vec<_>>()).collect()
 }
 
@@ -52,9 +52,9 @@ fn run(session: &mut Session, statements: &str) -> CaseRecord {
 }
 
 /// Lets `mishap` strike after a first case, and runs two more.
-fn run_with(mishap: Mishap, second: &str) -> ([CaseRecord; 2], Station) {
+fn run_with(mishap: RigFault, second: &str) -> ([CaseRecord; 2], Station) {
     let rig = virtual_rig();
-    let mut session = session(virtual_upkeep(Arc::clone(&rig), PATIENT));
+    let mut session = session(virtual_bench_config(Arc::clone(&rig), PATIENT));
     assert_eq!(run(&mut session, PASSES).outcome, Outcome::Passed);
     rig.inject(mishap);
     let cases = run_all(&mut session, &[second, FAILS]).try_into().unwrap();
@@ -63,12 +63,12 @@ fn run_with(mishap: Mishap, second: &str) -> ([CaseRecord; 2], Station) {
 }
 
 #[rstest]
-#[case(Mishap::Reset, &["reset the MCU, after: the MCU was reset"])]
-#[case(Mishap::ResetAfterPulses(5_000), &["reset the MCU, after: the MCU was reset"])]
-#[case(Mishap::CrashAfterPulses(3_000), &["reset the MCU, after: the firmware stopped: panicked at src/fatal.rs:"])]
-#[case(Mishap::ProbeGone(true), &["reset the MCU, after: cannot", "reconnected"])]
-#[case(Mishap::PortGone(true), &["reset the MCU, after: cannot", "reconnected"])]
-fn a_case_is_run_again_and_says_so(#[case] mishap: Mishap, #[case] recoveries: &[&str]) {
+#[case(RigFault::Reset, &["reset the MCU, after: the MCU was reset"])]
+#[case(RigFault::ResetAfterPulses(5_000), &["reset the MCU, after: the MCU was reset"])]
+#[case(RigFault::CrashAfterPulses(3_000), &["reset the MCU, after: the firmware stopped: panicked at src/fatal.rs:"])]
+#[case(RigFault::ProbeGone(true), &["reset the MCU, after: cannot", "reconnected"])]
+#[case(RigFault::PortGone(true), &["reset the MCU, after: cannot", "reconnected"])]
+fn a_case_is_run_again_and_says_so(#[case] mishap: RigFault, #[case] recoveries: &[&str]) {
     // Long enough for the probe to be needed before the reply comes.
     let ([second, third], station) = run_with(mishap, "init; repeat 100; clear; write 1; end");
     assert_eq!((second.outcome, third.outcome, station.error), (Outcome::Passed, Outcome::Failed, None));
@@ -83,33 +83,36 @@ fn a_case_is_run_again_and_says_so(#[case] mishap: Mishap, #[case] recoveries: &
 
 #[test]
 fn a_hang_is_reset_away() {
-    let ([second, third], _) = run_with(Mishap::HangAfterPulses(100), PASSES);
+    let ([second, third], _) = run_with(RigFault::HangAfterPulses(100), PASSES);
     assert_eq!((second.outcome, third.outcome), (Outcome::Passed, Outcome::Failed));
     assert!(second.recoveries[0].contains("the firmware hung"), "{:?}", second.recoveries);
 }
 
 #[rstest]
-#[case(Mishap::ProbeGone(false), "init; repeat 100; clear; end", "cannot attach")]
-#[case(Mishap::PortGone(false), LONG, "cannot open")]
-#[case(Mishap::SupplyStuck(false), PASSES, "read 0x00 with the panel's supply on")]
-#[case(Mishap::SupplyStuck(true), "init; write 1; power cycle; wait 50ms", "read 0xFF with the panel's supply off")]
-fn a_rig_that_stays_broken_gives_no_verdict(#[case] mishap: Mishap, #[case] second: &str, #[case] words: &str) {
+#[case(RigFault::ProbeGone(false), "init; repeat 100; clear; end", "cannot attach")]
+#[case(RigFault::PortGone(false), LONG, "cannot open")]
+#[case(RigFault::SupplyStuck(false), PASSES, "read 0x00 with the panel's supply on")]
+#[case(RigFault::SupplyStuck(true), "init; write 1; power cycle; wait 50ms", "read 0xFF with the panel's supply off")]
+fn a_rig_that_stays_broken_gives_no_verdict(#[case] mishap: RigFault, #[case] second: &str, #[case] words: &str) {
     let (cases, station) = run_with(mishap, second);
     assert_eq!(cases.map(|case| case.outcome), [Outcome::Error; 2]);
     assert!(station.error.as_ref().is_some_and(|error| error.contains(words)), "{:?}", station.error);
 }
 
 #[rstest]
-#[case(Mishap::ProbeBusy(1), Ok(1))]
-#[case(Mishap::ProbeBusy(u32::MAX), Err("no other program has the probe"))]
-#[case(Mishap::ClockStops, Ok(1))]
-#[case(Mishap::FlashFails(1), Ok(1))]
-#[case(Mishap::FlashFails(u32::MAX), Err("cannot flash the firmware"))]
-#[case(Mishap::StaleBytes(b"U-Boot> \0\x05half a frame"), Ok(0))]
-fn a_mishap_before_the_start_is_got_over_or_is_an_error(#[case] mishap: Mishap, #[case] expected: Result<usize, &str>) {
+#[case(RigFault::ProbeBusy(1), Ok(1))]
+#[case(RigFault::ProbeBusy(u32::MAX), Err("no other program has the probe"))]
+#[case(RigFault::ClockStops, Ok(1))]
+#[case(RigFault::FlashFails(1), Ok(1))]
+#[case(RigFault::FlashFails(u32::MAX), Err("cannot flash the firmware"))]
+#[case(RigFault::StaleBytes(b"U-Boot> \0\x05half a frame"), Ok(0))]
+fn a_mishap_before_the_start_is_got_over_or_is_an_error(
+    #[case] mishap: RigFault,
+    #[case] expected: Result<usize, &str>,
+) {
     let rig = virtual_rig();
     rig.inject(mishap);
-    let record = run(&mut session(virtual_upkeep(rig, PATIENT)), PASSES);
+    let record = run(&mut session(virtual_bench_config(rig, PATIENT)), PASSES);
     match expected {
         Ok(recoveries) => assert_eq!((record.outcome, record.recoveries.len()), (Outcome::Passed, recoveries)),
         Err(words) => {
@@ -120,7 +123,7 @@ fn a_mishap_before_the_start_is_got_over_or_is_an_error(#[case] mishap: Mishap, 
 
 #[test]
 fn stale_bytes_in_the_middle_of_a_run_cost_no_case() {
-    let ([second, third], _) = run_with(Mishap::StaleBytes(b"\0noise\0\0half a frame"), PASSES);
+    let ([second, third], _) = run_with(RigFault::StaleBytes(b"\0noise\0\0half a frame"), PASSES);
     assert_eq!((second.outcome, second.recoveries.len(), third.outcome), (Outcome::Passed, 0, Outcome::Failed));
 }
 
@@ -129,9 +132,9 @@ fn stale_bytes_in_the_middle_of_a_run_cost_no_case() {
 #[case::code(0x2000)]
 fn other_firmware_is_replaced(#[case] offset: usize) {
     let rig = virtual_rig();
-    drop(session(virtual_upkeep(Arc::clone(&rig), PATIENT)));
-    rig.inject(Mishap::FlashDiffers(offset));
-    let mut session = session(virtual_upkeep(rig, PATIENT));
+    drop(session(virtual_bench_config(Arc::clone(&rig), PATIENT)));
+    rig.inject(RigFault::FlashDiffers(offset));
+    let mut session = session(virtual_bench_config(rig, PATIENT));
     assert_eq!(run(&mut session, PASSES).outcome, Outcome::Passed);
     assert!(session.finish().firmware.unwrap().flashed);
 }
@@ -139,11 +142,11 @@ fn other_firmware_is_replaced(#[case] offset: usize) {
 #[test]
 fn the_power_cycle_command_is_the_last_resort_and_meets_no_shell() {
     let (rig, folder) = (virtual_rig(), tempfile::tempdir().unwrap());
-    let (name, connect) = ("a; $(b) *", virtual_upkeep(Arc::clone(&rig), PATIENT).connect);
+    let (name, connect) = ("a; $(b) *", virtual_bench_config(Arc::clone(&rig), PATIENT).connect);
     let (marker, plugged) = (folder.path().join(name), Arc::clone(&rig));
     let connect = Box::new(move || {
         if marker.exists() {
-            plugged.inject(Mishap::ProbeGone(true));
+            plugged.inject(RigFault::ProbeGone(true));
         }
         connect()
     });
@@ -153,8 +156,8 @@ fn the_power_cycle_command_is_the_last_resort_and_meets_no_shell() {
         folder: folder.path().to_owned(),
     };
     let mut session =
-        session(Upkeep { connect, power_cycle: Some(command), ..virtual_upkeep(Arc::clone(&rig), PATIENT) });
-    rig.inject(Mishap::ProbeGone(false));
+        session(BenchConfig { connect, power_cycle: Some(command), ..virtual_bench_config(Arc::clone(&rig), PATIENT) });
+    rig.inject(RigFault::ProbeGone(false));
     let record = run(&mut session, "init; repeat 100; clear; end");
     let remedies: Vec<&str> = record.recoveries.iter().filter_map(|said| said.split(',').next()).collect();
     assert_eq!(
@@ -175,7 +178,7 @@ fn without_a_pin_trace_a_driver_is_judged_by_the_readback_alone(
     let rig = virtual_rig();
     let recorded = Arc::clone(&rig);
     let watch = Box::new(move || Box::new(Blind(recorded.record())) as _);
-    let record = driver_test(variant).run(&mut session(Upkeep { watch, ..virtual_upkeep(rig, PATIENT) }));
+    let record = driver_test(variant).run(&mut session(BenchConfig { watch, ..virtual_bench_config(rig, PATIENT) }));
     let found: BTreeSet<&str> = record.findings.iter().map(|finding| finding.rule.as_str()).collect();
     assert_eq!((record.outcome, Vec::from_iter(found)), (outcome, rules.to_vec()));
     assert!(record.notes[0].contains("no timing rule was checked"));
@@ -183,7 +186,8 @@ fn without_a_pin_trace_a_driver_is_judged_by_the_readback_alone(
 
 fn driver_test(variant: &str) -> DriverTest {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let guest = Guest::read(&root.join(format!("tests/firmware/{variant}.elf")), Duration::from_secs(60)).unwrap();
+    let guest =
+        UserFirmware::read(&root.join(format!("tests/firmware/{variant}.elf")), Duration::from_secs(60)).unwrap();
     let expectations = Expectations::load(&root.join("dut-firmware/example/expect.lcd"), &panel(KS0066U)).unwrap();
     DriverTest { name: variant.to_owned(), guest, expectations, strict: true, cold_start: false }
 }
@@ -192,17 +196,17 @@ fn driver_test(variant: &str) -> DriverTest {
 #[test]
 fn a_mishap_in_the_readback_is_not_the_drivers_fault() {
     let rig = virtual_rig();
-    rig.inject(Mishap::ResetAfterPulses(2_000));
-    let record = driver_test("good").run(&mut session(virtual_upkeep(rig, PATIENT)));
+    rig.inject(RigFault::ResetAfterPulses(2_000));
+    let record = driver_test("good").run(&mut session(virtual_bench_config(rig, PATIENT)));
     assert!(
         record.outcome == Outcome::Error && record.findings[0].message.contains("during the readback"),
         "{record:?}"
     );
 }
 
-struct Blind(Recorder);
+struct Blind(BusRecorder);
 
-impl Witness for Blind {
+impl RunObserver for Blind {
     fn elapsed(&self) -> Duration {
         self.0.elapsed()
     }
@@ -222,7 +226,7 @@ impl Rig for Flaky {
         self.rig.run(program, next)
     }
 
-    fn recover(&mut self, _error: RigError, _remedies: &mut Remedies) -> Result<(), RigError> {
+    fn recover(&mut self, _error: RigError, _remedies: &mut RecoverySteps) -> Result<(), RigError> {
         self.rig = model(&panel(KS0066U), &[]);
         Ok(())
     }
@@ -249,12 +253,12 @@ fn a_failure_once_seen_is_never_retried(#[case] statements: &str, #[case] progra
 fn a_failure_is_not_held_back_behind_a_long_program() {
     let statements = "init; write 8; expect ddram 0 8; pace fixed; repeat 2500; write 1; end; repeat 2000; home; end";
     let rig = virtual_rig();
-    let mut session = session(virtual_upkeep(Arc::clone(&rig), PATIENT));
-    let planned = session.mount.plan(Arc::new(case(statements)), Width::Eight).unwrap();
+    let mut session = session(virtual_bench_config(Arc::clone(&rig), PATIENT));
+    let planned = session.config.plan(Arc::new(case(statements)), Width::Eight).unwrap();
     assert!(!planned.plan.programs[1].is_brief());
     let first = model(&panel(KS0066U), &[]).run_plan(&planned.plan).unwrap().remove(0);
     let polls: usize = first.busy_readings.iter().map(|&busy| usize::from(busy) + 1).sum();
-    rig.inject(Mishap::ResetAfterPulses((polls + planned.plan.programs[0].items.len() + 20) as u64));
+    rig.inject(RigFault::ResetAfterPulses((polls + planned.plan.programs[0].items.len() + 20) as u64));
     let record = session.run(&planned);
     assert_eq!((record.outcome, record.recoveries.len()), (Outcome::Failed, 1));
     // A second run would have got to the closing readback.
@@ -264,15 +268,17 @@ fn a_failure_is_not_held_back_behind_a_long_program() {
 /// Runs cases until 130 glitches have struck. Returns their outcomes, and the resends.
 fn run_with_glitches(seed: u64) -> (Vec<Outcome>, u32) {
     let (rig, mut random) = (virtual_rig(), Rand32::new(seed));
-    let hasty = Patience { factor: 2, slack: Duration::from_millis(100) };
-    let open = || session(Upkeep { return_time: Duration::from_secs(60), ..virtual_upkeep(Arc::clone(&rig), hasty) });
+    let hasty = Timeouts { factor: 2, slack: Duration::from_millis(100) };
+    let open = || {
+        session(BenchConfig { return_time: Duration::from_secs(60), ..virtual_bench_config(Arc::clone(&rig), hasty) })
+    };
     let (mut session, mut outcomes, mut resends, mut to_inject) = (open(), Vec::new(), 0, 0..130);
     while !to_inject.is_empty() || rig.glitches_left() > 0 {
         for index in to_inject.by_ref().take(3 - rig.glitches_left()) {
             let glitch = [Glitch::Dropped, Glitch::Doubled, Glitch::Flipped(random.rand_range(1..256) as u8)]
                 [random.rand_range(0..3) as usize];
-            rig.inject(Mishap::Glitch(
-                [Towards::Chip, Towards::Host][index % 2],
+            rig.inject(RigFault::Glitch(
+                [LinkDirection::Chip, LinkDirection::Host][index % 2],
                 random.rand_range(0..150) as usize,
                 glitch,
             ));

@@ -2,8 +2,8 @@
 
 use crate::{
     engine::{
-        session::{Manner, Session},
-        station::Mount,
+        session::{Session, SessionOptions},
+        station::StationConfig,
     },
     record::{CaseRecord, Record, RigKind, Station},
     support::interrupt::Interrupt,
@@ -29,12 +29,12 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn of_one_case(mount: Mount, case: impl FnOnce(&mut Session) -> CaseRecord + Send + 'static) -> Self {
+    pub fn of_one_case(config: StationConfig, case: impl FnOnce(&mut Session) -> CaseRecord + Send + 'static) -> Self {
         Self {
-            station: mount.station(),
+            station: config.station(),
             cases: Some(1),
             work: Box::new(|interrupt, report| {
-                let mut session = Session::open(mount, Manner::default(), interrupt);
+                let mut session = Session::open(config, SessionOptions::default(), interrupt);
                 report(case(&mut session));
                 session.finish()
             }),

@@ -2,22 +2,22 @@
 
 use crate::{
     engine::{
-        Unjudged,
-        diagnosis::{Sign, diagnose, examine},
-        station::{Mount, PlannedCase},
+        NoVerdict,
+        diagnosis::{Symptom, diagnose, examine},
+        station::{PlannedCase, StationConfig},
     },
-    judge::{Judgement, Tally, Trace, judge},
+    judge::{CaseTrace, Judgement, Tally, judge},
     plan::{Plan, Setup},
     record::{CaseRecord, Station, Time, Verdict},
     report::OutDir,
-    rig::{Observations, Remedies, Rig, RigError, power_cycle},
+    rig::{Observations, RecoverySteps, Rig, RigError, power_cycle},
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{Nanos, Width};
 
 /// What a session does besides running cases.
 #[derive(Debug, Clone, Default)]
-pub struct Manner {
+pub struct SessionOptions {
     /// Warnings fail a case too.
     pub strict: bool,
     /// Examines this much of the bus after the first failure, and stops if no panel is there.
@@ -27,38 +27,47 @@ pub struct Manner {
 }
 
 pub struct Session {
-    pub mount: Mount,
-    pub manner: Manner,
+    pub config: StationConfig,
+    pub options: SessionOptions,
     rig: Option<Box<dyn Rig>>,
     /// Why no more cases can run.
-    stopped: Option<Unjudged>,
+    stopped: Option<NoVerdict>,
     station: Station,
     /// The panel needs a reset before the next case.
-    in_doubt: bool,
+    needs_power_cycle: bool,
     tally: Tally,
-    examination: Option<Sign>,
+    examination: Option<Symptom>,
 }
 
 impl Session {
     /// A rig that will not open shows in the record of each case.
-    pub fn open(mount: Mount, manner: Manner, interrupt: &Interrupt) -> Self {
-        let rig = mount.open(interrupt);
-        Self::on(rig, mount, manner)
+    pub fn open(config: StationConfig, options: SessionOptions, interrupt: &Interrupt) -> Self {
+        let rig = config.open(interrupt);
+        Self::on(rig, config, options)
     }
 
-    pub fn on(rig: Result<Box<dyn Rig>, RigError>, mount: Mount, manner: Manner) -> Self {
+    pub fn on(rig: Result<Box<dyn Rig>, RigError>, config: StationConfig, options: SessionOptions) -> Self {
         let (mut rig, stopped) = rig.map_or_else(|error| (None, Some(error.into())), |rig| (Some(rig), None));
-        let station = Station { log: rig.iter_mut().flat_map(|rig| rig.take_log()).collect(), ..mount.station() };
-        Self { mount, manner, rig, stopped, station, in_doubt: true, tally: Tally::default(), examination: None }
+        let station = Station { log: rig.iter_mut().flat_map(|rig| rig.take_log()).collect(), ..config.station() };
+        Self {
+            config,
+            options,
+            rig,
+            stopped,
+            station,
+            needs_power_cycle: true,
+            tally: Tally::default(),
+            examination: None,
+        }
     }
 
-    pub fn stopped(&self) -> Option<&Unjudged> {
+    pub fn stopped(&self) -> Option<&NoVerdict> {
         self.stopped.as_ref()
     }
 
     /// Has the next case start from a power cycle, as the first of a run does.
-    pub fn distrust(&mut self) {
-        self.in_doubt = true;
+    pub fn require_power_cycle(&mut self) {
+        self.needs_power_cycle = true;
     }
 
     pub fn run(&mut self, planned: &PlannedCase) -> CaseRecord {
@@ -69,25 +78,25 @@ impl Session {
     /// has done of this one is dropped unread, and it starts again after a power cycle.
     pub fn run_all(&mut self, cases: &[PlannedCase]) -> impl Iterator<Item = CaseRecord> {
         cases.iter().enumerate().map(|(index, planned)| {
-            let next = cases.get(index + 1).filter(|_| !planned.plan.leaves_doubt);
+            let next = cases.get(index + 1).filter(|_| !planned.plan.needs_power_cycle_after);
             self.run_before(planned, next.map(|next| &next.plan))
         })
     }
 
     fn run_before(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> CaseRecord {
         if let Some(why) = &self.stopped {
-            return self.record(planned, why.verdict(&self.mount.panel, "not run: "));
+            return self.record(planned, why.verdict(&self.config.panel, "not run: "));
         }
-        let (record, account) = self.accounted(|session| session.attempt(planned, next));
-        let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.mount.panel, "")));
+        let (record, account) = self.with_usage(|session| session.attempt(planned, next));
+        let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.config.panel, "")));
         account.add_to(record)
     }
 
     /// Does `work`, and gathers what the rig has to say about that time.
-    pub fn accounted<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Account) {
+    pub fn with_usage<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, RigUsage) {
         let started = self.rig.as_ref().map(|rig| rig.clock());
         let outcome = work(self);
-        let account = |(rig, started): (&mut Box<dyn Rig>, Nanos)| Account {
+        let account = |(rig, started): (&mut Box<dyn Rig>, Nanos)| RigUsage {
             rig_ns: rig.clock().since(started),
             log: rig.take_log(),
             recoveries: rig.take_recoveries(),
@@ -97,16 +106,16 @@ impl Session {
 
     /// Does `work`, and does it again after each recovery from a rig error, telling it so. With no
     /// remedy left, the session stops.
-    pub fn perform<T>(
+    pub fn with_recovery<T>(
         &mut self,
-        mut work: impl FnMut(&mut dyn Rig, &Mount, bool) -> Result<T, RigError>,
-    ) -> Result<T, Unjudged> {
+        mut work: impl FnMut(&mut dyn Rig, &StationConfig, bool) -> Result<T, RigError>,
+    ) -> Result<T, NoVerdict> {
         let (Some(rig), None) = (&mut self.rig, &self.stopped) else {
-            return Err(self.stopped.clone().unwrap_or(Unjudged::Interrupted));
+            return Err(self.stopped.clone().unwrap_or(NoVerdict::Interrupted));
         };
-        let (mut remedies, mut is_retry) = (Remedies::default(), false);
+        let (mut remedies, mut is_retry) = (RecoverySteps::default(), false);
         loop {
-            match work(rig.as_mut(), &self.mount, std::mem::replace(&mut is_retry, true))
+            match work(rig.as_mut(), &self.config, std::mem::replace(&mut is_retry, true))
                 .map_err(|error| rig.recover(error, &mut remedies))
             {
                 Ok(outcome) => return Ok(outcome),
@@ -117,20 +126,20 @@ impl Session {
     }
 
     pub fn finish(self) -> Station {
-        let error = if let Some(Unjudged::Rig(error)) = self.stopped { Some(error) } else { None };
-        let diagnoses = diagnose(&self.mount.panel, &self.tally, self.examination.as_ref());
+        let error = if let Some(NoVerdict::Rig(error)) = self.stopped { Some(error) } else { None };
+        let diagnoses = diagnose(&self.config.panel, &self.tally, self.examination.as_ref());
         Station { error, diagnoses, firmware: self.rig.and_then(|rig| rig.firmware()), ..self.station }
     }
 
-    fn attempt(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<CaseRecord, Unjudged> {
-        let (in_doubt, strict, mut cut_short) = (self.in_doubt, self.manner.strict, None);
-        let (seen, Judgement { verdict, floor, tally, failed_at }) = self.perform(|rig, mount, is_retry| {
+    fn attempt(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<CaseRecord, NoVerdict> {
+        let (needs_power_cycle, strict, mut cut_short) = (self.needs_power_cycle, self.options.strict, None);
+        let (seen, Judgement { verdict, floor, tally, failed_at }) = self.with_recovery(|rig, config, is_retry| {
             // A failure that has been seen stands. Running the case again could turn it into a pass.
             if let Some(failure) = cut_short.take() {
                 return Ok(failure);
             }
-            let (setup, mut seen) = (mount.setup(planned.width), Vec::new());
-            let preparation = if in_doubt || is_retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
+            let (setup, mut seen) = (config.setup(planned.width), Vec::new());
+            let preparation = if needs_power_cycle || is_retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
             if let Err(error) = rig.run_into(&planned.plan, next, &mut seen) {
                 cut_short = failure_so_far(planned, setup, seen, strict);
                 return Err(error);
@@ -139,16 +148,17 @@ impl Session {
             Ok((seen, Judgement { floor: judgement.floor + preparation, ..judgement }))
         })?;
         let mut record = self.record(planned, verdict);
-        (record.time.floor_ns, self.in_doubt) = (floor, planned.plan.leaves_doubt || failed_at.is_some());
+        (record.time.floor_ns, self.needs_power_cycle) =
+            (floor, planned.plan.needs_power_cycle_after || failed_at.is_some());
         if let Some(failed_at) = failed_at {
             record.time.floor_ns += self.check_supply(planned.width)?;
             if record.blames_panel() || tally.has_mismatches() {
                 self.examine();
             }
-            if let Some(out) = &self.manner.out {
-                let trace = Trace { plan: &planned.plan, seen: &seen, failed_at };
-                record.diagram = trace.diagram(&self.mount.panel);
-                out.add_waveform(&mut record, &self.mount, &trace);
+            if let Some(out) = &self.options.out {
+                let trace = CaseTrace { plan: &planned.plan, seen: &seen, failed_at };
+                record.diagram = trace.diagram(&self.config.panel);
+                out.add_waveform(&mut record, &self.config, &trace);
             }
         }
         self.tally.merge(&tally, failed_at.is_some());
@@ -156,22 +166,22 @@ impl Session {
     }
 
     /// A failure counts only if the rig's supply and clock are sound. Other rig errors cannot have caused it.
-    pub fn check_supply(&mut self, width: Width) -> Result<Nanos, Unjudged> {
-        let waits = self.perform(|rig, mount, _| match power_cycle(rig, mount.setup(width)) {
+    pub fn check_supply(&mut self, width: Width) -> Result<Nanos, NoVerdict> {
+        let waits = self.with_recovery(|rig, config, _| match power_cycle(rig, config.setup(width)) {
             Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_) | RigError::Clock { .. })) => Ok(Err(error)),
             outcome => outcome.map(Ok),
         })??;
-        self.in_doubt = false;
+        self.needs_power_cycle = false;
         Ok(waits)
     }
 
     /// If the rig fails in it, the next case says so.
     fn examine(&mut self) {
-        if let (Some(width), None) = (self.manner.examines, &self.examination) {
-            self.in_doubt = true;
-            self.examination = self.perform(|rig, mount, _| examine(rig, mount.setup(width))).ok();
-            if self.examination == Some(Sign::NoPanel) {
-                self.stopped = Some(Unjudged::NoPanel);
+        if let (Some(width), None) = (self.options.examines, &self.examination) {
+            self.needs_power_cycle = true;
+            self.examination = self.with_recovery(|rig, config, _| examine(rig, config.setup(width))).ok();
+            if self.examination == Some(Symptom::NoPanel) {
+                self.stopped = Some(NoVerdict::NoPanel);
             }
         }
     }
@@ -191,13 +201,13 @@ impl Session {
 
 /// What a stretch of work cost on the rig's side.
 #[derive(Debug, Default)]
-pub struct Account {
+pub struct RigUsage {
     rig_ns: Nanos,
     log: Vec<String>,
     pub recoveries: Vec<String>,
 }
 
-impl Account {
+impl RigUsage {
     pub fn add_to(self, record: CaseRecord) -> CaseRecord {
         let time = Time { rig_ns: self.rig_ns, ..record.time };
         CaseRecord { time, log: self.log, recoveries: self.recoveries, ..record }

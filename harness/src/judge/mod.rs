@@ -5,8 +5,8 @@ mod describe;
 mod recording;
 mod tally;
 
-pub use case::{Judgement, Trace, judge};
-pub use recording::{Criteria, Watcher, judge_contents};
+pub use case::{CaseTrace, Judgement, judge};
+pub use recording::{Criteria, RecordingJudge, judge_contents};
 pub use tally::Tally;
 
 /// How many of the transfers before a failure its verdict lists.

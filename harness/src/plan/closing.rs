@@ -1,6 +1,6 @@
 //! The end of every case: read back all that the emulator knows, and leave the panel powered and idle.
 
-use super::{Origin, expect::alone, planner::Planner, track::Planned};
+use super::{Origin, expect::single_enable, planner::Planner, track::Planned};
 use crate::script::Power;
 use lcd_hil_emulator::{Bits, CGRAM_SIZE, Controller, Enable, Lines, Ram};
 
@@ -12,7 +12,7 @@ impl Planner<'_> {
         }
 
         for &enable in enables {
-            self.carefully(alone(enable), |planner| planner.close_controller(enable, declares_violation))?;
+            self.carefully(single_enable(enable), |planner| planner.close_controller(enable, declares_violation))?;
         }
         self.track.wait_for(enables, Controller::free_at);
         Ok(())

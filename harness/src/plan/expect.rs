@@ -7,7 +7,7 @@ use lcd_hil_emulator::{
 };
 
 /// A list of just this controller.
-pub fn alone(enable: Enable) -> &'static [Enable] {
+pub fn single_enable(enable: Enable) -> &'static [Enable] {
     match enable {
         Enable::E1 => &[Enable::E1],
         Enable::E2 => &[Enable::E2],
@@ -48,7 +48,7 @@ impl Planner<'_> {
 
     fn expect_address(&mut self, enable: Enable, address: u8) -> Planned {
         let literal = self.address_bits(enable, address);
-        self.aside(alone(enable), |planner| planner.read_address(literal))
+        self.aside(single_enable(enable), |planner| planner.read_address(literal))
     }
 
     fn expect_busy(&mut self, enable: Enable, busy: bool, at: Option<u8>) -> Planned {
@@ -63,7 +63,7 @@ impl Planner<'_> {
                 self.track.wait_for(&[enable], Controller::flag_valid_at);
             }
         }
-        self.aside(alone(enable), |planner| planner.read(false, Wanted::Literal(literal)))
+        self.aside(single_enable(enable), |planner| planner.read(false, Wanted::Literal(literal)))
     }
 
     fn expect_ram(&mut self, enable: Enable, ram: Ram, start: u8, bytes: &[u8]) -> Planned {
@@ -109,7 +109,7 @@ impl Planner<'_> {
     fn peek(&mut self, enable: Enable, ram: Ram, cells: &[(u8, Bits)]) -> Planned {
         let memory = self.track.controller(enable).memory();
         let (address, entry) = (memory.address(), memory.entry());
-        self.aside(alone(enable), |planner| {
+        self.aside(single_enable(enable), |planner| {
             planner.read_cells(ram, cells)?;
             if let Some(entry) = entry.filter(|&entry| entry != EntryMode::INCREMENT) {
                 planner.send(Instruction::Entry(entry))?;

@@ -19,12 +19,12 @@ mod track;
 mod waveform;
 mod wire;
 
-pub use expect::alone;
-pub use planner::{bare, plan, plan_singly, power_cycle, rehearse, try_rehearse};
+pub use expect::single_enable;
+pub use planner::{plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions};
 pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};
-pub use timeline::{Bus, Player, Reference, StillBusy};
-pub use wire::Slots;
+pub use timeline::{BusPeer, Player, ReferenceModel, StillBusy};
+pub use wire::ShapeSlots;
 
 use lcd_hil_emulator::{Nanos, Panel, Width};
 use lcd_hil_protocol::program::{TICK_NS, Ticks};
@@ -58,7 +58,7 @@ pub struct Plan {
     /// Where the rig cannot do exactly what the script says.
     pub notes: Vec<String>,
     /// It does not end in two-line mode, and a panel may keep its line mode until it is reset.
-    pub leaves_doubt: bool,
+    pub needs_power_cycle_after: bool,
 }
 
 /// What reads returned, from the samples of their pulses.

@@ -2,11 +2,11 @@
 
 use super::{
     Origin, Plan, Purpose, Setup, Wanted,
-    expect::alone,
+    expect::single_enable,
     track::{Planned, Speed, Track},
 };
 use crate::{
-    script::{Action, Case, Expectation, Pace, Power, Setting},
+    script::{Action, Case, Expectation, Pace, Power, TimingSetting},
     support::{input::InputError, interrupt::Interrupt},
 };
 use lcd_hil_emulator::{Controller, Emulator, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
@@ -19,7 +19,7 @@ pub fn plan(case: &Case, setup: Setup, interrupt: &Interrupt) -> Result<Plan, In
 }
 
 /// The same with a program for each transfer, which is the benchmarks' baseline.
-pub fn plan_singly(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+pub fn plan_with_round_trips(case: &Case, setup: Setup) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
     planner.track.one_by_one = true;
     lower(case, planner)
@@ -32,28 +32,28 @@ fn lower(case: &Case, mut planner: Planner) -> Result<Plan, InputError> {
         planner.begin(enable);
         planner.follow(case)?;
         // An earlier pass reads back only what it has worked on.
-        let enables = if passes.last() == Some(&enable) { setup.panel.enables() } else { alone(enable) };
+        let enables = if passes.last() == Some(&enable) { setup.panel.enables() } else { single_enable(enable) };
         let closed = planner.close(enables, !case.violations.is_empty());
         closed.map_err(|message| InputError::at(&case.source, case.place.span.clone(), &message))?;
     }
     let is_usual = |&enable: &Enable| planner.track.controller(enable).memory().lines() == Some(Lines::Two);
-    let leaves_doubt = !setup.panel.enables().iter().all(is_usual);
-    Ok(Plan { leaves_doubt, ..planner.track.finish() })
+    let needs_power_cycle_after = !setup.panel.enables().iter().all(is_usual);
+    Ok(Plan { needs_power_cycle_after, ..planner.track.finish() })
 }
 
 /// Lowers the statements alone, for a caller that wants the samples and no verdict.
-pub fn bare(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+pub fn plan_without_readback(case: &Case, setup: Setup) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
     planner.follow(case).map(|()| planner.track.finish())
 }
 
 /// The same for actions that the harness has made up, with the emulator as they leave it.
-pub fn rehearse(actions: &[Action], setup: Setup) -> (Plan, Emulator) {
-    try_rehearse(actions, setup).expect("the harness makes no transfers that the planner refuses")
+pub fn plan_actions(actions: &[Action], setup: Setup) -> (Plan, Emulator) {
+    try_plan_actions(actions, setup).expect("the harness makes no transfers that the planner refuses")
 }
 
 /// For actions from a capture.
-pub fn try_rehearse(actions: &[Action], setup: Setup) -> Planned<(Plan, Emulator)> {
+pub fn try_plan_actions(actions: &[Action], setup: Setup) -> Planned<(Plan, Emulator)> {
     let mut planner = Planner::new(setup, Origin::Closing);
     actions.iter().try_for_each(|action| planner.act(action))?;
     let emulator = planner.track.emulator().clone();
@@ -85,7 +85,7 @@ pub(super) struct Planner<'a> {
     pub style: Style,
     /// The controller that `init` leaves selected.
     home: Enable,
-    settings: Timings<Setting>,
+    settings: Timings<TimingSetting>,
     /// A cycle has been set, and on an 8-bit bus no two pulses have come that close yet.
     cycle_untried: bool,
     /// The line mode of the last `init`.
@@ -111,8 +111,11 @@ impl<'a> Planner<'a> {
     /// Starts a pass through the statements, with nothing left of the last one's settings.
     fn begin(&mut self, home: Enable) {
         (self.home, self.settings, self.cycle_untried) = (home, Timings::default(), false);
-        self.style =
-            Style { enables: alone(home), pace: Pace::Poll, speed: Speed::new(self.track.setup, &self.settings) };
+        self.style = Style {
+            enables: single_enable(home),
+            pace: Pace::Poll,
+            speed: Speed::new(self.track.setup, &self.settings),
+        };
     }
 
     fn follow(&mut self, case: &Case) -> Result<(), InputError> {
@@ -128,7 +131,7 @@ impl<'a> Planner<'a> {
         match *action {
             Action::Init { lines, tall } => {
                 self.carefully(setup.panel.enables(), |planner| planner.init(lines, tall))?;
-                (self.style.enables, self.lines) = (alone(self.home), lines);
+                (self.style.enables, self.lines) = (single_enable(self.home), lines);
             }
             Action::Wake { lines, tall } => {
                 self.carefully(enables, |planner| planner.wake(lines, tall))?;
@@ -153,7 +156,8 @@ impl<'a> Planner<'a> {
             Action::Timing(ref settings) => {
                 settings.iter().for_each(|&(timing, setting)| self.settings[timing] = setting);
                 self.style.speed = Speed::new(setup, &self.settings);
-                self.cycle_untried = setup.width == Width::Eight && self.settings[Timing::Cycle] != Setting::Default;
+                self.cycle_untried =
+                    setup.width == Width::Eight && self.settings[Timing::Cycle] != TimingSetting::Default;
             }
             Action::Expect(ref expectation) => self.expect(expectation)?,
         }

@@ -1,6 +1,6 @@
 //! When a program looks at the panel.
 
-use super::{Bus, Player, Program};
+use super::{BusPeer, Player, Program};
 use lcd_hil_emulator::{Nanos, Pins};
 
 #[derive(Debug, Default)]
@@ -21,7 +21,7 @@ pub fn sample_points(program: &Program) -> SamplePoints {
     points
 }
 
-impl Bus for SamplePoints {
+impl BusPeer for SamplePoints {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         let before = self.pins.replace(pins).unwrap_or(Pins::IDLE);
         match (before.e1 || before.e2, pins.e1 || pins.e2) {

@@ -3,7 +3,7 @@
 use super::{
     backlog::{Backlog, Need},
     waveform::Shape,
-    wire::{Delivery, Slots},
+    wire::{Delivery, ShapeSlots},
 };
 use lcd_hil_emulator::{Bits, Enable, Nanos, Width};
 use lcd_hil_protocol::{
@@ -122,7 +122,7 @@ pub struct ProgramBuilder {
     shapes: HashMap<Shape, u32>,
     items: Vec<Item>,
     /// Those of a device that holds no shape at the start, which is the worst case.
-    slots: Slots<u32>,
+    slots: ShapeSlots<u32>,
     most_bytes: usize,
     polls: usize,
     samples: usize,

@@ -1,10 +1,10 @@
 use super::{Setup, Tolerances};
 use crate::{
-    engine::station::Mount,
+    engine::station::StationConfig,
     record::Outcome,
     rig::RigSpec,
     testing::{
-        FOUR_BY_FORTY, KS0066U, ST7066U, Trace, at_the_limits, case, ideal, panel, planned, seeded, timeline,
+        FOUR_BY_FORTY, KS0066U, ST7066U, Timeline, at_the_limits, case, ideal, panel, planned, seeded, timeline,
         timing_statement, verdict,
     },
 };
@@ -14,7 +14,7 @@ use proptest::{prelude::*, sample::select};
 use rstest::rstest;
 
 /// Measures the first pulse of a trace as a scope would, in the order of [`Timing::ALL`].
-fn measure(trace: &Trace) -> [Option<u64>; 7] {
+fn measure(trace: &Timeline) -> [Option<u64>; 7] {
     let edges = |level: fn(&Pins) -> u16| -> Vec<u64> {
         let changes = [&[(Nanos::ZERO, Pins::IDLE)], &trace.changes[..]].concat();
         changes.windows(2).filter(|pair| level(&pair[0].1) != level(&pair[1].1)).map(|pair| pair[1].0.0).collect()
@@ -89,7 +89,7 @@ fn what_the_panel_or_rig_cannot_do_is_an_input_error(
     #[case] statements: &str,
     #[case] words: &str,
 ) {
-    let planned = Mount::new(RigSpec::Model, panel(part)).plan(case(statements).into(), Width::Four);
+    let planned = StationConfig::new(RigSpec::Model, panel(part)).plan(case(statements).into(), Width::Four);
     let message = planned.map(|_| ()).unwrap_err().to_string();
     assert!(message.contains(words) && message.contains('^'), "{message}");
 }

@@ -9,7 +9,7 @@ use lcd_hil_protocol::{
 };
 
 /// Whatever is at the other end of the pins.
-pub trait Bus {
+pub trait BusPeer {
     fn drive(&mut self, at: Nanos, pins: Pins);
     /// The data lines are sampled just before `at`.
     fn sample(&mut self, at: Nanos);
@@ -40,11 +40,11 @@ impl Player {
         Self { now, ..Self::default() }
     }
 
-    pub fn play_all(&mut self, program: &Program, bus: &mut impl Bus) -> Result<(), StillBusy> {
+    pub fn play_all(&mut self, program: &Program, bus: &mut impl BusPeer) -> Result<(), StillBusy> {
         program.items.iter().try_for_each(|item| self.play(program.steps(item), item.byte, program.width, bus))
     }
 
-    pub fn play(&mut self, steps: &[Step], byte: u8, width: Width, bus: &mut impl Bus) -> Result<(), StillBusy> {
+    pub fn play(&mut self, steps: &[Step], byte: u8, width: Width, bus: &mut impl BusPeer) -> Result<(), StillBusy> {
         for &step in steps {
             match step {
                 Step::Set { levels, data, hold } => self.set(data.apply(levels, byte), hold, bus),
@@ -68,7 +68,7 @@ impl Player {
         half: Ticks,
         limit: u16,
         width: Width,
-        bus: &mut impl Bus,
+        bus: &mut impl BusPeer,
     ) -> Result<(), StillBusy> {
         let low = high.with(Levels::E1 | Levels::E2, false);
         let period = poll_period(half, width);
@@ -91,7 +91,7 @@ impl Player {
         }
     }
 
-    fn set(&mut self, levels: Levels, hold: Ticks, bus: &mut impl Bus) {
+    fn set(&mut self, levels: Levels, hold: Ticks, bus: &mut impl BusPeer) {
         if levels.has(Levels::SAMPLE) && !self.levels.has(Levels::SAMPLE) {
             self.sample_due = Some(self.now + nanos(SAMPLE_LAG));
         }
@@ -100,7 +100,7 @@ impl Player {
         self.pass(hold, bus);
     }
 
-    fn pass(&mut self, ticks: Ticks, bus: &mut impl Bus) {
+    fn pass(&mut self, ticks: Ticks, bus: &mut impl BusPeer) {
         self.now += nanos(ticks);
         if let Some(at) = self.sample_due.take_if(|&mut at| at <= self.now) {
             bus.sample(at);
@@ -110,7 +110,7 @@ impl Player {
 
 /// The emulator, behind a rig whose supply takes time to switch.
 #[derive(Debug)]
-pub struct Reference {
+pub struct ReferenceModel {
     pub emulator: Emulator,
     /// When an enable last rose, and last fell.
     pub last_rise: Option<Nanos>,
@@ -119,7 +119,7 @@ pub struct Reference {
     pins: Pins,
 }
 
-impl Reference {
+impl ReferenceModel {
     pub fn new(setup: Setup) -> Self {
         let emulator = Emulator::new(setup.panel);
         Self { emulator, last_rise: None, last_fall: Nanos::ZERO, tolerances: setup.tolerances, pins: Pins::IDLE }

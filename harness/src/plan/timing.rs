@@ -1,7 +1,7 @@
 //! From a script's timing settings to ticks.
 
 use super::{Setup, nanos, ticks};
-use crate::script::Setting;
+use crate::script::TimingSetting;
 use lcd_hil_emulator::{
     Nanos, Timing,
     Timing::{AddressHold, AddressSetup, Cycle, DataHold, DataSetup, Pulse, ReadDelay},
@@ -62,28 +62,28 @@ impl Setup<'_> {
     }
 
     /// Rounding never takes a value to the other side of its limit.
-    fn set_value(&self, timing: Timing, setting: Setting) -> Option<u32> {
+    fn set_value(&self, timing: Timing, setting: TimingSetting) -> Option<u32> {
         let limit = self.panel.limits.bus[timing];
         let time = match setting {
-            Setting::Default | Setting::Longest => return None,
-            Setting::AboveLimit(margin) => return Some(self.least(self.limit(timing) + margin)),
-            Setting::BelowLimit(shortfall) => limit.since(shortfall),
-            Setting::Exactly(time) => time,
+            TimingSetting::Default | TimingSetting::Longest => return None,
+            TimingSetting::AboveLimit(margin) => return Some(self.least(self.limit(timing) + margin)),
+            TimingSetting::BelowLimit(shortfall) => limit.since(shortfall),
+            TimingSetting::Exactly(time) => time,
         };
         Some(if time < limit { time.0 as u32 / TICK_NS } else { ticks(time).max(self.least(self.limit(timing))) })
     }
 
     /// Whether the rig can make a write with exactly these timings, and if `on_reads` a read too.
     pub fn can_make(&self, times: Timings<Nanos>, on_reads: bool) -> bool {
-        let settings = Timings::from_fn(|timing| Setting::Exactly(times[timing]));
+        let settings = Timings::from_fn(|timing| TimingSetting::Exactly(times[timing]));
         [false, on_reads].iter().all(|&reading| self.resolve(&settings, reading).stretched.is_empty())
     }
 
-    pub(super) fn resolve(&self, settings: &Timings<Setting>, reading: bool) -> Resolved {
+    pub(super) fn resolve(&self, settings: &Timings<TimingSetting>, reading: bool) -> Resolved {
         let mut set = Timings::from_fn(|timing| self.set_value(timing, settings[timing]));
         let low = self.panel.limits.enable_low;
         let least_low = if low == Nanos::ZERO { 0 } else { self.least(low) };
-        if settings[Pulse] == Setting::Longest {
+        if settings[Pulse] == TimingSetting::Longest {
             let tight = self.with_margin(&set, 0, reading);
             let rest = least_low.max(natural_cycle(&tight) - tight[Pulse]);
             let cycle = set[Cycle].unwrap_or(self.relaxed(self.limit(Cycle)));
@@ -96,7 +96,7 @@ impl Setup<'_> {
         let mut ticks = candidates.into_iter().find(fits).unwrap_or_else(|| self.with_margin(&set, 0, reading));
         let wanted = set[Cycle].unwrap_or(ticks[Cycle].max(ticks[Pulse] + self.relaxed(low)));
         // `min` promises to break no limit, and E's low time is one.
-        let low = if matches!(settings[Cycle], Setting::AboveLimit(_)) { least_low } else { 0 };
+        let low = if matches!(settings[Cycle], TimingSetting::AboveLimit(_)) { least_low } else { 0 };
         ticks[Cycle] = wanted.max(natural_cycle(&ticks)).max(ticks[Pulse] + low);
 
         let stretched = Timing::ALL.into_iter().filter_map(|timing| {

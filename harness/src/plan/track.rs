@@ -5,7 +5,7 @@
 //! enough on the rig.
 
 use super::{
-    Bus, Origin, Plan, Player, Purpose, Reference, Setup,
+    BusPeer, Origin, Plan, Player, Purpose, ReferenceModel, Setup,
     backlog::Need,
     nanos, poll_period,
     program::ProgramBuilder,
@@ -14,7 +14,7 @@ use super::{
     waveform::{Pen, Shape, Transfer},
 };
 use crate::{
-    script::{Pace, Setting},
+    script::{Pace, TimingSetting},
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins, Rule, Timing, Timings, Width};
@@ -37,7 +37,7 @@ pub type Planned<T = ()> = Result<T, String>;
 pub struct Speed([Resolved; 2]);
 
 impl Speed {
-    pub fn new(setup: Setup, settings: &Timings<Setting>) -> Self {
+    pub fn new(setup: Setup, settings: &Timings<TimingSetting>) -> Self {
         Self([false, true].map(|reading| setup.resolve(settings, reading)))
     }
 }
@@ -53,7 +53,7 @@ pub struct Track<'a> {
     builder: ProgramBuilder,
     program_start: Nanos,
     player: Player,
-    reference: Reference,
+    reference: ReferenceModel,
     pen: Pen,
     polling: Polling,
     /// The wait before the next shape, and how much of it is demanded.
@@ -71,12 +71,12 @@ pub struct Track<'a> {
 
 /// The panel as the planner takes it to be.
 struct Assumed<'a> {
-    reference: &'a mut Reference,
+    reference: &'a mut ReferenceModel,
     /// The script expects this read to find it ready. If it does not, the case fails anyway.
     expected_ready: bool,
 }
 
-impl Bus for Assumed<'_> {
+impl BusPeer for Assumed<'_> {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         self.reference.drive(at, pins);
     }
@@ -104,7 +104,7 @@ impl<'a> Track<'a> {
             builder: ProgramBuilder::default(),
             program_start: Nanos::ZERO,
             player: Player::default(),
-            reference: Reference::new(setup),
+            reference: ReferenceModel::new(setup),
             pen: Pen::new(setup.least(setup.panel.limits.bus[Timing::AddressSetup])),
             polling: setup.polling(),
             waiting: Nanos::ZERO,

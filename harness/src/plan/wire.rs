@@ -17,18 +17,18 @@ pub enum Delivery {
 
 /// What each slot of a device holds, and when that was last used.
 #[derive(Debug)]
-pub struct Slots<T = Shape> {
+pub struct ShapeSlots<T = Shape> {
     held: Vec<(T, u64)>,
     uses: u64,
 }
 
-impl<T> Default for Slots<T> {
+impl<T> Default for ShapeSlots<T> {
     fn default() -> Self {
         Self { held: Vec::new(), uses: 0 }
     }
 }
 
-impl<T: Clone + PartialEq> Slots<T> {
+impl<T: Clone + PartialEq> ShapeSlots<T> {
     /// Replaces the shape that has gone unused longest. So whatever was there before, a program
     /// defines no more than it would on an empty device.
     pub fn deliver(&mut self, shape: &T, steps: &[Step]) -> Delivery {
@@ -52,7 +52,7 @@ impl<T: Clone + PartialEq> Slots<T> {
 
 impl Program {
     /// Afterwards `slots` is what the device holds, if the program runs to its end.
-    pub fn encode(&self, slots: &mut Slots) -> Vec<u8> {
+    pub fn encode(&self, slots: &mut ShapeSlots) -> Vec<u8> {
         let delivery = |item: &Item| (*item, slots.deliver(self.shape(item), self.steps(item)));
         encode(self, &self.items.iter().map(delivery).collect::<Vec<_>>())
     }

@@ -1,6 +1,6 @@
 //! What `compare` adds to a record.
 
-use super::{Map, Measurement, RigKind, Unit};
+use super::{Measurement, PassFailMap, RigKind, Unit};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -9,25 +9,25 @@ pub struct Comparison {
     pub tolerance_percent: f64,
     /// What a reader must know before trusting the answer.
     pub warnings: Vec<String>,
-    pub baseline: Vec<Source>,
-    pub candidate: Vec<Source>,
-    pub rows: Vec<Row>,
+    pub baseline: Vec<ComparedRecord>,
+    pub candidate: Vec<ComparedRecord>,
+    pub rows: Vec<ComparisonRow>,
 }
 
 /// One of the records compared.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Source {
+pub struct ComparedRecord {
     pub file: String,
     pub stations: Vec<String>,
     pub kind: RigKind,
     pub unit: Option<Unit>,
     pub measurements: Vec<Measurement>,
-    pub maps: Vec<Map>,
+    pub maps: Vec<PassFailMap>,
 }
 
 /// One thing, old beside new.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Row {
+pub struct ComparisonRow {
     pub topic: Topic,
     pub name: String,
     /// For a lot, with its spread.
@@ -52,7 +52,7 @@ impl Comparison {
     }
 }
 
-impl Row {
+impl ComparisonRow {
     pub fn sentence(&self) -> String {
         let change = self.change.as_ref().map(|change| format!(" ({change})")).unwrap_or_default();
         let quote = if self.topic == Topic::Fingerprint { "\"" } else { "" };

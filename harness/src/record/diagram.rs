@@ -18,12 +18,12 @@ pub struct Diagram {
 
 /// Keeps what a diagram needs of a stream of changes.
 #[derive(Debug, Clone, Default)]
-pub struct Excerpt {
+pub struct DiagramBuilder {
     moments: VecDeque<BusState>,
     fault: Option<Nanos>,
 }
 
-impl Excerpt {
+impl DiagramBuilder {
     /// Only the first fault counts. It may be given ahead of its time.
     pub fn mark(&mut self, fault: Nanos) {
         self.fault.get_or_insert(fault);

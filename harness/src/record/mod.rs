@@ -9,10 +9,10 @@ mod load;
 mod qualification;
 
 pub use case::{CaseRecord, Finding, Outcome, Reads, Verdict};
-pub use comparison::{Comparison, Row, Source, Topic};
-pub use diagram::{Diagram, Excerpt};
+pub use comparison::{ComparedRecord, Comparison, ComparisonRow, Topic};
+pub use diagram::{Diagram, DiagramBuilder};
 pub use glass::Glass;
-pub use qualification::{Axis, Grade, Look, Map, Margin, Measurement, Qualification, Quantity, Unit};
+pub use qualification::{Axis, Grade, Margin, Measurement, PassFailMap, Qualification, Quantity, Unit, VisualCheck};
 
 use lcd_hil_emulator::{Colours, Figure, Nanos, Panel};
 use serde::{Deserialize, Serialize};
@@ -32,7 +32,7 @@ pub struct Record {
     #[serde(with = "time::serde::rfc3339")]
     pub started: OffsetDateTime,
     pub interrupted: bool,
-    pub rig: Overall,
+    pub rig: RigSummary,
     pub time: Time,
     pub stations: Vec<Station>,
     pub cases: Vec<CaseRecord>,
@@ -61,7 +61,7 @@ impl Record {
             tool_version: env!("CARGO_PKG_VERSION").to_owned(),
             started: started.truncate_to_second(),
             interrupted: false,
-            rig: Overall { kind: stations.iter().map(|station| station.kind).min().unwrap_or(RigKind::None) },
+            rig: RigSummary { kind: stations.iter().map(|station| station.kind).min().unwrap_or(RigKind::None) },
             time,
             stations,
             cases,
@@ -87,7 +87,7 @@ impl Record {
 
 /// With several rigs, the least real of them: a record says `hardware` only if all of it is.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Overall {
+pub struct RigSummary {
     pub kind: RigKind,
 }
 

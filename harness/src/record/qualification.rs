@@ -10,13 +10,13 @@ pub struct Qualification {
     /// A margin below this is marginal.
     pub marginal_percent: f64,
     pub measurements: Vec<Measurement>,
-    pub maps: Vec<Map>,
+    pub maps: Vec<PassFailMap>,
     /// What the panel does, for each thing that no datasheet settles.
     pub fingerprint: BTreeMap<String, String>,
     /// The controller profiles whose limits no measurement is shown to break.
     pub consistent_with: Vec<String>,
     /// Empty without `--visual`.
-    pub visual: Vec<Look>,
+    pub visual: Vec<VisualCheck>,
 }
 
 /// The panel and the conditions, as the operator gave them.
@@ -135,7 +135,7 @@ impl Measurement {
 
 /// Pass and fail over two timings.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Map {
+pub struct PassFailMap {
     pub x: Axis,
     pub y: Axis,
     /// A row for each `y`, with `+` for a pass, `x` for a failure, and `.` where the rig cannot make the pair.
@@ -151,7 +151,7 @@ pub struct Axis {
 
 /// One picture that the operator was asked about.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Look {
+pub struct VisualCheck {
     pub step: String,
     /// `None` if it was skipped.
     pub as_expected: Option<bool>,

@@ -2,8 +2,8 @@
 
 use super::{earlier, html, junit, measurements, waveform};
 use crate::{
-    engine::station::Mount,
-    judge::Trace,
+    engine::station::StationConfig,
+    judge::CaseTrace,
     record::{CaseRecord, Record},
     support::{input::InputError, printable::printable},
 };
@@ -111,14 +111,14 @@ impl OutDir {
     }
 
     /// Names the file in `case`. A waveform that cannot be written costs the case only a note.
-    pub fn add_waveform(&self, case: &mut CaseRecord, mount: &Mount, trace: &Trace) {
+    pub fn add_waveform(&self, case: &mut CaseRecord, config: &StationConfig, trace: &CaseTrace) {
         let write = || {
             fs::create_dir_all(self.path.join(WAVEFORMS))?;
             let stem =
                 format!("{WAVEFORMS}/{}-{}", slug(&format!("{} {}", case.rig_kind, case.panel)), slug(&case.title()));
             let (name, file) = self.create(&stem, "vcd")?;
-            let comment = format!("{}: {}", case.title(), mount.station().describe());
-            waveform::write(BufWriter::new(file), &mount.panel, &comment, trace).map(|()| name)
+            let comment = format!("{}: {}", case.title(), config.station().describe());
+            waveform::write(BufWriter::new(file), &config.panel, &comment, trace).map(|()| name)
         };
         match write() {
             Ok(name) => case.waveform = Some(name),

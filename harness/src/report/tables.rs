@@ -2,7 +2,7 @@
 
 use super::{print, summary};
 use crate::{
-    record::{Grade, Record, RigKind, Row, Topic},
+    record::{ComparisonRow, Grade, Record, RigKind, Topic},
     support::printable::printable,
 };
 use console::style;
@@ -60,7 +60,7 @@ pub fn comparison(record: &Record, out: &Path) {
     }
     print("");
     let (cases, others): (Vec<_>, Vec<_>) = comparison.rows.iter().partition(|row| row.topic == Topic::Case);
-    let is_news = |row: &&Row| row.blocks || row.topic != Topic::Fingerprint;
+    let is_news = |row: &&ComparisonRow| row.blocks || row.topic != Topic::Fingerprint;
     for row in others.into_iter().filter(is_news).chain(cases.iter().copied().take(CASES_SHOWN)) {
         print(&format!(
             "{} {}",

@@ -1,13 +1,13 @@
 //! The VCD of a failed case.
 
-use crate::judge::Trace;
+use crate::judge::CaseTrace;
 use lcd_hil_emulator::{Panel, VcdWriter};
 use std::io::{self, Write};
 
 /// A longer case is cut to this many changes on each side of its failure.
 const MOST_CHANGES: u64 = 500_000;
 
-pub fn write(out: impl Write, panel: &Panel, comment: &str, trace: &Trace) -> io::Result<()> {
+pub fn write(out: impl Write, panel: &Panel, comment: &str, trace: &CaseTrace) -> io::Result<()> {
     let mut failure = 0_u64;
     trace.play(&mut |moment| failure += u64::from(moment.at < trace.failed_at));
     let kept = failure.saturating_sub(MOST_CHANGES)..failure + MOST_CHANGES;

@@ -10,9 +10,9 @@ pub mod simulated;
 mod supply;
 
 pub use bench::{
-    Remedies, discovery,
-    firmware::Image,
-    user_firmware::{Ending, Guest, Sighting},
+    RecoverySteps, discovery,
+    firmware::FirmwareImage,
+    user_firmware::{FirmwareEvent, StopReason, UserFirmware},
 };
 pub use config::{file::RigFile, spec::RigSpec};
 pub use error::RigError;
@@ -70,12 +70,16 @@ pub trait Rig: Send {
     }
 
     /// Runs someone's firmware in place of its own, and puts its own back without disturbing the panel.
-    fn host(&mut self, _guest: &Guest, _see: &mut dyn FnMut(Sighting)) -> Result<Ending, RigError> {
+    fn run_user_firmware(
+        &mut self,
+        _guest: &UserFirmware,
+        _see: &mut dyn FnMut(FirmwareEvent),
+    ) -> Result<StopReason, RigError> {
         Err(RigError::Disconnected)
     }
 
     /// Gets the rig going again after `error`, or gives the last error once no remedy is left.
-    fn recover(&mut self, error: RigError, _remedies: &mut Remedies) -> Result<(), RigError> {
+    fn recover(&mut self, error: RigError, _remedies: &mut RecoverySteps) -> Result<(), RigError> {
         Err(error)
     }
 

@@ -1,13 +1,13 @@
 //! How long a case asks to keep a rig, counted without planning it.
 
-use super::{Action, Expectation, Pace, Power, Setting};
+use super::{Action, Expectation, Pace, Power, TimingSetting};
 use lcd_hil_emulator::{Instruction, Limits, Nanos, Timing, Timings, Width};
 
 /// Polled busy times do not count; the limit on steps bounds them.
 const MAX_DURATION: Nanos = Nanos::millis(600_000);
 
 /// Adds up waits, fixed pacing, and the longest timing of each pulse.
-pub struct Demand<'a> {
+pub struct RigTimeEstimate<'a> {
     limits: &'a Limits,
     pulses_per_byte: u64,
     timings: Timings<Nanos>,
@@ -15,7 +15,7 @@ pub struct Demand<'a> {
     total: Nanos,
 }
 
-impl<'a> Demand<'a> {
+impl<'a> RigTimeEstimate<'a> {
     pub fn new(limits: &'a Limits, width: Width) -> Self {
         let pulses_per_byte = 8 / u64::from(width.bits());
         Self { limits, pulses_per_byte, timings: limits.bus, pace: Pace::Poll, total: Nanos::ZERO }
@@ -39,12 +39,12 @@ impl<'a> Demand<'a> {
         Ok(())
     }
 
-    fn set(&mut self, timing: Timing, setting: Setting) {
+    fn set(&mut self, timing: Timing, setting: TimingSetting) {
         let limit = self.limits.bus[timing];
         self.timings[timing] = match setting {
-            Setting::Exactly(time) => time,
-            Setting::AboveLimit(time) => limit + time,
-            Setting::Default | Setting::BelowLimit(_) | Setting::Longest => limit,
+            TimingSetting::Exactly(time) => time,
+            TimingSetting::AboveLimit(time) => limit + time,
+            TimingSetting::Default | TimingSetting::BelowLimit(_) | TimingSetting::Longest => limit,
         };
     }
 
@@ -87,7 +87,7 @@ impl<'a> Demand<'a> {
 #[cfg(test)]
 mod tests {
     use crate::{
-        script::admit,
+        script::check_limits,
         testing::{FOUR_BY_FORTY, KS0066U, case, panel},
     };
     use lcd_hil_emulator::Width;
@@ -122,9 +122,9 @@ mod tests {
     }
 
     fn assert_fits(part: &str, width: Width, most: u32, statements: impl Fn(u32) -> String) {
-        let admit =
-            |turns| admit([(&case(&statements(turns)), width)], &panel(part)).map_err(|error| error.to_string());
-        assert_eq!(admit(most), Ok(()));
-        assert!(admit(most + 1).unwrap_err().contains("passes 600 s"));
+        let check_limits =
+            |turns| check_limits([(&case(&statements(turns)), width)], &panel(part)).map_err(|error| error.to_string());
+        assert_eq!(check_limits(most), Ok(()));
+        assert!(check_limits(most + 1).unwrap_err().contains("passes 600 s"));
     }
 }

@@ -9,7 +9,7 @@ use std::{path::Path, sync::Arc};
 #[derive(Debug, Clone)]
 pub struct Expectations {
     pub source: Arc<Source>,
-    pub lines: Vec<Expected>,
+    pub lines: Vec<ExpectLine>,
     /// The rules that are broken on purpose, each with the line that says so.
     pub violations: Vec<(Rule, u32)>,
     /// That of the last `init`, for a readback that has no other way to know it.
@@ -17,7 +17,7 @@ pub struct Expectations {
 }
 
 #[derive(Debug, Clone)]
-pub struct Expected {
+pub struct ExpectLine {
     pub place: Place,
     /// The selected controllers, each of which has to meet it. A row names its own.
     pub enables: &'static [Enable],
@@ -63,7 +63,12 @@ impl Expectations {
     }
 }
 
-fn lines(case: &Case, panel: &Panel, width: Width, line_mode: &mut Option<Lines>) -> Result<Vec<Expected>, InputError> {
+fn lines(
+    case: &Case,
+    panel: &Panel,
+    width: Width,
+    line_mode: &mut Option<Lines>,
+) -> Result<Vec<ExpectLine>, InputError> {
     let first = case.passes(panel);
     let (mut lines, mut enables) = (Vec::new(), first);
     case.unroll(panel, width, &mut |place, action| {
@@ -75,7 +80,7 @@ fn lines(case: &Case, panel: &Panel, width: Width, line_mode: &mut Option<Lines>
             Action::Init { lines, .. } => (enables, *line_mode) = (first, Some(*lines)),
             Action::Expect(expectation) => {
                 fits(expectation, panel)?;
-                lines.push(Expected { place: place.clone(), enables, expectation: expectation.clone() });
+                lines.push(ExpectLine { place: place.clone(), enables, expectation: expectation.clone() });
             }
             _ => {}
         }

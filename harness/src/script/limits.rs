@@ -1,6 +1,6 @@
 //! How much a script may ask for. It is counted before anything is planned, so that a refusal is quick.
 
-use super::{Case, Demand, Place, words::Parsed};
+use super::{Case, Place, RigTimeEstimate, words::Parsed};
 use crate::support::input::InputError;
 use lcd_hil_emulator::{Panel, Width};
 
@@ -22,10 +22,10 @@ pub(super) fn within_steps(steps: u64, place: &Place) -> Parsed<()> {
 }
 
 /// Fails if a case is too large, or all of them together are.
-pub fn admit<'a>(cases: impl IntoIterator<Item = (&'a Case, Width)>, panel: &Panel) -> Result<(), InputError> {
+pub fn check_limits<'a>(cases: impl IntoIterator<Item = (&'a Case, Width)>, panel: &Panel) -> Result<(), InputError> {
     let mut steps = 0;
     for (case, width) in cases {
-        let mut demand = Demand::new(&panel.limits, width);
+        let mut demand = RigTimeEstimate::new(&panel.limits, width);
         for _ in case.passes(panel) {
             demand.begin_pass();
             steps += case.unroll(panel, width, &mut |_, action| demand.add(action))? + CLOSING_STEPS;

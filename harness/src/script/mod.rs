@@ -13,9 +13,9 @@ mod tests;
 mod unroll;
 mod words;
 
-pub use duration::Demand;
-pub use expectations::{Expectations, Expected, expected_cells};
-pub use limits::admit;
+pub use duration::RigTimeEstimate;
+pub use expectations::{ExpectLine, Expectations, expected_cells};
+pub use limits::check_limits;
 pub use load::load;
 pub use parse::{parse, parse_statements};
 
@@ -137,7 +137,7 @@ pub enum Action {
     Select(&'static [Enable]),
     Pace(Pace),
     Wait(Nanos),
-    Timing(Vec<(Timing, Setting)>),
+    Timing(Vec<(Timing, TimingSetting)>),
     Expect(Expectation),
 }
 
@@ -164,7 +164,7 @@ pub enum Pace {
 
 /// The value of one bus timing.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Setting {
+pub enum TimingSetting {
     /// Comfortably inside the limit.
     #[default]
     Default,

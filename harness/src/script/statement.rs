@@ -1,7 +1,7 @@
 //! Parses the statements that stand on one line.
 
 use super::{
-    Action, Block, Condition, Expectation, Pace, Power, Setting, Step,
+    Action, Block, Condition, Expectation, Pace, Power, Step, TimingSetting,
     limits::MAX_STEPS,
     words::{Parsed, Word, Words},
 };
@@ -179,7 +179,7 @@ fn select(words: &mut Words) -> Parsed<Line> {
 fn timing(words: &mut Words) -> Parsed<Line> {
     let mut settings = Vec::new();
     if words.flag("default") {
-        settings.extend(Timing::ALL.map(|timing| (timing, Setting::Default)));
+        settings.extend(Timing::ALL.map(|timing| (timing, TimingSetting::Default)));
     } else {
         settings.push(assignment(words.expect("NAME=VALUE, such as pulse=min")?)?);
     }
@@ -189,7 +189,7 @@ fn timing(words: &mut Words) -> Parsed<Line> {
     act(Action::Timing(settings))
 }
 
-fn assignment(word: Word) -> Parsed<(Timing, Setting)> {
+fn assignment(word: Word) -> Parsed<(Timing, TimingSetting)> {
     let equals = word.text.find('=').filter(|equals| equals + 1 < word.text.len());
     let equals =
         equals.ok_or_else(|| word.mistake("expected NAME=VALUE; write it without spaces, like pulse=300ns"))?;
@@ -201,12 +201,12 @@ fn assignment(word: Word) -> Parsed<(Timing, Setting)> {
         Err(error) => Err(value.mistake(format!("bad timing: {error}; write it like 300ns, min, min+8ns or default"))),
     };
     let setting = match value.text.to_ascii_lowercase().as_bytes() {
-        b"default" => Setting::Default,
-        b"max" if timing == Timing::Pulse => Setting::Longest,
-        b"min" => Setting::AboveLimit(Nanos::ZERO),
-        [b'm', b'i', b'n', b'+', ..] => Setting::AboveLimit(bounded(4)?),
-        [b'm', b'i', b'n', b'-', ..] => Setting::BelowLimit(bounded(4)?),
-        _ => Setting::Exactly(bounded(0)?),
+        b"default" => TimingSetting::Default,
+        b"max" if timing == Timing::Pulse => TimingSetting::Longest,
+        b"min" => TimingSetting::AboveLimit(Nanos::ZERO),
+        [b'm', b'i', b'n', b'+', ..] => TimingSetting::AboveLimit(bounded(4)?),
+        [b'm', b'i', b'n', b'-', ..] => TimingSetting::BelowLimit(bounded(4)?),
+        _ => TimingSetting::Exactly(bounded(0)?),
     };
     Ok((timing, setting))
 }

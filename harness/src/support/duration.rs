@@ -3,7 +3,7 @@
 use lcd_hil_emulator::Nanos;
 use std::time::Duration;
 
-pub fn long_time(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_duration(text: &str) -> Result<Duration, &'static str> {
     let lower = text.trim().to_lowercase();
     let long_unit = |(unit, seconds)| Some((format!("{}s", lower.strip_suffix(unit)?), seconds));
     let (text, factor) =
@@ -16,7 +16,7 @@ pub fn long_time(text: &str) -> Result<Duration, &'static str> {
 mod tests {
     #[test]
     fn minutes_are_not_milliseconds() {
-        let millis = ["90s", "1.5 MIN", "2m", "2ms", "8h"].map(|text| super::long_time(text).unwrap().as_millis());
+        let millis = ["90s", "1.5 MIN", "2m", "2ms", "8h"].map(|text| super::parse_duration(text).unwrap().as_millis());
         assert_eq!(millis, [90_000, 90_000, 120_000, 2, 28_800_000]);
     }
 }

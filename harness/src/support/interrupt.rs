@@ -1,6 +1,6 @@
 //! The request to stop early.
 
-use crate::{cli::Exit, rig::RigError};
+use crate::{cli::ExitStatus, rig::RigError};
 use signal_hook::{
     consts::{SIGINT, SIGTERM},
     flag,
@@ -24,7 +24,7 @@ impl Interrupt {
     pub fn on_signals() -> Self {
         let interrupt = Self::default();
         for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_shutdown(signal, Exit::Interrupted as i32, Arc::clone(&interrupt.0))
+            flag::register_conditional_shutdown(signal, ExitStatus::Interrupted as i32, Arc::clone(&interrupt.0))
                 .and_then(|_| flag::register(signal, Arc::clone(&interrupt.0)))
                 .expect("every system lets a program catch these two");
         }

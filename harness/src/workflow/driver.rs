@@ -1,11 +1,11 @@
 //! Runs someone's firmware on the rig's MCU, and reads the panel back.
 
 use crate::{
-    engine::{Unjudged, inspect::inspect, session::Session},
-    judge::{Criteria, Watcher, judge_contents},
+    engine::{NoVerdict, inspect::inspect, session::Session},
+    judge::{Criteria, RecordingJudge, judge_contents},
     record::{CaseRecord, Finding, Outcome, Verdict, finding_codes},
     report::print,
-    rig::{Ending, Guest, Sighting, power_cycle},
+    rig::{FirmwareEvent, StopReason, UserFirmware, power_cycle},
     script::Expectations,
     support::printable::printable,
 };
@@ -15,7 +15,7 @@ const LOG_LINES_KEPT: usize = 1_000;
 
 pub struct DriverTest {
     pub name: String,
-    pub guest: Guest,
+    pub guest: UserFirmware,
     pub expectations: Expectations,
     pub strict: bool,
     pub cold_start: bool,
@@ -23,43 +23,43 @@ pub struct DriverTest {
 
 impl DriverTest {
     pub fn run(&self, session: &mut Session) -> CaseRecord {
-        let (mut log, station) = (Vec::new(), session.mount.station());
-        let (record, account) = session.accounted(|session| self.attempt(session, &mut log));
+        let (mut log, station) = (Vec::new(), session.config.station());
+        let (record, account) = session.with_usage(|session| self.attempt(session, &mut log));
         let record =
-            record.unwrap_or_else(|why| CaseRecord::new(&self.name, &station, why.verdict(&session.mount.panel, "")));
+            record.unwrap_or_else(|why| CaseRecord::new(&self.name, &station, why.verdict(&session.config.panel, "")));
         CaseRecord { log, ..account.add_to(record) }
     }
 
-    fn attempt(&self, session: &mut Session, log: &mut Vec<String>) -> Result<CaseRecord, Unjudged> {
+    fn attempt(&self, session: &mut Session, log: &mut Vec<String>) -> Result<CaseRecord, NoVerdict> {
         let criteria = Criteria::for_readback(self.strict, Some(&self.expectations));
         let recording = Recording { sample_period: Nanos::ZERO, powered_for: self.cold_start.then_some(Nanos::ZERO) };
-        let (station, panel) = (session.mount.station(), session.mount.panel.clone());
+        let (station, panel) = (session.config.station(), session.config.panel.clone());
         // What an earlier run left in the panel must not pass for this firmware's work.
         session.check_supply(Width::Four)?;
         let mut has_started = false;
-        let hosted = session.perform(|rig, mount, is_retry| {
+        let hosted = session.with_recovery(|rig, config, is_retry| {
             // Once it has started it is not run again: a second run could hide a failure, or a reset of its own making.
             if has_started {
                 return Ok(None);
             }
             if is_retry {
-                power_cycle(rig, mount.setup(Width::Four))?;
+                power_cycle(rig, config.setup(Width::Four))?;
             }
             let mut watcher = None;
-            let ending = rig.host(&self.guest, &mut |sighting| match sighting {
-                Sighting::Start => has_started = true,
-                Sighting::Bus(moment) => {
-                    watcher.get_or_insert_with(|| Watcher::new(&panel, recording, &criteria)).push(moment)
+            let ending = rig.run_user_firmware(&self.guest, &mut |sighting| match sighting {
+                FirmwareEvent::Start => has_started = true,
+                FirmwareEvent::Bus(moment) => {
+                    watcher.get_or_insert_with(|| RecordingJudge::new(&panel, recording, &criteria)).push(moment)
                 }
-                Sighting::Log(line) => {
+                FirmwareEvent::Log(line) => {
                     print(&format!("      {}", printable(&line)));
                     log.extend((log.len() < LOG_LINES_KEPT).then_some(line));
                 }
             })?;
-            Ok(Some((ending, watcher.map(Watcher::finish))))
+            Ok(Some((ending, watcher.map(RecordingJudge::finish))))
         })?;
         let spoiled = |when: &str| {
-            Unjudged::Rig(format!("it needed recovering {when}, which may have changed what the panel holds"))
+            NoVerdict::Rig(format!("it needed recovering {when}, which may have changed what the panel holds"))
         };
         let (ending, watched) = hosted.ok_or_else(|| spoiled("while the firmware ran"))?;
 
@@ -70,8 +70,8 @@ impl DriverTest {
                 .and_then(|meant| meant.controller(enable).memory().lines())
                 .unwrap_or(self.expectations.line_mode.unwrap_or(Lines::Two))
         };
-        let inspected = session.perform(|rig, mount, is_retry| {
-            (!is_retry).then(|| inspect(rig, mount.setup(Width::Four), lines)).transpose()
+        let inspected = session.with_recovery(|rig, config, is_retry| {
+            (!is_retry).then(|| inspect(rig, config.setup(Width::Four), lines)).transpose()
         })?;
         let contents = inspected.ok_or_else(|| spoiled("during the readback"))?;
         let mut record = match watched {
@@ -91,9 +91,11 @@ impl DriverTest {
             *note = note.replace("record the rise of VDD, or give --power-on", "give --cold-start to judge it")
         });
         match ending {
-            Ending::Breakpoint => record.notes.push("it ran to a breakpoint".to_owned()),
-            Ending::TimeLimit => record.notes.push(format!("it reached no breakpoint in {:?}", self.guest.time_limit)),
-            Ending::Crash(how) => {
+            StopReason::Breakpoint => record.notes.push("it ran to a breakpoint".to_owned()),
+            StopReason::TimeLimit => {
+                record.notes.push(format!("it reached no breakpoint in {:?}", self.guest.time_limit))
+            }
+            StopReason::Crash(how) => {
                 record
                     .verdict
                     .findings

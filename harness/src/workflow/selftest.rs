@@ -2,10 +2,10 @@
 
 use crate::{
     engine::{
-        Unjudged,
+        NoVerdict,
         runner::Reporter,
-        session::{Manner, Session},
-        station::{Mount, PlannedCase},
+        session::{Session, SessionOptions},
+        station::{PlannedCase, StationConfig},
     },
     record::{
         CaseRecord, Finding, Outcome, Station, Verdict,
@@ -14,7 +14,7 @@ use crate::{
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::Severity;
-use lcd_hil_panel_sim::{Family, Fault};
+use lcd_hil_panel_sim::{Fault, FaultFamily};
 use rayon::prelude::*;
 
 /// How many faults one thread takes at a time.
@@ -22,14 +22,14 @@ const BATCH: usize = 32;
 
 pub struct Selftest<'a> {
     /// With a sound panel.
-    pub mount: Mount,
+    pub config: StationConfig,
     pub cases: Vec<PlannedCase>,
     pub interrupt: &'a Interrupt,
 }
 
 impl Selftest<'_> {
     /// Reports a case for the sound panel, and one for each family.
-    pub fn run(&self, families: &[Family], report: Reporter) -> Station {
+    pub fn run(&self, families: &[FaultFamily], report: Reporter) -> Station {
         let alarms = self.failures(None, &self.in_order(), usize::MAX);
         // A case that fails anyway would catch every fault.
         let is_sound = alarms.as_ref().is_ok_and(Vec::is_empty);
@@ -55,10 +55,10 @@ impl Selftest<'_> {
                 .into_iter()
                 .for_each(&mut *report);
         }
-        self.mount.station()
+        self.config.station()
     }
 
-    fn try_family(&self, family: &Family) -> CaseRecord {
+    fn try_family(&self, family: &FaultFamily) -> CaseRecord {
         let name = match family.members.len() - 1 {
             0 => format!("{} is caught", family.members[0]),
             others => format!("{} and {others} like it are caught", family.members[0]),
@@ -67,7 +67,7 @@ impl Selftest<'_> {
     }
 
     /// The first fault meets every case. The others meet cases until one catches them, the likeliest first.
-    fn hunt(&self, faults: &[Fault]) -> Result<(Vec<Finding>, Vec<String>), Unjudged> {
+    fn hunt(&self, faults: &[Fault]) -> Result<(Vec<Finding>, Vec<String>), NoVerdict> {
         let catchers = self.failures(Some(faults[0]), &self.in_order(), usize::MAX)?;
         let mut likeliest = self.in_order();
         likeliest.sort_by_key(|case| !catchers.contains(case));
@@ -78,7 +78,7 @@ impl Selftest<'_> {
                 order.sort_by_key(|&case| Some(case) != catcher);
                 Ok(catcher)
             };
-            batch.iter().map(first_catcher).collect::<Result<Vec<_>, Unjudged>>()
+            batch.iter().map(first_catcher).collect::<Result<Vec<_>, NoVerdict>>()
         };
         let others = faults[1..].par_chunks(BATCH).map(hunt_batch).collect::<Result<Vec<_>, _>>()?.concat();
 
@@ -97,9 +97,9 @@ impl Selftest<'_> {
     }
 
     /// Which of these cases fail, up to `most`, when they run in this order on one panel.
-    fn failures(&self, fault: Option<Fault>, order: &[usize], most: usize) -> Result<Vec<usize>, Unjudged> {
-        let mount = Mount { faults: fault.into_iter().collect(), ..self.mount.clone() };
-        let mut session = Session::open(mount, Manner::default(), self.interrupt);
+    fn failures(&self, fault: Option<Fault>, order: &[usize], most: usize) -> Result<Vec<usize>, NoVerdict> {
+        let config = StationConfig { faults: fault.into_iter().collect(), ..self.config.clone() };
+        let mut session = Session::open(config, SessionOptions::default(), self.interrupt);
         let fails = |case: &usize| session.run(&self.cases[*case]).outcome == Outcome::Failed;
         let failures = order.iter().copied().filter(fails).take(most).collect();
         session.stopped().map_or(Ok(failures), |why| Err(why.clone()))
@@ -118,13 +118,13 @@ impl Selftest<'_> {
         (!names.is_empty()).then(|| format!("{} {noun}: {}", names.len(), names.join(", ")))
     }
 
-    fn record(&self, name: &str, result: Result<(Vec<Finding>, Vec<String>), Unjudged>) -> CaseRecord {
+    fn record(&self, name: &str, result: Result<(Vec<Finding>, Vec<String>), NoVerdict>) -> CaseRecord {
         let (verdict, notes) = match result {
             Ok((findings, notes)) => {
                 (Verdict::new(if findings.is_empty() { Outcome::Passed } else { Outcome::Failed }, findings), notes)
             }
-            Err(why) => (why.verdict(&self.mount.panel, ""), Vec::new()),
+            Err(why) => (why.verdict(&self.config.panel, ""), Vec::new()),
         };
-        CaseRecord { notes, ..CaseRecord::new(name, &self.mount.station(), verdict) }
+        CaseRecord { notes, ..CaseRecord::new(name, &self.config.station(), verdict) }
     }
 }

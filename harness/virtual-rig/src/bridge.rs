@@ -2,7 +2,7 @@
 
 use crate::{
     chip::{Chip, rates_match},
-    mishap::{Towards, Usb},
+    rig_fault::{LinkDirection, Usb},
 };
 use parking_lot::{FairMutex, Mutex};
 use serialport::{SerialPort, TTYPort};
@@ -84,7 +84,7 @@ impl Terminal {
             let host = self.baud(&usb);
             let heard: Vec<u8> =
                 transmitted.iter().map(|&(byte, baud)| if rates_match(baud, host) { byte } else { !byte }).collect();
-            bytes.extend(usb.carry(Towards::Host, &heard));
+            bytes.extend(usb.carry(LinkDirection::Host, &heard));
         }
         drop(usb);
         // Like the real probe, it loses without a word what the host leaves no room for.
@@ -101,7 +101,7 @@ impl Terminal {
         }
         if is_whole(&self.from_host) {
             let baud = self.baud(&usb.lock());
-            if baud == 0 || chip.lock().offer(|| usb.lock().carry(Towards::Chip, &self.from_host), baud) {
+            if baud == 0 || chip.lock().offer(|| usb.lock().carry(LinkDirection::Chip, &self.from_host), baud) {
                 self.from_host.clear();
             }
         }

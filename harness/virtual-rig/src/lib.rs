@@ -9,12 +9,12 @@ mod board;
 #[cfg(unix)]
 mod bridge;
 mod chip;
-mod mishap;
 mod probe;
 #[cfg(unix)]
 mod rig;
+mod rig_fault;
 
 pub use board::pins;
-pub use mishap::{Glitch, Mishap, Towards};
 #[cfg(unix)]
-pub use rig::{Recorder, VirtualRig};
+pub use rig::{BusRecorder, VirtualRig};
+pub use rig_fault::{Glitch, LinkDirection, RigFault};

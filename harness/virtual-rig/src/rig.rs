@@ -1,12 +1,12 @@
 //! The running simulation, and the handles on it.
 
 use crate::{
-    Mishap,
+    RigFault,
     board::Board,
     bridge::Bridge,
-    chip::{Blow, Chip},
-    mishap::Usb,
+    chip::{Chip, ChipFault},
     probe::VirtualProbe,
+    rig_fault::Usb,
 };
 use lcd_hil_emulator::{BusState, Nanos, Pins};
 use lcd_hil_panel_sim::SimulatedPanel;
@@ -46,25 +46,25 @@ impl VirtualRig {
     }
 
     /// Makes something go wrong.
-    pub fn inject(&self, mishap: Mishap) {
+    pub fn inject(&self, mishap: RigFault) {
         let mut chip = self.chip.lock();
         let mut usb = self.usb.lock();
         match mishap {
-            Mishap::CrashAfterPulses(pulses) => chip.strike_after(pulses, Blow::Crash),
-            Mishap::HangAfterPulses(pulses) => chip.strike_after(pulses, Blow::Hang),
-            Mishap::ResetAfterPulses(pulses) => chip.strike_after(pulses, Blow::Reset),
-            Mishap::ClockStops => chip.clock_is_stopped = true,
-            Mishap::Reset => chip.reset(false),
-            Mishap::SupplyStuck(on) => chip.board().supply_stuck = Some(on),
-            Mishap::SlowCpu(factor) => chip.slowdown = factor.max(1),
-            Mishap::FlashDiffers(offset) => chip.flash().bytes[offset] ^= 0xFF,
-            Mishap::FlashFails(writes) => chip.flash().failing_writes = writes,
-            Mishap::ProbeBusy(attaches) => usb.busy_attaches = attaches,
-            Mishap::ProbeGone(comes_back) => (usb.life, usb.probe_is_gone) = (usb.life + 1, !comes_back),
-            Mishap::PortGone(comes_back) => usb.port_goes = Some(comes_back),
-            Mishap::StaleBytes(bytes) => usb.stale.extend(bytes),
-            Mishap::LinkFailsAbove(baud) => usb.highest_baud = Some(baud),
-            Mishap::Glitch(towards, after, glitch) => usb.glitches[towards as usize].push_back((after, glitch)),
+            RigFault::CrashAfterPulses(pulses) => chip.strike_after(pulses, ChipFault::Crash),
+            RigFault::HangAfterPulses(pulses) => chip.strike_after(pulses, ChipFault::Hang),
+            RigFault::ResetAfterPulses(pulses) => chip.strike_after(pulses, ChipFault::Reset),
+            RigFault::ClockStops => chip.clock_is_stopped = true,
+            RigFault::Reset => chip.reset(false),
+            RigFault::SupplyStuck(on) => chip.board().supply_stuck = Some(on),
+            RigFault::SlowCpu(factor) => chip.slowdown = factor.max(1),
+            RigFault::FlashDiffers(offset) => chip.flash().bytes[offset] ^= 0xFF,
+            RigFault::FlashFails(writes) => chip.flash().failing_writes = writes,
+            RigFault::ProbeBusy(attaches) => usb.busy_attaches = attaches,
+            RigFault::ProbeGone(comes_back) => (usb.life, usb.probe_is_gone) = (usb.life + 1, !comes_back),
+            RigFault::PortGone(comes_back) => usb.port_goes = Some(comes_back),
+            RigFault::StaleBytes(bytes) => usb.stale.extend(bytes),
+            RigFault::LinkFailsAbove(baud) => usb.highest_baud = Some(baud),
+            RigFault::Glitch(towards, after, glitch) => usb.glitches[towards as usize].push_back((after, glitch)),
         }
     }
 
@@ -96,22 +96,22 @@ impl VirtualRig {
     }
 
     /// Watches someone else's firmware, from now until the recorder is dropped.
-    pub fn record(&self) -> Recorder {
+    pub fn record(&self) -> BusRecorder {
         let mut chip = self.chip.lock();
         let (start, board) = (chip.now(), chip.board());
         (board.has_guest, board.trace) = (true, Some(Vec::new()));
         board.record(start);
-        Recorder { chip: Arc::clone(&self.chip), start }
+        BusRecorder { chip: Arc::clone(&self.chip), start }
     }
 }
 
 /// A logic analyser on the panel's pins.
-pub struct Recorder {
+pub struct BusRecorder {
     chip: Arc<FairMutex<Chip>>,
     start: Nanos,
 }
 
-impl Recorder {
+impl BusRecorder {
     /// The chip's time since the start. `None` while the chip has nothing to wait for.
     pub fn time(&self) -> Option<Nanos> {
         let chip = self.chip.lock();
@@ -125,7 +125,7 @@ impl Recorder {
     }
 }
 
-impl Drop for Recorder {
+impl Drop for BusRecorder {
     fn drop(&mut self) {
         let mut chip = self.chip.lock();
         let board = chip.board();

@@ -1,6 +1,6 @@
 //! The faults that a suite has to catch: each kind, over its parameters.
 
-use super::{CellDefect, Defect, Fault, Operation};
+use super::{BusyOperation, CellDefect, Defect, Fault};
 use lcd_hil_emulator::{CGRAM_SIZE, DDRAM_SIZE, Hertz, Line, Lines, Nanos, Panel, Ram, Timing};
 
 /// The rig's time step. The catalogue's timing faults lie whole steps beyond their limits.
@@ -8,14 +8,14 @@ const TICK_NS: u32 = 8;
 
 /// Faults that differ only in a parameter.
 #[derive(Debug, Clone)]
-pub struct Family {
+pub struct FaultFamily {
     /// The first stands for them all.
     pub members: Vec<Fault>,
 }
 
 impl Fault {
     /// What takes `panel` outside its datasheet in a way that readback can show.
-    pub fn catalogue(panel: &Panel) -> Vec<Family> {
+    pub fn catalogue(panel: &Panel) -> Vec<FaultFamily> {
         let family = |example: Defect, mut defects: Vec<Defect>| {
             defects.sort_by_key(|&defect| defect != example);
             let places = |defect: Defect| match panel.enables() {
@@ -24,7 +24,7 @@ impl Fault {
             };
             let members =
                 defects.into_iter().flat_map(|defect| places(defect).into_iter().map(move |on| Fault { defect, on }));
-            Family { members: members.collect() }
+            FaultFamily { members: members.collect() }
         };
         let families = |&(text, _): &(&str, &str)| {
             let example = text.parse::<Fault>().expect("a test parses each example").defect;
@@ -70,13 +70,13 @@ fn like(example: Defect, panel: &Panel) -> Vec<Vec<Defect>> {
         }
         Defect::Takes(..) => {
             let longest = [
-                (Operation::Instruction, limits.slowest(limits.instruction)),
-                (Operation::Data, limits.slowest(limits.data)),
-                (Operation::Clear, limits.slowest(limits.clear)),
-                (Operation::Home, limits.slowest(limits.home)),
-                (Operation::Reset, limits.power_on),
+                (BusyOperation::Instruction, limits.slowest(limits.instruction)),
+                (BusyOperation::Data, limits.slowest(limits.data)),
+                (BusyOperation::Clear, limits.slowest(limits.clear)),
+                (BusyOperation::Home, limits.slowest(limits.home)),
+                (BusyOperation::Reset, limits.power_on),
             ];
-            let takes = |(operation, time): (Operation, Nanos)| {
+            let takes = |(operation, time): (BusyOperation, Nanos)| {
                 [110, 200, 1_000]
                     .map(|percent| Defect::Takes(operation, Nanos::micros(time.0 * percent / 100_000)))
                     .to_vec()
@@ -88,7 +88,7 @@ fn like(example: Defect, panel: &Panel) -> Vec<Vec<Defect>> {
         Defect::LineLength(_) => {
             (1..=64).filter(|&cells| cells != Lines::Two.length()).map(Defect::LineLength).collect()
         }
-        Defect::Absent | Defect::BusyStuck(_) | Defect::Slip(_) => vec![example],
+        Defect::Absent | Defect::BusyStuck(_) | Defect::InstructionDefect(_) => vec![example],
     }]
 }
 

@@ -3,7 +3,7 @@
 mod catalogue;
 mod text;
 
-pub use catalogue::Family;
+pub use catalogue::FaultFamily;
 
 use lcd_hil_emulator::{Enable, Hertz, Line, Nanos, Ram, Timing};
 
@@ -45,13 +45,13 @@ pub enum Defect {
     /// Every few milliseconds its threshold for the pulse moves, to at most this much higher.
     Drift(Nanos),
     /// An operation takes this long, whatever the oscillator.
-    Takes(Operation, Nanos),
+    Takes(BusyOperation, Nanos),
     /// Of the data writes since power-on, each with a multiple of this number is dropped.
     LostWrite(u32),
     /// In two-line mode the address passes to the other line after this many cells.
     LineLength(u8),
     /// An instruction does not do what the datasheet says.
-    Slip(Slip),
+    InstructionDefect(InstructionDefect),
 }
 
 /// What can be wrong with one cell.
@@ -69,7 +69,7 @@ pub enum CellDefect {
 
 /// What keeps a controller busy.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Operation {
+pub enum BusyOperation {
     /// Any instruction but the two below.
     Instruction,
     /// A data write or read.
@@ -85,7 +85,7 @@ pub enum Operation {
 /// The defects of behaviour that have no parameter. [`Fault::EXAMPLES`] describes each.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[allow(missing_docs)]
-pub enum Slip {
+pub enum InstructionDefect {
     NoLineWrap,
     NoPowerOnReset,
     NoDecrement,

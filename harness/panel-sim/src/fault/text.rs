@@ -1,33 +1,33 @@
 //! Faults as `--fault` takes them.
 
-use super::{CellDefect, Defect, Fault, Operation, Slip};
+use super::{BusyOperation, CellDefect, Defect, Fault, InstructionDefect};
 use lcd_hil_emulator::{CGRAM_SIZE, Enable, Line, Lines, Ram, Timing, UnitError, did_you_mean};
 use std::{fmt, ops::RangeInclusive, str::FromStr};
 
 const ENABLE_LOW: &str = "enable-low";
 
-const OPERATIONS: [(&str, Operation); 5] = [
-    ("instruction", Operation::Instruction),
-    ("data", Operation::Data),
-    ("clear", Operation::Clear),
-    ("home", Operation::Home),
-    ("reset", Operation::Reset),
+const OPERATIONS: [(&str, BusyOperation); 5] = [
+    ("instruction", BusyOperation::Instruction),
+    ("data", BusyOperation::Data),
+    ("clear", BusyOperation::Clear),
+    ("home", BusyOperation::Home),
+    ("reset", BusyOperation::Reset),
 ];
 
-const SLIPS: [(&str, Slip); 13] = [
-    ("no-line-wrap", Slip::NoLineWrap),
-    ("no-power-on-reset", Slip::NoPowerOnReset),
-    ("no-decrement", Slip::NoDecrement),
-    ("no-one-line", Slip::NoOneLine),
-    ("clear-keeps-address", Slip::ClearKeepsAddress),
-    ("clear-keeps-direction", Slip::ClearKeepsDirection),
-    ("clear-wipes-cgram", Slip::ClearWipesCgram),
-    ("home-keeps-address", Slip::HomeKeepsAddress),
-    ("home-clears", Slip::HomeClears),
-    ("display-off-clears", Slip::DisplayOffClears),
-    ("display-shift-moves-address", Slip::DisplayShiftMovesAddress),
-    ("cursor-shift-loads-nothing", Slip::CursorShiftLoadsNothing),
-    ("read-keeps-address", Slip::ReadKeepsAddress),
+const SLIPS: [(&str, InstructionDefect); 13] = [
+    ("no-line-wrap", InstructionDefect::NoLineWrap),
+    ("no-power-on-reset", InstructionDefect::NoPowerOnReset),
+    ("no-decrement", InstructionDefect::NoDecrement),
+    ("no-one-line", InstructionDefect::NoOneLine),
+    ("clear-keeps-address", InstructionDefect::ClearKeepsAddress),
+    ("clear-keeps-direction", InstructionDefect::ClearKeepsDirection),
+    ("clear-wipes-cgram", InstructionDefect::ClearWipesCgram),
+    ("home-keeps-address", InstructionDefect::HomeKeepsAddress),
+    ("home-clears", InstructionDefect::HomeClears),
+    ("display-off-clears", InstructionDefect::DisplayOffClears),
+    ("display-shift-moves-address", InstructionDefect::DisplayShiftMovesAddress),
+    ("cursor-shift-loads-nothing", InstructionDefect::CursorShiftLoadsNothing),
+    ("read-keeps-address", InstructionDefect::ReadKeepsAddress),
 ];
 
 fn kind(example: &str) -> &str {
@@ -124,7 +124,7 @@ fn defect(name: &str, parts: &[&str]) -> Result<Option<Defect>, String> {
         ("takes", [operation, time]) => Defect::Takes(named("operation", operation, &OPERATIONS)?, quantity(time)?),
         ("lost-write", [every]) => Defect::LostWrite(number(every, "a count", 1..=u32::MAX)?),
         ("line-length", [cells]) => Defect::LineLength(number(cells, "a length", 1..=64)? as u8),
-        (_, []) => return Ok(named("fault", name, &SLIPS).ok().map(Defect::Slip)),
+        (_, []) => return Ok(named("fault", name, &SLIPS).ok().map(Defect::InstructionDefect)),
         _ => return Ok(None),
     }))
 }
@@ -176,7 +176,7 @@ impl fmt::Display for Fault {
             Defect::Drift(time) => write!(f, "drift={}", unspaced(time)),
             Defect::LostWrite(every) => write!(f, "lost-write={every}"),
             Defect::LineLength(cells) => write!(f, "line-length={cells}"),
-            Defect::Slip(slip) => f.write_str(name_of(slip, &SLIPS)),
+            Defect::InstructionDefect(slip) => f.write_str(name_of(slip, &SLIPS)),
         }?;
         self.on.map_or(Ok(()), |enable| write!(f, "@{enable}"))
     }

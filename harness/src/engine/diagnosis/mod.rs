@@ -14,11 +14,11 @@ use crate::{
 use flag::Flag;
 use lcd_hil_emulator::{Enable, Line, Nanos, Panel, Timing};
 use lcd_hil_panel_sim::{Defect, Fault};
-use probe::{Pace, Probe};
+use probe::{Pace, TestPattern};
 
 /// What slow transfers show about the cable and the panel.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Sign {
+pub enum Symptom {
     /// Every line works, at any legal speed.
     Sound,
     NoPanel,
@@ -36,27 +36,27 @@ pub enum Sign {
 }
 
 /// Power-cycles the panel several times, and leaves it in doubt.
-pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Sign, RigError> {
-    let probe = Probe::new(setup, Pace::Slow);
+pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Symptom, RigError> {
+    let probe = TestPattern::new(setup, Pace::Slow);
     let read = probe.run(rig)?;
     let fits = |faults: &[Fault]| probe.expected(faults).distance(&read) == 0;
     let mut places = [None].into_iter().chain(setup.panel.enables().iter().copied().map(Some));
     Ok(match probe.silent(&read)[..] {
-        ref silent if silent == setup.panel.enables() => Sign::NoPanel,
+        ref silent if silent == setup.panel.enables() => Symptom::NoPanel,
         _ if fits(&[]) => match too_fast(rig, setup)? {
             timings if timings.is_empty() => {
-                flag::examine(rig, setup)?.map_or(Sign::Sound, |(enable, flag)| Sign::BusyFlag(enable, flag))
+                flag::examine(rig, setup)?.map_or(Symptom::Sound, |(enable, flag)| Symptom::BusyFlag(enable, flag))
             }
-            timings => Sign::Timings(timings),
+            timings => Symptom::Timings(timings),
         },
-        [enable] if fits(&[Defect::Dead(enable).into()]) => Sign::Silent(enable),
+        [enable] if fits(&[Defect::Dead(enable).into()]) => Symptom::Silent(enable),
         _ if let Some(on) = places.find(|&on| fits(&[Fault { defect: Defect::BusyStuck(true), on }])) => {
-            Sign::BusyFlag(on.unwrap_or(Enable::E1), Flag::NeverLow)
+            Symptom::BusyFlag(on.unwrap_or(Enable::E1), Flag::NeverLow)
         }
         _ => match wiring::suspects(&probe, &read) {
-            suspects if !suspects.is_empty() => Sign::Wiring(suspects),
-            _ if Probe::new(setup, Pace::Woken).works(rig)? => Sign::NoReset,
-            _ => Sign::Unexplained(probe.still_lines(&read)),
+            suspects if !suspects.is_empty() => Symptom::Wiring(suspects),
+            _ if TestPattern::new(setup, Pace::Woken).works(rig)? => Symptom::NoReset,
+            _ => Symptom::Unexplained(probe.still_lines(&read)),
         },
     })
 }
@@ -69,18 +69,18 @@ fn too_fast(rig: &mut dyn Rig, setup: Setup) -> Result<Vec<Timing>, RigError> {
         if (timing == Pulse && failing.contains(&ReadDelay)) || (timing == Cycle && !failing.is_empty()) {
             continue;
         }
-        if !Probe::new(setup, Pace::Limit(timing)).works(rig)? {
+        if !TestPattern::new(setup, Pace::Limit(timing)).works(rig)? {
             failing.push(timing);
         }
     }
     Ok(failing)
 }
 
-impl Sign {
+impl Symptom {
     pub fn sentence(&self, panel: &Panel) -> String {
         match self {
-            Sign::Sound => "every line works".to_owned(),
-            Sign::Unexplained(still) => {
+            Symptom::Sound => "every line works".to_owned(),
+            Symptom::Unexplained(still) => {
                 let never = |&(line, high): &(Line, bool)| {
                     format!("; {} never reads {}", named_pins(panel, &[line]), if high { "low" } else { "high" })
                 };
@@ -89,20 +89,20 @@ impl Sign {
                     still.iter().map(never).collect::<String>()
                 )
             }
-            Sign::NoPanel => {
+            Symptom::NoPanel => {
                 let lines: Vec<Line> =
                     panel.enables().iter().map(|&enable| Line::Enable(enable)).chain([Line::Rw]).collect();
                 format!("no panel answers: check that it is plugged in and powered, and {}", named_pins(panel, &lines))
             }
-            &Sign::Silent(enable) => {
+            &Symptom::Silent(enable) => {
                 format!("the controller on {enable} does not answer: check {}", pins(panel, &[Line::Enable(enable)]))
             }
-            Sign::NoReset => "every line works, but the controller does not reset itself at power-on: \
+            Symptom::NoReset => "every line works, but the controller does not reset itself at power-on: \
                               check that its supply drains, and rises in 0.1 to 10 ms"
                 .to_owned(),
-            Sign::BusyFlag(enable, flag) => flag.sentence(panel, *enable),
-            Sign::Wiring(suspects) => wiring::sentence(panel, suspects),
-            Sign::Timings(timings) => {
+            Symptom::BusyFlag(enable, flag) => flag.sentence(panel, *enable),
+            Symptom::Wiring(suspects) => wiring::sentence(panel, suspects),
+            Symptom::Timings(timings) => {
                 let at_limit = |&timing: &Timing| {
                     let binds = timing == Timing::Cycle && panel.limits.enable_low > Nanos::ZERO;
                     let low = if binds { " (or E low that briefly)" } else { "" };
@@ -120,12 +120,12 @@ impl Sign {
 }
 
 /// What the failures have in common, a sentence for each cause.
-pub fn diagnose(panel: &Panel, tally: &Tally, sign: Option<&Sign>) -> Vec<String> {
+pub fn diagnose(panel: &Panel, tally: &Tally, sign: Option<&Symptom>) -> Vec<String> {
     let stuck = tally.stuck_lines(panel);
-    let Some(sign) = sign.filter(|sign| !matches!(sign, Sign::Sound | Sign::Unexplained(_))) else {
+    let Some(sign) = sign.filter(|sign| !matches!(sign, Symptom::Sound | Symptom::Unexplained(_))) else {
         let otherwise = tally
             .bad_cell(panel)
-            .or(sign.filter(|&sign| *sign != Sign::Sound && tally.is_widespread()).map(|sign| sign.sentence(panel)));
+            .or(sign.filter(|&sign| *sign != Symptom::Sound && tally.is_widespread()).map(|sign| sign.sentence(panel)));
         return if stuck.is_empty() {
             otherwise.into_iter().collect()
         } else {
@@ -134,7 +134,7 @@ pub fn diagnose(panel: &Panel, tally: &Tally, sign: Option<&Sign>) -> Vec<String
     };
     // Where both name the same line, the tally has the numbers.
     let is_confirmed =
-        |line| matches!(sign, Sign::Wiring(suspects) if suspects.iter().all(|suspect| suspect.lines() == [line]));
+        |line| matches!(sign, Symptom::Wiring(suspects) if suspects.iter().all(|suspect| suspect.lines() == [line]));
     vec![stuck.into_iter().find(|&(line, _)| is_confirmed(line)).map_or_else(|| sign.sentence(panel), |(_, text)| text)]
 }
 

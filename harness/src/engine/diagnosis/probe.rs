@@ -3,7 +3,7 @@
 //! It starts from a power-on reset and never polls, so it needs neither `init` nor the busy flag to work.
 
 use crate::{
-    engine::station::Mount,
+    engine::station::StationConfig,
     plan::{self, Plan, Setup},
     rig::{Rig, RigError, RigSpec},
     script,
@@ -96,7 +96,7 @@ pub enum Pace {
     Limit(Timing),
 }
 
-pub struct Probe<'a> {
+pub struct TestPattern<'a> {
     pub setup: Setup<'a>,
     plan: Plan,
 }
@@ -111,7 +111,7 @@ impl Signature {
     }
 }
 
-impl<'a> Probe<'a> {
+impl<'a> TestPattern<'a> {
     pub fn new(setup: Setup<'a>, pace: Pace) -> Self {
         let timing = match pace {
             Pace::Slow | Pace::Woken => SLOW.to_owned(),
@@ -160,9 +160,12 @@ impl<'a> Probe<'a> {
         let rates = [limits.oscillator_min, limits.oscillator_max, limits.oscillator_typ];
         let simulate = |(quirks, rate): (&[Quirk], _)| {
             let faults = [faults, &[Defect::Oscillator(rate).into()]].concat();
-            let mount =
-                Mount { faults, quirks: quirks.to_vec(), ..Mount::new(RigSpec::Model, self.setup.panel.clone()) };
-            mount
+            let config = StationConfig {
+                faults,
+                quirks: quirks.to_vec(),
+                ..StationConfig::new(RigSpec::Model, self.setup.panel.clone())
+            };
+            config
                 .open(&Default::default())
                 .and_then(|mut model| self.run(model.as_mut()))
                 .expect("a model with a fault reports no error")
@@ -182,5 +185,5 @@ impl<'a> Probe<'a> {
 pub fn from_reset(setup: Setup, statements: &str) -> Plan {
     let text = format!("power cycle\nwait $power-on\nwait $power-on\n{statements}");
     let case = script::parse_statements("examination", Source::new("examination", &text));
-    case.and_then(|case| plan::bare(&case, setup)).expect("these statements suit every panel")
+    case.and_then(|case| plan::plan_without_readback(&case, setup)).expect("these statements suit every panel")
 }

@@ -1,6 +1,6 @@
-use super::{Sign, examine};
+use super::{Symptom, examine};
 use crate::{
-    engine::station::Mount,
+    engine::station::StationConfig,
     rig::RigSpec,
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, ideal, panel},
 };
@@ -8,9 +8,13 @@ use lcd_hil_emulator::{Line, Panel, Timing, Width};
 use lcd_hil_panel_sim::{Defect, Fault, Quirk};
 use rstest::rstest;
 
-fn sign(panel: &Panel, width: Width, faults: &[Fault], quirks: &[Quirk]) -> Sign {
-    let mount = Mount { faults: faults.to_vec(), quirks: quirks.to_vec(), ..Mount::new(RigSpec::Model, panel.clone()) };
-    examine(mount.open(&Default::default()).unwrap().as_mut(), ideal(panel, width)).unwrap()
+fn sign(panel: &Panel, width: Width, faults: &[Fault], quirks: &[Quirk]) -> Symptom {
+    let config = StationConfig {
+        faults: faults.to_vec(),
+        quirks: quirks.to_vec(),
+        ..StationConfig::new(RigSpec::Model, panel.clone())
+    };
+    examine(config.open(&Default::default()).unwrap().as_mut(), ideal(panel, width)).unwrap()
 }
 
 /// Every third fault of the cable, on a panel unlike each variant that the suspects are tried on.
@@ -28,13 +32,13 @@ fn a_fault_of_the_cable_is_among_the_suspects(#[values(Width::Four, Width::Eight
             &[fault, "oscillator=220kHz".parse().unwrap()],
             &[Quirk::ZeroIsIgnored, Quirk::GapJumps],
         ) {
-            Sign::Wiring(suspects) => {
+            Symptom::Wiring(suspects) => {
                 assert!(suspects.contains(&fault.defect), "{fault}: {suspects:?}");
                 let is_exact = suspects.iter().all(|suspect| suspect.lines() == lines);
                 assert!(is_exact || !only_data || width == Width::Four, "{fault}: {suspects:?}");
             }
-            Sign::NoPanel => assert!(!only_data, "{fault}"),
-            other => assert!(other == Sign::Sound && is_unused, "{fault}: {other:?}"),
+            Symptom::NoPanel => assert!(!only_data, "{fault}"),
+            other => assert!(other == Symptom::Sound && is_unused, "{fault}: {other:?}"),
         }
     }
 }
@@ -45,7 +49,7 @@ fn a_fault_of_the_controller_is_never_put_down_to_the_cable() {
     let examples = Fault::catalogue(&panel).into_iter().map(|family| family.members[0]);
     for fault in examples.filter(|fault| fault.defect.lines().is_empty() && fault.defect != Defect::Absent) {
         let sign = sign(&panel, Width::Eight, &[fault], &[]);
-        assert!(!matches!(sign, Sign::Wiring(_) | Sign::NoPanel), "{fault}: {sign:?}");
+        assert!(!matches!(sign, Symptom::Wiring(_) | Symptom::NoPanel), "{fault}: {sign:?}");
     }
 }
 
@@ -54,13 +58,13 @@ fn a_slow_threshold_is_named(#[values(KS0066U, ST7066U, FOUR_BY_FORTY)] part: &s
     let panel = panel(part);
     for timing in Timing::ALL {
         let fault = format!("needs={timing}:{}ns", panel.limits.bus[timing].0 + excess).parse().unwrap();
-        assert_eq!(sign(&panel, Width::Eight, &[fault], &[]), Sign::Timings(vec![timing]));
+        assert_eq!(sign(&panel, Width::Eight, &[fault], &[]), Symptom::Timings(vec![timing]));
     }
 }
 
 #[rstest]
 fn a_good_panel_is_sound_whatever_its_quirk(#[values(Width::Four, Width::Eight)] width: Width) {
     for &quirk in Quirk::ALL {
-        assert_eq!(sign(&panel(ST7066U), width, &[], &[quirk]), Sign::Sound, "{quirk}");
+        assert_eq!(sign(&panel(ST7066U), width, &[], &[quirk]), Symptom::Sound, "{quirk}");
     }
 }

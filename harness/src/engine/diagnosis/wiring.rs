@@ -1,6 +1,6 @@
 //! Names a fault of the cable by trying each on a simulated panel.
 
-use super::{pins, probe::Probe};
+use super::{pins, probe::TestPattern};
 use lcd_hil_emulator::{Line, Panel};
 use lcd_hil_panel_sim::{Defect, Fault};
 
@@ -8,7 +8,7 @@ use lcd_hil_panel_sim::{Defect, Fault};
 const STRAY_SAMPLES: usize = 2;
 
 /// The single faults that fit `read` best, if they fit it well, and better than a sound cable does.
-pub fn suspects(probe: &Probe, read: &[u8]) -> Vec<Defect> {
+pub fn suspects(probe: &TestPattern, read: &[u8]) -> Vec<Defect> {
     let members = Fault::catalogue(probe.setup.panel).into_iter().flat_map(|family| family.members);
     let of_the_cable =
         members.filter(|fault| !fault.defect.lines().is_empty() && !matches!(fault.defect, Defect::Dead(_)));

@@ -2,13 +2,13 @@
 
 mod options;
 
-pub use options::{Choice, DEFAULT_PANEL};
+pub use options::{DEFAULT_PANEL, StationOptions};
 
 use crate::{
     plan::{self, Plan, Setup},
     record::Station,
     rig::{Rig, RigError, RigSpec},
-    script::{Case, admit},
+    script::{Case, check_limits},
     support::{input::InputError, interrupt::Interrupt},
 };
 use lcd_hil_emulator::{Panel, Width};
@@ -18,7 +18,7 @@ use sha2::{Digest, Sha256};
 use std::{collections::HashSet, sync::Arc};
 
 #[derive(Debug, Clone)]
-pub struct Mount {
+pub struct StationConfig {
     pub spec: RigSpec,
     pub panel: Panel,
     /// These two are for simulated panels; a bench has what is plugged in.
@@ -41,7 +41,7 @@ pub fn suite_hash(cases: &[PlannedCase]) -> String {
     format!("{:x}", scripts.fold(Sha256::new(), |hash, source| hash.chain_update(&source.text)).finalize())
 }
 
-impl Mount {
+impl StationConfig {
     /// With a sound, usual panel.
     pub fn new(spec: RigSpec, panel: Panel) -> Self {
         Self { spec, panel, faults: Vec::new(), quirks: Vec::new() }
@@ -52,7 +52,7 @@ impl Mount {
     }
 
     pub fn plan(&self, case: Arc<Case>, width: Width) -> Result<PlannedCase, InputError> {
-        admit([(&*case, width)], &self.panel)?;
+        check_limits([(&*case, width)], &self.panel)?;
         self.plan_until(case, width, &Interrupt::default())
     }
 
@@ -72,7 +72,7 @@ impl Mount {
     ) -> Result<Vec<PlannedCase>, InputError> {
         let pairs = widths.iter().flat_map(|&width| cases.iter().map(move |case| (case, width)));
         let pairs: Vec<_> = pairs.filter(|(case, width)| case.applies_to(&self.panel, *width)).collect();
-        admit(pairs.iter().map(|&(case, width)| (&**case, width)), &self.panel)?;
+        check_limits(pairs.iter().map(|&(case, width)| (&**case, width)), &self.panel)?;
         // Gathered first, so that the mistake that is reported is always the first.
         let planned: Vec<_> =
             pairs.into_par_iter().map(|(case, width)| self.plan_until(Arc::clone(case), width, interrupt)).collect();

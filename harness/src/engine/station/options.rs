@@ -1,6 +1,6 @@
 //! Which panel goes on which rig.
 
-use super::Mount;
+use super::StationConfig;
 use crate::{
     rig::{RigFile, RigSpec},
     support::input::{InputError, Source},
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 pub const DEFAULT_PANEL: &str = "NHD-0224BZ-FL-YBW";
 
 #[derive(Debug, Clone, Default, Args)]
-pub struct Choice {
+pub struct StationOptions {
     /// A built-in part number, a profile file, or all [default: the rig file's, else NHD-0224BZ-FL-YBW]
     #[arg(long, value_name = "ID|FILE|all")]
     pub panel: Option<String>,
@@ -35,27 +35,31 @@ fn plain(error: ProfileError) -> InputError {
     InputError::new(error.message)
 }
 
-impl Choice {
-    pub fn resolve(&self, default_rig: &str) -> Result<Vec<Mount>, InputError> {
-        let mut mounts: Vec<Mount> = Vec::new();
+impl StationOptions {
+    pub fn resolve(&self, default_rig: &str) -> Result<Vec<StationConfig>, InputError> {
+        let mut stations: Vec<StationConfig> = Vec::new();
         for name in self.rig.iter().map(PathBuf::as_path).chain(self.rig.is_empty().then_some(Path::new(default_rig))) {
             let spec = RigSpec::named(name)?;
-            if let Some(other) = mounts.iter().find(|other| is_same(&other.spec, &spec)) {
+            if let Some(other) = stations.iter().find(|other| is_same(&other.spec, &spec)) {
                 return Err(InputError::new(format!(
                     "--rig {} and --rig {} are the same rig",
                     other.spec.name(),
                     spec.name()
                 )));
             }
-            let mount =
-                |panel| Mount { faults: self.faults(&panel), quirks: self.quirk.clone(), spec: spec.clone(), panel };
-            mounts.extend(self.panels(&spec)?.into_iter().map(mount));
+            let config = |panel| StationConfig {
+                faults: self.faults(&panel),
+                quirks: self.quirk.clone(),
+                spec: spec.clone(),
+                panel,
+            };
+            stations.extend(self.panels(&spec)?.into_iter().map(config));
         }
-        match self.fault.iter().find(|fault| !mounts.iter().any(|mount| mount.faults.contains(fault))) {
+        match self.fault.iter().find(|fault| !stations.iter().any(|config| config.faults.contains(fault))) {
             Some(fault) => Err(InputError::new(format!(
                 "--fault {fault} needs a module with an E2; try --panel NHD-0440AZ-FL-GBW"
             ))),
-            None => Ok(mounts),
+            None => Ok(stations),
         }
     }
 

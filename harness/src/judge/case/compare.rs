@@ -16,14 +16,14 @@ pub enum Subject {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Reading {
+pub struct ReadResult {
     pub subject: Subject,
     pub value: u8,
     pub promised: Bits,
     pub literal: Bits,
 }
 
-impl Reading {
+impl ReadResult {
     pub fn is_compared(&self) -> bool {
         self.promised.mask() | self.literal.mask() != 0
     }

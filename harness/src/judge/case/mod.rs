@@ -8,7 +8,7 @@ mod rerun;
 mod tests;
 mod trace;
 
-pub use trace::Trace;
+pub use trace::CaseTrace;
 
 use super::{
     TRANSFERS_SHOWN,
@@ -22,7 +22,7 @@ use crate::{
     rig::{Observations, RigError},
     script::Case,
 };
-use compare::{Reading, Subject};
+use compare::{ReadResult, Subject};
 use feed::Feed;
 use findings::Findings;
 use lcd_hil_emulator::{Bits, Enable, Line, Lines, Nanos, Ram};
@@ -196,7 +196,7 @@ impl Judge<'_> {
             reads.uncompared &= promised.mask() == 0;
             reads.bytes.extend((reads.bytes.len() < READS_KEPT).then_some(value));
         }
-        let reading = Reading { subject, value, promised, literal: wanted.literal() };
+        let reading = ReadResult { subject, value, promised, literal: wanted.literal() };
         self.compared_bytes += usize::from(reading.is_compared());
         match reading.mismatch(self.setup, enable) {
             Some((check, text)) => self.findings.mismatch(check, origin, text),

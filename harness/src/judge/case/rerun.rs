@@ -1,11 +1,11 @@
 //! Puts a rig's observations back on the plan's timeline, beside the emulator.
 
 use super::feed::Feed;
-use crate::plan::{Bus, Reference, Setup};
+use crate::plan::{BusPeer, ReferenceModel, Setup};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins};
 
 pub struct Rerun {
-    pub reference: Reference,
+    pub reference: ReferenceModel,
     pub feed: Feed,
     /// What was promised and what was read, for each sample since this was last emptied.
     pub taken: Vec<(Bits, u8)>,
@@ -18,7 +18,7 @@ pub struct Rerun {
 impl Rerun {
     pub fn new(setup: Setup) -> Self {
         Self {
-            reference: Reference::new(setup),
+            reference: ReferenceModel::new(setup),
             feed: Feed::default(),
             taken: Vec::new(),
             last_busy: None,
@@ -31,7 +31,7 @@ impl Rerun {
     }
 }
 
-impl Bus for Rerun {
+impl BusPeer for Rerun {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         self.reference.drive(at, pins);
     }

@@ -2,22 +2,22 @@
 
 use super::feed::Feed;
 use crate::{
-    plan::{Bus, Plan, Player},
-    record::{Diagram, Excerpt},
+    plan::{BusPeer, Plan, Player},
+    record::{Diagram, DiagramBuilder},
     rig::Observations,
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, BusState, Nanos, Panel, Pins, Width};
 
-pub struct Trace<'a> {
+pub struct CaseTrace<'a> {
     pub plan: &'a Plan,
     pub seen: &'a [Observations],
     /// When it first went wrong.
     pub failed_at: Nanos,
 }
 
-impl Trace<'_> {
+impl CaseTrace<'_> {
     pub fn diagram(&self, panel: &Panel) -> Option<Diagram> {
-        let mut excerpt = Excerpt::default();
+        let mut excerpt = DiagramBuilder::default();
         excerpt.mark(self.failed_at);
         self.play(&mut |moment| excerpt.push(moment));
         excerpt.finish(panel)
@@ -55,7 +55,7 @@ impl Scope<'_> {
     }
 }
 
-impl Bus for Scope<'_> {
+impl BusPeer for Scope<'_> {
     /// A sample is shown past the fall of E, where protocol decoders look for it.
     fn drive(&mut self, at: Nanos, pins: Pins) {
         let before = self.now.pins;

@@ -3,7 +3,7 @@
 use super::Criteria;
 use crate::{
     judge::describe,
-    record::{Excerpt, Finding, finding_codes::READBACK},
+    record::{DiagramBuilder, Finding, finding_codes::READBACK},
 };
 use lcd_hil_capture::Timestamp;
 use lcd_hil_emulator::{BusState, Event, Nanos, Operation, Panel, Recording, Severity, Transfer};
@@ -14,7 +14,7 @@ const MOMENTS_KEPT: usize = 8_192;
 const TRANSFERS_KEPT: usize = 1_024;
 const INSTANCES_KEPT: usize = 256;
 
-pub struct Account<'a> {
+pub struct RecordingStats<'a> {
     pub panel: &'a Panel,
     pub recording: Recording,
     pub criteria: &'a Criteria,
@@ -28,7 +28,7 @@ pub struct Account<'a> {
     pub compared: usize,
     pub first_byte: Option<Nanos>,
     /// The first failure's time, and what led to it.
-    pub failure: Option<(Nanos, Excerpt, Vec<String>)>,
+    pub failure: Option<(Nanos, DiagramBuilder, Vec<String>)>,
     moments: VecDeque<BusState>,
     recent: VecDeque<Transfer>,
 }
@@ -40,7 +40,7 @@ fn remember<T>(items: &mut VecDeque<T>, most: usize, item: T) {
     items.push_back(item);
 }
 
-impl<'a> Account<'a> {
+impl<'a> RecordingStats<'a> {
     pub fn new(panel: &'a Panel, recording: Recording, criteria: &'a Criteria) -> Self {
         Self {
             panel,
@@ -132,7 +132,7 @@ impl<'a> Account<'a> {
             (finding.at_ns, finding.message) = (Some(at), instance());
         }
         if self.fails(&self.findings[index]) && self.failure.as_ref().is_none_or(|&(first, ..)| at < first) {
-            let mut excerpt = Excerpt::default();
+            let mut excerpt = DiagramBuilder::default();
             if self.moments.front().is_some_and(|oldest| oldest.at <= at) {
                 excerpt.mark(at);
                 self.moments.iter().for_each(|&moment| excerpt.push(moment));

@@ -3,7 +3,7 @@
 use crate::{
     judge::describe,
     record::{Finding, finding_codes::EXPECT},
-    script::{Expectation, Expectations, Expected, expected_cells},
+    script::{ExpectLine, Expectation, Expectations, expected_cells},
 };
 use lcd_hil_emulator::{Bits, Emulator, Enable, Lines, Panel, Ram, Severity, rom};
 
@@ -44,7 +44,7 @@ pub fn finding(check: &str, expectations: &Expectations, line: u32, text: &str) 
     Finding { line: Some(line), ..Finding::new(check, Severity::Error, message) }
 }
 
-fn compare(expected: &Expected, panel: &Panel, held: &Held) -> (usize, Vec<String>) {
+fn compare(expected: &ExpectLine, panel: &Panel, held: &Held) -> (usize, Vec<String>) {
     let each = |compare: &dyn Fn(Enable, &str) -> Vec<String>| -> Vec<String> {
         let one = |&enable: &Enable| compare(enable, &describe::on(panel, &[enable]));
         expected.enables.iter().flat_map(one).collect()

@@ -12,7 +12,7 @@ use crate::{
     record::{CaseRecord, Diagram, Station, Verdict},
     script::Expectations,
 };
-use account::Account;
+use account::RecordingStats;
 use lcd_hil_capture::Timestamp;
 use lcd_hil_emulator::{BusState, Monitor, Nanos, Panel, Recording, Summary};
 
@@ -36,13 +36,13 @@ impl Criteria {
 }
 
 /// Takes the moments of a bus one by one, in bounded memory.
-pub struct Watcher<'a> {
+pub struct RecordingJudge<'a> {
     monitor: Monitor,
-    account: Account<'a>,
+    account: RecordingStats<'a>,
 }
 
-/// What a [`Watcher`] made of a bus.
-pub struct Watched {
+/// What a [`RecordingJudge`] made of a bus.
+pub struct RecordingVerdict {
     pub verdict: Verdict,
     /// Among them the unresolved rules.
     pub notes: Vec<String>,
@@ -52,9 +52,9 @@ pub struct Watched {
     pub first_byte: Option<Nanos>,
 }
 
-impl<'a> Watcher<'a> {
+impl<'a> RecordingJudge<'a> {
     pub fn new(panel: &'a Panel, recording: Recording, criteria: &'a Criteria) -> Self {
-        Self { monitor: Monitor::new(panel, recording), account: Account::new(panel, recording, criteria) }
+        Self { monitor: Monitor::new(panel, recording), account: RecordingStats::new(panel, recording, criteria) }
     }
 
     /// Messages then give times on an axis on which the first moment is at `start`.
@@ -74,13 +74,13 @@ impl<'a> Watcher<'a> {
         self.monitor.push(moment, &mut |event| self.account.take(event));
     }
 
-    pub fn finish(mut self) -> Watched {
+    pub fn finish(mut self) -> RecordingVerdict {
         let summary = self.monitor.finish(&mut |event| self.account.take(event));
         verdict::conclude(self.account, summary)
     }
 }
 
-impl Watched {
+impl RecordingVerdict {
     pub fn into_case(self, name: &str, station: &Station) -> CaseRecord {
         let mut notes = self.notes;
         notes.extend(remarks::oscillator(&self.summary));

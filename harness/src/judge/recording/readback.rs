@@ -2,7 +2,7 @@
 
 use super::expect::{self, Held};
 use crate::{
-    engine::inspect::Contents,
+    engine::inspect::PanelContents,
     judge::describe,
     record::{
         Finding, Glass, Outcome, Verdict,
@@ -18,7 +18,7 @@ pub fn judge_contents(
     bus: Verdict,
     panel: &Panel,
     meant: Option<&Emulator>,
-    contents: Option<&Contents>,
+    contents: Option<&PanelContents>,
     expectations: Option<&Expectations>,
 ) -> Verdict {
     let error = |rule, message: &str| Finding::new(rule, Severity::Error, message.to_owned());
@@ -60,7 +60,7 @@ pub fn judge_contents(
     Verdict { outcome: if verdict.findings.len() > before { Outcome::Failed } else { bus.outcome }, ..verdict }
 }
 
-fn compare(panel: &Panel, meant: &Emulator, contents: &Contents) -> (Option<Finding>, usize) {
+fn compare(panel: &Panel, meant: &Emulator, contents: &PanelContents) -> (Option<Finding>, usize) {
     let in_order: BTreeMap<&(Enable, Ram, u8), &u8> = contents.cells.iter().collect();
     let (mut mismatches, mut compared) = (Vec::new(), 0);
     for (&(enable, ram, address), &byte) in in_order {

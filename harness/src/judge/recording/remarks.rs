@@ -1,6 +1,6 @@
 //! What a recording leaves open, and what else its reader should know.
 
-use super::account::Account;
+use super::account::RecordingStats;
 use lcd_hil_emulator::{Hertz, Nanos, Rule, Summary, Timing};
 
 /// The rules with nanosecond limits on what the host drives.
@@ -14,7 +14,7 @@ const BUS_RULES: [(Rule, Timing); 6] = [
 ];
 
 /// The rules that are shown neither to hold nor to be broken, as a list of names for each reason.
-pub fn unresolved(account: &Account, summary: &Summary) -> Vec<(String, String)> {
+pub fn unresolved(account: &RecordingStats, summary: &Summary) -> Vec<(String, String)> {
     let period = account.recording.sample_period;
     let mut reasons: Vec<(Vec<Rule>, String)> = Vec::new();
     for call in &summary.unresolved_timings {
@@ -52,7 +52,7 @@ pub fn unresolved(account: &Account, summary: &Summary) -> Vec<(String, String)>
     reasons.into_iter().filter_map(line).collect()
 }
 
-pub fn others(account: &Account, summary: &Summary, has_failed: bool) -> Vec<String> {
+pub fn others(account: &RecordingStats, summary: &Summary, has_failed: bool) -> Vec<String> {
     let is_off = |&enable: &_| summary.meant.controller(enable).memory().display_on() == Some(false);
     let may_lack_pulses = has_failed && summary.unresolved_timings.iter().any(|call| call.rule == Rule::EnablePulse);
     let strays = match account.strays {

@@ -1,8 +1,8 @@
 //! From the account of a recording to its verdict.
 
 use super::{
-    Watched,
-    account::Account,
+    RecordingVerdict,
+    account::RecordingStats,
     expect::{self, Held},
     remarks,
 };
@@ -15,7 +15,7 @@ use crate::{
 };
 use lcd_hil_emulator::{Nanos, Severity, Summary};
 
-pub fn conclude(mut account: Account, summary: Summary) -> Watched {
+pub fn conclude(mut account: RecordingStats, summary: Summary) -> RecordingVerdict {
     let (panel, criteria) = (account.panel, account.criteria);
     let mut unresolved = if account.transfers > 0 { remarks::unresolved(&account, &summary) } else { Vec::new() };
     let mut findings = std::mem::take(&mut account.findings);
@@ -59,7 +59,7 @@ pub fn conclude(mut account: Account, summary: Summary) -> Watched {
     let outcome = if has_failed { Outcome::Failed } else { Outcome::Passed };
     let verdict = Verdict { compared_bytes, last_transfers, ..Verdict::new(outcome, findings) }
         .showing(Glass::expected(panel, &summary.promised), Glass::expected(panel, &summary.meant));
-    Watched { verdict, notes, diagram, summary, first_byte: account.first_byte }
+    RecordingVerdict { verdict, notes, diagram, summary, first_byte: account.first_byte }
 }
 
 fn missing_violations(expectations: &Expectations, findings: &[Finding]) -> Vec<Finding> {

@@ -2,7 +2,7 @@
 
 use super::{page, plots, signature, unit_facts};
 use crate::{
-    record::{Comparison, Record, Row, Source, Topic},
+    record::{ComparedRecord, Comparison, ComparisonRow, Record, Topic},
     report::summary,
     support::printable::printable,
 };
@@ -17,7 +17,7 @@ const TOPICS: [(Topic, &str); 3] = [
 ];
 
 pub fn render(record: &Record, comparison: &Comparison) -> Markup {
-    let reasons: Vec<&Row> = comparison.rows.iter().filter(|row| row.blocks).collect();
+    let reasons: Vec<&ComparisonRow> = comparison.rows.iter().filter(|row| row.blocks).collect();
     let sides = [("Baseline", &comparison.baseline), ("Candidate", &comparison.candidate)];
     let body = html! {
         h1 class=(if comparison.interchangeable { "passed" } else { "failed" }) { (comparison.verdict()) }
@@ -69,7 +69,7 @@ pub fn render(record: &Record, comparison: &Comparison) -> Markup {
     page(&format!("lcd-hil: {}", comparison.verdict()), record.rig.kind, body)
 }
 
-fn describe(source: &Source) -> Markup {
+fn describe(source: &ComparedRecord) -> Markup {
     let facts: Vec<String> =
         source.unit.iter().flat_map(unit_facts).map(|(name, value)| format!("{name} {value}")).collect();
     html! {
@@ -79,7 +79,7 @@ fn describe(source: &Source) -> Markup {
 }
 
 /// A bar for each unit, which shows a lot's spread.
-fn bars(comparison: &Comparison, row: &Row) -> Markup {
+fn bars(comparison: &Comparison, row: &ComparisonRow) -> Markup {
     let [old, new] = [&comparison.baseline, &comparison.candidate].map(|sources| {
         sources
             .iter()

@@ -1,7 +1,7 @@
 //! Margin bars and pass/fail maps.
 
 use crate::{
-    record::{Axis, Grade, Map, Measurement, Quantity},
+    record::{Axis, Grade, Measurement, PassFailMap, Quantity},
     support::printable::printable,
 };
 use maud::{Markup, html};
@@ -44,7 +44,7 @@ fn limit(axis: &Axis) -> f64 {
     ((axis.limit_ns.0 as f64 - value(0)) / (value(1) - value(0)).max(1.0) + 0.5) * CELL as f64
 }
 
-pub fn map(map: &Map, caption: &str) -> Markup {
+pub fn map(map: &PassFailMap, caption: &str) -> Markup {
     let (width, height) = (map.x.values_ns.len() * CELL, map.y.values_ns.len() * CELL);
     html! {
         figure.map {

@@ -1,7 +1,7 @@
 //! The rig driver: attach, verify or flash, reset and handshake.
 
 use super::{
-    link::{Link, Patience, Terms},
+    link::{ExchangeOptions, Link, Timeouts},
     playback::Playback,
     target::Target,
 };
@@ -34,7 +34,7 @@ pub struct Connection {
     pub port: String,
     pub baud: u32,
     pub swd_khz: u32,
-    pub patience: Patience,
+    pub patience: Timeouts,
 }
 
 pub struct Device {
@@ -92,7 +92,7 @@ impl Device {
     ) -> Result<T, RigError> {
         let mut watch =
             || self.interrupt.check().and_then(|()| self.target.check()).and_then(|()| self.target.is_working());
-        let outcome = self.link.exchange(request, Terms { work, attempts, watch: &mut watch }, take);
+        let outcome = self.link.exchange(request, ExchangeOptions { work, attempts, watch: &mut watch }, take);
         if !self.playback.is_running() {
             self.clock = self.link.stamp + self.link.reply_time;
         }

@@ -5,7 +5,7 @@ use lcd_hil_protocol::{BUILD_ID_SYMBOL, NONCE_SYMBOL, WORKING_SYMBOL};
 
 use object::{Object, ObjectSection, ObjectSymbol};
 
-pub struct Image {
+pub struct FirmwareImage {
     pub elf: &'static [u8],
     pub build_id: u64,
     pub nonce_address: u64,
@@ -16,7 +16,7 @@ fn damaged(cause: impl ToString) -> RigError {
     RigError::Access { doing: "read the built-in firmware".to_owned(), cause: cause.to_string() }
 }
 
-impl Image {
+impl FirmwareImage {
     pub fn built_in() -> Result<Self, RigError> {
         let elf = lcd_hil_fixtures::FIRMWARE_ELF;
         let file = object::File::parse(elf).doing("read the built-in firmware")?;

@@ -22,19 +22,19 @@ const BITS_PER_BYTE: u64 = 10;
 
 /// How long the host waits for something that should take a known time.
 #[derive(Debug, Clone, Copy)]
-pub struct Patience {
+pub struct Timeouts {
     pub factor: u32,
     pub slack: Duration,
 }
 
-impl Patience {
+impl Timeouts {
     pub fn allow(self, time: Nanos) -> Duration {
         Duration::from(time) * self.factor + self.slack
     }
 }
 
 /// The terms of one exchange.
-pub struct Terms<'a> {
+pub struct ExchangeOptions<'a> {
     /// The longest that the device may need for it.
     pub work: Nanos,
     pub attempts: u32,
@@ -49,7 +49,7 @@ pub struct Link {
     /// The device's clock in its last reply, and how long that reply took to arrive.
     pub stamp: Nanos,
     pub reply_time: Nanos,
-    pub patience: Patience,
+    pub patience: Timeouts,
     /// How many requests have had to be sent again.
     pub resends: u32,
     decoder: Box<Decoder>,
@@ -57,7 +57,7 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn open(name: &str, patience: Patience) -> Result<Self, RigError> {
+    pub fn open(name: &str, patience: Timeouts) -> Result<Self, RigError> {
         // The Debug Probe passes nothing on until DTR is set. serialport does not mind a port that has none.
         let settings = serialport::new(name, INITIAL_BAUD).flow_control(FlowControl::None).dtr_on_open(true);
         let port = match settings.open() {
@@ -95,7 +95,7 @@ impl Link {
     pub fn exchange<T>(
         &mut self,
         request: Request,
-        terms: Terms,
+        terms: ExchangeOptions,
         take: impl Fn(Response) -> Option<T>,
     ) -> Result<T, RigError> {
         self.sequence = self.sequence.wrapping_add(1);

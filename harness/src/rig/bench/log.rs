@@ -87,7 +87,7 @@ mod tests {
     use super::*;
     use crate::{
         rig::{
-            bench::{device::Device, firmware::Image},
+            bench::{device::Device, firmware::FirmwareImage},
             config::spec::virtual_connection,
         },
         testing::{KS0066U, panel},
@@ -112,7 +112,7 @@ mod tests {
     #[test]
     fn a_value_that_cannot_be_shown_costs_only_its_message() {
         let (old, new) = ("build {=u64:016x}", "a{=u64:iso8601ms}");
-        let mut elf = Image::built_in().unwrap().elf.to_vec();
+        let mut elf = FirmwareImage::built_in().unwrap().elf.to_vec();
         let at = elf.windows(old.len()).position(|bytes| bytes == old.as_bytes()).unwrap();
         elf[at..][..new.len()].copy_from_slice(new.as_bytes());
         let file = object::File::parse(&*elf).unwrap();

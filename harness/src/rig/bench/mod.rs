@@ -21,20 +21,20 @@ use lcd_hil_emulator::Nanos;
 use lock::Lock;
 use std::{fmt, sync::Arc, time::Duration};
 use target::rescue;
-use user_firmware::{Ending, Guest, Sighting, Witness};
+use user_firmware::{FirmwareEvent, RunObserver, StopReason, UserFirmware};
 
 /// Finds the probe and the port afresh. It is all that a bench and the virtual rig differ in.
 pub type Connector = Box<dyn Fn() -> Result<Connection, RigError> + Send>;
 
 /// What is tried about a rig error, mildest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Remedy {
+enum RecoveryStep {
     Reset,
     Reconnect,
     PowerCycle,
 }
 
-impl fmt::Display for Remedy {
+impl fmt::Display for RecoveryStep {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::Reset => "reset the MCU",
@@ -46,18 +46,18 @@ impl fmt::Display for Remedy {
 
 /// The remedies that one piece of work has left. Each is tried once.
 #[derive(Debug)]
-pub struct Remedies(std::slice::Iter<'static, Remedy>);
+pub struct RecoverySteps(std::slice::Iter<'static, RecoveryStep>);
 
-impl Default for Remedies {
+impl Default for RecoverySteps {
     fn default() -> Self {
-        Self([Remedy::Reset, Remedy::Reconnect, Remedy::PowerCycle].iter())
+        Self([RecoveryStep::Reset, RecoveryStep::Reconnect, RecoveryStep::PowerCycle].iter())
     }
 }
 
-pub struct Upkeep {
+pub struct BenchConfig {
     pub connect: Connector,
     /// Starts watching a guest.
-    pub watch: Box<dyn Fn() -> Box<dyn Witness> + Send>,
+    pub watch: Box<dyn Fn() -> Box<dyn RunObserver> + Send>,
     pub power_cycle: Option<PowerCommand>,
     /// How long a probe that has dropped off the USB, or been power-cycled, is given to come back.
     pub return_time: Duration,
@@ -67,7 +67,7 @@ pub struct Upkeep {
 pub struct Bench {
     /// Dropped before whatever `upkeep` keeps alive or locked.
     device: Option<Device>,
-    upkeep: Upkeep,
+    upkeep: BenchConfig,
     interrupt: Interrupt,
     /// The device's clock starts again at each reset.
     time_before: Nanos,
@@ -78,11 +78,11 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn open(upkeep: Upkeep, interrupt: &Interrupt) -> Result<Self, RigError> {
+    pub fn open(upkeep: BenchConfig, interrupt: &Interrupt) -> Result<Self, RigError> {
         let (time_before, firmware, log, recoveries) = Default::default();
         let mut bench =
             Self { device: None, upkeep, interrupt: interrupt.clone(), time_before, firmware, log, recoveries };
-        bench.connect(Duration::ZERO).or_else(|error| bench.recover(error, &mut Remedies::default()))?;
+        bench.connect(Duration::ZERO).or_else(|error| bench.recover(error, &mut RecoverySteps::default()))?;
         Ok(bench)
     }
 
@@ -100,17 +100,17 @@ impl Bench {
     }
 
     /// `None` if there is no such remedy now.
-    fn apply(&mut self, remedy: Remedy) -> Option<Result<(), RigError>> {
-        if remedy == Remedy::PowerCycle && self.upkeep.power_cycle.is_none() {
+    fn apply(&mut self, remedy: RecoveryStep) -> Option<Result<(), RigError>> {
+        if remedy == RecoveryStep::PowerCycle && self.upkeep.power_cycle.is_none() {
             return None;
         }
         let device = self.take_device();
-        if remedy == Remedy::Reset {
+        if remedy == RecoveryStep::Reset {
             return device.map(|device| device.restart().map(|device| self.device = Some(device)));
         }
         drop(device);
         Some(match &self.upkeep.power_cycle {
-            Some(command) if remedy == Remedy::PowerCycle => {
+            Some(command) if remedy == RecoveryStep::PowerCycle => {
                 command.run(&self.interrupt).and_then(|()| self.connect(self.upkeep.return_time))
             }
             // A bench that was never there is not waited for.
@@ -138,7 +138,11 @@ impl Rig for Bench {
         self.device()?.test_link(frames)
     }
 
-    fn host(&mut self, guest: &Guest, see: &mut dyn FnMut(Sighting)) -> Result<Ending, RigError> {
+    fn run_user_firmware(
+        &mut self,
+        guest: &UserFirmware,
+        see: &mut dyn FnMut(FirmwareEvent),
+    ) -> Result<StopReason, RigError> {
         let mut device = self.take_device().ok_or(RigError::Disconnected)?;
         // In one probe-rs session throughout: ending it would let the halted guest run on.
         let ending = guest.run(&mut device.target, &self.upkeep.watch, &self.interrupt, see);
@@ -148,7 +152,7 @@ impl Rig for Bench {
         Ok(ending)
     }
 
-    fn recover(&mut self, mut error: RigError, remedies: &mut Remedies) -> Result<(), RigError> {
+    fn recover(&mut self, mut error: RigError, remedies: &mut RecoverySteps) -> Result<(), RigError> {
         for &remedy in &mut remedies.0 {
             self.interrupt.check()?;
             let Some(outcome) = self.apply(remedy) else { continue };

@@ -2,7 +2,7 @@
 
 use super::device::{ATTEMPTS, Device};
 use crate::{
-    plan::{Program, Slots},
+    plan::{Program, ShapeSlots},
     rig::{Observations, RigError},
 };
 use lcd_hil_emulator::{Nanos, Width};
@@ -19,7 +19,7 @@ const CLOCK_SLACK: Nanos = Nanos::millis(2);
 pub struct Playback {
     /// Started, and not yet collected.
     running: Option<Arc<Program>>,
-    slots: Slots,
+    slots: ShapeSlots,
 }
 
 impl Playback {

@@ -1,6 +1,6 @@
 //! The MCU as seen through probe-rs: flash, reset, health and the RTT log.
 
-use super::{firmware::Image, log::Log};
+use super::{firmware::FirmwareImage, log::Log};
 use crate::rig::{
     RigError,
     error::{Doing, causes},
@@ -37,7 +37,7 @@ const PULL_DOWN_TIME: Duration = Duration::from_millis(1);
 
 pub struct Target {
     session: Session,
-    pub image: Image,
+    pub image: FirmwareImage,
     /// The nonce that the firmware has been shown to hold. Only a reset changes it.
     nonce: Option<[u8; 4]>,
     rtt: Log,
@@ -64,7 +64,7 @@ impl Target {
     pub fn attach(mut probe: Probe, swd_khz: u32) -> Result<Self, RigError> {
         set_up(&mut probe, swd_khz)?;
         let session = probe.attach(CHIP, Permissions::new()).map_err(|error| RigError::NoAttach(causes(&error)))?;
-        let image = Image::built_in()?;
+        let image = FirmwareImage::built_in()?;
         let rtt = Log::of(image.elf).map_err(std::io::Error::other).doing("read the built-in firmware")?;
         Ok(Self { session, image, nonce: None, rtt, log: Vec::new() })
     }

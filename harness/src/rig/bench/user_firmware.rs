@@ -33,26 +33,26 @@ const XPSR: RegisterId = RegisterId(16);
 const HARD_FAULT: u32 = 3;
 
 #[derive(Clone)]
-pub struct Guest {
+pub struct UserFirmware {
     elf: Arc<[u8]>,
     pub time_limit: Duration,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Ending {
+pub enum StopReason {
     Breakpoint,
     TimeLimit,
     Crash(&'static str),
 }
 
-pub enum Sighting {
+pub enum FirmwareEvent {
     Start,
     Log(String),
     Bus(BusState),
 }
 
 /// What a rig can tell of a running firmware besides what its probe does.
-pub trait Witness {
+pub trait RunObserver {
     /// The time since the watch began. It is endless once nothing more can happen.
     fn elapsed(&self) -> Duration;
 
@@ -62,14 +62,14 @@ pub trait Witness {
     }
 }
 
-impl Witness for Instant {
+impl RunObserver for Instant {
     fn elapsed(&self) -> Duration {
         Instant::elapsed(self)
     }
 }
 
 #[cfg(unix)]
-impl Witness for lcd_hil_virtual_rig::Recorder {
+impl RunObserver for lcd_hil_virtual_rig::BusRecorder {
     fn elapsed(&self) -> Duration {
         self.time().map_or(Duration::MAX, Into::into)
     }
@@ -79,7 +79,7 @@ impl Witness for lcd_hil_virtual_rig::Recorder {
     }
 }
 
-impl Guest {
+impl UserFirmware {
     pub fn read(path: &Path, time_limit: Duration) -> Result<Self, InputError> {
         let refuse = |why: &str| InputError::new(format!("{} {why}", path.display()));
         let mut elf = Vec::new();
@@ -121,10 +121,10 @@ impl Guest {
     pub(crate) fn run(
         &self,
         target: &mut Target,
-        watch: &dyn Fn() -> Box<dyn Witness>,
+        watch: &dyn Fn() -> Box<dyn RunObserver>,
         interrupt: &Interrupt,
-        see: &mut dyn FnMut(Sighting),
-    ) -> Result<Ending, RigError> {
+        see: &mut dyn FnMut(FirmwareEvent),
+    ) -> Result<StopReason, RigError> {
         const DOING: &str = "run the driver's firmware";
         let mut log = Log::of(&self.elf).map_err(std::io::Error::other).doing(DOING)?;
         target.install(&self.elf)?;
@@ -133,13 +133,13 @@ impl Guest {
         let mut core = target.core()?;
         log.forget(&mut core).doing(DOING)?;
         let witness = watch();
-        see(Sighting::Start);
+        see(FirmwareEvent::Start);
         core.run().doing(DOING)?;
         let mut stopped = None;
         let status = loop {
             // It may not have set its log up yet, or ever.
-            log.read(&mut core).unwrap_or_default().into_iter().for_each(|line| see(Sighting::Log(line)));
-            witness.take_bus().into_iter().for_each(|moment| see(Sighting::Bus(moment)));
+            log.read(&mut core).unwrap_or_default().into_iter().for_each(|line| see(FirmwareEvent::Log(line)));
+            witness.take_bus().into_iter().for_each(|moment| see(FirmwareEvent::Bus(moment)));
             if let Some(status) = stopped {
                 break status;
             }
@@ -156,10 +156,10 @@ impl Guest {
         target.release_enables()?;
         interrupt.check()?;
         Ok(match status {
-            CoreStatus::LockedUp => Ending::Crash("locked up"),
-            _ if exception == HARD_FAULT => Ending::Crash("ended in a hard fault, as it does after a panic"),
-            CoreStatus::Halted(_) => Ending::Breakpoint,
-            _ => Ending::TimeLimit,
+            CoreStatus::LockedUp => StopReason::Crash("locked up"),
+            _ if exception == HARD_FAULT => StopReason::Crash("ended in a hard fault, as it does after a panic"),
+            CoreStatus::Halted(_) => StopReason::Breakpoint,
+            _ => StopReason::TimeLimit,
         })
     }
 }

@@ -4,7 +4,7 @@ use super::power_command::PowerCommand;
 use crate::{
     plan::Tolerances,
     support::{
-        duration::long_time,
+        duration::parse_duration,
         input::{InputError, Source},
     },
 };
@@ -102,7 +102,7 @@ impl RigFile {
             )),
         };
         let wait = |value: Spanned<String>| {
-            long_time(value.get_ref()).map_err(|why| InputError::at(&source, value.span(), why))
+            parse_duration(value.get_ref()).map_err(|why| InputError::at(&source, value.span(), why))
         };
         Ok(Self {
             path: path.to_owned(),

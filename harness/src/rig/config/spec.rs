@@ -5,7 +5,7 @@ use crate::{
     record::RigKind,
     rig::{
         Rig, RigError, RigFile,
-        bench::{Bench, Upkeep, device::Connection, discovery, link::Patience, lock::Lock},
+        bench::{Bench, BenchConfig, device::Connection, discovery, link::Timeouts, lock::Lock},
         error::Doing,
         simulated::model::Model,
     },
@@ -20,11 +20,11 @@ use std::{
 #[cfg(unix)]
 use {lcd_hil_virtual_rig::VirtualRig, std::sync::Arc};
 
-const BENCH_PATIENCE: Patience = Patience { factor: 1, slack: Duration::from_millis(500) };
+const BENCH_PATIENCE: Timeouts = Timeouts { factor: 1, slack: Duration::from_millis(500) };
 const USB_RETURN_TIME: Duration = Duration::from_secs(10);
 /// A simulation on a loaded host can be far slower than the chip. No result depends on it.
 #[cfg(unix)]
-const VIRTUAL_PATIENCE: Patience = Patience { factor: 50, slack: Duration::from_secs(30) };
+const VIRTUAL_PATIENCE: Timeouts = Timeouts { factor: 50, slack: Duration::from_secs(30) };
 
 #[derive(Debug, Clone)]
 pub enum RigSpec {
@@ -35,10 +35,10 @@ pub enum RigSpec {
 
 /// The rig is kept for as long as the connector.
 #[cfg(unix)]
-pub(crate) fn virtual_upkeep(rig: Arc<VirtualRig>, patience: Patience) -> Upkeep {
+pub(crate) fn virtual_bench_config(rig: Arc<VirtualRig>, patience: Timeouts) -> BenchConfig {
     let watched = Arc::clone(&rig);
     let connect = Box::new(move || Ok(Connection { patience, ..virtual_connection(&rig) }));
-    Upkeep {
+    BenchConfig {
         connect,
         watch: Box::new(move || Box::new(watched.record())),
         power_cycle: None,
@@ -59,14 +59,14 @@ pub(crate) fn virtual_connection(rig: &VirtualRig) -> Connection {
     }
 }
 
-fn bench_upkeep(file: RigFile, interrupt: &Interrupt) -> Result<Upkeep, RigError> {
+fn hardware_bench_config(file: RigFile, interrupt: &Interrupt) -> Result<BenchConfig, RigError> {
     let _lock = Some(Lock::take(&discovery::full_name(&file.probe), file.lock_wait, interrupt)?);
     let power_cycle = file.power_cycle.clone();
     let connect = Box::new(move || {
         let (probe, port) = discovery::open(&file.probe, file.port.as_deref())?;
         Ok(Connection { probe, port, baud: file.baud, swd_khz: file.swd_khz, patience: BENCH_PATIENCE })
     });
-    Ok(Upkeep {
+    Ok(BenchConfig {
         connect,
         watch: Box::new(|| Box::new(Instant::now())),
         power_cycle,
@@ -120,13 +120,14 @@ impl RigSpec {
         let upkeep = match self {
             Self::Model => return Ok(Box::new(Model::new(panel(), interrupt.clone()))),
             #[cfg(unix)]
-            Self::Virtual => {
-                virtual_upkeep(Arc::new(VirtualRig::start(panel()).doing("start the virtual rig")?), VIRTUAL_PATIENCE)
-            }
+            Self::Virtual => virtual_bench_config(
+                Arc::new(VirtualRig::start(panel()).doing("start the virtual rig")?),
+                VIRTUAL_PATIENCE,
+            ),
             #[cfg(not(unix))]
             Self::Virtual => Err(std::io::Error::other("it needs a Unix pseudo-terminal; use --rig model"))
                 .doing("start the virtual rig")?,
-            Self::Bench(file) => bench_upkeep(RigFile::clone(file), interrupt)?,
+            Self::Bench(file) => hardware_bench_config(RigFile::clone(file), interrupt)?,
         };
         Ok(Box::new(Bench::open(upkeep, interrupt)?))
     }

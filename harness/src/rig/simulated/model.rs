@@ -1,7 +1,7 @@
 //! Plays programs straight on the simulated panel, with no chip and no link.
 
 use crate::{
-    plan::{Bus, Player, Program, StillBusy},
+    plan::{BusPeer, Player, Program, StillBusy},
     rig::{Observations, Rig, RigError},
     support::interrupt::Interrupt,
 };
@@ -39,7 +39,7 @@ impl Sampler<'_> {
     }
 }
 
-impl Bus for Sampler<'_> {
+impl BusPeer for Sampler<'_> {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         if pins.e1 != pins.e2 {
             self.enable = if pins.e1 { Enable::E1 } else { Enable::E2 };

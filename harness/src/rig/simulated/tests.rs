@@ -10,8 +10,8 @@ use crate::{
         Rig, RigError,
         bench::{
             device::{Connection, Device},
-            firmware::Image,
-            link::{Link, Patience, Terms},
+            firmware::FirmwareImage,
+            link::{ExchangeOptions, Link, Timeouts},
             playback::observations,
             target::Target,
         },
@@ -26,7 +26,7 @@ use lcd_hil_protocol::{
     frame::{self, MAX_FRAME},
     message::{Chunk, End, Reply, Report, Request, Response, Start},
 };
-use lcd_hil_virtual_rig::{Mishap, VirtualRig};
+use lcd_hil_virtual_rig::{RigFault, VirtualRig};
 use proptest::{prelude::*, sample::select, test_runner::TestRunner};
 use rstest::rstest;
 use serialport::{SerialPort, TTYPort};
@@ -58,7 +58,7 @@ fn from_zero(changes: &[(Nanos, Pins)]) -> Vec<(Nanos, Pins)> {
 #[test]
 fn the_shipped_firmware_is_built_from_these_sources() {
     let sources = source_hash::source_hash(Path::new(env!("CARGO_MANIFEST_DIR"))).unwrap();
-    assert_eq!(Image::built_in().unwrap().build_id, sources, "the firmware is stale: run ci/build-firmware");
+    assert_eq!(FirmwareImage::built_in().unwrap().build_id, sources, "the firmware is stale: run ci/build-firmware");
 }
 
 #[test]
@@ -195,8 +195,8 @@ fn abandon_program(rig: &VirtualRig, statements: &str) {
 
 #[rstest]
 #[case::the_program_ends(None)]
-#[case::the_firmware_crashes_too(Some(Mishap::CrashAfterPulses(3_000)))]
-fn a_host_that_vanishes_mid_program_leaves_the_bus_safe(#[case] mishap: Option<Mishap>) {
+#[case::the_firmware_crashes_too(Some(RigFault::CrashAfterPulses(3_000)))]
+fn a_host_that_vanishes_mid_program_leaves_the_bus_safe(#[case] mishap: Option<RigFault>) {
     let rig = blank(&panel(KS0066U));
     mishap.into_iter().for_each(|mishap| rig.inject(mishap));
     abandon_program(&rig, "init; repeat 900; write 0xFF; end; power off; wait 20ms");
@@ -231,7 +231,7 @@ fn a_long_case_does_not_outrun_a_cpu_at_half_speed(
 ) {
     let (panel, case) = (panel(KS0066U), case(&format!("init; {statements}")));
     let rig = VirtualRig::start(SimulatedPanel::new(&panel, faults)).unwrap();
-    rig.inject(Mishap::SlowCpu(2));
+    rig.inject(RigFault::SlowCpu(2));
     let verdict = verdict_on(&mut open(&rig), &case, ideal(&panel, width));
     assert_eq!(verdict.outcome, if faults.is_empty() { Outcome::Passed } else { Outcome::Failed });
     assert!(verdict.compared_bytes > 80);
@@ -280,8 +280,8 @@ fn a_report_has_to_fit_the_program(#[case] time_factor: f64, #[case] missing: u1
 fn a_link_that_fails_its_test_falls_back_to_a_slower_rate() {
     let (panel, case) = (panel(KS0066U), case("init"));
     let rig = blank(&panel);
-    rig.inject(Mishap::LinkFailsAbove(500_000));
-    let patience = Patience { factor: 1, slack: Duration::from_secs(3) };
+    rig.inject(RigFault::LinkFailsAbove(500_000));
+    let patience = Timeouts { factor: 1, slack: Duration::from_secs(3) };
     let mut device = Device::open(Connection { patience, ..virtual_connection(&rig) }, Default::default()).unwrap();
     assert_eq!(device.firmware().unwrap().baud, 460_800);
     assert_eq!(verdict_on(&mut device, &case, ideal(&panel, Width::Four)).outcome, Outcome::Passed);
@@ -290,12 +290,12 @@ fn a_link_that_fails_its_test_falls_back_to_a_slower_rate() {
 #[test]
 fn a_rate_that_passed_its_test_and_then_fails_is_not_used_again() {
     let rig = blank(&panel(KS0066U));
-    let patience = Patience { factor: 1, slack: Duration::from_secs(3) };
+    let patience = Timeouts { factor: 1, slack: Duration::from_secs(3) };
     let mut device = Device::open(Connection { patience, ..virtual_connection(&rig) }, Default::default()).unwrap();
     device.link.patience.slack = Duration::from_millis(20);
-    rig.inject(Mishap::LinkFailsAbove(500_000));
+    rig.inject(RigFault::LinkFailsAbove(500_000));
     assert!(matches!(device.test_link(1), Err(RigError::Silent { .. })));
-    rig.inject(Mishap::LinkFailsAbove(u32::MAX));
+    rig.inject(RigFault::LinkFailsAbove(u32::MAX));
     device.link.patience = patience;
     assert_eq!(device.restart().unwrap().firmware().unwrap().baud, 460_800);
 }
@@ -311,10 +311,10 @@ fn a_port_that_leads_to_another_board_is_noticed() {
 #[test]
 fn a_request_is_resent_unchanged_until_its_own_reply_comes_or_the_tries_run_out() {
     let (mut far_end, near_end) = TTYPort::pair().unwrap();
-    let patience = Patience { factor: 0, slack: Duration::from_millis(200) };
+    let patience = Timeouts { factor: 0, slack: Duration::from_millis(200) };
     let mut link = Link::open(&near_end.name().unwrap(), patience).unwrap();
     let mut ask = || {
-        let terms = Terms { work: Nanos::ZERO, attempts: 2, watch: &mut || Ok(false) };
+        let terms = ExchangeOptions { work: Nanos::ZERO, attempts: 2, watch: &mut || Ok(false) };
         link.exchange(Request::Echo(b"?"), terms, |response| Some(response == Response::Bytes(b"new")))
     };
     assert!(matches!(ask(), Err(RigError::Silent { attempts: 2, .. })));

@@ -4,10 +4,10 @@ mod describe;
 mod reading;
 
 pub use describe::describe;
-pub use reading::Reading;
+pub use reading::CaptureFile;
 
 use crate::{
-    judge::{Criteria, Watcher},
+    judge::{Criteria, RecordingJudge},
     record::{CaseRecord, RigKind, Station},
     report::print,
     support::{input::InputError, printable::printable},
@@ -23,9 +23,9 @@ pub fn check(
     decode: bool,
 ) -> Result<Vec<(Station, CaseRecord)>, InputError> {
     let info = capture.info().clone();
-    let mut watchers: Vec<Watcher> = panels
+    let mut watchers: Vec<RecordingJudge> = panels
         .iter()
-        .map(|(panel, criteria)| Watcher::new(panel, info.recording(), criteria).starting_at(info.start))
+        .map(|(panel, criteria)| RecordingJudge::new(panel, info.recording(), criteria).starting_at(info.start))
         .collect();
     if decode {
         watchers[0].log_to(|line| print(&printable(line)));

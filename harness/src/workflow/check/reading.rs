@@ -7,7 +7,7 @@ use lcd_hil_emulator::{Hertz, Nanos};
 use std::path::PathBuf;
 
 #[derive(Debug, Args)]
-pub struct Reading {
+pub struct CaptureFile {
     /// A VCD, a sigrok session, or CSV from sigrok or Saleae Logic
     pub capture: PathBuf,
     /// The channel of a signal whose name is not recognised, as in RS=D0,E=D1; may be repeated
@@ -30,7 +30,7 @@ fn period(text: &str) -> Result<Nanos, String> {
     of_rate.or(text.parse()).map_err(|error| format!("{error}; write it like 40ns or 24MHz"))
 }
 
-impl Reading {
+impl CaptureFile {
     /// The path as it was given.
     pub fn name(&self) -> String {
         self.capture.display().to_string()

@@ -1,7 +1,7 @@
 //! One side of a comparison: a record, or a folder of them.
 
 use crate::{
-    record::{Measurement, Outcome, Record, Source},
+    record::{ComparedRecord, Measurement, Outcome, Record},
     report::ARCHIVE,
     support::input::InputError,
 };
@@ -62,13 +62,20 @@ impl Lot {
         self.records().flat_map(|record| &record.qualification).flat_map(|qualification| &qualification.measurements)
     }
 
-    pub fn sources(&self) -> Vec<Source> {
+    pub fn sources(&self) -> Vec<ComparedRecord> {
         let source = |(path, record): &(PathBuf, Record)| {
             let qualification = record.qualification.clone();
             let (unit, measurements, maps) =
                 qualification.map(|it| (Some(it.unit), it.measurements, it.maps)).unwrap_or_default();
             let stations = record.stations.iter().map(|station| station.describe()).collect();
-            Source { file: path.display().to_string(), stations, kind: record.rig.kind, unit, measurements, maps }
+            ComparedRecord {
+                file: path.display().to_string(),
+                stations,
+                kind: record.rig.kind,
+                unit,
+                measurements,
+                maps,
+            }
         };
         self.0.iter().map(source).collect()
     }

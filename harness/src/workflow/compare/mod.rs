@@ -6,7 +6,7 @@ mod rows;
 pub use lot::Lot;
 
 use crate::record::{
-    CaseRecord, Comparison, Finding, Kind, Outcome, Record, RigKind, Row, Station, Verdict, finding_codes,
+    CaseRecord, Comparison, ComparisonRow, Finding, Kind, Outcome, Record, RigKind, Station, Verdict, finding_codes,
 };
 use lcd_hil_emulator::Severity;
 use std::collections::BTreeSet;
@@ -33,7 +33,7 @@ pub fn compare(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> Recor
         diagnoses: warnings.clone(),
         ..candidate.0[0].1.stations[0].clone()
     };
-    let result = |row: &Row| {
+    let result = |row: &ComparisonRow| {
         let findings = row.blocks.then(|| Finding::new(finding_codes::CHANGED, Severity::Error, row.sentence()));
         let verdict =
             Verdict::new(if row.blocks { Outcome::Failed } else { Outcome::Passed }, findings.into_iter().collect());

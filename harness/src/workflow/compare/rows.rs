@@ -2,7 +2,7 @@
 
 use super::Lot;
 use crate::{
-    record::{CaseRecord, Measurement, Outcome, Record, Row, Topic},
+    record::{CaseRecord, ComparisonRow, Measurement, Outcome, Record, Topic},
     workflow::qualify::is_of_the_suite,
 };
 use lcd_hil_emulator::{Nanos, Timing};
@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MISSING: &str = "missing";
 
-pub fn measurements(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> Vec<Row> {
+pub fn measurements(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> Vec<ComparisonRow> {
     let mut seen = BTreeSet::new();
     let names = baseline.measurements().map(|measurement| &measurement.name).filter(|&name| seen.insert(name));
     let row = |name: &String| {
@@ -19,7 +19,7 @@ pub fn measurements(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> 
             (Some(old), Some(worst)) if new.len() == candidate.0.len() => judge(old, worst, tolerance_percent),
             _ => (Some("not measured on every candidate".to_owned()), true),
         };
-        Row {
+        ComparisonRow {
             topic: Topic::Measurement,
             name: name.clone(),
             baseline: spread(&old),
@@ -32,7 +32,7 @@ pub fn measurements(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> 
 }
 
 /// A baseline without measurements still has its profile, which its drivers were written for.
-pub fn limits(baseline: &Lot, candidate: &Lot) -> Vec<Row> {
+pub fn limits(baseline: &Lot, candidate: &Lot) -> Vec<ComparisonRow> {
     let row = |timing: Timing| {
         let figures = baseline
             .records()
@@ -41,7 +41,7 @@ pub fn limits(baseline: &Lot, candidate: &Lot) -> Vec<Row> {
         let limit: Nanos = figures.filter_map(|figure| figure.value.parse().ok()).max()?;
         let new = best_first(candidate, timing.name());
         let blocks = new.last()?.breaks(limit.0);
-        Some(Row {
+        Some(ComparisonRow {
             topic: Topic::Measurement,
             name: timing.name().to_owned(),
             baseline: format!("limited to {limit}"),
@@ -101,7 +101,7 @@ fn judge(old: &Measurement, new: &Measurement, tolerance_percent: f64) -> (Optio
 }
 
 /// A behaviour that no unit of the baseline has blocks.
-pub fn fingerprints(baseline: &Lot, candidate: &Lot) -> Vec<Row> {
+pub fn fingerprints(baseline: &Lot, candidate: &Lot) -> Vec<ComparisonRow> {
     let [old, new] = [baseline, candidate].map(|lot| {
         let mut answers: BTreeMap<&String, BTreeSet<&str>> = BTreeMap::new();
         for (question, answer) in lot.records().flat_map(|record| &record.qualification).flat_map(|it| &it.fingerprint)
@@ -114,7 +114,7 @@ pub fn fingerprints(baseline: &Lot, candidate: &Lot) -> Vec<Row> {
     let row = |(&question, was): (&&String, &BTreeSet<&str>)| {
         let is = new.get(question);
         let blocks = !is.is_some_and(|is| is.is_subset(was));
-        Row {
+        ComparisonRow {
             topic: Topic::Fingerprint,
             name: question.clone(),
             baseline: words(was),
@@ -149,12 +149,12 @@ fn outcome(count: Option<&Count>) -> String {
 
 /// The cases that changed outcome, and a row for what the candidate did not run. `same_controller` says
 /// that no `only` line can be the reason for that.
-pub fn cases(baseline: &Lot, candidate: &Lot, same_controller: bool) -> Vec<Row> {
+pub fn cases(baseline: &Lot, candidate: &Lot, same_controller: bool) -> Vec<ComparisonRow> {
     let (old, new) = (counts(baseline), counts(candidate));
     let fails = |count: Option<&Count>| count.is_some_and(|&(failed, _)| failed > 0);
     let changed = |(name, count): (&String, &Count)| {
         let (was, is) = (old.get(name), Some(count));
-        let row = || Row {
+        let row = || ComparisonRow {
             topic: Topic::Case,
             name: name.clone(),
             baseline: outcome(was),
@@ -176,7 +176,7 @@ pub fn cases(baseline: &Lot, candidate: &Lot, same_controller: bool) -> Vec<Row>
         record.cases.iter().map(CaseRecord::title).filter(|title| wanted.contains(title)).collect::<BTreeSet<_>>().len()
     };
     let fewest = candidate.records().map(ran).min().unwrap_or(0);
-    let coverage = Row {
+    let coverage = ComparisonRow {
         topic: Topic::Case,
         name: "the baseline's cases".to_owned(),
         baseline: format!("{} run", wanted.len()),

@@ -2,12 +2,12 @@
 
 use super::Say;
 use crate::{
-    cli::Exit,
+    cli::ExitStatus,
     engine::{
-        Unjudged,
-        diagnosis::{Sign, examine},
-        session::{Manner, Session},
-        station::Mount,
+        NoVerdict,
+        diagnosis::{Symptom, examine},
+        session::{Session, SessionOptions},
+        station::StationConfig,
     },
     rig::power_cycle,
     support::interrupt::Interrupt,
@@ -16,23 +16,23 @@ use lcd_hil_emulator::Width;
 
 const ECHOED_FRAMES: usize = 16;
 
-pub fn check(mount: Mount, width: Width, interrupt: &Interrupt, say: Say) -> Exit {
-    say(&format!("Checking {}", mount.station().describe()));
-    let mut session = Session::open(mount, Manner::default(), interrupt);
-    let (outcome, account) = session.accounted(|session| steps(session, width, say));
+pub fn check(config: StationConfig, width: Width, interrupt: &Interrupt, say: Say) -> ExitStatus {
+    say(&format!("Checking {}", config.station().describe()));
+    let mut session = Session::open(config, SessionOptions::default(), interrupt);
+    let (outcome, account) = session.with_usage(|session| steps(session, width, say));
     account.recoveries.iter().for_each(|recovery| say(&format!("  rig trouble: {recovery}")));
     match outcome {
         Ok(exit) => exit,
-        Err(Unjudged::Rig(error)) => {
+        Err(NoVerdict::Rig(error)) => {
             say(&format!("  FAIL  {error}"));
-            Exit::RigFailed
+            ExitStatus::RigFailed
         }
-        Err(_) => Exit::Interrupted,
+        Err(_) => ExitStatus::Interrupted,
     }
 }
 
-fn steps(session: &mut Session, width: Width, say: Say) -> Result<Exit, Unjudged> {
-    if let Some(firmware) = session.perform(|rig, _, _| rig.test_link(ECHOED_FRAMES).map(|()| rig.firmware()))? {
+fn steps(session: &mut Session, width: Width, say: Say) -> Result<ExitStatus, NoVerdict> {
+    if let Some(firmware) = session.with_recovery(|rig, _, _| rig.test_link(ECHOED_FRAMES).map(|()| rig.firmware()))? {
         say(&format!(
             "  ok    probe and MCU: firmware {} {}",
             firmware.build_id,
@@ -46,16 +46,16 @@ fn steps(session: &mut Session, width: Width, say: Say) -> Result<Exit, Unjudged
             ),
         });
     }
-    session.perform(|rig, mount, _| power_cycle(rig, mount.setup(width)))?;
+    session.with_recovery(|rig, config, _| power_cycle(rig, config.setup(width)))?;
     say("  ok    supply: the idle data lines follow the load switch");
-    let examination = session.perform(|rig, mount, _| examine(rig, mount.setup(width)))?;
-    if examination == Sign::Sound {
+    let examination = session.with_recovery(|rig, config, _| examine(rig, config.setup(width)))?;
+    if examination == Symptom::Sound {
         say(&format!(
             "  ok    wiring: every line of the {}-bit bus works, with each timing at its limit",
             width.bits()
         ));
-        return Ok(Exit::Passed);
+        return Ok(ExitStatus::Passed);
     }
-    say(&format!("  FAIL  {}", examination.sentence(&session.mount.panel)));
-    Ok(Exit::Failed)
+    say(&format!("  FAIL  {}", examination.sentence(&session.config.panel)));
+    Ok(ExitStatus::Failed)
 }

@@ -2,8 +2,8 @@
 
 use super::meter::Meter;
 use crate::{
-    engine::Unjudged,
-    plan::{self, Setup, alone},
+    engine::NoVerdict,
+    plan::{self, Setup, single_enable},
     script::{Action, Pace, Power},
 };
 use lcd_hil_emulator::{BUSY_FLAG, EntryMode, Hertz, Instruction, Limits, Lines, Nanos, Ram, Width};
@@ -47,15 +47,15 @@ pub fn oscillator(limits: &Limits, time: Nanos) -> Hertz {
 
 impl Meter<'_> {
     /// Polls after each of `count` such transfers, on each controller.
-    fn poll(&mut self, action: &Action, count: usize) -> Result<Vec<Bracket>, Unjudged> {
+    fn poll(&mut self, action: &Action, count: usize) -> Result<Vec<Bracket>, NoVerdict> {
         let mut brackets = Vec::new();
         for &enable in self.panel.enables() {
             let mut sequence = self.sequence(self.width);
-            sequence.select(alone(enable)).wake(Lines::Two).ddram(0).act(Action::Pace(Pace::Poll));
+            sequence.select(single_enable(enable)).wake(Lines::Two).ddram(0).act(Action::Pace(Pace::Poll));
             sequence.actions.extend(
                 std::iter::repeat_n(action.clone(), count).flat_map(|action| [action, Action::Wait(Nanos::micros(20))]),
             );
-            let plan = plan::rehearse(&sequence.actions, self.safe()).0;
+            let plan = plan::plan_actions(&sequence.actions, self.safe()).0;
             for (program, seen) in plan.programs.iter().zip(self.observe(&plan)?) {
                 let readings = seen.busy_readings.iter().map(|&busy| (u64::from(busy), true));
                 let endless = seen.still_busy.then_some((u64::from(program.poll_limit) + 1, false));
@@ -70,13 +70,13 @@ impl Meter<'_> {
         Ok(brackets)
     }
 
-    pub fn busy_times(&mut self, action: &Action) -> Result<Vec<Bracket>, Unjudged> {
+    pub fn busy_times(&mut self, action: &Action) -> Result<Vec<Bracket>, NoVerdict> {
         self.poll(action, REPEATS)
     }
 
     /// Lengthens every wait if the panel is slower than its profile allows. The polls for this are as
     /// relaxed as the bus can be, and wait for a panel ten times too slow.
-    pub fn adapt_to_oscillator(&mut self) -> Result<(), Unjudged> {
+    pub fn adapt_to_oscillator(&mut self) -> Result<(), NoVerdict> {
         let profile = self.panel.limits.clone();
         self.panel.limits.bus = self.relaxed;
         self.panel.limits.oscillator_min.0 /= 10;
@@ -107,17 +107,17 @@ impl Meter<'_> {
     }
 
     /// From the supply's switch. A controller that does not answer yet reads as busy, through the pull-ups.
-    pub fn reset_times(&mut self) -> Result<Vec<Bracket>, Unjudged> {
+    pub fn reset_times(&mut self) -> Result<Vec<Bracket>, NoVerdict> {
         let (enables, rise) = (self.panel.enables(), self.tolerances().power_rise);
         let mut sequence = self.sequence(Width::Eight);
         sequence.act(Action::Power(Power::Cycle));
         for _ in 0..RESET_STEPS {
             for &enable in enables {
-                sequence.select(alone(enable)).act(Action::Status);
+                sequence.select(single_enable(enable)).act(Action::Status);
             }
             sequence.wait(Nanos(2 * self.panel.limits.power_on.0 / RESET_STEPS));
         }
-        let plan = plan::rehearse(&sequence.actions, Setup { width: Width::Eight, ..self.safe() }).0;
+        let plan = plan::plan_actions(&sequence.actions, Setup { width: Width::Eight, ..self.safe() }).0;
         let times = plan::sample_points(&plan.programs[0]).since_power_on;
         let reset = |_| {
             let samples = self.observe(&plan)?.remove(0).samples;

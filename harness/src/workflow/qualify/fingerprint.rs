@@ -1,7 +1,7 @@
 //! What the panel does where no datasheet says. The words are compared between records, so they must not change.
 
 use super::meter::{Meter, Sequence};
-use crate::{engine::Unjudged, plan::alone, script::Action};
+use crate::{engine::NoVerdict, plan::single_enable, script::Action};
 use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Instruction, Lines, Ram, Width};
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ struct Questioner<'a, 'b> {
 }
 
 impl Meter<'_> {
-    pub fn fingerprint(&mut self) -> Result<BTreeMap<String, String>, Unjudged> {
+    pub fn fingerprint(&mut self) -> Result<BTreeMap<String, String>, NoVerdict> {
         let mut answers = BTreeMap::new();
         for &enable in self.panel.enables() {
             Questioner { meter: self, enable, answers: &mut answers }.ask_all()?;
@@ -74,7 +74,7 @@ fn stale_read(read: &[u8]) -> String {
 }
 
 impl Questioner<'_, '_> {
-    fn ask_all(&mut self) -> Result<(), Unjudged> {
+    fn ask_all(&mut self) -> Result<(), NoVerdict> {
         let width = self.meter.width;
         self.ask(
             "CGRAM after power-on",
@@ -171,9 +171,9 @@ impl Questioner<'_, '_> {
         width: Width,
         transfers: impl FnOnce(&mut Sequence) -> &mut Sequence,
         answer: impl FnOnce(&[u8]) -> String,
-    ) -> Result<(), Unjudged> {
+    ) -> Result<(), NoVerdict> {
         let mut sequence = self.meter.sequence(width);
-        transfers(sequence.select(alone(self.enable)).wake(Lines::Two));
+        transfers(sequence.select(single_enable(self.enable)).wake(Lines::Two));
         let on = if self.enable == Enable::E1 { "" } else { " on E2" };
         self.answers.insert(format!("{question}{on}"), answer(&self.meter.run(&sequence)?));
         Ok(())

@@ -1,10 +1,10 @@
 //! Raw transfers for measuring. Nothing here relies on the panel being inside its datasheet.
 
 use crate::{
-    engine::{Unjudged, session::Session},
+    engine::{NoVerdict, session::Session},
     plan::{self, Plan, Setup, Tolerances},
     rig::Observations,
-    script::{Action, Pace, Power, Setting},
+    script::{Action, Pace, Power, TimingSetting},
 };
 use lcd_hil_emulator::{Enable, EntryMode, Instruction, Lines, Nanos, Panel, Ram, Timing, Timings, Width};
 
@@ -22,7 +22,7 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(session: &'a mut Session, width: Width) -> Self {
-        let panel = session.mount.panel.clone();
+        let panel = session.config.panel.clone();
         let longest = Timing::ALL
             .iter()
             .filter(|&&timing| timing != Timing::Cycle)
@@ -34,7 +34,7 @@ impl<'a> Meter<'a> {
     }
 
     pub fn tolerances(&self) -> Tolerances {
-        self.session.mount.spec.tolerances()
+        self.session.config.spec.tolerances()
     }
 
     /// With no allowance for skew, so that every tick can be tried. The skew goes into the uncertainty.
@@ -51,8 +51,8 @@ impl<'a> Meter<'a> {
         Setup { panel: &self.panel, width: self.width, tolerances: self.tolerances() }
     }
 
-    pub fn observe(&mut self, plan: &Plan) -> Result<Vec<Observations>, Unjudged> {
-        self.session.perform(|rig, _, _| rig.run_plan(plan))
+    pub fn observe(&mut self, plan: &Plan) -> Result<Vec<Observations>, NoVerdict> {
+        self.session.with_recovery(|rig, _, _| rig.run_plan(plan))
     }
 
     /// Starts a sequence with relaxed timings and no polls.
@@ -72,9 +72,9 @@ impl<'a> Meter<'a> {
     }
 
     /// The byte of each read.
-    pub fn run(&mut self, sequence: &Sequence) -> Result<Vec<u8>, Unjudged> {
-        let plan = plan::rehearse(&sequence.actions, self.exact(sequence.width)).0;
-        let samples = self.session.perform(|rig, _, _| rig.sample(&plan))?;
+    pub fn run(&mut self, sequence: &Sequence) -> Result<Vec<u8>, NoVerdict> {
+        let plan = plan::plan_actions(&sequence.actions, self.exact(sequence.width)).0;
+        let samples = self.session.with_recovery(|rig, _, _| rig.sample(&plan))?;
         Ok(plan::bytes(&samples, sequence.width))
     }
 }
@@ -110,7 +110,7 @@ impl Sequence {
     }
 
     pub fn timings(&mut self, times: Timings<Nanos>) -> &mut Self {
-        self.act(Action::Timing(Timing::ALL.map(|timing| (timing, Setting::Exactly(times[timing]))).to_vec()))
+        self.act(Action::Timing(Timing::ALL.map(|timing| (timing, TimingSetting::Exactly(times[timing]))).to_vec()))
     }
 
     pub fn select(&mut self, enables: &'static [Enable]) -> &mut Self {

@@ -11,9 +11,9 @@ mod trial;
 mod visual;
 
 use crate::{
-    engine::{Unjudged, session::Session},
+    engine::{NoVerdict, session::Session},
     record::{
-        CaseRecord, Finding, Grade, Look, Margin, Measurement, Outcome, Qualification, Station, Verdict,
+        CaseRecord, Finding, Grade, Margin, Measurement, Outcome, Qualification, Station, Verdict, VisualCheck,
         finding_codes::{self, VISUAL},
     },
     support::interrupt::Interrupt,
@@ -38,15 +38,15 @@ pub struct Qualifier<'a> {
 impl Qualifier<'_> {
     /// Returns a result for the work as a whole, and one for each measurement and each answer.
     pub fn run(&mut self, session: &mut Session) -> Vec<CaseRecord> {
-        let (outcome, account) = session.accounted(|session| self.measure(session));
-        let (station, strict) = (session.mount.station(), session.manner.strict);
+        let (outcome, account) = session.with_usage(|session| self.measure(session));
+        let (station, strict) = (session.config.station(), session.options.strict);
         let verdict = match outcome {
             Ok(true) => Verdict::new(Outcome::Passed, Vec::new()),
             Ok(false) => failure(
                 finding_codes::UNMEASURABLE,
                 "it does not work even with every timing relaxed, so nothing was measured".to_owned(),
             ),
-            Err(why) => why.verdict(&session.mount.panel, ""),
+            Err(why) => why.verdict(&session.config.panel, ""),
         };
         let whole = account.add_to(tagged("the panel can be measured", MEASUREMENT, &station, verdict));
         let measured =
@@ -59,14 +59,14 @@ impl Qualifier<'_> {
     }
 
     /// Returns whether the panel works well enough to be measured. Nothing is kept unless the rig is sound at the end.
-    fn measure(&mut self, session: &mut Session) -> Result<bool, Unjudged> {
-        let profile = session.mount.panel.clone();
+    fn measure(&mut self, session: &mut Session) -> Result<bool, NoVerdict> {
+        let profile = session.config.panel.clone();
         session.check_supply(self.width)?;
         let mut meter = Meter::new(session, self.width);
         meter.adapt_to_oscillator()?;
         let controls = [Timing::Pulse, Timing::Cycle].map(|timing| meter.stress(timing, meter.relaxed));
         let works = |meter: &mut Meter| {
-            Ok::<_, Unjudged>(meter.trials(&controls[..1])? == [true] && meter.trials(&controls[1..])? == [true])
+            Ok::<_, NoVerdict>(meter.trials(&controls[..1])? == [true] && meter.trials(&controls[1..])? == [true])
         };
         if !works(&mut meter)? {
             return meter.session.check_supply(self.width).map(|_| false);
@@ -84,7 +84,7 @@ impl Qualifier<'_> {
             .into_iter()
             .for_each(|timing| meter.panel.limits.bus[timing] = profile.limits.bus[timing].max(shortest[timing]));
         let class = |(class, figure, action)| Ok((class, figure, meter.busy_times(&action)?));
-        let busy = busy::classes(self.width).into_iter().map(class).collect::<Result<_, Unjudged>>()?;
+        let busy = busy::classes(self.width).into_iter().map(class).collect::<Result<_, NoVerdict>>()?;
         let readings = Readings { margins, busy, resets: meter.reset_times()?, tolerances: meter.tolerances() };
         let fingerprint = meter.fingerprint()?;
         meter.session.check_supply(self.width)?;
@@ -149,7 +149,7 @@ fn measured(measurement: &Measurement, station: &Station, strict: bool) -> CaseR
     tagged(&format!("measured {}", measurement.name), MEASUREMENT, station, verdict)
 }
 
-fn looked(look: &Look, station: &Station) -> Option<CaseRecord> {
+fn looked(look: &VisualCheck, station: &Station) -> Option<CaseRecord> {
     let verdict = if look.as_expected? {
         Verdict::new(Outcome::Passed, Vec::new())
     } else {

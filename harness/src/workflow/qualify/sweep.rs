@@ -2,8 +2,8 @@
 
 use super::meter::Meter;
 use crate::{
-    engine::Unjudged,
-    record::{Axis, Map, Margin},
+    engine::NoVerdict,
+    record::{Axis, Margin, PassFailMap},
 };
 use lcd_hil_emulator::{Nanos, Timing, Timings};
 use lcd_hil_protocol::program::TICK_NS;
@@ -31,7 +31,7 @@ fn with(mut times: Timings<Nanos>, timing: Timing, time: Nanos) -> Timings<Nanos
 
 impl Sweep<'_, '_> {
     /// Brings the trials at `ticks` up to `count`.
-    fn at(&mut self, ticks: u64, count: usize) -> Result<(usize, usize), Unjudged> {
+    fn at(&mut self, ticks: u64, count: usize) -> Result<(usize, usize), NoVerdict> {
         let stress = self.meter.stress(self.timing, with(self.others, self.timing, Nanos(ticks * TICK)));
         let (passed, trials) = self.tried.get(&ticks).copied().unwrap_or_default();
         let more = self.meter.trials(&vec![stress; count.saturating_sub(trials)])?;
@@ -40,13 +40,13 @@ impl Sweep<'_, '_> {
         Ok(total)
     }
 
-    fn always_works(&mut self, ticks: u64, count: usize) -> Result<bool, Unjudged> {
+    fn always_works(&mut self, ticks: u64, count: usize) -> Result<bool, NoVerdict> {
         self.at(ticks, count).map(|(passed, trials)| passed == trials)
     }
 
     /// Halves the range down to where it works at all, then moves up until repeated trials all pass. One
     /// failure may be chance, and would send the search far too high.
-    fn shortest(&mut self, floor: u64, ceiling: u64) -> Result<Option<u64>, Unjudged> {
+    fn shortest(&mut self, floor: u64, ceiling: u64) -> Result<Option<u64>, NoVerdict> {
         let (mut low, mut high) = (floor, ceiling + 1);
         while low < high {
             let middle = low.midpoint(high);
@@ -60,7 +60,7 @@ impl Sweep<'_, '_> {
         Ok(None)
     }
 
-    fn margin(mut self, limit_ns: Nanos) -> Result<Margin, Unjudged> {
+    fn margin(mut self, limit_ns: Nanos) -> Result<Margin, NoVerdict> {
         let ceiling = self.meter.relaxed[self.timing].0 / TICK;
         let can_make = |&ticks: &u64| {
             self.meter.can_make(self.meter.stress(self.timing, with(self.others, self.timing, Nanos(ticks * TICK))))
@@ -93,7 +93,7 @@ impl Sweep<'_, '_> {
 
 impl Meter<'_> {
     /// A cycle has to hold the other timings, so for it they are as short as they have been found to work.
-    pub fn margins(&mut self, limits: Timings<Nanos>) -> Result<Vec<(Timing, Margin)>, Unjudged> {
+    pub fn margins(&mut self, limits: Timings<Nanos>) -> Result<Vec<(Timing, Margin)>, NoVerdict> {
         let mut margins = Vec::new();
         for timing in Timing::ALL.into_iter().filter(|&timing| timing != Timing::Cycle).chain([Timing::Cycle]) {
             let others = if timing == Timing::Cycle { self.shortest(&margins) } else { self.relaxed };
@@ -117,7 +117,12 @@ impl Meter<'_> {
     }
 
     /// The pulse against another timing, with one trial for each pair.
-    pub fn map(&mut self, other: Timing, limits: Timings<Nanos>, shortest: Timings<Nanos>) -> Result<Map, Unjudged> {
+    pub fn map(
+        &mut self,
+        other: Timing,
+        limits: Timings<Nanos>,
+        shortest: Timings<Nanos>,
+    ) -> Result<PassFailMap, NoVerdict> {
         let axis = |timing: Timing| {
             let (least, most) =
                 (limits[timing].min(shortest[timing]).0 / 2, limits[timing].max(shortest[timing]).0 * 9 / 8);
@@ -138,6 +143,6 @@ impl Meter<'_> {
                     .collect(),
             );
         }
-        Ok(Map { x, y, cells })
+        Ok(PassFailMap { x, y, cells })
     }
 }

@@ -1,7 +1,7 @@
 use super::Qualifier;
 use crate::{
-    engine::{session::Session, station::Mount},
-    plan::{Bus, Player, Program},
+    engine::{session::Session, station::StationConfig},
+    plan::{BusPeer, Player, Program},
     record::{Grade, Measurement, Outcome, Qualification},
     rig::{Observations, Rig, RigError, RigSpec},
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, model, panel},
@@ -13,10 +13,10 @@ use rstest::rstest;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-fn mount(spec: RigSpec, part: &str, faults: &str) -> Mount {
-    Mount {
+fn config(spec: RigSpec, part: &str, faults: &str) -> StationConfig {
+    StationConfig {
         faults: faults.split_whitespace().map(|fault| fault.parse().unwrap()).collect(),
-        ..Mount::new(spec, panel(part))
+        ..StationConfig::new(spec, panel(part))
     }
 }
 
@@ -28,8 +28,8 @@ fn measure_in(mut session: Session, width: Width) -> Qualifier<'static> {
     qualifier
 }
 
-fn measure(mount: Mount) -> Qualifier<'static> {
-    measure_in(Session::open(mount, Default::default(), &Default::default()), Width::Eight)
+fn measure(config: StationConfig) -> Qualifier<'static> {
+    measure_in(Session::open(config, Default::default(), &Default::default()), Width::Eight)
 }
 
 fn named<'a>(qualifier: &'a Qualifier, name: &str) -> &'a Measurement {
@@ -51,12 +51,12 @@ fn hidden_thresholds_and_oscillators_are_found(#[case] spec: RigSpec, #[case] se
             (f64::from(random.rand_range(120_000..400_000)), u64::from(random.rand_range(1_000..25_000)) * 1_000);
         let needs: String =
             Timing::ALL.iter().zip(hidden).map(|(timing, time)| format!(" needs={timing}:{time}ns")).collect();
-        let mount = mount(
+        let config = config(
             spec.clone(),
             part,
             &format!("needs=enable-low:0ns oscillator={rate}Hz takes=reset:{reset}ns{needs}"),
         );
-        let found = measure_in(Session::open(mount, Default::default(), &Default::default()), width);
+        let found = measure_in(Session::open(config, Default::default(), &Default::default()), width);
 
         for (timing, truth) in Timing::ALL.iter().zip(hidden) {
             let margin = &found.margins[timing.name()];
@@ -84,7 +84,7 @@ fn hidden_thresholds_and_oscillators_are_found(#[case] spec: RigSpec, #[case] se
 #[case(233, Grade::Fail)]
 fn a_pulse_is_graded_by_its_limit(#[case] needs: u64, #[case] grade: Grade) {
     assert_eq!(
-        named(&measure(mount(RigSpec::Model, KS0066U, &format!("needs=pulse:{needs}ns"))), "pulse").grade,
+        named(&measure(config(RigSpec::Model, KS0066U, &format!("needs=pulse:{needs}ns"))), "pulse").grade,
         grade
     );
 }
@@ -92,7 +92,7 @@ fn a_pulse_is_graded_by_its_limit(#[case] needs: u64, #[case] grade: Grade) {
 /// The datasheet has 39 µs, 43 µs and 1.53 ms; the readings are 640 ns apart.
 #[test]
 fn busy_times_are_those_of_each_class() {
-    let found = measure(mount(RigSpec::Model, KS0066U, "takes=home:700us"));
+    let found = measure(config(RigSpec::Model, KS0066U, "takes=home:700us"));
     for (class, time) in [("entry mode", 39_000), ("data write", 43_000), ("clear", 1_530_000), ("home", 700_000)] {
         let spread = named(&found, &format!("busy: {class}")).spread.unwrap();
         assert!(spread.iter().all(|reading| (time - 10..time + 1_000).contains(reading)), "{class}: {spread:?}");
@@ -101,14 +101,14 @@ fn busy_times_are_those_of_each_class() {
 
 #[test]
 fn a_flag_that_may_not_be_read_in_time_gives_a_bound_and_no_grade() {
-    let found = measure(mount(RigSpec::Model, ST7066U, ""));
+    let found = measure(config(RigSpec::Model, ST7066U, ""));
     let write = named(&found, "busy: data write");
     assert!(write.figure().starts_with("at most 8") && write.grade == Grade::Unresolved, "{write:?}");
 }
 
 #[test]
 fn a_threshold_that_drifts_shows_as_a_marginal_zone() {
-    let margin = &measure(mount(RigSpec::Model, KS0066U, "needs=pulse:150ns drift=40ns")).margins["pulse"];
+    let margin = &measure(config(RigSpec::Model, KS0066U, "needs=pulse:150ns drift=40ns")).margins["pulse"];
     let (from, to) = (margin.marginal_from_ns.unwrap().0, margin.fails_ns.unwrap().0);
     assert!(150 <= from && from < to && to < 190, "{margin:?}");
 }
@@ -119,7 +119,7 @@ fn a_bad_pulse_is_not_taken_for_a_bad_cycle(
     #[values("drift=32ns", "drift=36ns", "drift=40ns", "drift=60ns", "needs=pulse:220ns", "needs=pulse:600ns")]
     fault: &str,
 ) {
-    let found = measure(mount(RigSpec::Model, KS0066U, fault));
+    let found = measure(config(RigSpec::Model, KS0066U, fault));
     let cycle = named(&found, "cycle");
     assert!(cycle.grade <= Grade::Unresolved && cycle.worse_than.is_none_or(|fails| fails < 350), "{cycle:?}");
 }
@@ -129,12 +129,12 @@ fn a_bad_pulse_is_not_taken_for_a_bad_cycle(
 #[case("takes=instruction:90us", "busy: shift")]
 #[case("takes=data:200us", "busy: data read")]
 fn one_slow_operation_is_measured_and_fails(#[case] fault: &str, #[case] name: &str) {
-    assert_eq!(named(&measure(mount(RigSpec::Model, KS0066U, fault)), name).grade, Grade::Fail);
+    assert_eq!(named(&measure(config(RigSpec::Model, KS0066U, fault)), name).grade, Grade::Fail);
 }
 
 #[test]
 fn the_maps_have_the_thresholds_as_their_edges() {
-    let found = measure(mount(
+    let found = measure(config(
         RigSpec::Model,
         KS0066U,
         "needs=pulse:180ns needs=cycle:450ns needs=data-setup:60ns needs=enable-low:0ns",
@@ -155,7 +155,7 @@ fn the_maps_have_the_thresholds_as_their_edges() {
 #[case("needs=read-delay:150ns", "HD44780U")]
 #[case("needs=pulse:400ns", "")]
 fn it_is_consistent_with_the_profiles_whose_limits_it_meets(#[case] faults: &str, #[case] names: &str) {
-    assert_eq!(measure(mount(RigSpec::Model, KS0066U, faults)).qualification.consistent_with.join(" "), names);
+    assert_eq!(measure(config(RigSpec::Model, KS0066U, faults)).qualification.consistent_with.join(" "), names);
 }
 
 /// The last three change only times.
@@ -169,7 +169,9 @@ fn each_unsettled_behaviour_has_its_own_fingerprint() {
         .chain([Vec::new()])
         .collect();
     let fingerprint = |quirks: &Vec<Quirk>| {
-        measure(Mount { quirks: quirks.clone(), ..mount(RigSpec::Model, KS0066U, "") }).qualification.fingerprint
+        measure(StationConfig { quirks: quirks.clone(), ..config(RigSpec::Model, KS0066U, "") })
+            .qualification
+            .fingerprint
     };
     assert_eq!(variants.iter().map(fingerprint).collect::<BTreeSet<_>>().len(), variants.len());
     assert_eq!(
@@ -180,13 +182,13 @@ fn each_unsettled_behaviour_has_its_own_fingerprint() {
 
 #[test]
 fn a_panel_that_never_works_is_not_measured() {
-    assert!(measure(mount(RigSpec::Model, KS0066U, "stuck-low=DB1")).qualification.measurements.is_empty());
+    assert!(measure(config(RigSpec::Model, KS0066U, "stuck-low=DB1")).qualification.measurements.is_empty());
 }
 
 /// Plays each program on a second panel too, and fails if that is ever driven against.
-struct Watched(Box<dyn Rig>, SimulatedPanel, Player);
+struct ContentionCheck(Box<dyn Rig>, SimulatedPanel, Player);
 
-impl Bus for SimulatedPanel {
+impl BusPeer for SimulatedPanel {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         SimulatedPanel::drive(self, at, pins);
     }
@@ -198,7 +200,7 @@ impl Bus for SimulatedPanel {
     }
 }
 
-impl Rig for Watched {
+impl Rig for ContentionCheck {
     fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
         self.2.play_all(program, &mut self.1).unwrap();
         assert_eq!(self.1.any_contention(), None);
@@ -214,11 +216,12 @@ impl Rig for Watched {
 fn no_sweep_causes_contention_even_on_a_slow_panel(
     #[values("", "needs=address-setup:900ns needs=address-hold:900ns")] faults: &str,
 ) {
-    let mount = mount(RigSpec::Model, FOUR_BY_FORTY, faults);
-    let faults: &[Fault] = &mount.faults;
-    let rig = Watched(model(&mount.panel, faults), SimulatedPanel::new(&mount.panel, faults), Player::default());
+    let config = config(RigSpec::Model, FOUR_BY_FORTY, faults);
+    let faults: &[Fault] = &config.faults;
+    let rig =
+        ContentionCheck(model(&config.panel, faults), SimulatedPanel::new(&config.panel, faults), Player::default());
     assert_eq!(
-        measure_in(Session::on(Ok(Box::new(rig)), mount.clone(), Default::default()), Width::Eight).margins.len(),
+        measure_in(Session::on(Ok(Box::new(rig)), config.clone(), Default::default()), Width::Eight).margins.len(),
         7
     );
 }

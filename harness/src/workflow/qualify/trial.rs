@@ -4,7 +4,7 @@
 //! stressed transfer except to rise, so a controller that misreads it does not drive against the rig.
 
 use super::meter::{Meter, Sequence};
-use crate::{engine::Unjudged, plan::alone};
+use crate::{engine::NoVerdict, plan::single_enable};
 use lcd_hil_emulator::{Lines, Nanos, Timing, Timings, Width};
 
 /// Every line changes between these bytes, or between their halves.
@@ -37,7 +37,7 @@ impl Meter<'_> {
     }
 
     /// Whether each passes, on every controller. All are of one bus width.
-    pub fn trials(&mut self, stresses: &[Stress]) -> Result<Vec<bool>, Unjudged> {
+    pub fn trials(&mut self, stresses: &[Stress]) -> Result<Vec<bool>, NoVerdict> {
         let Some(first) = stresses.first() else { return Ok(Vec::new()) };
         let mut sequence = self.sequence(first.width);
         let mut expected = Vec::new();
@@ -55,7 +55,7 @@ impl Meter<'_> {
         sequence.select(enables).timings(self.relaxed).wake(Lines::Two);
         sequence.timings(stress.times).ddram(start).write(&PATTERN).wait_long();
         for &enable in enables {
-            sequence.select(alone(enable)).timings(self.relaxed).status().ddram(start);
+            sequence.select(single_enable(enable)).timings(self.relaxed).status().ddram(start);
             sequence.timings(if stress.on_reads { stress.times } else { self.relaxed }).read(PATTERN.len());
         }
         [&[start + PATTERN.len() as u8], &PATTERN[..]].concat().repeat(enables.len())

@@ -2,9 +2,9 @@
 
 use super::meter::Meter;
 use crate::{
-    engine::Unjudged,
-    plan::{self, alone},
-    record::{Glass, Look},
+    engine::NoVerdict,
+    plan::{self, single_enable},
+    record::{Glass, VisualCheck},
     report::{dots, print},
     script::Action,
     support::interrupt::Interrupt,
@@ -89,7 +89,7 @@ fn actions(panel: &Panel, step: &Step) -> Vec<Action> {
     for (row, codes) in (0..).zip(step.codes.chunks(panel.columns.into())) {
         let (enable, start) = panel.row_start(row);
         actions.extend([
-            Action::Select(alone(enable)),
+            Action::Select(single_enable(enable)),
             Action::from(Instruction::SetAddress(Ram::Ddram, start)),
             Action::Write(codes.to_vec()),
         ]);
@@ -103,13 +103,17 @@ fn actions(panel: &Panel, step: &Step) -> Vec<Action> {
 }
 
 /// Adds to `looks` as it goes, so that the answers outlast an interruption.
-pub fn look(meter: &mut Meter, interrupt: &Interrupt, looks: &mut Vec<Look>) -> Result<(), Unjudged> {
+pub fn look(meter: &mut Meter, interrupt: &Interrupt, looks: &mut Vec<VisualCheck>) -> Result<(), NoVerdict> {
     let (sender, lines) = mpsc::channel();
     thread::spawn(move || std::io::stdin().lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
     let steps = steps(&meter.panel);
-    looks.extend(steps.iter().map(|step| Look { step: step.name.clone(), as_expected: None, remark: String::new() }));
+    looks.extend(steps.iter().map(|step| VisualCheck {
+        step: step.name.clone(),
+        as_expected: None,
+        remark: String::new(),
+    }));
     for (step, look) in steps.iter().zip(looks) {
-        let (plan, emulator) = plan::rehearse(&actions(&meter.panel, step), meter.safe());
+        let (plan, emulator) = plan::plan_actions(&actions(&meter.panel, step), meter.safe());
         meter.observe(&plan)?;
         print(&format!("\n{}: {}", step.name, step.question));
         let glass = Glass::expected(&meter.panel, &emulator);
@@ -121,7 +125,7 @@ pub fn look(meter: &mut Meter, interrupt: &Interrupt, looks: &mut Vec<Look>) -> 
 }
 
 /// `None` at the end of the input.
-fn answer(lines: &Receiver<String>, interrupt: &Interrupt) -> Result<Option<(Option<bool>, String)>, Unjudged> {
+fn answer(lines: &Receiver<String>, interrupt: &Interrupt) -> Result<Option<(Option<bool>, String)>, NoVerdict> {
     loop {
         print("y, n, or s to skip; a remark may follow:");
         let line = loop {

@@ -5,7 +5,7 @@ use lcd_hil_emulator::{BusState, Enable, Nanos, Pins, Timing, Timings};
 const FOR_EVER: Nanos = Nanos(u64::MAX);
 
 #[derive(Debug, Clone, Copy)]
-pub enum Happening {
+pub enum ReplayEvent {
     Power(Nanos, bool),
     Pulse(Pulse),
 }
@@ -35,7 +35,7 @@ pub type Hazard = (Nanos, &'static str);
 
 #[derive(Debug, Default)]
 pub struct Pulses {
-    pub happenings: Vec<Happening>,
+    pub happenings: Vec<ReplayEvent>,
     pins: Option<Pins>,
     open: Option<Pulse>,
     /// When RS or R/W, and when the data, last changed.
@@ -48,13 +48,13 @@ impl Pulses {
         let is_first = self.pins.is_none();
         let before = self.pins.replace(pins).unwrap_or(Pins { e1: false, e2: false, ..pins });
         if pins.power != before.power || (is_first && !pins.power) {
-            self.happenings.push(Happening::Power(at, pins.power));
+            self.happenings.push(ReplayEvent::Power(at, pins.power));
         }
         let (since, is_high) =
             (|then: Option<Nanos>| then.map_or(FOR_EVER, |then| at.since(then)), pins.power && (pins.e1 || pins.e2));
         if let Some(mut pulse) = self.open.take_if(|_| !is_high) {
             (pulse.fall, pulse.times[Timing::DataSetup]) = (at, since(self.data));
-            self.happenings.push(Happening::Pulse(pulse));
+            self.happenings.push(ReplayEvent::Pulse(pulse));
         }
         let moves = [
             (Timing::AddressHold, (pins.rs, pins.rw) != (before.rs, before.rw)),
@@ -63,7 +63,7 @@ impl Pulses {
         for (hold, _) in moves.into_iter().filter(|&(_, moved)| moved) {
             match (&mut self.open, self.happenings.last_mut()) {
                 (Some(pulse), _) if hold == Timing::AddressHold => pulse.times[hold] = Nanos::ZERO,
-                (None, Some(Happening::Pulse(pulse))) => {
+                (None, Some(ReplayEvent::Pulse(pulse))) => {
                     pulse.times[hold] = pulse.times[hold].min(at.since(pulse.fall))
                 }
                 _ => {}

@@ -6,8 +6,8 @@ mod shrink;
 use crate::{
     engine::{
         runner::Reporter,
-        session::{Manner, Session},
-        station::{Mount, PlannedCase},
+        session::{Session, SessionOptions},
+        station::{PlannedCase, StationConfig},
     },
     record::{CaseRecord, Outcome, Station, Verdict},
     report::OutDir,
@@ -41,8 +41,9 @@ impl Soak {
         self.cases.filter(|&cases| cases <= REPORTED_SINGLY && self.duration.is_none())
     }
 
-    pub fn run(&self, mount: Mount, interrupt: &Interrupt, report: Reporter) -> Station {
-        let mut session = Session::open(mount, Manner { strict: self.strict, examines: None, out: None }, interrupt);
+    pub fn run(&self, config: StationConfig, interrupt: &Interrupt, report: Reporter) -> Station {
+        let mut session =
+            Session::open(config, SessionOptions { strict: self.strict, examines: None, out: None }, interrupt);
         let started = Instant::now();
         let goes_on = |&number: &u64| number == 1 || self.duration.is_none_or(|most| started.elapsed() < most);
         let (mut rest, mut last) = (None, None);
@@ -51,14 +52,14 @@ impl Soak {
             let draft = Draft {
                 name: format!("soak {} case {number}", self.seed),
                 width,
-                sequence: generate::sequence(self.seed, number, &session.mount.panel),
+                sequence: generate::sequence(self.seed, number, &session.config.panel),
             };
             let record =
-                session.run(&draft.plan(&session.mount, &draft.name).expect("a test plans what the generator makes"));
+                session.run(&draft.plan(&session.config, &draft.name).expect("a test plans what the generator makes"));
             match record.outcome {
                 // Random timings often stretch one another, which is worth no note.
                 Outcome::Passed if number <= REPORTED_SINGLY => report(CaseRecord { notes: Vec::new(), ..record }),
-                Outcome::Passed => self.fold(&mut rest, &record, number, &session.mount),
+                Outcome::Passed => self.fold(&mut rest, &record, number, &session.config),
                 _ => {
                     last = Some(if record.outcome == Outcome::Failed {
                         self.pursue(&mut session, draft, record, number)
@@ -73,9 +74,9 @@ impl Soak {
         session.finish()
     }
 
-    fn fold(&self, rest: &mut Option<CaseRecord>, case: &CaseRecord, number: u64, mount: &Mount) {
+    fn fold(&self, rest: &mut Option<CaseRecord>, case: &CaseRecord, number: u64, config: &StationConfig) {
         let rest = rest
-            .get_or_insert_with(|| CaseRecord::new("", &mount.station(), Verdict::new(Outcome::Passed, Vec::new())));
+            .get_or_insert_with(|| CaseRecord::new("", &config.station(), Verdict::new(Outcome::Passed, Vec::new())));
         rest.name = format!("soak {} cases {} to {number}", self.seed, REPORTED_SINGLY + 1);
         rest.verdict.compared_bytes += case.compared_bytes;
         rest.time += case.time;
@@ -85,13 +86,13 @@ impl Soak {
     fn pursue(&self, session: &mut Session, draft: Draft, mut first: CaseRecord, number: u64) -> CaseRecord {
         let shrunk = shrink(&draft.sequence, |sequence| {
             let planned =
-                Draft { sequence: sequence.clone(), name: draft.name.clone(), ..draft }.plan(&session.mount, "");
+                Draft { sequence: sequence.clone(), name: draft.name.clone(), ..draft }.plan(&session.config, "");
             planned.is_some_and(|planned| fails_afresh(session, &planned).is_some())
         });
         let saved = Draft { sequence: shrunk.unwrap_or(draft.sequence), ..draft };
         let script = format!(
             "# Fails on {}.\n{}",
-            crate::support::printable::printable(&session.mount.station().describe()),
+            crate::support::printable::printable(&session.config.station().describe()),
             saved.text()
         );
         let path = match self.out.add_script(&format!("soak-{}-{number}", self.seed), &script) {
@@ -101,9 +102,9 @@ impl Soak {
                 return first;
             }
         };
-        session.manner =
-            Manner { examines: self.widths.last().copied(), out: Some(self.out.clone()), strict: self.strict };
-        let again = plan_script(&session.mount, &path, &script, saved.width)
+        session.options =
+            SessionOptions { examines: self.widths.last().copied(), out: Some(self.out.clone()), strict: self.strict };
+        let again = plan_script(&session.config, &path, &script, saved.width)
             .and_then(|planned| fails_afresh(session, &planned));
         let note = match again {
             None if session.stopped().is_some() => format!("the shrinking was cut short; the case is saved as {path}"),
@@ -135,18 +136,18 @@ impl Draft {
         )
     }
 
-    fn plan(&self, mount: &Mount, file: &str) -> Option<PlannedCase> {
-        plan_script(mount, file, &self.text(), self.width)
+    fn plan(&self, config: &StationConfig, file: &str) -> Option<PlannedCase> {
+        plan_script(config, file, &self.text(), self.width)
     }
 }
 
-fn plan_script(mount: &Mount, file: &str, text: &str, width: Width) -> Option<PlannedCase> {
-    mount.plan(Arc::new(script::parse(Source::new(file, text)).ok()?.pop()?), width).ok()
+fn plan_script(config: &StationConfig, file: &str, text: &str, width: Width) -> Option<PlannedCase> {
+    config.plan(Arc::new(script::parse(Source::new(file, text)).ok()?.pop()?), width).ok()
 }
 
 /// Runs it as `run` would. It counts only if the panel is at fault: a statement less may break a rule.
 fn fails_afresh(session: &mut Session, planned: &PlannedCase) -> Option<CaseRecord> {
-    session.distrust();
+    session.require_power_cycle();
     let record = session.run(planned);
     let is_legal = record.findings.iter().all(|finding| Rule::ALL.iter().all(|rule| rule.name() != finding.rule));
     (record.outcome == Outcome::Failed && is_legal && record.blames_panel()).then_some(record)

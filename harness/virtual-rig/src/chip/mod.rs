@@ -44,7 +44,7 @@ type Access<T> = Result<T, Unsupported>;
 
 /// What can hit the chip in the middle of a program.
 #[derive(Debug, Clone, Copy)]
-pub enum Blow {
+pub enum ChipFault {
     Crash,
     Hang,
     Reset,
@@ -57,7 +57,7 @@ pub struct Chip {
     /// The rescue port caused the last reset, so the boot ROM will not start the flash.
     rescued: bool,
     /// Strikes once the enables have risen this often.
-    blow: Option<(u64, Blow)>,
+    blow: Option<(u64, ChipFault)>,
     /// No access port works until the next reset.
     pub clock_is_stopped: bool,
     /// Multiplies each instruction's cycles.
@@ -90,7 +90,7 @@ impl Chip {
         &mut self.bus.flash
     }
 
-    pub fn strike_after(&mut self, pulses: u64, blow: Blow) {
+    pub fn strike_after(&mut self, pulses: u64, blow: ChipFault) {
         self.blow = Some((self.bus.board.pulses + pulses, blow));
     }
 
@@ -110,10 +110,10 @@ impl Chip {
         for _ in 0..steps {
             // A reset during a read would set two outputs against each other, which ends the simulation.
             let Board { pulses, pins, .. } = self.bus.board;
-            match self.blow.take_if(|(due, blow)| pulses >= *due && !(pins.rw && matches!(blow, Blow::Reset))) {
-                Some((_, Blow::Crash)) => self.cpu.inject_fault(),
-                Some((_, Blow::Hang)) => self.cpu.hung = true,
-                Some((_, Blow::Reset)) => self.reset(false),
+            match self.blow.take_if(|(due, blow)| pulses >= *due && !(pins.rw && matches!(blow, ChipFault::Reset))) {
+                Some((_, ChipFault::Crash)) => self.cpu.inject_fault(),
+                Some((_, ChipFault::Hang)) => self.cpu.hung = true,
+                Some((_, ChipFault::Reset)) => self.reset(false),
                 None => {}
             }
             if self.is_idle() {

@@ -2,7 +2,7 @@
 
 mod dap;
 
-use crate::{chip::Chip, mishap::Usb};
+use crate::{chip::Chip, rig_fault::Usb};
 use dap::Dap;
 use parking_lot::{FairMutex, Mutex};
 use probe_rs::{

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 /// Something that goes wrong with the rig.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Mishap {
+pub enum RigFault {
     /// The MCU takes a hard fault after this many more pulses on the enables.
     CrashAfterPulses(u64),
     /// Its core stops making progress then, until it is reset.
@@ -35,12 +35,12 @@ pub enum Mishap {
     /// The serial link garbles everything above this rate.
     LinkFailsAbove(u32),
     /// One byte is hit, after this many have passed that way since the last glitch.
-    Glitch(Towards, usize, Glitch),
+    Glitch(LinkDirection, usize, Glitch),
 }
 
 /// A direction on the serial link.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Towards {
+pub enum LinkDirection {
     /// Requests.
     Chip,
     /// Replies.
@@ -76,7 +76,7 @@ pub struct Usb {
 
 impl Usb {
     /// What arrives of `bytes`.
-    pub fn carry(&mut self, towards: Towards, bytes: &[u8]) -> Vec<u8> {
+    pub fn carry(&mut self, towards: LinkDirection, bytes: &[u8]) -> Vec<u8> {
         let (pending, mut arrived) = (&mut self.glitches[towards as usize], Vec::with_capacity(bytes.len()));
         for &byte in bytes {
             match pending.pop_front_if(|(wait, _)| wait.checked_sub(1).map(|less| *wait = less).is_none()) {
@@ -97,13 +97,17 @@ mod tests {
     #[test]
     fn each_glitch_hits_one_byte() {
         let mut usb = Usb::default();
-        usb.glitches[Towards::Host as usize].extend([
+        usb.glitches[LinkDirection::Host as usize].extend([
             (1, Glitch::Dropped),
             (0, Glitch::Doubled),
             (2, Glitch::Flipped(0x20)),
         ]);
         assert_eq!(
-            [usb.carry(Towards::Chip, b"abc"), usb.carry(Towards::Host, b"abcd"), usb.carry(Towards::Host, b"efg")],
+            [
+                usb.carry(LinkDirection::Chip, b"abc"),
+                usb.carry(LinkDirection::Host, b"abcd"),
+                usb.carry(LinkDirection::Host, b"efg")
+            ],
             [&b"abc"[..], b"accd", b"eFg"]
         );
     }

@@ -8,19 +8,19 @@ use lcd_hil_emulator::{Panel, Severity};
 
 /// Why a case gets none.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Unjudged {
+pub enum NoVerdict {
     Rig(String),
     Interrupted,
     NoPanel,
 }
 
-impl From<RigError> for Unjudged {
+impl From<RigError> for NoVerdict {
     fn from(error: RigError) -> Self {
         if matches!(error, RigError::Interrupted) { Self::Interrupted } else { Self::Rig(error.to_string()) }
     }
 }
 
-impl Unjudged {
+impl NoVerdict {
     /// An error if the rig failed, else skipped.
     pub fn verdict(&self, panel: &Panel, prefix: &str) -> Verdict {
         let (outcome, rule, severity, why) = match self {
