@@ -1,12 +1,12 @@
 //! `lcd-hil doctor`.
 
-use super::{ExitStatus, jobs::Widths};
+use super::{ExitStatus, jobs::Widths, signals::interrupt_on_signals};
 use crate::{
     engine::station::StationOptions,
     record::RigKind,
     report::print,
     rig::discovery::Devices,
-    support::{input::InputError, interrupt::Interrupt, printable::printable},
+    support::{input::InputError, printable::printable},
     workflow::doctor::{checkup, survey},
 };
 use clap::Args;
@@ -34,7 +34,7 @@ impl Doctor {
             print(UDEV_RULE.trim_end());
             return Ok(ExitStatus::Passed);
         }
-        let interrupt = Interrupt::on_signals();
+        let interrupt = interrupt_on_signals();
         let (stations, devices) = (self.stations.resolve("virtual")?, Devices::list());
         let mut say = |line: &str| print(&printable(line));
         let mut exit = if survey::describe(&devices, &mut say) || !self.stations.rig.is_empty() {

@@ -3,6 +3,7 @@
 use super::{
     ExitStatus,
     jobs::{Output, run_jobs},
+    signals::interrupt_on_signals,
 };
 use crate::{
     engine::{
@@ -12,7 +13,7 @@ use crate::{
     record::RigKind,
     rig::UserFirmware,
     script::Expectations,
-    support::{duration::parse_duration, input::InputError, interrupt::Interrupt},
+    support::{duration::parse_duration, input::InputError},
     workflow::driver::DriverTest,
 };
 use clap::Args;
@@ -42,7 +43,7 @@ pub struct Driver {
 
 impl Driver {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
+        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
         let guest = UserFirmware::read(&self.elf, self.time_limit)?;
         let job = |config: StationConfig| {
             if config.spec.kind() == RigKind::Model {

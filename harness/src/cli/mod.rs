@@ -11,6 +11,7 @@ mod replay;
 mod run;
 mod selection;
 mod selftest;
+mod signals;
 mod soak;
 
 use crate::{report::print, rig::FirmwareImage, support::input::InputError};

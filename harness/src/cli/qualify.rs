@@ -4,6 +4,7 @@ use super::{
     ExitStatus,
     jobs::{Output, Widths, exit},
     selection::Selection,
+    signals::interrupt_on_signals,
 };
 use crate::{
     engine::{
@@ -12,7 +13,7 @@ use crate::{
     },
     record::{Kind, Qualification, Record, Station, Unit},
     report::{Terminal, tables},
-    support::{input::InputError, interrupt::Interrupt},
+    support::input::InputError,
     workflow::qualify::Qualifier,
 };
 use clap::Args;
@@ -74,7 +75,7 @@ pub fn number(text: &str, unit: &str, range: RangeInclusive<f64>) -> Result<f64,
 
 impl Qualify {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
+        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
         let (stations, widths) = (self.stations.resolve("virtual")?, self.widths.all());
         if stations.len() > 1 {
             return Err(InputError::new(

@@ -3,6 +3,7 @@
 use super::{
     ExitStatus,
     jobs::{Output, run_jobs},
+    signals::interrupt_on_signals,
 };
 use crate::{
     engine::{
@@ -10,7 +11,7 @@ use crate::{
         station::{StationConfig, StationOptions},
     },
     script::Expectations,
-    support::{input::InputError, interrupt::Interrupt},
+    support::input::InputError,
     workflow::{check::CaptureFile, replay},
 };
 use clap::Args;
@@ -42,6 +43,6 @@ impl Replay {
             Ok(Job::of_one_case(config, |session| replay.run(session)))
         };
         let jobs = self.stations.resolve("virtual")?.into_iter().map(job).collect::<Result<_, InputError>>()?;
-        run_jobs(jobs, &out, &Interrupt::on_signals())
+        run_jobs(jobs, &out, &interrupt_on_signals())
     }
 }

@@ -4,6 +4,7 @@ use super::{
     ExitStatus,
     jobs::{Output, Widths, run_jobs},
     selection::Selection,
+    signals::interrupt_on_signals,
 };
 use crate::{
     engine::{
@@ -12,7 +13,7 @@ use crate::{
         station::{PlannedCase, StationConfig, StationOptions, suite_hash},
     },
     record::Station,
-    support::{input::InputError, interrupt::Interrupt},
+    support::input::InputError,
 };
 use clap::Args;
 
@@ -33,7 +34,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
+        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
         let planned = self.selection.plan(self.stations.resolve("virtual")?, self.widths.all(), &interrupt)?;
         let options =
             SessionOptions { strict: self.strict, examines: Some(self.widths.widest()), out: Some(out.clone()) };

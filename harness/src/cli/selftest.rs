@@ -4,6 +4,7 @@ use super::{
     ExitStatus,
     jobs::{Output, Widths, run_jobs},
     selection::Selection,
+    signals::interrupt_on_signals,
 };
 use crate::{
     engine::{
@@ -11,7 +12,7 @@ use crate::{
         station::{PlannedCase, StationConfig, StationOptions},
     },
     record::RigKind,
-    support::{input::InputError, interrupt::Interrupt},
+    support::input::InputError,
     workflow::selftest::Selftest as Trial,
 };
 use clap::Args;
@@ -36,7 +37,7 @@ pub struct Selftest {
 
 impl Selftest {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
+        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
         let mut stations = self.stations.resolve("model")?;
         if stations.iter().any(|config| config.spec.kind() == RigKind::Hardware) {
             return Err(InputError::new("selftest injects faults, so it needs a simulated rig; use --rig model"));

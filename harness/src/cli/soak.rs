@@ -3,6 +3,7 @@
 use super::{
     ExitStatus,
     jobs::{Output, Widths, run_jobs},
+    signals::interrupt_on_signals,
 };
 use crate::{
     engine::{
@@ -10,7 +11,7 @@ use crate::{
         station::{StationConfig, StationOptions},
     },
     report::print,
-    support::{duration::parse_duration, input::InputError, interrupt::Interrupt},
+    support::{duration::parse_duration, input::InputError},
     workflow::soak,
 };
 use clap::{Args, value_parser};
@@ -46,7 +47,7 @@ pub struct Soak {
 
 impl Soak {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (Interrupt::on_signals(), self.output.prepare()?);
+        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
         let stations = self.stations.resolve("virtual")?;
         let soak = soak::Soak {
             seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),

@@ -3,6 +3,7 @@
 use crate::{
     record::{Finding, Outcome, Verdict, finding_codes},
     rig::RigError,
+    support::interrupt::Interrupted,
 };
 use lcd_hil_emulator::{Panel, Severity};
 
@@ -17,6 +18,12 @@ pub enum NoVerdict {
 impl From<RigError> for NoVerdict {
     fn from(error: RigError) -> Self {
         if matches!(error, RigError::Interrupted) { Self::Interrupted } else { Self::Rig(error.to_string()) }
+    }
+}
+
+impl From<Interrupted> for NoVerdict {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
     }
 }
 

@@ -1,5 +1,6 @@
 //! The ways in which a rig fails: exit status 3. None says anything about the panel.
 
+use crate::support::interrupt::Interrupted;
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::message::Refusal;
 use std::{error::Error, time::Duration};
@@ -63,6 +64,12 @@ pub enum RigError {
     Clock { planned: Nanos, measured: Nanos },
     #[error("interrupted")]
     Interrupted,
+}
+
+impl From<Interrupted> for RigError {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
 }
 
 /// Says what was being done, and keeps the whole chain of causes.

@@ -1,10 +1,5 @@
 //! The request to stop early.
 
-use crate::{cli::ExitStatus, rig::RigError};
-use signal_hook::{
-    consts::{SIGINT, SIGTERM},
-    flag,
-};
 use std::{
     sync::{
         Arc,
@@ -16,42 +11,46 @@ use std::{
 
 const RETRY_PERIOD: Duration = Duration::from_millis(100);
 
+/// A flag that long work looks at, so that it can stop early. Clones share it. The default one is never set.
 #[derive(Debug, Clone, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt {
+    flag: Arc<AtomicBool>,
+}
+
+/// The work stopped because its [`Interrupt`] was set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("interrupted")]
+pub struct Interrupted;
 
 impl Interrupt {
-    /// One that Ctrl-C or SIGTERM sets. A second signal ends the process at once.
-    pub fn on_signals() -> Self {
-        let interrupt = Self::default();
-        for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_shutdown(signal, ExitStatus::Interrupted as i32, Arc::clone(&interrupt.0))
-                .and_then(|_| flag::register(signal, Arc::clone(&interrupt.0)))
-                .expect("every system lets a program catch these two");
-        }
-        interrupt
+    /// One that follows `flag`, which the caller can hand to a signal handler.
+    pub fn new(flag: Arc<AtomicBool>) -> Self {
+        Self { flag }
     }
 
     pub fn is_set(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.flag.load(Ordering::Relaxed)
     }
 
-    pub fn check(&self) -> Result<(), RigError> {
-        if self.is_set() { Err(RigError::Interrupted) } else { Ok(()) }
+    /// Fails once the flag is set, so that `?` ends the work.
+    pub fn check(&self) -> Result<(), Interrupted> {
+        if self.is_set() { Err(Interrupted) } else { Ok(()) }
     }
 
-    /// Tries `attempt` until it works or `patience` is over, and gives its last outcome.
-    pub fn retry<T>(
+    /// Tries `attempt` until it works or `timeout` is over, and gives its last outcome.
+    pub fn retry<T, E: From<Interrupted>>(
         &self,
-        patience: Duration,
-        mut attempt: impl FnMut() -> Result<T, RigError>,
-    ) -> Result<T, RigError> {
+        timeout: Duration,
+        mut attempt: impl FnMut() -> Result<T, E>,
+    ) -> Result<T, E> {
         let started = Instant::now();
         loop {
             self.check()?;
-            match attempt() {
-                Err(_) if started.elapsed() < patience => thread::sleep(RETRY_PERIOD),
-                outcome => return outcome,
+            let outcome = attempt();
+            if outcome.is_ok() || started.elapsed() >= timeout {
+                return outcome;
             }
+            thread::sleep(RETRY_PERIOD);
         }
     }
 }

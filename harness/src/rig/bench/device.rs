@@ -90,8 +90,11 @@ impl Device {
         attempts: u32,
         take: impl Fn(Response) -> Option<T>,
     ) -> Result<T, RigError> {
-        let mut watch =
-            || self.interrupt.check().and_then(|()| self.target.check()).and_then(|()| self.target.is_working());
+        let mut watch = || {
+            self.interrupt.check()?;
+            self.target.check()?;
+            self.target.is_working()
+        };
         let outcome = self.link.exchange(request, ExchangeOptions { work, attempts, watch: &mut watch }, take);
         if !self.playback.is_running() {
             self.clock = self.link.stamp + self.link.reply_time;

@@ -162,7 +162,8 @@ impl Rig for Bench {
                 Err(next) => error = next,
             }
         }
-        self.interrupt.check().and(Err(error))
+        self.interrupt.check()?;
+        Err(error)
     }
 
     fn clock(&self) -> Nanos {
