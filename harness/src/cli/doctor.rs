@@ -7,7 +7,10 @@ use crate::{
     report::print,
     rig::discovery::Devices,
     support::{input::InputError, printable::printable},
-    workflow::doctor::{checkup, survey},
+    workflow::doctor::{
+        checkup::{self, Health},
+        survey,
+    },
 };
 use clap::Args;
 use std::path::PathBuf;
@@ -49,12 +52,22 @@ impl Doctor {
         let has_bench = stations.iter().any(|config| config.spec.kind() == RigKind::Hardware);
         for config in stations {
             say("");
-            exit = exit.max(checkup::check(config, self.widths.widest(), &interrupt, &mut say));
+            let health = checkup::check(config, self.widths.widest(), &interrupt, &mut say);
+            exit = exit.max(exit_status(health));
         }
         if !has_bench {
             say("");
             say("No bench was checked. To flash one and test its wiring: lcd-hil doctor --rig FILE");
         }
         Ok(exit)
+    }
+}
+
+fn exit_status(health: Health) -> ExitStatus {
+    match health {
+        Health::Sound => ExitStatus::Passed,
+        Health::PanelOrWiringFault => ExitStatus::Failed,
+        Health::RigFault => ExitStatus::RigFailed,
+        Health::Interrupted => ExitStatus::Interrupted,
     }
 }

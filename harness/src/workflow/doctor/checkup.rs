@@ -2,7 +2,6 @@
 
 use super::Say;
 use crate::{
-    cli::ExitStatus,
     engine::{
         NoVerdict,
         diagnosis::{Symptom, examine},
@@ -16,22 +15,33 @@ use lcd_hil_emulator::Width;
 
 const ECHOED_FRAMES: usize = 16;
 
-pub fn check(config: StationConfig, width: Width, interrupt: &Interrupt, say: Say) -> ExitStatus {
+/// What a checkup found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Health {
+    Sound,
+    /// The rig works, and the panel or its cable does not.
+    PanelOrWiringFault,
+    RigFault,
+    /// A signal ended the checkup before it found anything.
+    Interrupted,
+}
+
+pub fn check(config: StationConfig, width: Width, interrupt: &Interrupt, say: Say) -> Health {
     say(&format!("Checking {}", config.station().describe()));
     let mut session = Session::open(config, SessionOptions::default(), interrupt);
     let (outcome, account) = session.with_usage(|session| steps(session, width, say));
     account.recoveries.iter().for_each(|recovery| say(&format!("  rig trouble: {recovery}")));
     match outcome {
-        Ok(exit) => exit,
+        Ok(health) => health,
         Err(NoVerdict::Rig(error)) => {
             say(&format!("  FAIL  {error}"));
-            ExitStatus::RigFailed
+            Health::RigFault
         }
-        Err(_) => ExitStatus::Interrupted,
+        Err(_) => Health::Interrupted,
     }
 }
 
-fn steps(session: &mut Session, width: Width, say: Say) -> Result<ExitStatus, NoVerdict> {
+fn steps(session: &mut Session, width: Width, say: Say) -> Result<Health, NoVerdict> {
     if let Some(firmware) = session.with_recovery(|rig, _, _| rig.test_link(ECHOED_FRAMES).map(|()| rig.firmware()))? {
         say(&format!(
             "  ok    probe and MCU: firmware {} {}",
@@ -54,8 +64,8 @@ fn steps(session: &mut Session, width: Width, say: Say) -> Result<ExitStatus, No
             "  ok    wiring: every line of the {}-bit bus works, with each timing at its limit",
             width.bits()
         ));
-        return Ok(ExitStatus::Passed);
+        return Ok(Health::Sound);
     }
     say(&format!("  FAIL  {}", examination.sentence(&session.config.panel)));
-    Ok(ExitStatus::Failed)
+    Ok(Health::PanelOrWiringFault)
 }
