@@ -47,6 +47,11 @@ pub struct CaseRecord {
 }
 
 impl CaseRecord {
+    /// The tag of a result that stands for a qualification's measurement.
+    pub const MEASUREMENT_TAG: &str = "measurement";
+    /// The tag of a result that stands for the operator's look at the glass.
+    pub const VISUAL_TAG: &str = "visual";
+
     /// A result with no script behind it.
     pub fn new(name: &str, station: &Station, verdict: Verdict) -> Self {
         Self {
@@ -66,6 +71,11 @@ impl CaseRecord {
             diagram: None,
             recoveries: Vec::new(),
         }
+    }
+
+    /// Whether it is a case of the suite, and not a measurement or a look at the glass.
+    pub fn is_of_the_suite(&self) -> bool {
+        !self.tags.iter().any(|tag| tag == Self::MEASUREMENT_TAG || tag == Self::VISUAL_TAG)
     }
 
     /// Unique within a station.

@@ -5,7 +5,6 @@ use crate::{
     record::{Measurement, Outcome, Qualification, Record},
     report::summary,
     support::printable::printable,
-    workflow::qualify::is_of_the_suite,
 };
 use maud::{Markup, html};
 
@@ -26,7 +25,7 @@ pub fn render(record: &Record, qualification: &Qualification) -> Markup {
     let body = html! {
         h1 class=(class) { (verdict) }
         p {
-            "Suite: " (summary::counts(record.cases.iter().filter(|case| is_of_the_suite(case)))) ". "
+            "Suite: " (summary::counts(record.cases.iter().filter(|case| case.is_of_the_suite()))) ". "
             b { (qualification.glass()) }
         }
         @for line in summary::causes(station) { p.cause { (line) } }
@@ -59,7 +58,7 @@ pub fn render(record: &Record, qualification: &Qualification) -> Markup {
             } } }
         }
         (signature())
-        div.appendix { (run::cases(record, |case| is_of_the_suite(case) || case.outcome != Outcome::Passed)) }
+        div.appendix { (run::cases(record, |case| case.is_of_the_suite() || case.outcome != Outcome::Passed)) }
     };
     page(&title, record.rig.kind, body)
 }

@@ -1,10 +1,7 @@
 //! Sets old beside new. The worst of one lot meets the worst of the other.
 
 use super::Lot;
-use crate::{
-    record::{CaseRecord, ComparisonRow, Measurement, Outcome, Record, Topic},
-    workflow::qualify::is_of_the_suite,
-};
+use crate::record::{CaseRecord, ComparisonRow, Measurement, Outcome, Record, Topic};
 use lcd_hil_emulator::{Nanos, Timing};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -169,7 +166,7 @@ pub fn cases(baseline: &Lot, candidate: &Lot, same_controller: bool) -> Vec<Comp
     let wanted: BTreeSet<String> = baseline
         .records()
         .flat_map(|record| &record.cases)
-        .filter(|case| is_of_the_suite(case))
+        .filter(|case| case.is_of_the_suite())
         .map(CaseRecord::title)
         .collect();
     let ran = |record: &Record| {

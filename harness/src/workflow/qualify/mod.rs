@@ -23,9 +23,6 @@ use lcd_hil_emulator::{Panel, Severity, Timing, Width};
 use meter::Meter;
 use std::collections::BTreeMap;
 
-/// The tags of the results that stand for a measurement, and for a look at the glass.
-const MEASUREMENT: &str = "measurement";
-
 pub struct Qualifier<'a> {
     pub qualification: Qualification,
     pub margins: BTreeMap<String, Margin>,
@@ -48,7 +45,7 @@ impl Qualifier<'_> {
             ),
             Err(why) => why.verdict(&session.config.panel, ""),
         };
-        let whole = account.add_to(tagged("the panel can be measured", MEASUREMENT, &station, verdict));
+        let whole = account.add_to(tagged("the panel can be measured", CaseRecord::MEASUREMENT_TAG, &station, verdict));
         let measured =
             self.qualification.measurements.iter().map(|measurement| measured(measurement, &station, strict));
         [whole]
@@ -146,7 +143,7 @@ fn measured(measurement: &Measurement, station: &Station, strict: bool) -> CaseR
             Verdict::new(outcome, vec![Finding::new(&grade.to_string(), Severity::Warning, message)])
         }
     };
-    tagged(&format!("measured {}", measurement.name), MEASUREMENT, station, verdict)
+    tagged(&format!("measured {}", measurement.name), CaseRecord::MEASUREMENT_TAG, station, verdict)
 }
 
 fn looked(look: &VisualCheck, station: &Station) -> Option<CaseRecord> {
@@ -155,10 +152,5 @@ fn looked(look: &VisualCheck, station: &Station) -> Option<CaseRecord> {
     } else {
         failure(VISUAL, format!("the operator saw something else: {}", look.remark))
     };
-    Some(tagged(&format!("seen: {}", look.step), VISUAL, station, verdict))
-}
-
-/// Whether it is a case of the suite, and not a measurement or a look at the glass.
-pub fn is_of_the_suite(case: &CaseRecord) -> bool {
-    !case.tags.iter().any(|tag| tag == MEASUREMENT || tag == VISUAL)
+    Some(tagged(&format!("seen: {}", look.step), CaseRecord::VISUAL_TAG, station, verdict))
 }
