@@ -3,9 +3,9 @@
 use crate::{
     engine::station::StationConfig,
     judge::judge,
-    plan::{self, BusPeer, Plan, Player, Setup, Tolerances},
+    plan::{self, BusPeer, Observations, Plan, Player, Setup, Tolerances},
     record::Verdict,
-    rig::{Observations, Rig, RigSpec},
+    rig::{Rig, RigSpec},
     script::{self, Case},
     support::input::Source,
 };

@@ -1,21 +1,13 @@
 //! Reads back a panel that someone else's driver has written to.
 
 use crate::{
+    judge::PanelContents,
     plan::{self, Setup, single_enable},
     rig::{Rig, RigError},
     script::Action,
 };
-use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, Emulator, Enable, EntryMode, Instruction, Lines, Nanos, Ram, Width};
+use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, Enable, EntryMode, Instruction, Lines, Nanos, Ram, Width};
 use std::collections::HashMap;
-
-/// What the panel holds.
-#[derive(Debug, Clone)]
-pub struct PanelContents {
-    pub cells: HashMap<(Enable, Ram, u8), u8>,
-    pub addresses: HashMap<Enable, u8>,
-    /// The line mode in which it was read, with no display shift.
-    pub layout: Emulator,
-}
 
 /// The wake-ups keep RAM and the address, and work whatever mode the driver left. Readback cannot find
 /// the line mode, so `lines` gives it. `None` if a busy flag never fell.

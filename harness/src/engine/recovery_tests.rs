@@ -2,10 +2,10 @@
 
 use crate::{
     engine::{session::Session, station::StationConfig},
-    plan::Program,
+    plan::{Observations, Program},
     record::{CaseRecord, Outcome, Station},
     rig::{
-        Observations, RecoverySteps, Rig, RigError, RigSpec,
+        RecoverySteps, Rig, RigError, RigSpec,
         bench::{
             Bench, BenchConfig,
             link::Timeouts,

@@ -7,10 +7,10 @@ use crate::{
         station::{PlannedCase, StationConfig},
     },
     judge::{CaseTrace, Judgement, Tally, judge},
-    plan::{Plan, Setup},
+    plan::{Observations, Plan, Setup},
     record::{CaseRecord, Station, Time, Verdict},
     report::OutDir,
-    rig::{Observations, RecoverySteps, Rig, RigError, power_cycle},
+    rig::{RecoverySteps, Rig, RigError, power_cycle},
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{Nanos, Width};
@@ -144,7 +144,8 @@ impl Session {
                 cut_short = failure_so_far(planned, setup, seen, strict);
                 return Err(error);
             }
-            let judgement = judge(&planned.case, setup, &planned.plan, &seen, strict)?;
+            let judgement = judge(&planned.case, setup, &planned.plan, &seen, strict)
+                .map_err(|error| RigError::ResultsDoNotFitPlan(error.into()))?;
             Ok((seen, Judgement { floor: judgement.floor + preparation, ..judgement }))
         })?;
         let mut record = self.record(planned, verdict);

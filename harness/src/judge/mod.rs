@@ -1,11 +1,15 @@
 //! Compares what happened on the bus with the emulator.
 
 mod case;
+mod contents;
 mod describe;
+mod pin_numbers;
 mod recording;
 mod tally;
 
-pub use case::{CaseTrace, Judgement, judge};
+pub use case::{CaseTrace, Judgement, ObservationError, judge};
+pub use contents::PanelContents;
+pub use pin_numbers::{named_pins, pins};
 pub use recording::{Criteria, RecordingJudge, judge_contents};
 pub use tally::Tally;
 

@@ -1,6 +1,6 @@
 //! Looks across cases for what their reads have in common.
 
-use crate::engine::diagnosis::pins;
+use crate::judge::pins;
 use lcd_hil_emulator::{Bits, DDRAM_SIZE, Enable, Line, Panel, Ram, Width};
 
 /// With contradictions at fewer addresses, a bad cell could pass for a stuck line.

@@ -8,6 +8,7 @@
 mod backlog;
 mod closing;
 mod expect;
+mod observations;
 mod planner;
 mod points;
 mod program;
@@ -20,6 +21,7 @@ mod waveform;
 mod wire;
 
 pub use expect::single_enable;
+pub use observations::Observations;
 pub use planner::{plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions};
 pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};

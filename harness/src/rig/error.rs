@@ -58,6 +58,9 @@ pub enum RigError {
     Refused(Refusal),
     #[error("the firmware's answer does not fit the request; this is a bug in lcd-hil")]
     Nonsense,
+    /// The judge's own error, which this layer cannot name.
+    #[error("the rig's results do not fit the plan: {0}; this is a bug in lcd-hil")]
+    ResultsDoNotFitPlan(Box<dyn Error + Send + Sync>),
     #[error("the sequencer ran out of input, so the bus did not have the planned timing")]
     Underrun,
     #[error("a program of {planned} took {measured} by the MCU's timer, so the sequencer's clock is wrong")]

@@ -19,22 +19,11 @@ pub use error::RigError;
 pub use supply::power_cycle;
 
 use crate::{
-    plan::{Plan, Program},
+    plan::{Observations, Plan, Program},
     record::Firmware,
 };
 use lcd_hil_emulator::Nanos;
 use std::sync::Arc;
-
-/// What a rig saw during one program.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Observations {
-    /// For each poll that ended, how many readings were busy.
-    pub busy_readings: Vec<u16>,
-    /// The data lines at each sample point.
-    pub samples: Vec<u8>,
-    /// The poll after those reached its limit, and the program stopped there.
-    pub still_busy: bool,
-}
 
 pub trait Rig: Send {
     /// The rig may start `next` as soon as `program` has finished. If the next call is for

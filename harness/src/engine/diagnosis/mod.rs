@@ -7,7 +7,7 @@ mod tests;
 mod wiring;
 
 use crate::{
-    judge::Tally,
+    judge::{Tally, named_pins, pins},
     plan::Setup,
     rig::{Rig, RigError},
 };
@@ -136,20 +136,4 @@ pub fn diagnose(panel: &Panel, tally: &Tally, sign: Option<&Symptom>) -> Vec<Str
     let is_confirmed =
         |line| matches!(sign, Symptom::Wiring(suspects) if suspects.iter().all(|suspect| suspect.lines() == [line]));
     vec![stuck.into_iter().find(|&(line, _)| is_confirmed(line)).map_or_else(|| sign.sentence(panel), |(_, text)| text)]
-}
-
-/// "pin 10", or "pins 9 and 10".
-pub fn pins(panel: &Panel, lines: &[Line]) -> String {
-    let mut numbers: Vec<u8> = lines.iter().filter_map(|line| panel.pins.get(line).copied()).collect();
-    numbers.sort_unstable();
-    numbers.dedup();
-    match numbers.iter().map(u8::to_string).collect::<Vec<_>>()[..] {
-        [ref others @ .., ref last] if !others.is_empty() => format!("pins {} and {last}", others.join(", ")),
-        ref one => format!("pin {}", one.concat()),
-    }
-}
-
-/// "DB7 (pin 14), RS (pin 4)".
-pub fn named_pins(panel: &Panel, lines: &[Line]) -> String {
-    lines.iter().map(|&line| format!("{line} ({})", pins(panel, &[line]))).collect::<Vec<_>>().join(", ")
 }

@@ -1,6 +1,7 @@
 //! Names a fault of the cable by trying each on a simulated panel.
 
-use super::{pins, probe::TestPattern};
+use super::probe::TestPattern;
+use crate::judge::pins;
 use lcd_hil_emulator::{Line, Panel};
 use lcd_hil_panel_sim::{Defect, Fault};
 

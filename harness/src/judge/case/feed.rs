@@ -1,41 +1,51 @@
 //! Hands out one program's observations in the order in which its timeline asks for them.
 
-use crate::rig::Observations;
+use super::error::ResultCounts;
+use crate::plan::Observations;
 use std::collections::VecDeque;
 
+/// What is left of a program's observations, and how many have been asked for.
 #[derive(Debug, Default)]
 pub struct Feed {
+    /// For each poll still to come, its busy readings that have not been handed out.
     busy_readings: VecDeque<u16>,
     samples: VecDeque<u8>,
-    /// The poll after the last that ended has yet to be gone through.
-    endless_poll: bool,
-    in_endless_poll: bool,
-    ran_short: bool,
+    observed: ResultCounts,
+    asked: ResultCounts,
 }
 
 impl Feed {
     pub fn new(seen: &Observations) -> Self {
-        let (busy_readings, samples) = (seen.busy_readings.clone().into(), seen.samples.clone().into());
-        Self { busy_readings, samples, endless_poll: seen.still_busy, ..Self::default() }
+        let observed =
+            ResultCounts { samples: seen.samples.len(), polls: seen.busy_readings.len(), timed_out: seen.still_busy };
+        Self {
+            busy_readings: seen.busy_readings.clone().into(),
+            samples: seen.samples.clone().into(),
+            observed,
+            asked: ResultCounts::default(),
+        }
     }
 
+    /// The next sample of the data lines. `None` if the rig returned too few.
     pub fn sample(&mut self) -> Option<u8> {
-        self.ran_short |= self.samples.is_empty();
+        self.asked.samples += 1;
         self.samples.pop_front()
     }
 
+    /// The next reading of the busy flag.
     pub fn is_busy(&mut self) -> bool {
-        match self.busy_readings.front_mut() {
-            Some(0) => self.busy_readings.pop_front().is_none(),
-            Some(left) => {
-                *left -= 1;
-                true
-            }
-            None => {
-                self.in_endless_poll = true;
-                true
-            }
+        let Some(left) = self.busy_readings.front_mut() else {
+            // Only the polls that ended are listed, so this one stayed busy up to its limit.
+            self.asked.timed_out = true;
+            return true;
+        };
+        if *left > 0 {
+            *left -= 1;
+            return true;
         }
+        self.busy_readings.pop_front();
+        self.asked.polls += 1;
+        false
     }
 
     /// Passes over up to `most` of the poll's busy readings, but not its last. Returns how many.
@@ -46,11 +56,13 @@ impl Feed {
         skipped
     }
 
-    /// Whether the observations were exactly as many as the program asked for.
-    pub fn is_used_up(&self) -> bool {
-        !self.ran_short
-            && self.busy_readings.is_empty()
-            && self.samples.is_empty()
-            && self.endless_poll == self.in_endless_poll
+    /// How many results the rig returned.
+    pub fn observed(&self) -> ResultCounts {
+        self.observed
+    }
+
+    /// How many results the timeline has asked for so far. At a program's end it has to equal [`Self::observed`].
+    pub fn asked(&self) -> ResultCounts {
+        self.asked
     }
 }

@@ -1,6 +1,7 @@
 //! Feeds the emulator the timeline that really ran, and compares.
 
 mod compare;
+mod error;
 mod feed;
 mod findings;
 mod rerun;
@@ -8,6 +9,7 @@ mod rerun;
 mod tests;
 mod trace;
 
+pub use error::ObservationError;
 pub use trace::CaseTrace;
 
 use super::{
@@ -16,10 +18,9 @@ use super::{
     tally::{Cell, Tally},
 };
 use crate::{
-    engine::diagnosis::named_pins,
-    plan::{Item, Origin, Plan, Player, Program, Purpose, Setup, Wanted},
+    judge::named_pins,
+    plan::{Item, Observations, Origin, Plan, Player, Program, Purpose, Setup, Wanted},
     record::{Glass, Outcome, Reads, Verdict, finding_codes},
-    rig::{Observations, RigError},
     script::Case,
 };
 use compare::{ReadResult, Subject};
@@ -47,7 +48,7 @@ pub fn judge(
     plan: &Plan,
     seen: &[Observations],
     strict: bool,
-) -> Result<Judgement, RigError> {
+) -> Result<Judgement, ObservationError> {
     let mut judge = Judge {
         setup,
         player: Player::default(),
@@ -65,10 +66,15 @@ pub fn judge(
     };
     let stopped_early = seen.last().is_some_and(|last| last.still_busy);
     if seen.len() != plan.programs.len() && !stopped_early {
-        return Err(RigError::Nonsense);
+        return Err(ObservationError::ProgramCount { planned: plan.programs.len(), observed: seen.len() });
     }
-    for (program, seen) in plan.programs.iter().zip(seen) {
-        judge.follow(program, seen)?;
+    for (index, (program, seen)) in plan.programs.iter().zip(seen).enumerate() {
+        judge.follow(program, seen);
+        let asked = judge.rerun.feed.asked();
+        let observed = judge.rerun.feed.observed();
+        if asked != observed {
+            return Err(ObservationError::ResultCount { program: index + 1, asked, observed });
+        }
     }
     Ok(judge.conclude(stopped_early))
 }
@@ -92,7 +98,7 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    fn follow(&mut self, program: &Program, seen: &Observations) -> Result<(), RigError> {
+    fn follow(&mut self, program: &Program, seen: &Observations) {
         self.rerun.feed = Feed::new(seen);
         for item in &program.items {
             let started = self.player.now;
@@ -131,7 +137,6 @@ impl Judge<'_> {
                 break;
             }
         }
-        if self.rerun.feed.is_used_up() { Ok(()) } else { Err(RigError::Nonsense) }
     }
 
     fn remember(&mut self, transfer: Transfer) {

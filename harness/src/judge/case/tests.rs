@@ -1,8 +1,7 @@
-use super::judge;
+use super::{ObservationError, judge};
 use crate::{
-    plan::Purpose,
+    plan::{Observations, Purpose},
     record::{Outcome, Verdict},
-    rig::{Observations, RigError},
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, model, panel, planned, seeded, verdict, wild_statements},
 };
 use lcd_hil_emulator::Width;
@@ -181,5 +180,8 @@ fn observations_that_do_not_fit_the_plan_give_no_verdict(#[case] damage: fn(&mut
     let plan = planned(&case, setup);
     let mut seen = model(&panel, &[]).run_plan(&plan).unwrap();
     damage(&mut seen);
-    assert!(matches!(judge(&case, setup, &plan, &seen, false), Err(RigError::Nonsense)));
+    assert!(matches!(
+        judge(&case, setup, &plan, &seen, false),
+        Err(ObservationError::ProgramCount { .. } | ObservationError::ResultCount { .. })
+    ));
 }

@@ -2,9 +2,8 @@
 
 use super::feed::Feed;
 use crate::{
-    plan::{BusPeer, Plan, Player},
+    plan::{BusPeer, Observations, Plan, Player},
     record::{Diagram, DiagramBuilder},
-    rig::Observations,
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, BusState, Nanos, Panel, Pins, Width};
 

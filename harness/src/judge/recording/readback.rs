@@ -2,8 +2,7 @@
 
 use super::expect::{self, Held};
 use crate::{
-    engine::inspect::PanelContents,
-    judge::describe,
+    judge::{PanelContents, describe},
     record::{
         Finding, Glass, Outcome, Verdict,
         finding_codes::{BUSY_TIME, NOTHING_COMPARED, READBACK},

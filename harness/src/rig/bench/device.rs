@@ -6,9 +6,9 @@ use super::{
     target::Target,
 };
 use crate::{
-    plan::Program,
+    plan::{Observations, Program},
     record::Firmware,
-    rig::{Observations, Rig, RigError},
+    rig::{Rig, RigError},
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::Nanos;

@@ -11,9 +11,9 @@ pub mod target;
 pub mod user_firmware;
 
 use crate::{
-    plan::Program,
+    plan::{Observations, Program},
     record::Firmware,
-    rig::{Observations, Rig, RigError, config::power_command::PowerCommand},
+    rig::{Rig, RigError, config::power_command::PowerCommand},
     support::interrupt::Interrupt,
 };
 use device::{Connection, Device};

@@ -2,8 +2,8 @@
 
 use super::device::{ATTEMPTS, Device};
 use crate::{
-    plan::{Program, ShapeSlots},
-    rig::{Observations, RigError},
+    plan::{Observations, Program, ShapeSlots},
+    rig::RigError,
 };
 use lcd_hil_emulator::{Nanos, Width};
 use lcd_hil_protocol::message::{CHUNK, Chunk, End, Report, Request, Response, Start};

@@ -1,8 +1,8 @@
 //! Plays programs straight on the simulated panel, with no chip and no link.
 
 use crate::{
-    plan::{BusPeer, Player, Program, StillBusy},
-    rig::{Observations, Rig, RigError},
+    plan::{BusPeer, Observations, Player, Program, StillBusy},
+    rig::{Rig, RigError},
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{BUSY_FLAG, Enable, Nanos, Pins};

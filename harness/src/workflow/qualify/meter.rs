@@ -2,8 +2,7 @@
 
 use crate::{
     engine::{NoVerdict, session::Session},
-    plan::{self, Plan, Setup, Tolerances},
-    rig::Observations,
+    plan::{self, Observations, Plan, Setup, Tolerances},
     script::{Action, Pace, Power, TimingSetting},
 };
 use lcd_hil_emulator::{Enable, EntryMode, Instruction, Lines, Nanos, Panel, Ram, Timing, Timings, Width};

@@ -1,9 +1,9 @@
 use super::Qualifier;
 use crate::{
     engine::{session::Session, station::StationConfig},
-    plan::{BusPeer, Player, Program},
+    plan::{BusPeer, Observations, Player, Program},
     record::{Grade, Measurement, Outcome, Qualification},
-    rig::{Observations, Rig, RigError, RigSpec},
+    rig::{Rig, RigError, RigSpec},
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, model, panel},
 };
 use lcd_hil_emulator::{Nanos, Pins, Timing, Width};
