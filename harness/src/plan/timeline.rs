@@ -2,7 +2,7 @@
 //! go by this, and a test holds the firmware to it.
 
 use super::{Program, Setup, Tolerances, nanos, poll_period};
-use lcd_hil_emulator::{Emulator, Nanos, Pins, Width};
+use lcd_hil_emulator::{Bits, Emulator, Nanos, Pins, Width};
 use lcd_hil_protocol::{
     pins::Levels,
     program::{POLL_SAMPLE_LEAD, SAMPLE_LAG, Step, Ticks},
@@ -96,8 +96,22 @@ impl Player {
             self.sample_due = Some(self.now + nanos(SAMPLE_LAG));
         }
         self.levels = levels;
-        bus.drive(self.now, lcd_hil_virtual_rig::pins(levels, if self.driving { 0xFF } else { 0x00 }));
+        bus.drive(self.now, self.pins());
         self.pass(hold, bus);
+    }
+
+    /// What the panel gets from the sequencer's levels. The virtual rig works this out for itself from the chip's
+    /// pads, so the test that holds the firmware to this timeline also checks the mapping.
+    fn pins(&self) -> Pins {
+        let driven_lines = if self.driving { 0xFF } else { 0x00 };
+        Pins {
+            power: !self.levels.has(Levels::POWER_OFF),
+            rs: self.levels.has(Levels::RS),
+            rw: self.levels.has(Levels::RW),
+            e1: self.levels.has(Levels::E1),
+            e2: self.levels.has(Levels::E2),
+            data: Bits::new(self.levels.data(), driven_lines),
+        }
     }
 
     fn pass(&mut self, ticks: Ticks, bus: &mut impl BusPeer) {

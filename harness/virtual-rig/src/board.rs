@@ -5,7 +5,7 @@ use lcd_hil_panel_sim::SimulatedPanel;
 use lcd_hil_protocol::pins::{FIRST_BUS_GPIO, Levels};
 
 /// What the panel gets from these levels, of which the MCU drives the data lines in `driven`.
-pub fn pins(levels: Levels, driven: u8) -> Pins {
+fn pins(levels: Levels, driven: u8) -> Pins {
     Pins {
         power: !levels.has(Levels::POWER_OFF),
         rs: levels.has(Levels::RS),

@@ -14,7 +14,6 @@ mod probe;
 mod rig;
 mod rig_fault;
 
-pub use board::pins;
 #[cfg(unix)]
 pub use rig::{BusRecorder, VirtualRig};
 pub use rig_fault::{Glitch, LinkDirection, RigFault};
