@@ -13,6 +13,7 @@ mod selection;
 mod selftest;
 mod signals;
 mod soak;
+mod waveforms;
 
 use crate::{report::print, rig::FirmwareImage, support::input::InputError};
 use clap::{CommandFactory, Parser, Subcommand};

@@ -5,6 +5,7 @@ use super::{
     jobs::{Output, Widths, exit},
     selection::Selection,
     signals::interrupt_on_signals,
+    waveforms::waveform_sink,
 };
 use crate::{
     engine::{
@@ -88,7 +89,7 @@ impl Qualify {
         let mut terminal = Terminal::start(&[config.station()], Some(cases.len() as u64));
         let mut session = Session::open(
             config,
-            SessionOptions { strict: self.strict, examines: Some(width), out: Some(out.clone()) },
+            SessionOptions { strict: self.strict, examines: Some(width), failures: Some(waveform_sink(&out)) },
             &interrupt,
         );
         let mut results: Vec<_> = session.run_all(&cases).inspect(|result| terminal.case(result)).collect();

@@ -5,6 +5,7 @@ use super::{
     jobs::{Output, Widths, run_jobs},
     selection::Selection,
     signals::interrupt_on_signals,
+    waveforms::waveform_sink,
 };
 use crate::{
     engine::{
@@ -36,8 +37,11 @@ impl Run {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
         let planned = self.selection.plan(self.stations.resolve("virtual")?, self.widths.all(), &interrupt)?;
-        let options =
-            SessionOptions { strict: self.strict, examines: Some(self.widths.widest()), out: Some(out.clone()) };
+        let options = SessionOptions {
+            strict: self.strict,
+            examines: Some(self.widths.widest()),
+            failures: Some(waveform_sink(&out)),
+        };
         run_jobs(
             planned.into_iter().map(|(config, cases)| job(config, cases, options.clone())).collect(),
             &out,

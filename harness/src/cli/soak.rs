@@ -4,6 +4,7 @@ use super::{
     ExitStatus,
     jobs::{Output, Widths, run_jobs},
     signals::interrupt_on_signals,
+    waveforms::waveform_sink,
 };
 use crate::{
     engine::{
@@ -56,6 +57,7 @@ impl Soak {
             widths: self.widths.all(),
             strict: self.strict,
             out: out.clone(),
+            failures: waveform_sink(&out),
         };
         print(&format!("Soaking with --seed {}", soak.seed));
         let job = |config: StationConfig| {

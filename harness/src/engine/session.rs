@@ -9,21 +9,27 @@ use crate::{
     judge::{CaseTrace, Judgement, Tally, judge},
     plan::{Observations, Plan, Setup},
     record::{CaseRecord, Station, Time, Verdict},
-    report::OutDir,
     rig::{RecoverySteps, Rig, RigError, power_cycle},
     support::interrupt::Interrupt,
 };
 use lcd_hil_emulator::{Nanos, Width};
+use std::sync::Arc;
+
+/// Takes the bus of each failed case, which is too large for its record.
+pub trait FailureSink: Send + Sync {
+    /// Keeps `trace`, and says in `case` where it is.
+    fn keep(&self, case: &mut CaseRecord, config: &StationConfig, trace: &CaseTrace);
+}
 
 /// What a session does besides running cases.
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub struct SessionOptions {
     /// Warnings fail a case too.
     pub strict: bool,
     /// Examines this much of the bus after the first failure, and stops if no panel is there.
     pub examines: Option<Width>,
-    /// Where the waveforms of failed cases go.
-    pub out: Option<OutDir>,
+    /// Without one, a failed case gets no waveform and no timing diagram.
+    pub failures: Option<Arc<dyn FailureSink>>,
 }
 
 pub struct Session {
@@ -156,10 +162,10 @@ impl Session {
             if record.blames_panel() || tally.has_mismatches() {
                 self.examine();
             }
-            if let Some(out) = &self.options.out {
+            if let Some(failures) = &self.options.failures {
                 let trace = CaseTrace { plan: &planned.plan, seen: &seen, failed_at };
                 record.diagram = trace.diagram(&self.config.panel);
-                out.add_waveform(&mut record, &self.config, &trace);
+                failures.keep(&mut record, &self.config, &trace);
             }
         }
         self.tally.merge(&tally, failed_at.is_some());

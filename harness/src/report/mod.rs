@@ -15,3 +15,4 @@ pub use detail::detail;
 pub use html::dots;
 pub use out_dir::{ARCHIVE, OutDir};
 pub use terminal::{Terminal, print};
+pub use waveform::Waveform;

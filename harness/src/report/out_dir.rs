@@ -1,9 +1,7 @@
 //! The folder that gets the reports.
 
-use super::{earlier, html, junit, measurements, waveform};
+use super::{Waveform, earlier, html, junit, measurements};
 use crate::{
-    engine::station::StationConfig,
-    judge::CaseTrace,
     record::{CaseRecord, Record},
     support::{input::InputError, printable::printable},
 };
@@ -111,14 +109,13 @@ impl OutDir {
     }
 
     /// Names the file in `case`. A waveform that cannot be written costs the case only a note.
-    pub fn add_waveform(&self, case: &mut CaseRecord, config: &StationConfig, trace: &CaseTrace) {
+    pub fn add_waveform(&self, case: &mut CaseRecord, waveform: &Waveform) {
         let write = || {
             fs::create_dir_all(self.path.join(WAVEFORMS))?;
             let stem =
                 format!("{WAVEFORMS}/{}-{}", slug(&format!("{} {}", case.rig_kind, case.panel)), slug(&case.title()));
             let (name, file) = self.create(&stem, "vcd")?;
-            let comment = format!("{}: {}", case.title(), config.station().describe());
-            waveform::write(BufWriter::new(file), &config.panel, &comment, trace).map(|()| name)
+            waveform.write(BufWriter::new(file)).map(|()| name)
         };
         match write() {
             Ok(name) => case.waveform = Some(name),

@@ -1,23 +1,54 @@
 //! The VCD of a failed case.
 
-use crate::judge::CaseTrace;
-use lcd_hil_emulator::{Panel, VcdWriter};
+use lcd_hil_emulator::{BusState, Nanos, Panel, VcdWriter};
 use std::io::{self, Write};
 
 /// A longer case is cut to this many changes on each side of its failure.
 const MOST_CHANGES: u64 = 500_000;
 
-pub fn write(out: impl Write, panel: &Panel, comment: &str, trace: &CaseTrace) -> io::Result<()> {
-    let mut failure = 0_u64;
-    trace.play(&mut |moment| failure += u64::from(moment.at < trace.failed_at));
-    let kept = failure.saturating_sub(MOST_CHANGES)..failure + MOST_CHANGES;
-    let comment =
-        format!("{comment}. It fails at {} ns. Edges are as planned, and read data as sampled.", trace.failed_at.0);
-    let (mut vcd, mut indices, mut outcome) = (VcdWriter::new(out, panel, &comment)?, 0.., Ok(()));
-    trace.play(&mut |moment| {
-        if outcome.is_ok() && indices.next().is_some_and(|index| kept.contains(&index)) {
-            outcome = vcd.write(moment);
-        }
-    });
-    outcome.and_then(|()| vcd.finish())
+/// Takes the states of a bus one by one, in order of time.
+pub type TakeState<'a> = &'a mut dyn FnMut(BusState);
+
+/// The bus during a failed case.
+pub struct Waveform<'a> {
+    /// Names the case and its station in the file's header.
+    pub title: String,
+    pub panel: &'a Panel,
+    pub failed_at: Nanos,
+    /// Goes through every state of the bus, from the start each time. A long case has too many to keep in memory.
+    pub play: &'a dyn Fn(TakeState),
+}
+
+impl Waveform<'_> {
+    pub(super) fn write(&self, out: impl Write) -> io::Result<()> {
+        let before_failure = self.changes_before_failure();
+        let kept = before_failure.saturating_sub(MOST_CHANGES)..before_failure + MOST_CHANGES;
+        let comment = format!(
+            "{}. It fails at {} ns. Edges are as planned, and read data as sampled.",
+            self.title, self.failed_at.0
+        );
+        let mut vcd = VcdWriter::new(out, self.panel, &comment)?;
+
+        let mut index = 0;
+        // Playing cannot be stopped, so the first error is kept and the states after it are passed over.
+        let mut written = Ok(());
+        (self.play)(&mut |state| {
+            if written.is_ok() && kept.contains(&index) {
+                written = vcd.write(state);
+            }
+            index += 1;
+        });
+        written?;
+        vcd.finish()
+    }
+
+    fn changes_before_failure(&self) -> u64 {
+        let mut count = 0;
+        (self.play)(&mut |state| {
+            if state.at < self.failed_at {
+                count += 1;
+            }
+        });
+        count
+    }
 }

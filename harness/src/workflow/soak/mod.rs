@@ -6,7 +6,7 @@ mod shrink;
 use crate::{
     engine::{
         runner::Reporter,
-        session::{Session, SessionOptions},
+        session::{FailureSink, Session, SessionOptions},
         station::{PlannedCase, StationConfig},
     },
     record::{CaseRecord, Outcome, Station, Verdict},
@@ -24,7 +24,7 @@ use std::{
 /// Later cases that pass are reported as one, so that a long soak takes no more memory than a short one.
 const REPORTED_SINGLY: u64 = 1_000;
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Soak {
     pub seed: u64,
     /// Whichever of these two is reached first ends it.
@@ -32,7 +32,10 @@ pub struct Soak {
     pub duration: Option<Duration>,
     pub widths: &'static [Width],
     pub strict: bool,
+    /// Gets the script of a failure.
     pub out: OutDir,
+    /// Gets its bus, when that script has failed again.
+    pub failures: Arc<dyn FailureSink>,
 }
 
 impl Soak {
@@ -43,7 +46,7 @@ impl Soak {
 
     pub fn run(&self, config: StationConfig, interrupt: &Interrupt, report: Reporter) -> Station {
         let mut session =
-            Session::open(config, SessionOptions { strict: self.strict, examines: None, out: None }, interrupt);
+            Session::open(config, SessionOptions { strict: self.strict, examines: None, failures: None }, interrupt);
         let started = Instant::now();
         let goes_on = |&number: &u64| number == 1 || self.duration.is_none_or(|most| started.elapsed() < most);
         let (mut rest, mut last) = (None, None);
@@ -102,8 +105,11 @@ impl Soak {
                 return first;
             }
         };
-        session.options =
-            SessionOptions { examines: self.widths.last().copied(), out: Some(self.out.clone()), strict: self.strict };
+        session.options = SessionOptions {
+            examines: self.widths.last().copied(),
+            failures: Some(Arc::clone(&self.failures)),
+            strict: self.strict,
+        };
         let again = plan_script(&session.config, &path, &script, saved.width)
             .and_then(|planned| fails_afresh(session, &planned));
         let note = match again {
