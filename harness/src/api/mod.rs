@@ -40,9 +40,9 @@ impl Options {
     pub fn from_env() -> Self {
         let value = |name| env::var_os(name).filter(|value| !value.is_empty());
         let text = |name| value(name).map(|value| value.to_string_lossy().into_owned());
-        let rig = value("LCD_HIL_RIG").map(PathBuf::from).into_iter().collect();
+        let rigs = value("LCD_HIL_RIG").map(PathBuf::from).into_iter().collect();
         let choice = StationOptions {
-            rig,
+            rigs,
             panel: text("LCD_HIL_PANEL"),
             controller: text("LCD_HIL_CONTROLLER"),
             ..StationOptions::default()
@@ -52,7 +52,7 @@ impl Options {
 
     /// `virtual`, which is the default, `model`, or the path of a rig file.
     pub fn rig(mut self, rig: impl Into<PathBuf>) -> Self {
-        self.choice.rig = vec![rig.into()];
+        self.choice.rigs = vec![rig.into()];
         self
     }
 
@@ -86,7 +86,7 @@ impl Options {
     /// [`Error::Input`] for a bad option or file, and [`Error::Rig`] if the rig cannot be reached.
     pub fn open(mut self) -> Result<Rig, Error> {
         let fault = |text: &String| text.parse().map_err(|why| Error::Input(format!("bad fault `{text}`: {why}")));
-        self.choice.fault = self.faults.iter().map(fault).collect::<Result<_, _>>()?;
+        self.choice.faults = self.faults.iter().map(fault).collect::<Result<_, _>>()?;
         let [config] = self
             .choice
             .resolve("virtual")?

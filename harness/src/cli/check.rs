@@ -2,6 +2,7 @@
 
 use super::{
     ExitStatus,
+    capture_args::CaptureArgs,
     jobs::{Output, exit},
 };
 use crate::{
@@ -11,7 +12,7 @@ use crate::{
     report::{Terminal, print},
     script::Expectations,
     support::{input::InputError, printable::printable},
-    workflow::check::{CaptureFile, check},
+    workflow::check::check,
 };
 use clap::Args;
 use lcd_hil_emulator::Panel;
@@ -21,7 +22,7 @@ use time::OffsetDateTime;
 #[derive(Debug, Args)]
 pub struct Check {
     #[command(flatten)]
-    reading: CaptureFile,
+    capture: CaptureArgs,
     /// A built-in part number, a profile file, or all [default: NHD-0224BZ-FL-YBW]
     #[arg(long, value_name = "ID|FILE|all")]
     panel: Option<String>,
@@ -46,12 +47,13 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let out = self.output.prepare_around(&self.reading.capture)?;
+        let file = self.capture.file();
+        let out = self.output.prepare_around(&file.path)?;
         let (started, panels) = (OffsetDateTime::now_utc(), self.panels()?);
-        let capture = self.reading.open()?;
+        let capture = file.open()?;
 
         let (stations, cases): (Vec<_>, Vec<_>) =
-            check(&self.reading.name(), capture, &panels, self.decode)?.into_iter().unzip();
+            check(&file.name(), capture, &panels, self.decode)?.into_iter().unzip();
 
         let mut terminal = Terminal::start(&stations, Some(cases.len() as u64));
 

@@ -1,8 +1,7 @@
 //! `lcd-hil doctor`.
 
-use super::{ExitStatus, jobs::Widths, signals::interrupt_on_signals};
+use super::{ExitStatus, jobs::Widths, signals::interrupt_on_signals, station_args::StationArgs};
 use crate::{
-    engine::station::StationOptions,
     record::RigKind,
     report::print,
     rig::discovery::Devices,
@@ -20,7 +19,7 @@ const UDEV_RULE: &str = include_str!("../../../ci/70-lcd-hil.rules");
 #[derive(Debug, Args)]
 pub struct Doctor {
     #[command(flatten)]
-    stations: StationOptions,
+    stations: StationArgs,
     #[command(flatten)]
     widths: Widths,
     /// Where a starter rig file goes, if there is one probe and no --rig. An existing file is left alone
@@ -38,7 +37,7 @@ impl Doctor {
             return Ok(ExitStatus::Passed);
         }
         let interrupt = interrupt_on_signals();
-        let (stations, devices) = (self.stations.resolve("virtual")?, Devices::list());
+        let (stations, devices) = (self.stations.options().resolve("virtual")?, Devices::list());
         let mut say = |line: &str| print(&printable(line));
         let mut exit = if survey::describe(&devices, &mut say) || !self.stations.rig.is_empty() {
             ExitStatus::Passed

@@ -4,12 +4,10 @@ use super::{
     ExitStatus,
     jobs::{Output, run_jobs},
     signals::interrupt_on_signals,
+    station_args::StationArgs,
 };
 use crate::{
-    engine::{
-        runner::Job,
-        station::{StationConfig, StationOptions},
-    },
+    engine::{runner::Job, station::StationConfig},
     record::RigKind,
     rig::UserFirmware,
     script::Expectations,
@@ -33,7 +31,7 @@ pub struct Driver {
     #[arg(long)]
     cold_start: bool,
     #[command(flatten)]
-    stations: StationOptions,
+    stations: StationArgs,
     /// Warnings fail too
     #[arg(long)]
     strict: bool,
@@ -62,6 +60,10 @@ impl Driver {
             };
             Ok(Job::of_one_case(config, move |session| test.run(session)))
         };
-        run_jobs(self.stations.resolve("virtual")?.into_iter().map(job).collect::<Result<_, _>>()?, &out, &interrupt)
+        run_jobs(
+            self.stations.options().resolve("virtual")?.into_iter().map(job).collect::<Result<_, _>>()?,
+            &out,
+            &interrupt,
+        )
     }
 }

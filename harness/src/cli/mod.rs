@@ -1,5 +1,6 @@
 //! The command line.
 
+mod capture_args;
 mod check;
 mod compare;
 mod doctor;
@@ -13,6 +14,7 @@ mod selection;
 mod selftest;
 mod signals;
 mod soak;
+mod station_args;
 mod waveforms;
 
 use crate::{report::print, rig::FirmwareImage, support::input::InputError};

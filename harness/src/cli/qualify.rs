@@ -5,12 +5,13 @@ use super::{
     jobs::{Output, Widths, exit},
     selection::Selection,
     signals::interrupt_on_signals,
+    station_args::StationArgs,
     waveforms::waveform_sink,
 };
 use crate::{
     engine::{
         session::{Session, SessionOptions},
-        station::{StationOptions, suite_hash},
+        station::suite_hash,
     },
     record::{Kind, Qualification, Record, Station, Unit},
     report::{Terminal, tables},
@@ -49,7 +50,7 @@ pub struct Qualify {
     #[arg(long)]
     visual: bool,
     #[command(flatten)]
-    stations: StationOptions,
+    stations: StationArgs,
     #[command(flatten)]
     widths: Widths,
     #[command(flatten)]
@@ -77,7 +78,7 @@ pub fn number(text: &str, unit: &str, range: RangeInclusive<f64>) -> Result<f64,
 impl Qualify {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let (stations, widths) = (self.stations.resolve("virtual")?, self.widths.all());
+        let (stations, widths) = (self.stations.options().resolve("virtual")?, self.widths.all());
         if stations.len() > 1 {
             return Err(InputError::new(
                 "a qualification is of one panel on one rig; give one --rig, and not --panel all",

@@ -2,17 +2,16 @@
 
 use super::{
     ExitStatus,
+    capture_args::CaptureArgs,
     jobs::{Output, run_jobs},
     signals::interrupt_on_signals,
+    station_args::StationArgs,
 };
 use crate::{
-    engine::{
-        runner::Job,
-        station::{StationConfig, StationOptions},
-    },
+    engine::{runner::Job, station::StationConfig},
     script::Expectations,
     support::input::InputError,
-    workflow::{check::CaptureFile, replay},
+    workflow::replay,
 };
 use clap::Args;
 use std::path::PathBuf;
@@ -20,9 +19,9 @@ use std::path::PathBuf;
 #[derive(Debug, Args)]
 pub struct Replay {
     #[command(flatten)]
-    reading: CaptureFile,
+    capture: CaptureArgs,
     #[command(flatten)]
-    stations: StationOptions,
+    stations: StationArgs,
     /// Check this script's `expect` lines against what the panel then holds
     #[arg(long, value_name = "SCRIPT")]
     expect: Option<PathBuf>,
@@ -35,14 +34,16 @@ pub struct Replay {
 
 impl Replay {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let out = self.output.prepare_around(&self.reading.capture)?;
+        let file = self.capture.file();
+        let out = self.output.prepare_around(&file.path)?;
         let job = |config: StationConfig| {
             let expectations =
                 self.expect.as_deref().map(|path| Expectations::load(path, &config.panel)).transpose()?;
-            let replay = replay::Replay::prepare(&self.reading, &config, self.strict, expectations)?;
+            let replay = replay::Replay::prepare(&file, &config, self.strict, expectations)?;
             Ok(Job::of_one_case(config, |session| replay.run(session)))
         };
-        let jobs = self.stations.resolve("virtual")?.into_iter().map(job).collect::<Result<_, InputError>>()?;
+        let jobs =
+            self.stations.options().resolve("virtual")?.into_iter().map(job).collect::<Result<_, InputError>>()?;
         run_jobs(jobs, &out, &interrupt_on_signals())
     }
 }

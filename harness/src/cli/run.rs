@@ -5,13 +5,14 @@ use super::{
     jobs::{Output, Widths, run_jobs},
     selection::Selection,
     signals::interrupt_on_signals,
+    station_args::StationArgs,
     waveforms::waveform_sink,
 };
 use crate::{
     engine::{
         runner::Job,
         session::{Session, SessionOptions},
-        station::{PlannedCase, StationConfig, StationOptions, suite_hash},
+        station::{PlannedCase, StationConfig, suite_hash},
     },
     record::Station,
     support::input::InputError,
@@ -21,7 +22,7 @@ use clap::Args;
 #[derive(Debug, Args)]
 pub struct Run {
     #[command(flatten)]
-    stations: StationOptions,
+    stations: StationArgs,
     #[command(flatten)]
     widths: Widths,
     #[command(flatten)]
@@ -36,7 +37,8 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let planned = self.selection.plan(self.stations.resolve("virtual")?, self.widths.all(), &interrupt)?;
+        let planned =
+            self.selection.plan(self.stations.options().resolve("virtual")?, self.widths.all(), &interrupt)?;
         let options = SessionOptions {
             strict: self.strict,
             examines: Some(self.widths.widest()),

@@ -5,6 +5,7 @@ use super::{
     jobs::{Output, Widths, run_jobs},
     selection::Selection,
     signals::interrupt_on_signals,
+    station_args::StationArgs,
 };
 use crate::{
     engine::{
@@ -26,7 +27,7 @@ const TWO_CONTROLLERS: &str = "NHD-0440AZ-FL-GBW";
 #[command(mut_arg("fault", |arg| arg.help("Try only this fault, not the catalogue; may be repeated")))]
 pub struct Selftest {
     #[command(flatten)]
-    stations: StationOptions,
+    stations: StationArgs,
     #[command(flatten)]
     widths: Widths,
     #[command(flatten)]
@@ -38,7 +39,7 @@ pub struct Selftest {
 impl Selftest {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let mut stations = self.stations.resolve("model")?;
+        let mut stations = self.stations.options().resolve("model")?;
         if stations.iter().any(|config| config.spec.kind() == RigKind::Hardware) {
             return Err(InputError::new("selftest injects faults, so it needs a simulated rig; use --rig model"));
         }
@@ -46,7 +47,7 @@ impl Selftest {
         let adds_e2 = self.stations.panel.is_none() && self.stations.fault.is_empty();
         if adds_e2 {
             stations.extend(
-                StationOptions { panel: Some(TWO_CONTROLLERS.to_owned()), controller: None, ..self.stations.clone() }
+                StationOptions { panel: Some(TWO_CONTROLLERS.to_owned()), controller: None, ..self.stations.options() }
                     .resolve("model")?,
             );
         }

@@ -4,13 +4,11 @@ use super::{
     ExitStatus,
     jobs::{Output, Widths, run_jobs},
     signals::interrupt_on_signals,
+    station_args::StationArgs,
     waveforms::waveform_sink,
 };
 use crate::{
-    engine::{
-        runner::Job,
-        station::{StationConfig, StationOptions},
-    },
+    engine::{runner::Job, station::StationConfig},
     report::print,
     support::{duration::parse_duration, input::InputError},
     workflow::soak,
@@ -36,7 +34,7 @@ pub struct Soak {
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     duration: Option<Duration>,
     #[command(flatten)]
-    stations: StationOptions,
+    stations: StationArgs,
     #[command(flatten)]
     widths: Widths,
     /// Warnings fail a case too
@@ -49,7 +47,7 @@ pub struct Soak {
 impl Soak {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
         let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let stations = self.stations.resolve("virtual")?;
+        let stations = self.stations.options().resolve("virtual")?;
         let soak = soak::Soak {
             seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
             cases: self.cases.or(self.duration.is_none().then_some(DEFAULT_CASES)),

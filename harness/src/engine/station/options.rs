@@ -5,30 +5,22 @@ use crate::{
     rig::{RigFile, RigSpec},
     support::input::{InputError, Source},
 };
-use clap::Args;
 use lcd_hil_emulator::{Line, Panel, ProfileError};
 use lcd_hil_panel_sim::{Fault, Quirk};
 use std::path::{Path, PathBuf};
 
 pub const DEFAULT_PANEL: &str = "NHD-0224BZ-FL-YBW";
 
-#[derive(Debug, Clone, Default, Args)]
+/// What the user has said about rigs and panels, on the command line or through the library.
+#[derive(Debug, Clone, Default)]
 pub struct StationOptions {
-    /// A built-in part number, a profile file, or all [default: the rig file's, else NHD-0224BZ-FL-YBW]
-    #[arg(long, value_name = "ID|FILE|all")]
+    /// A built-in part number, a profile file, or `all`.
     pub panel: Option<String>,
-    /// For a module sold with more than one [default: its first]
-    #[arg(long, value_name = "NAME")]
     pub controller: Option<String>,
-    /// A simulated rig, or a bench's rig file; may be repeated [default: virtual]
-    #[arg(long, value_name = "virtual|model|FILE")]
-    pub rig: Vec<PathBuf>,
-    /// Inject a fault into a simulated panel (see `list faults`); may be repeated
-    #[arg(long, value_name = "SPEC")]
-    pub fault: Vec<Fault>,
-    /// Give a simulated panel a behaviour that no datasheet settles (see `list quirks`); may be repeated
-    #[arg(long, value_name = "NAME")]
-    pub quirk: Vec<Quirk>,
+    /// Each is `virtual`, `model` or a rig file.
+    pub rigs: Vec<PathBuf>,
+    pub faults: Vec<Fault>,
+    pub quirks: Vec<Quirk>,
 }
 
 fn plain(error: ProfileError) -> InputError {
@@ -38,7 +30,8 @@ fn plain(error: ProfileError) -> InputError {
 impl StationOptions {
     pub fn resolve(&self, default_rig: &str) -> Result<Vec<StationConfig>, InputError> {
         let mut stations: Vec<StationConfig> = Vec::new();
-        for name in self.rig.iter().map(PathBuf::as_path).chain(self.rig.is_empty().then_some(Path::new(default_rig))) {
+        for name in self.rigs.iter().map(PathBuf::as_path).chain(self.rigs.is_empty().then_some(Path::new(default_rig)))
+        {
             let spec = RigSpec::named(name)?;
             if let Some(other) = stations.iter().find(|other| is_same(&other.spec, &spec)) {
                 return Err(InputError::new(format!(
@@ -48,14 +41,14 @@ impl StationOptions {
                 )));
             }
             let config = |panel| StationConfig {
-                faults: self.faults(&panel),
-                quirks: self.quirk.clone(),
+                faults: self.faults_for(&panel),
+                quirks: self.quirks.clone(),
                 spec: spec.clone(),
                 panel,
             };
             stations.extend(self.panels(&spec)?.into_iter().map(config));
         }
-        match self.fault.iter().find(|fault| !stations.iter().any(|config| config.faults.contains(fault))) {
+        match self.faults.iter().find(|fault| !stations.iter().any(|config| config.faults.contains(fault))) {
             Some(fault) => Err(InputError::new(format!(
                 "--fault {fault} needs a module with an E2; try --panel NHD-0440AZ-FL-GBW"
             ))),
@@ -67,8 +60,8 @@ impl StationOptions {
         let controller = self.controller.as_deref();
         let all = self.panel.as_ref().is_some_and(|panel| panel.eq_ignore_ascii_case("all"));
         let panel = match (spec, &self.panel) {
-            (RigSpec::Bench(_), _) if !self.fault.is_empty() || !self.quirk.is_empty() => {
-                let option = if self.fault.is_empty() { "--quirk" } else { "--fault" };
+            (RigSpec::Bench(_), _) if !self.faults.is_empty() || !self.quirks.is_empty() => {
+                let option = if self.faults.is_empty() { "--quirk" } else { "--fault" };
                 return Err(InputError::new(format!(
                     "{option} is for simulated panels, and {} is a bench",
                     spec.name()
@@ -101,9 +94,9 @@ impl StationOptions {
     }
 
     /// The faults that can apply to `panel`.
-    fn faults(&self, panel: &Panel) -> Vec<Fault> {
+    fn faults_for(&self, panel: &Panel) -> Vec<Fault> {
         let fits = |fault: &Fault| Line::all().all(|line| panel.pins.contains_key(&line) || !fault.involves(line));
-        self.fault.iter().copied().filter(fits).collect()
+        self.faults.iter().copied().filter(fits).collect()
     }
 }
 

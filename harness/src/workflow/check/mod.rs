@@ -1,10 +1,10 @@
 //! Judges capture files.
 
+mod capture_file;
 mod describe;
-mod reading;
 
+pub use capture_file::CaptureFile;
 pub use describe::describe;
-pub use reading::CaptureFile;
 
 use crate::{
     judge::{Criteria, RecordingJudge},

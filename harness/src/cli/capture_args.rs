@@ -1,13 +1,13 @@
 //! The options of every command that reads a capture.
 
-use crate::support::input::InputError;
+use crate::workflow::check::CaptureFile;
 use clap::Args;
-use lcd_hil_capture::{Capture, CaptureError, Mapping, Options, Timestamp};
+use lcd_hil_capture::{Mapping, Options, Timestamp};
 use lcd_hil_emulator::{Hertz, Nanos};
 use std::path::PathBuf;
 
 #[derive(Debug, Args)]
-pub struct CaptureFile {
+pub struct CaptureArgs {
     /// A VCD, a sigrok session, or CSV from sigrok or Saleae Logic
     pub capture: PathBuf,
     /// The channel of a signal whose name is not recognised, as in RS=D0,E=D1; may be repeated
@@ -30,26 +30,14 @@ fn period(text: &str) -> Result<Nanos, String> {
     of_rate.or(text.parse()).map_err(|error| format!("{error}; write it like 40ns or 24MHz"))
 }
 
-impl CaptureFile {
-    /// The path as it was given.
-    pub fn name(&self) -> String {
-        self.capture.display().to_string()
-    }
-
-    /// Each call starts from the beginning of the file.
-    pub fn open(&self) -> Result<Capture, InputError> {
+impl CaptureArgs {
+    pub fn file(&self) -> CaptureFile {
         let options = Options {
             map: self.map.clone(),
             power_on: self.power_on,
             sample_period: self.sample_period,
             inflate_limit: self.inflate_limit.saturating_mul(1 << 20),
         };
-        Ok(Capture::open(&self.capture, &options)?)
-    }
-}
-
-impl From<CaptureError> for InputError {
-    fn from(error: CaptureError) -> Self {
-        Self::new(error.to_string())
+        CaptureFile { path: self.capture.clone(), options }
     }
 }

@@ -1,0 +1,37 @@
+//! The options of every command that uses a rig.
+
+use crate::engine::station::StationOptions;
+use clap::Args;
+use lcd_hil_panel_sim::{Fault, Quirk};
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+pub struct StationArgs {
+    /// A built-in part number, a profile file, or all [default: the rig file's, else NHD-0224BZ-FL-YBW]
+    #[arg(long, value_name = "ID|FILE|all")]
+    pub panel: Option<String>,
+    /// For a module sold with more than one [default: its first]
+    #[arg(long, value_name = "NAME")]
+    pub controller: Option<String>,
+    /// A simulated rig, or a bench's rig file; may be repeated [default: virtual]
+    #[arg(long, value_name = "virtual|model|FILE")]
+    pub rig: Vec<PathBuf>,
+    /// Inject a fault into a simulated panel (see `list faults`); may be repeated
+    #[arg(long, value_name = "SPEC")]
+    pub fault: Vec<Fault>,
+    /// Give a simulated panel a behaviour that no datasheet settles (see `list quirks`); may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub quirk: Vec<Quirk>,
+}
+
+impl StationArgs {
+    pub fn options(&self) -> StationOptions {
+        StationOptions {
+            panel: self.panel.clone(),
+            controller: self.controller.clone(),
+            rigs: self.rig.clone(),
+            faults: self.fault.clone(),
+            quirks: self.quirk.clone(),
+        }
+    }
+}
