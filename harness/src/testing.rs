@@ -7,7 +7,7 @@ use crate::{
     record::Verdict,
     rig::{Rig, RigSpec},
     script::{self, Case},
-    support::input::Source,
+    support::input::{InputError, Source},
 };
 use lcd_hil_emulator::{Nanos, Panel, Pins, Timing, Width};
 use lcd_hil_panel_sim::{BusyOperation, Defect, Fault};
@@ -49,6 +49,13 @@ pub fn case(statements: &str) -> Case {
 
 pub fn planned(case: &Case, setup: Setup) -> Plan {
     plan::plan(case, setup, &Default::default()).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Checks the limits and plans, as a run does.
+pub fn try_plan(part: &str, statements: &str, width: Width) -> Result<Plan, InputError> {
+    let config = StationConfig::new(RigSpec::Model, panel(part));
+    let planned = config.plan(case(statements).into(), width)?;
+    Ok(planned.plan)
 }
 
 pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: Setup) -> Verdict {

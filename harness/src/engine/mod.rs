@@ -8,5 +8,9 @@ mod recovery_tests;
 pub mod runner;
 pub mod session;
 pub mod station;
+#[cfg(all(test, unix))]
+pub mod test_sessions;
+#[cfg(test)]
+mod tolerance_tests;
 
 pub use no_verdict::NoVerdict;

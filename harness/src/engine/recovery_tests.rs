@@ -1,46 +1,27 @@
 //! A flaky bench, under the real probe-rs and serialport, is never a bad panel and never a pass.
 
+use super::test_sessions::{PATIENT, session, session_on, virtual_rig};
 use crate::{
-    engine::{session::Session, station::StationConfig},
+    engine::session::Session,
     plan::{Observations, Program},
     record::{CaseRecord, Outcome, Station},
     rig::{
-        RecoverySteps, Rig, RigError, RigSpec,
-        bench::{
-            Bench, BenchConfig,
-            link::Timeouts,
-            user_firmware::{RunObserver, UserFirmware},
-        },
-        config::{power_command::PowerCommand, spec::virtual_bench_config},
+        RecoverySteps, Rig, RigError,
+        bench::{BenchConfig, link::Timeouts},
+        config::power_command::PowerCommand,
+        simulated::{Glitch, LinkDirection, RigFault, virtual_rig::virtual_bench_config},
     },
-    script::Expectations,
     testing::{KS0066U, case, model, panel},
-    workflow::driver::DriverTest,
 };
 use lcd_hil_emulator::{Nanos, Pins, Width};
-use lcd_hil_panel_sim::SimulatedPanel;
-use lcd_hil_virtual_rig::{BusRecorder, Glitch, LinkDirection, RigFault, VirtualRig};
 use oorandom::Rand32;
 use rstest::rstest;
-use std::{collections::BTreeSet, path::Path, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
-const PATIENT: Timeouts = Timeouts { factor: 3, slack: Duration::from_secs(2) };
 const PASSES: &str = "init; write 0x01";
 /// The panel of these tests has bit 3 of the first cell stuck low.
 const FAILS: &str = "init; write 0x08";
 const LONG: &str = "init; repeat 100; write 1 1 1; end";
-
-fn virtual_rig() -> Arc<VirtualRig> {
-    Arc::new(VirtualRig::start(SimulatedPanel::new(&panel(KS0066U), &["ddram-bit=0:3".parse().unwrap()])).unwrap())
-}
-
-fn session_on(rig: Result<Box<dyn Rig>, RigError>) -> Session {
-    Session::on(rig, StationConfig::new(RigSpec::Virtual, panel(KS0066U)), Default::default())
-}
-
-fn session(upkeep: BenchConfig) -> Session {
-    session_on(Bench::open(upkeep, &Default::default()).map(|bench| Box::new(bench) as _))
-}
 
 fn run_all(session: &mut Session, cases: &[&str]) -> Vec<CaseRecord> {
     let plan = |statements: &&str| session.config.plan(Arc::new(case(statements)), Width::Eight).unwrap();
@@ -164,52 +145,6 @@ fn the_power_cycle_command_is_the_last_resort_and_meets_no_shell() {
         (record.outcome, remedies),
         (Outcome::Passed, vec!["reset the MCU", "reconnected", "ran the power-cycle command"])
     );
-}
-
-/// With only a clock to watch it by, as on a bench.
-#[rstest]
-#[case("good", Outcome::Passed, &[])]
-#[case("broken", Outcome::Failed, &["expect"])]
-fn without_a_pin_trace_a_driver_is_judged_by_the_readback_alone(
-    #[case] variant: &str,
-    #[case] outcome: Outcome,
-    #[case] rules: &[&str],
-) {
-    let rig = virtual_rig();
-    let recorded = Arc::clone(&rig);
-    let watch = Box::new(move || Box::new(Blind(recorded.record())) as _);
-    let record = driver_test(variant).run(&mut session(BenchConfig { watch, ..virtual_bench_config(rig, PATIENT) }));
-    let found: BTreeSet<&str> = record.findings.iter().map(|finding| finding.rule.as_str()).collect();
-    assert_eq!((record.outcome, Vec::from_iter(found)), (outcome, rules.to_vec()));
-    assert!(record.notes[0].contains("no timing rule was checked"));
-}
-
-fn driver_test(variant: &str) -> DriverTest {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let guest =
-        UserFirmware::read(&root.join(format!("tests/firmware/{variant}.elf")), Duration::from_secs(60)).unwrap();
-    let expectations = Expectations::load(&root.join("dut-firmware/example/expect.lcd"), &panel(KS0066U)).unwrap();
-    DriverTest { name: variant.to_owned(), guest, expectations, strict: true, cold_start: false }
-}
-
-/// The guest is over long before that many pulses.
-#[test]
-fn a_mishap_in_the_readback_is_not_the_drivers_fault() {
-    let rig = virtual_rig();
-    rig.inject(RigFault::ResetAfterPulses(2_000));
-    let record = driver_test("good").run(&mut session(virtual_bench_config(rig, PATIENT)));
-    assert!(
-        record.outcome == Outcome::Error && record.findings[0].message.contains("during the readback"),
-        "{record:?}"
-    );
-}
-
-struct Blind(BusRecorder);
-
-impl RunObserver for Blind {
-    fn elapsed(&self) -> Duration {
-        self.0.elapsed()
-    }
 }
 
 /// Fails at one program. The panel behind it is bad up to then, and good from then on.

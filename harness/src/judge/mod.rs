@@ -7,7 +7,7 @@ mod pin_numbers;
 mod recording;
 mod tally;
 
-pub use case::{CaseTrace, Judgement, ObservationError, judge};
+pub use case::{CaseTrace, Judgement, judge};
 pub use contents::PanelContents;
 pub use pin_numbers::{named_pins, pins};
 pub use recording::{Criteria, RecordingJudge, judge_contents};

@@ -1,16 +1,7 @@
 use super::{Setup, Tolerances};
-use crate::{
-    engine::station::StationConfig,
-    record::Outcome,
-    rig::RigSpec,
-    testing::{
-        FOUR_BY_FORTY, KS0066U, ST7066U, Timeline, at_the_limits, case, ideal, panel, planned, seeded, timeline,
-        timing_statement, verdict,
-    },
-};
-use lcd_hil_emulator::{Nanos, Panel, Pins, Width};
+use crate::testing::{FOUR_BY_FORTY, KS0066U, ST7066U, Timeline, case, ideal, panel, planned, timeline, try_plan};
+use lcd_hil_emulator::{Nanos, Pins, Width};
 
-use proptest::{prelude::*, sample::select};
 use rstest::rstest;
 
 /// Measures the first pulse of a trace as a scope would, in the order of [`Timing::ALL`].
@@ -89,7 +80,7 @@ fn what_the_panel_or_rig_cannot_do_is_an_input_error(
     #[case] statements: &str,
     #[case] words: &str,
 ) {
-    let planned = StationConfig::new(RigSpec::Model, panel(part)).plan(case(statements).into(), Width::Four);
+    let planned = try_plan(part, statements, Width::Four);
     let message = planned.map(|_| ()).unwrap_err().to_string();
     assert!(message.contains(words) && message.contains('^'), "{message}");
 }
@@ -110,47 +101,4 @@ fn shapes_are_sent_once() {
         (planned(&case("init"), ideal(&panel(KS0066U), Width::Four)).programs.remove(0), Default::default());
     let [first, second] = [(); 2].map(|()| program.encode(&mut slots).len());
     assert!(second * 3 < first, "{first} bytes, then {second}");
-}
-
-fn bench() -> Tolerances {
-    Tolerances { skew: Nanos(8), read_latency: Nanos(24), power_rise: Nanos::millis(5), power_fall: Nanos::millis(50) }
-}
-
-#[rstest]
-fn the_suite_passes_any_panel_within_its_datasheet(
-    #[values("190kHz", "350kHz")] oscillator: &str,
-    #[values(Tolerances::default(), bench())] tolerances: Tolerances,
-    #[values(Width::Four, Width::Eight)] width: Width,
-) {
-    let cases = crate::script::load(&[]).unwrap();
-    let mut panels = Panel::catalogue();
-    panels.sort_by_key(|panel| (panel.rows, panel.controller.clone()));
-    panels.dedup_by(|first, second| first.limits == second.limits);
-    for panel in &panels {
-        let setup = Setup { panel, width, tolerances };
-        for case in cases.iter().filter(|case| case.applies_to(panel, width)) {
-            let verdict = verdict(case, setup, &at_the_limits(setup, oscillator));
-            let clean = verdict.outcome == Outcome::Passed && verdict.findings.iter().all(|finding| finding.declared);
-            assert!(clean, "{} on {}: {:#?}", case.name, panel.part, verdict.findings);
-            assert_eq!(planned(case, setup).notes, [""; 0], "{} on {}", case.name, panel.part);
-        }
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(100))]
-
-    #[test]
-    fn timings_at_or_above_their_limits_break_no_rule(
-        part in select(&[KS0066U, ST7066U, FOUR_BY_FORTY][..]),
-        width in select(&[Width::Four, Width::Eight][..]),
-        pace in select(&["poll", "fixed"][..]),
-        timing in timing_statement(prop_oneof![0..20, 0..900].prop_map(|nanos| format!("min+{nanos}ns"))),
-    ) {
-        let panel = panel(part);
-        let setup = Setup { panel: &panel, width, tolerances: bench() };
-        let statements = format!("init; pace {pace}; {timing}; write 0x5A 0xA5; status; expect ddram 0 0x5A 0xA5; write 1");
-        let verdict = verdict(&case(&statements), setup, &at_the_limits(setup, "190kHz"));
-        prop_assert_eq!(verdict.findings, []);
-    }
 }

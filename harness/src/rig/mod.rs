@@ -6,6 +6,7 @@
 pub mod bench;
 pub mod config;
 mod error;
+mod open;
 pub mod simulated;
 mod supply;
 

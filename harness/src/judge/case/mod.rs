@@ -9,7 +9,6 @@ mod rerun;
 mod tests;
 mod trace;
 
-pub use error::ObservationError;
 pub use trace::CaseTrace;
 
 use super::{
@@ -24,6 +23,7 @@ use crate::{
     script::Case,
 };
 use compare::{ReadResult, Subject};
+use error::ObservationError;
 use feed::Feed;
 use findings::Findings;
 use lcd_hil_emulator::{Bits, Enable, Line, Lines, Nanos, Ram};

@@ -88,12 +88,11 @@ mod tests {
     use crate::{
         rig::{
             bench::{device::Device, firmware::FirmwareImage},
-            config::spec::virtual_connection,
+            simulated::{VirtualRig, virtual_rig::virtual_connection},
         },
         testing::{KS0066U, panel},
     };
     use lcd_hil_panel_sim::SimulatedPanel;
-    use lcd_hil_virtual_rig::VirtualRig;
 
     /// In SEGGER's control block: after the header, and the first channel's name, buffer, size and write offset.
     const READ_OFFSET: u64 = 24 + 16;

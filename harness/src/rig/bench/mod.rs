@@ -3,6 +3,7 @@
 pub mod device;
 pub mod discovery;
 pub mod firmware;
+pub mod hardware;
 pub mod link;
 pub mod lock;
 pub mod log;

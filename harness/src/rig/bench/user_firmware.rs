@@ -68,17 +68,6 @@ impl RunObserver for Instant {
     }
 }
 
-#[cfg(unix)]
-impl RunObserver for lcd_hil_virtual_rig::BusRecorder {
-    fn elapsed(&self) -> Duration {
-        self.time().map_or(Duration::MAX, Into::into)
-    }
-
-    fn take_bus(&self) -> Vec<BusState> {
-        self.take()
-    }
-}
-
 impl UserFirmware {
     pub fn read(path: &Path, time_limit: Duration) -> Result<Self, InputError> {
         let refuse = |why: &str| InputError::new(format!("{} {why}", path.display()));

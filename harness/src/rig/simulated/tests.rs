@@ -15,7 +15,7 @@ use crate::{
             playback::observations,
             target::Target,
         },
-        config::spec::virtual_connection,
+        simulated::virtual_rig::virtual_connection,
     },
     testing::{FOUR_BY_FORTY, KS0066U, case, ideal, panel, planned, seeded, timeline, verdict_on, wild_statements},
 };

@@ -1,5 +1,8 @@
 //! Runs someone's firmware on the rig's MCU, and reads the panel back.
 
+#[cfg(all(test, unix))]
+mod tests;
+
 use crate::{
     engine::{NoVerdict, inspect::inspect, session::Session},
     judge::{Criteria, RecordingJudge, judge_contents},
