@@ -36,8 +36,8 @@ pub fn inspect(
             places.extend((start..start + length).map(|address| (enable, Some((ram, address)))));
         }
     }
-    let samples = rig.sample(&plan::plan_actions(&actions, setup).0)?;
-    let layout = plan::plan_actions(&[Action::Init { lines: lines(Enable::E1), tall: false }], setup).1;
+    let samples = rig.sample(&plan::plan_actions(&actions, setup).plan)?;
+    let layout = plan::plan_actions(&[Action::Init { lines: lines(Enable::E1), tall: false }], setup).emulator;
     let mut contents = PanelContents { cells: HashMap::new(), addresses: HashMap::new(), layout };
     for (&(enable, place), byte) in places.iter().zip(plan::bytes(&samples, setup.width)) {
         match place {

@@ -28,8 +28,17 @@ impl From<Interrupted> for NoVerdict {
 }
 
 impl NoVerdict {
-    /// An error if the rig failed, else skipped.
-    pub fn verdict(&self, panel: &Panel, prefix: &str) -> Verdict {
+    /// What the record says of the case that this cut short: an error if the rig failed, else skipped.
+    pub fn verdict(&self, panel: &Panel) -> Verdict {
+        self.verdict_with_prefix(panel, "")
+    }
+
+    /// The same for a later case, which never started.
+    pub fn verdict_not_run(&self, panel: &Panel) -> Verdict {
+        self.verdict_with_prefix(panel, "not run: ")
+    }
+
+    fn verdict_with_prefix(&self, panel: &Panel, prefix: &str) -> Verdict {
         let (outcome, rule, severity, why) = match self {
             Self::Rig(error) => (Outcome::Error, finding_codes::RIG, Severity::Error, error.as_str()),
             Self::Interrupted => (Outcome::Skipped, finding_codes::INTERRUPTED, Severity::Warning, "interrupted"),

@@ -47,8 +47,8 @@ fn run_with(mishap: RigFault, second: &str) -> ([CaseRecord; 2], Station) {
 #[case(RigFault::Reset, &["reset the MCU, after: the MCU was reset"])]
 #[case(RigFault::ResetAfterPulses(5_000), &["reset the MCU, after: the MCU was reset"])]
 #[case(RigFault::CrashAfterPulses(3_000), &["reset the MCU, after: the firmware stopped: panicked at src/fatal.rs:"])]
-#[case(RigFault::ProbeGone(true), &["reset the MCU, after: cannot", "reconnected"])]
-#[case(RigFault::PortGone(true), &["reset the MCU, after: cannot", "reconnected"])]
+#[case(RigFault::ProbeGone { returns: true }, &["reset the MCU, after: cannot", "reconnected"])]
+#[case(RigFault::PortGone { returns: true }, &["reset the MCU, after: cannot", "reconnected"])]
 fn a_case_is_run_again_and_says_so(#[case] mishap: RigFault, #[case] recoveries: &[&str]) {
     // Long enough for the probe to be needed before the reply comes.
     let ([second, third], station) = run_with(mishap, "init; repeat 100; clear; write 1; end");
@@ -70,10 +70,10 @@ fn a_hang_is_reset_away() {
 }
 
 #[rstest]
-#[case(RigFault::ProbeGone(false), "init; repeat 100; clear; end", "cannot attach")]
-#[case(RigFault::PortGone(false), LONG, "cannot open")]
-#[case(RigFault::SupplyStuck(false), PASSES, "read 0x00 with the panel's supply on")]
-#[case(RigFault::SupplyStuck(true), "init; write 1; power cycle; wait 50ms", "read 0xFF with the panel's supply off")]
+#[case(RigFault::ProbeGone { returns: false }, "init; repeat 100; clear; end", "cannot attach")]
+#[case(RigFault::PortGone { returns: false }, LONG, "cannot open")]
+#[case(RigFault::SupplyStuck { on: false }, PASSES, "read 0x00 with the panel's supply on")]
+#[case(RigFault::SupplyStuck { on: true }, "init; write 1; power cycle; wait 50ms", "read 0xFF with the panel's supply off")]
 fn a_rig_that_stays_broken_gives_no_verdict(#[case] mishap: RigFault, #[case] second: &str, #[case] words: &str) {
     let (cases, station) = run_with(mishap, second);
     assert_eq!(cases.map(|case| case.outcome), [Outcome::Error; 2]);
@@ -127,7 +127,7 @@ fn the_power_cycle_command_is_the_last_resort_and_meets_no_shell() {
     let (marker, plugged) = (folder.path().join(name), Arc::clone(&rig));
     let connect = Box::new(move || {
         if marker.exists() {
-            plugged.inject(RigFault::ProbeGone(true));
+            plugged.inject(RigFault::ProbeGone { returns: true });
         }
         connect()
     });
@@ -138,7 +138,7 @@ fn the_power_cycle_command_is_the_last_resort_and_meets_no_shell() {
     };
     let mut session =
         session(BenchConfig { connect, power_cycle: Some(command), ..virtual_bench_config(Arc::clone(&rig), PATIENT) });
-    rig.inject(RigFault::ProbeGone(false));
+    rig.inject(RigFault::ProbeGone { returns: false });
     let record = run(&mut session, "init; repeat 100; clear; end");
     let remedies: Vec<&str> = record.recoveries.iter().filter_map(|said| said.split(',').next()).collect();
     assert_eq!(
@@ -212,11 +212,9 @@ fn run_with_glitches(seed: u64) -> (Vec<Outcome>, u32) {
         for index in to_inject.by_ref().take(3 - rig.glitches_left()) {
             let glitch = [Glitch::Dropped, Glitch::Doubled, Glitch::Flipped(random.rand_range(1..256) as u8)]
                 [random.rand_range(0..3) as usize];
-            rig.inject(RigFault::Glitch(
-                [LinkDirection::Chip, LinkDirection::Host][index % 2],
-                random.rand_range(0..150) as usize,
-                glitch,
-            ));
+            let direction = [LinkDirection::Chip, LinkDirection::Host][index % 2];
+            let after_bytes = random.rand_range(0..150) as usize;
+            rig.inject(RigFault::Glitch { direction, after_bytes, glitch });
         }
         let drawn =
             [(); 2].map(|()| [(PASSES, Outcome::Passed), (FAILS, Outcome::Failed)][random.rand_range(0..2) as usize]);

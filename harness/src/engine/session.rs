@@ -32,6 +32,14 @@ pub struct SessionOptions {
     pub failures: Option<Arc<dyn FailureSink>>,
 }
 
+/// Which try of a piece of work this is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Attempt {
+    First,
+    /// The rig has been recovered from an error, which may have left the panel in any state.
+    Retry,
+}
+
 pub struct Session {
     pub config: StationConfig,
     pub options: SessionOptions,
@@ -91,10 +99,10 @@ impl Session {
 
     fn run_before(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> CaseRecord {
         if let Some(why) = &self.stopped {
-            return self.record(planned, why.verdict(&self.config.panel, "not run: "));
+            return self.record(planned, why.verdict_not_run(&self.config.panel));
         }
         let (record, account) = self.with_usage(|session| session.attempt(planned, next));
-        let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.config.panel, "")));
+        let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.config.panel)));
         account.add_to(record)
     }
 
@@ -110,24 +118,30 @@ impl Session {
         (outcome, self.rig.as_mut().zip(started).map(account).unwrap_or_default())
     }
 
-    /// Does `work`, and does it again after each recovery from a rig error, telling it so. With no
-    /// remedy left, the session stops.
+    /// Does `work`, and does it again after each recovery from a rig error. With no recovery step left, the
+    /// session stops.
     pub fn with_recovery<T>(
         &mut self,
-        mut work: impl FnMut(&mut dyn Rig, &StationConfig, bool) -> Result<T, RigError>,
+        mut work: impl FnMut(&mut dyn Rig, &StationConfig, Attempt) -> Result<T, RigError>,
     ) -> Result<T, NoVerdict> {
-        let (Some(rig), None) = (&mut self.rig, &self.stopped) else {
-            return Err(self.stopped.clone().unwrap_or(NoVerdict::Interrupted));
-        };
-        let (mut remedies, mut is_retry) = (RecoverySteps::default(), false);
+        if let Some(reason) = &self.stopped {
+            return Err(reason.clone());
+        }
+        let rig = self.rig.as_mut().expect("a session whose rig did not open is stopped");
+        let mut steps = RecoverySteps::default();
+        let mut attempt = Attempt::First;
         loop {
-            match work(rig.as_mut(), &self.config, std::mem::replace(&mut is_retry, true))
-                .map_err(|error| rig.recover(error, &mut remedies))
-            {
+            let error = match work(rig.as_mut(), &self.config, attempt) {
                 Ok(outcome) => return Ok(outcome),
-                Err(Ok(())) => {}
-                Err(Err(error)) => return Err(self.stopped.insert(error.into()).clone()),
+                Err(error) => error,
+            };
+            if let Err(fatal) = rig.recover(error, &mut steps) {
+                // No step is left, so no later case can run either.
+                let reason = NoVerdict::from(fatal);
+                self.stopped = Some(reason.clone());
+                return Err(reason);
             }
+            attempt = Attempt::Retry;
         }
     }
 
@@ -139,13 +153,14 @@ impl Session {
 
     fn attempt(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<CaseRecord, NoVerdict> {
         let (needs_power_cycle, strict, mut cut_short) = (self.needs_power_cycle, self.options.strict, None);
-        let (seen, Judgement { verdict, floor, tally, failed_at }) = self.with_recovery(|rig, config, is_retry| {
+        let (seen, Judgement { verdict, floor, tally, failed_at }) = self.with_recovery(|rig, config, attempt| {
             // A failure that has been seen stands. Running the case again could turn it into a pass.
             if let Some(failure) = cut_short.take() {
                 return Ok(failure);
             }
             let (setup, mut seen) = (config.setup(planned.width), Vec::new());
-            let preparation = if needs_power_cycle || is_retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
+            let preparation =
+                if needs_power_cycle || attempt == Attempt::Retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
             if let Err(error) = rig.run_into(&planned.plan, next, &mut seen) {
                 cut_short = failure_so_far(planned, setup, seen, strict);
                 return Err(error);

@@ -22,7 +22,7 @@ impl Planner<'_> {
         // On a 4-bit bus the first half of a status read holds the flag in either mode.
         let mode = self.track.controller(self.style.enables[0]).readable_in();
         if let Some(mode) =
-            mode.filter(|&mode| mode != self.track.setup.width && !matches!(expectation, Expectation::Busy(..)))
+            mode.filter(|&mode| mode != self.track.setup.width && !matches!(expectation, Expectation::Busy { .. }))
         {
             let (mode, bus) = (mode.bits(), self.track.setup.width.bits());
             return Err(format!(
@@ -32,11 +32,13 @@ impl Planner<'_> {
         }
         match *expectation {
             Expectation::Address(address) => selected.try_for_each(|enable| self.expect_address(enable, address)),
-            Expectation::Busy(busy, at) => selected.try_for_each(|enable| self.expect_busy(enable, busy, at)),
-            Expectation::Ram(ram, start, ref bytes) => {
+            Expectation::Busy { busy, address: at } => {
+                selected.try_for_each(|enable| self.expect_busy(enable, busy, at))
+            }
+            Expectation::Ram { ram, start, ref bytes } => {
                 selected.try_for_each(|enable| self.expect_ram(enable, ram, start, bytes))
             }
-            Expectation::Row(row, ref bytes) => self.expect_row(row, bytes),
+            Expectation::Row { row, ref bytes } => self.expect_row(row, bytes),
         }
     }
 

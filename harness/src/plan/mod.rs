@@ -22,7 +22,9 @@ mod wire;
 
 pub use expect::single_enable;
 pub use observations::Observations;
-pub use planner::{plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions};
+pub use planner::{
+    PlannedActions, plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions,
+};
 pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};
 pub use timeline::{BusPeer, Player, ReferenceModel, StillBusy};

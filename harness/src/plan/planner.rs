@@ -47,17 +47,24 @@ pub fn plan_without_readback(case: &Case, setup: Setup) -> Result<Plan, InputErr
     planner.follow(case).map(|()| planner.track.finish())
 }
 
-/// The same for actions that the harness has made up, with the emulator as they leave it.
-pub fn plan_actions(actions: &[Action], setup: Setup) -> (Plan, Emulator) {
+/// A plan for actions that no script gave.
+pub struct PlannedActions {
+    pub plan: Plan,
+    /// The emulator as the actions leave it.
+    pub emulator: Emulator,
+}
+
+/// Lowers actions that the harness has made up, with no closing readback.
+pub fn plan_actions(actions: &[Action], setup: Setup) -> PlannedActions {
     try_plan_actions(actions, setup).expect("the harness makes no transfers that the planner refuses")
 }
 
 /// For actions from a capture.
-pub fn try_plan_actions(actions: &[Action], setup: Setup) -> Planned<(Plan, Emulator)> {
+pub fn try_plan_actions(actions: &[Action], setup: Setup) -> Planned<PlannedActions> {
     let mut planner = Planner::new(setup, Origin::Closing);
     actions.iter().try_for_each(|action| planner.act(action))?;
     let emulator = planner.track.emulator().clone();
-    Ok((planner.track.finish(), emulator))
+    Ok(PlannedActions { plan: planner.track.finish(), emulator })
 }
 
 /// A power cycle and the wait after it, for a panel whose state is in doubt. The idle bus is
@@ -165,7 +172,7 @@ impl<'a> Planner<'a> {
             Action::Command(_) | Action::Write(_) | Action::Read(_) if self.style.pace != Pace::None => {
                 self.try_cycle()
             }
-            Action::Expect(expectation) if !matches!(expectation, Expectation::Busy(..)) => self.try_cycle(),
+            Action::Expect(expectation) if !matches!(expectation, Expectation::Busy { .. }) => self.try_cycle(),
             _ => Ok(()),
         }
     }

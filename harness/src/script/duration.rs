@@ -60,10 +60,10 @@ impl<'a> RigTimeEstimate<'a> {
             Action::Nibble(_) => self.pulses(1) + self.pacing(false),
             Action::Read(count) => self.data(count.into()),
             Action::Write(ref bytes)
-            | Action::Expect(Expectation::Ram(_, _, ref bytes) | Expectation::Row(_, ref bytes)) => {
+            | Action::Expect(Expectation::Ram { ref bytes, .. } | Expectation::Row { ref bytes, .. }) => {
                 self.data(bytes.len() as u64)
             }
-            Action::Status | Action::Expect(Expectation::Address(_) | Expectation::Busy(..)) => {
+            Action::Status | Action::Expect(Expectation::Address(_) | Expectation::Busy { .. }) => {
                 self.pulses(self.pulses_per_byte)
             }
             Action::Power(Power::On) | Action::Select(_) | Action::Pace(_) | Action::Timing(_) => Nanos::ZERO,

@@ -1,8 +1,8 @@
 //! A script as a list of what must hold once someone else's driver has run.
 
-use super::{Action, Case, Expectation, Place, limits::MAX_STEPS, parse, parse_statements};
+use super::{Action, Case, DeclaredViolation, Expectation, Place, limits::MAX_STEPS, parse, parse_statements};
 use crate::support::input::{InputError, Source};
-use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Lines, Panel, Ram, Rule, Width};
+use lcd_hil_emulator::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Lines, Panel, Ram, Width};
 use std::{path::Path, sync::Arc};
 
 /// The `expect` lines of a script. Of its other statements only `select` and the blocks count.
@@ -10,8 +10,7 @@ use std::{path::Path, sync::Arc};
 pub struct Expectations {
     pub source: Arc<Source>,
     pub lines: Vec<ExpectLine>,
-    /// The rules that are broken on purpose, each with the line that says so.
-    pub violations: Vec<(Rule, u32)>,
+    pub violations: Vec<DeclaredViolation>,
     /// That of the last `init`, for a readback that has no other way to know it.
     pub line_mode: Option<Lines>,
 }
@@ -92,14 +91,18 @@ fn lines(
 fn fits(expectation: &Expectation, panel: &Panel) -> Result<(), String> {
     let Panel { part, rows, columns, .. } = panel;
     match *expectation {
-        Expectation::Row(row, _) if row > *rows => Err(format!("{part} has {rows} rows; give the right --panel")),
-        Expectation::Row(_, ref bytes) if bytes.len() > usize::from(*columns) => {
+        Expectation::Row { row, .. } if row > *rows => Err(format!("{part} has {rows} rows; give the right --panel")),
+        Expectation::Row { ref bytes, .. } if bytes.len() > usize::from(*columns) => {
             Err(format!("a row of {part} has {columns} characters, not {}; give the right --panel", bytes.len()))
         }
-        Expectation::Ram(Ram::Ddram, start, _) if Lines::One.index(start).or(Lines::Two.index(start)).is_none() => {
+        Expectation::Ram { ram: Ram::Ddram, start, .. }
+            if Lines::One.index(start).or(Lines::Two.index(start)).is_none() =>
+        {
             Err(format!("DDRAM has no cell at {start:#04X}; its last is at 0x67"))
         }
-        Expectation::Busy(true, _) => Err("in its final state the panel is at rest; remove this line".to_owned()),
+        Expectation::Busy { busy: true, .. } => {
+            Err("in its final state the panel is at rest; remove this line".to_owned())
+        }
         _ => Ok(()),
     }
 }

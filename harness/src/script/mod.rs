@@ -47,8 +47,7 @@ pub struct Case {
     only: Vec<Condition>,
     /// Its statements run once for each controller.
     each_controller: bool,
-    /// The rules that it breaks on purpose, each with the line that says so.
-    pub violations: Vec<(Rule, u32)>,
+    pub violations: Vec<DeclaredViolation>,
     body: Vec<Statement>,
 }
 
@@ -85,12 +84,12 @@ impl Step {
     /// What it counts for against the limit on a case's steps: roughly its transfers.
     fn weight(&self) -> u64 {
         match self {
-            Self::Act(Action::Write(bytes) | Action::Expect(Expectation::Ram(_, _, bytes))) => {
+            Self::Act(Action::Write(bytes) | Action::Expect(Expectation::Ram { bytes, .. })) => {
                 bytes.len().max(1) as u64
             }
             Self::Act(Action::Read(count)) => (*count).into(),
             Self::Act(Action::Init { .. } | Action::Wake { .. }) => 10,
-            Self::Act(Action::Expect(Expectation::Row(..))) => 40,
+            Self::Act(Action::Expect(Expectation::Row { .. })) => 40,
             Self::Fill { pattern, .. } => 80 * pattern.len() as u64,
             Self::Act(_) | Self::Open(_) => 1,
         }
@@ -178,9 +177,26 @@ pub enum TimingSetting {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Expectation {
     Address(u8),
-    /// With the address, if that is given.
-    Busy(bool, Option<u8>),
-    Ram(Ram, u8, Vec<u8>),
-    /// Counting from 1.
-    Row(u8, Vec<u8>),
+    /// The busy flag, and the address counter if that is given.
+    Busy {
+        busy: bool,
+        address: Option<u8>,
+    },
+    Ram {
+        ram: Ram,
+        start: u8,
+        bytes: Vec<u8>,
+    },
+    /// `row` counts from 1.
+    Row {
+        row: u8,
+        bytes: Vec<u8>,
+    },
+}
+
+/// An `expect violation` line: the case breaks this rule on purpose.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct DeclaredViolation {
+    pub rule: Rule,
+    pub line: u32,
 }

@@ -1,7 +1,7 @@
 //! Gathers lines into cases and blocks.
 
 use super::{
-    Block, Case, Place, Statement, Step,
+    Block, Case, DeclaredViolation, Place, Statement, Step,
     limits::{MAX_LINE_BYTES, MAX_NESTING, within_steps},
     scope::Scope,
     statement::{self, Line},
@@ -117,7 +117,7 @@ impl OpenCase {
                 self.case.only.push(condition);
             }
             Line::EachController => self.case.each_controller = true,
-            Line::Violation(rule) => self.case.violations.push((rule, place.line)),
+            Line::Violation(rule) => self.case.violations.push(DeclaredViolation { rule, line: place.line }),
             Line::Else => match self.blocks.last_mut() {
                 Some((Statement { step: Step::Open(Block::If(_)), .. }, seen @ false)) => *seen = true,
                 _ => return Err(place.mistake("this `else` belongs to no `if`; remove it, or close the block above")),

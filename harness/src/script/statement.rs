@@ -218,15 +218,15 @@ fn expect(words: &mut Words) -> Parsed<Line> {
     fn ram(words: &mut Words, ram: Ram) -> Parsed<Line> {
         match (address(words, ram)?, words.items()?) {
             (_, bytes) if bytes.is_empty() => Err(words.all.mistake("this expects nothing; give at least one byte")),
-            (address, bytes) => that(Expectation::Ram(ram, address, bytes)),
+            (address, bytes) => that(Expectation::Ram { ram, start: address, bytes }),
         }
     }
     fn flag(words: &mut Words, busy: bool) -> Parsed<Line> {
         if words.is_empty() {
-            return that(Expectation::Busy(busy, None));
+            return that(Expectation::Busy { busy, address: None });
         }
         words.choose("word", &[("at", ())])?;
-        that(Expectation::Busy(busy, Some(address(words, Ram::Ddram)?)))
+        that(Expectation::Busy { busy, address: Some(address(words, Ram::Ddram)?) })
     }
     let kinds: [(&str, Parser); 8] = [
         ("ac", |words| that(Expectation::Address(words.number("an address", 0..=0x7F)?))),
@@ -235,7 +235,11 @@ fn expect(words: &mut Words) -> Parsed<Line> {
         ("fill", |words| fill(words, true)),
         ("ddram", |words| ram(words, Ram::Ddram)),
         ("cgram", |words| ram(words, Ram::Cgram)),
-        ("row", |words| that(Expectation::Row(words.number("a row", 1..=4)?, words.items()?))),
+        ("row", |words| {
+            let row = words.number("a row", 1..=4)?;
+            let bytes = words.items()?;
+            that(Expectation::Row { row, bytes })
+        }),
         ("violation", |words| {
             let rules: Vec<(&str, Rule)> = Rule::ALL.iter().map(|&rule| (rule.name(), rule)).collect();
             Ok(Line::Violation(words.choose("rule", &rules)?))

@@ -35,7 +35,7 @@ fn actions(case: Case) -> Vec<Action> {
 #[case(r##"write "#\"\x7F°" 10"##, Action::Write(vec![0x23, 0x22, 0x7F, 0xDF, 0x0A]))]
 #[case("wait 1.5 ms", Action::Wait(Nanos(1_500_000)))]
 #[case("timing pulse=MIN+8ns", Action::Timing(vec![(Timing::Pulse, TimingSetting::AboveLimit(Nanos(8)))]))]
-#[case(r#"expect ddram 0x40 "B" 0x00"#, Action::Expect(Expectation::Ram(Ram::Ddram, 0x40, vec![0x42, 0x00])))]
+#[case(r#"expect ddram 0x40 "B" 0x00"#, Action::Expect(Expectation::Ram { ram: Ram::Ddram, start: 0x40, bytes: vec![0x42, 0x00] }))]
 fn a_statement_means(#[case] statement: &str, #[case] action: Action) {
     assert_eq!(actions(case(statement)), [action]);
 }

@@ -111,7 +111,7 @@ impl Unroller<'_> {
                 }
             }
             if expect {
-                actions.push(Action::Expect(Expectation::Ram(ram, start, bytes)));
+                actions.push(Action::Expect(Expectation::Ram { ram, start, bytes }));
             } else {
                 actions.extend([Action::from(Instruction::SetAddress(ram, start)), Action::Write(bytes)]);
             }

@@ -123,7 +123,7 @@ impl Selftest<'_> {
             Ok((findings, notes)) => {
                 (Verdict::new(if findings.is_empty() { Outcome::Passed } else { Outcome::Failed }, findings), notes)
             }
-            Err(why) => (why.verdict(&self.config.panel, ""), Vec::new()),
+            Err(why) => (why.verdict(&self.config.panel), Vec::new()),
         };
         CaseRecord { notes, ..CaseRecord::new(name, &self.config.station(), verdict) }
     }

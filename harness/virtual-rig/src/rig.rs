@@ -55,16 +55,18 @@ impl VirtualRig {
             RigFault::ResetAfterPulses(pulses) => chip.strike_after(pulses, ChipFault::Reset),
             RigFault::ClockStops => chip.clock_is_stopped = true,
             RigFault::Reset => chip.reset(false),
-            RigFault::SupplyStuck(on) => chip.board().supply_stuck = Some(on),
+            RigFault::SupplyStuck { on } => chip.board().supply_stuck = Some(on),
             RigFault::SlowCpu(factor) => chip.slowdown = factor.max(1),
             RigFault::FlashDiffers(offset) => chip.flash().bytes[offset] ^= 0xFF,
             RigFault::FlashFails(writes) => chip.flash().failing_writes = writes,
             RigFault::ProbeBusy(attaches) => usb.busy_attaches = attaches,
-            RigFault::ProbeGone(comes_back) => (usb.life, usb.probe_is_gone) = (usb.life + 1, !comes_back),
-            RigFault::PortGone(comes_back) => usb.port_goes = Some(comes_back),
+            RigFault::ProbeGone { returns: comes_back } => (usb.life, usb.probe_is_gone) = (usb.life + 1, !comes_back),
+            RigFault::PortGone { returns: comes_back } => usb.port_goes = Some(comes_back),
             RigFault::StaleBytes(bytes) => usb.stale.extend(bytes),
             RigFault::LinkFailsAbove(baud) => usb.highest_baud = Some(baud),
-            RigFault::Glitch(towards, after, glitch) => usb.glitches[towards as usize].push_back((after, glitch)),
+            RigFault::Glitch { direction: towards, after_bytes: after, glitch } => {
+                usb.glitches[towards as usize].push_back((after, glitch))
+            }
         }
     }
 

@@ -16,8 +16,11 @@ pub enum RigFault {
     Reset,
     /// Its firmware stops the system clock, so that only the rescue port answers.
     ClockStops,
-    /// The panel's supply is on, or off, whatever the MCU asks for.
-    SupplyStuck(bool),
+    /// The panel's supply ignores the MCU.
+    SupplyStuck {
+        /// Whether it stays on, or off.
+        on: bool,
+    },
     /// Each instruction takes this many times as long, as with flash cache misses.
     SlowCpu(u8),
     /// The byte at this offset of the flash changes, as if another build were there.
@@ -26,16 +29,29 @@ pub enum RigFault {
     FlashFails(u32),
     /// Another program has the probe for this many attempts to attach.
     ProbeBusy(u32),
-    /// The probe drops off the USB. If true it comes back, and has to be opened again.
-    ProbeGone(bool),
-    /// The serial port vanishes. If true it comes back, perhaps under another name.
-    PortGone(bool),
+    /// The probe drops off the USB.
+    ProbeGone {
+        /// It comes back, and has to be opened again.
+        returns: bool,
+    },
+    /// The serial port vanishes.
+    PortGone {
+        /// It comes back, perhaps under another name.
+        returns: bool,
+    },
     /// These bytes reach the host unasked.
     StaleBytes(&'static [u8]),
     /// The serial link garbles everything above this rate.
     LinkFailsAbove(u32),
-    /// One byte is hit, after this many have passed that way since the last glitch.
-    Glitch(LinkDirection, usize, Glitch),
+    /// One byte on the serial link is hit.
+    Glitch {
+        /// Which way it was going.
+        direction: LinkDirection,
+        /// How many bytes pass that way unharmed first, counted from the last glitch.
+        after_bytes: usize,
+        /// What happens to it.
+        glitch: Glitch,
+    },
 }
 
 /// A direction on the serial link.

@@ -6,7 +6,7 @@ use crate::{
         Finding, Verdict,
         finding_codes::{BUSY_TIME, MISSING_VIOLATION, NOTHING_COMPARED, READBACK, UNPROMISED, UNREAD},
     },
-    script::Case,
+    script::{Case, DeclaredViolation},
 };
 use lcd_hil_emulator::{Nanos, Rule, Severity};
 use std::collections::HashMap;
@@ -35,7 +35,7 @@ impl<'a> Findings<'a> {
 
     /// The script broke a rule.
     pub fn broken(&mut self, origin: Origin, finding: lcd_hil_emulator::Finding) {
-        let declared = self.case.violations.iter().any(|&(rule, _)| rule == finding.rule);
+        let declared = self.case.violations.iter().any(|violation| violation.rule == finding.rule);
         let severity = finding.rule.severity();
         self.hurried = self.hurried.or((severity == Severity::Warning).then_some(finding.rule));
         let strict = self.strict;
@@ -81,7 +81,7 @@ impl<'a> Findings<'a> {
 
     /// Adds what can only be said of a case that ran to its end.
     pub fn conclude(&mut self, compared_bytes: usize, unread_cells: usize) {
-        for &(rule, line) in &self.case.violations {
+        for &DeclaredViolation { rule, line } in &self.case.violations {
             if !self.list.iter().any(|finding| finding.rule == rule.name()) {
                 self.failure(
                     MISSING_VIOLATION,

@@ -118,7 +118,7 @@ impl<'a> RecordingStats<'a> {
     fn add(&mut self, rule: &str, severity: Severity, at: Nanos, on: &str, message: &str) {
         let index = self.findings.iter().position(|finding| finding.rule == rule).unwrap_or_else(|| {
             let mut declarations = self.criteria.expectations.iter().flat_map(|expectations| &expectations.violations);
-            let declared = declarations.any(|(declared, _)| declared.name() == rule);
+            let declared = declarations.any(|declared| declared.rule.name() == rule);
             self.findings.push(Finding { declared, count: 0, ..Finding::new(rule, severity, String::new()) });
             self.findings.len() - 1
         });

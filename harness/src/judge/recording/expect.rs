@@ -51,13 +51,15 @@ fn compare(expected: &ExpectLine, panel: &Panel, held: &Held) -> (usize, Vec<Str
     };
     let controllers = expected.enables.len();
     match expected.expectation {
-        Expectation::Row(row, ref bytes) => (panel.columns.into(), compare_row(held, row, bytes).into_iter().collect()),
-        Expectation::Address(address) | Expectation::Busy(_, Some(address)) => (
+        Expectation::Row { row, ref bytes } => {
+            (panel.columns.into(), compare_row(held, row, bytes).into_iter().collect())
+        }
+        Expectation::Address(address) | Expectation::Busy { address: Some(address), .. } => (
             controllers,
             each(&|enable, on| compare_address((held.address)(enable), on, address).into_iter().collect()),
         ),
-        Expectation::Busy(_, None) => (0, Vec::new()),
-        Expectation::Ram(ram, start, ref bytes) => {
+        Expectation::Busy { address: None, .. } => (0, Vec::new()),
+        Expectation::Ram { ram, start, ref bytes } => {
             (controllers * bytes.len(), each(&|enable, on| compare_ram(held, enable, on, ram, start, bytes)))
         }
     }

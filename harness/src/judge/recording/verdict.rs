@@ -11,7 +11,7 @@ use crate::{
         Finding, Glass, Outcome, Verdict,
         finding_codes::{MISSING_VIOLATION, NO_TRANSFERS, UNPROMISED, UNRESOLVED},
     },
-    script::Expectations,
+    script::{DeclaredViolation, Expectations},
 };
 use lcd_hil_emulator::{Nanos, Severity, Summary};
 
@@ -63,10 +63,12 @@ pub fn conclude(mut account: RecordingStats, summary: Summary) -> RecordingVerdi
 }
 
 fn missing_violations(expectations: &Expectations, findings: &[Finding]) -> Vec<Finding> {
-    let missing =
-        expectations.violations.iter().filter(|(rule, _)| !findings.iter().any(|found| found.rule == rule.name()));
+    let missing = expectations
+        .violations
+        .iter()
+        .filter(|declared| !findings.iter().any(|found| found.rule == declared.rule.name()));
     missing
-        .map(|&(rule, line)| {
+        .map(|&DeclaredViolation { rule, line }| {
             let message = format!("the script declares `{rule}`, but the recording does not break it");
             expect::finding(MISSING_VIOLATION, expectations, line, &message)
         })

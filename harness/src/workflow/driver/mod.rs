@@ -4,7 +4,11 @@
 mod tests;
 
 use crate::{
-    engine::{NoVerdict, inspect::inspect, session::Session},
+    engine::{
+        NoVerdict,
+        inspect::inspect,
+        session::{Attempt, Session},
+    },
     judge::{Criteria, RecordingJudge, judge_contents},
     record::{CaseRecord, Finding, Outcome, Verdict, finding_codes},
     report::print,
@@ -29,7 +33,7 @@ impl DriverTest {
         let (mut log, station) = (Vec::new(), session.config.station());
         let (record, account) = session.with_usage(|session| self.attempt(session, &mut log));
         let record =
-            record.unwrap_or_else(|why| CaseRecord::new(&self.name, &station, why.verdict(&session.config.panel, "")));
+            record.unwrap_or_else(|why| CaseRecord::new(&self.name, &station, why.verdict(&session.config.panel)));
         CaseRecord { log, ..account.add_to(record) }
     }
 
@@ -40,12 +44,12 @@ impl DriverTest {
         // What an earlier run left in the panel must not pass for this firmware's work.
         session.check_supply(Width::Four)?;
         let mut has_started = false;
-        let hosted = session.with_recovery(|rig, config, is_retry| {
+        let hosted = session.with_recovery(|rig, config, attempt| {
             // Once it has started it is not run again: a second run could hide a failure, or a reset of its own making.
             if has_started {
                 return Ok(None);
             }
-            if is_retry {
+            if attempt == Attempt::Retry {
                 power_cycle(rig, config.setup(Width::Four))?;
             }
             let mut watcher = None;
@@ -73,8 +77,8 @@ impl DriverTest {
                 .and_then(|meant| meant.controller(enable).memory().lines())
                 .unwrap_or(self.expectations.line_mode.unwrap_or(Lines::Two))
         };
-        let inspected = session.with_recovery(|rig, config, is_retry| {
-            (!is_retry).then(|| inspect(rig, config.setup(Width::Four), lines)).transpose()
+        let inspected = session.with_recovery(|rig, config, attempt| {
+            (attempt == Attempt::First).then(|| inspect(rig, config.setup(Width::Four), lines)).transpose()
         })?;
         let contents = inspected.ok_or_else(|| spoiled("during the readback"))?;
         let mut record = match watched {

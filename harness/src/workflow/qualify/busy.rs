@@ -55,7 +55,7 @@ impl Meter<'_> {
             sequence.actions.extend(
                 std::iter::repeat_n(action.clone(), count).flat_map(|action| [action, Action::Wait(Nanos::micros(20))]),
             );
-            let plan = plan::plan_actions(&sequence.actions, self.safe()).0;
+            let plan = plan::plan_actions(&sequence.actions, self.safe()).plan;
             for (program, seen) in plan.programs.iter().zip(self.observe(&plan)?) {
                 let readings = seen.busy_readings.iter().map(|&busy| (u64::from(busy), true));
                 let endless = seen.still_busy.then_some((u64::from(program.poll_limit) + 1, false));
@@ -117,7 +117,7 @@ impl Meter<'_> {
             }
             sequence.wait(Nanos(2 * self.panel.limits.power_on.0 / RESET_STEPS));
         }
-        let plan = plan::plan_actions(&sequence.actions, Setup { width: Width::Eight, ..self.safe() }).0;
+        let plan = plan::plan_actions(&sequence.actions, Setup { width: Width::Eight, ..self.safe() }).plan;
         let times = plan::sample_points(&plan.programs[0]).since_power_on;
         let reset = |_| {
             let samples = self.observe(&plan)?.remove(0).samples;

@@ -72,7 +72,7 @@ impl<'a> Meter<'a> {
 
     /// The byte of each read.
     pub fn run(&mut self, sequence: &Sequence) -> Result<Vec<u8>, NoVerdict> {
-        let plan = plan::plan_actions(&sequence.actions, self.exact(sequence.width)).0;
+        let plan = plan::plan_actions(&sequence.actions, self.exact(sequence.width)).plan;
         let samples = self.session.with_recovery(|rig, _, _| rig.sample(&plan))?;
         Ok(plan::bytes(&samples, sequence.width))
     }

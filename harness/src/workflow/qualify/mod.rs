@@ -43,7 +43,7 @@ impl Qualifier<'_> {
                 finding_codes::UNMEASURABLE,
                 "it does not work even with every timing relaxed, so nothing was measured".to_owned(),
             ),
-            Err(why) => why.verdict(&session.config.panel, ""),
+            Err(why) => why.verdict(&session.config.panel),
         };
         let whole = account.add_to(tagged("the panel can be measured", CaseRecord::MEASUREMENT_TAG, &station, verdict));
         let measured =

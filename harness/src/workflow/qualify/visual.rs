@@ -113,7 +113,7 @@ pub fn look(meter: &mut Meter, interrupt: &Interrupt, looks: &mut Vec<VisualChec
         remark: String::new(),
     }));
     for (step, look) in steps.iter().zip(looks) {
-        let (plan, emulator) = plan::plan_actions(&actions(&meter.panel, step), meter.safe());
+        let plan::PlannedActions { plan, emulator } = plan::plan_actions(&actions(&meter.panel, step), meter.safe());
         meter.observe(&plan)?;
         print(&format!("\n{}: {}", step.name, step.question));
         let glass = Glass::expected(&meter.panel, &emulator);

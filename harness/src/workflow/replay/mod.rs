@@ -87,7 +87,8 @@ impl Replay {
         if actions.iter().any(|action| demand.add(action).is_err()) {
             return Err(refuse("it would take over 10 minutes".to_owned()));
         }
-        let (plan, rehearsed) = plan::try_plan_actions(&actions, config.setup(Width::Eight)).map_err(refuse)?;
+        let plan::PlannedActions { plan, emulator: rehearsed } =
+            plan::try_plan_actions(&actions, config.setup(Width::Eight)).map_err(refuse)?;
         // The capture alone may leave nothing known, where the replay, with its own start and end, does.
         let knows_ram = |&enable: &Enable| meant.controller(enable).memory().knows_ram();
         let meant = if panel.enables().iter().any(knows_ram) { meant } else { rehearsed };
@@ -120,7 +121,7 @@ impl Replay {
             }
         });
         account.add_to(CaseRecord {
-            verdict: verdict.unwrap_or_else(|why| why.verdict(&session.config.panel, "")),
+            verdict: verdict.unwrap_or_else(|why| why.verdict(&session.config.panel)),
             ..self.checked
         })
     }
