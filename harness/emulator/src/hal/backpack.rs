@@ -1,6 +1,6 @@
 //! A PCF8574 on I2C, wired as the common backpacks are.
 
-use super::bus::{Bus, Caller, Drive, Shared};
+use super::bench_state::{Bus, Caller, Drive, Shared};
 use crate::{Enable, Line, Nanos};
 use embedded_hal::i2c::{ErrorKind, ErrorType, NoAcknowledgeSource, Operation};
 use embedded_hal_02::blocking::i2c as old;

@@ -2,7 +2,7 @@
 
 use super::{
     Backpack, Delay, Pin, Report, Setup,
-    bus::{Bus, Shared},
+    bench_state::{Bus, Shared},
 };
 use crate::{Enable, Line, Nanos, Panel, VcdWriter};
 use std::{

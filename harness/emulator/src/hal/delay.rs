@@ -1,6 +1,6 @@
 //! Delays, for embedded-hal 1.0, its async twin, and 0.2.
 
-use super::bus::Shared;
+use super::bench_state::Shared;
 use crate::Nanos;
 use embedded_hal_02::blocking::delay::{DelayMs, DelayUs};
 use std::panic::Location;

@@ -1,6 +1,6 @@
 //! Findings, traced to the driver's source.
 
-use super::bus::Caller;
+use super::bench_state::Caller;
 use crate::{Finding, Nanos, Rule};
 use std::{fmt, panic::Location};
 

@@ -18,7 +18,7 @@
 
 mod backpack;
 mod bench;
-mod bus;
+mod bench_state;
 mod delay;
 mod fault;
 mod pin;

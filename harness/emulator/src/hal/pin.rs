@@ -1,6 +1,6 @@
 //! A GPIO pin, for embedded-hal 1.0 and 0.2.
 
-use super::bus::{Drive, Shared};
+use super::bench_state::{Drive, Shared};
 use crate::Line;
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin, PinState, StatefulOutputPin};
 use embedded_hal_02::digital::v2 as old;
