@@ -8,6 +8,8 @@ pub const DDRAM_SIZE: usize = 80;
 pub const CGRAM_SIZE: usize = 64;
 /// The bits of a CGRAM byte that are dots. No datasheet says what the others read as.
 pub const CGRAM_VISIBLE: u8 = 0x1F;
+/// The DDRAM address at which the second line starts, in two-line mode.
+pub(crate) const SECOND_LINE_ADDRESS: u8 = 0x40;
 
 /// One of the two memories.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,12 +29,12 @@ impl fmt::Display for Ram {
     }
 }
 
-/// Function set's N bit.
+/// The line mode, which is the N bit of Function set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Lines {
-    /// 0x00 to 0x4F.
+    /// One line, at the addresses 0x00 to 0x4F.
     One,
-    /// 0x00 to 0x27, and 0x40 to 0x67.
+    /// Two lines, at the addresses 0x00 to 0x27 and 0x40 to 0x67.
     Two,
 }
 
@@ -45,25 +47,33 @@ impl Lines {
         }
     }
 
-    /// The cell at a DDRAM address, if there is one.
+    /// The index of the cell at a DDRAM address, if there is one. The second line's cells follow the first's.
     pub const fn index(self, address: u8) -> Option<usize> {
         match (self, address) {
             (Self::One, 0x00..=0x4F) | (Self::Two, 0x00..=0x27) => Some(address as usize),
-            (Self::Two, 0x40..=0x67) => Some(address as usize - 0x40 + 40),
+            (Self::Two, 0x40..=0x67) => {
+                let column = address - SECOND_LINE_ADDRESS;
+                Some((self.length() + column) as usize)
+            }
             _ => None,
         }
     }
 
-    /// The address of a cell, counting round from the last to the first.
+    /// The address of the cell at an index, which wraps round from the last cell to the first.
     pub const fn address(self, index: usize) -> u8 {
-        match (self, (index % DDRAM_SIZE) as u8) {
-            (Self::Two, index @ 40..) => index - 40 + 0x40,
-            (_, index) => index,
+        let index = (index % DDRAM_SIZE) as u8;
+        if index < self.length() {
+            return index;
         }
+        let column = index - self.length();
+        SECOND_LINE_ADDRESS + column
     }
 
-    /// The address after or before `address`, if that is a legal one.
+    /// The address after or before `address`. `None` if `address` itself is not a legal one.
     pub(crate) fn step(self, address: u8, forwards: bool) -> Option<u8> {
-        Some(self.address(self.index(address)? + if forwards { 1 } else { DDRAM_SIZE - 1 }))
+        let index = self.index(address)?;
+        // Indices wrap round, so a step back is a step forwards over all the other cells.
+        let distance = if forwards { 1 } else { DDRAM_SIZE - 1 };
+        Some(self.address(index + distance))
     }
 }

@@ -1,5 +1,14 @@
 //! A byte of which only some bits are known.
 
+/// DB7 to DB4, the lines of a 4-bit bus.
+const HIGH_NIBBLE: u8 = 0xF0;
+
+/// Whether a bit of `byte` is 1. Bit 0 is the least significant.
+#[inline]
+pub(crate) const fn is_bit_set(byte: u8, bit: u8) -> bool {
+    (byte >> bit) & 1 == 1
+}
+
 /// A byte of which only some bits are known.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Bits {
@@ -23,7 +32,9 @@ impl Bits {
 
     /// The byte that two 4-bit transfers carry on DB7 to DB4.
     pub const fn from_nibbles(first: Self, second: Self) -> Self {
-        Self::new(first.value & 0xF0 | second.value >> 4, first.mask & 0xF0 | second.mask >> 4)
+        let value = (first.value & HIGH_NIBBLE) | (second.value >> 4);
+        let mask = (first.mask & HIGH_NIBBLE) | (second.mask >> 4);
+        Self::new(value, mask)
     }
 
     /// The known bits, with zeros for the rest.

@@ -1,11 +1,15 @@
-//! The eight instructions written with RS low. The other three are the status read and the
-//! data write and read.
+//! The eight instructions that are written with RS low. The datasheets list three more, which are not
+//! here: the status read, the data write and the data read.
 
-use crate::{Lines, Ram};
+use crate::{Lines, Ram, bits::is_bit_set};
 use std::fmt;
 
 /// The busy flag's bit in a status read. The others are the address counter.
 pub const BUSY_FLAG: u8 = 0x80;
+/// The bits of Set CGRAM address that hold the address.
+const CGRAM_ADDRESS_MASK: u8 = 0x3F;
+/// The bits of Set DDRAM address that hold the address.
+const DDRAM_ADDRESS_MASK: u8 = 0x7F;
 
 /// How many data lines carry a transfer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,7 +21,7 @@ pub enum Width {
 }
 
 impl Width {
-    /// 4 or 8.
+    /// The number of data lines: 4 or 8.
     pub const fn bits(self) -> u8 {
         match self {
             Self::Four => 4,
@@ -26,7 +30,7 @@ impl Width {
     }
 }
 
-/// What follows each data transfer.
+/// What the controller does after each data transfer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct EntryMode {
     /// The address goes up, not down.
@@ -64,16 +68,16 @@ pub enum Instruction {
     Shift {
         /// The display moves, not the cursor.
         display: bool,
-        /// To the right.
+        /// It moves to the right, not to the left.
         right: bool,
     },
     /// Function set.
     Function {
-        /// DL.
+        /// The DL bit: the width of the bus.
         width: Width,
-        /// N.
+        /// The N bit: the line mode.
         lines: Lines,
-        /// F: the 5x11 font.
+        /// The F bit: the 5x11 font.
         tall: bool,
     },
     /// Set CGRAM or DDRAM address.
@@ -82,7 +86,8 @@ pub enum Instruction {
 
 impl From<u8> for Instruction {
     fn from(byte: u8) -> Self {
-        let bit = |index: u8| byte >> index & 1 == 1;
+        let bit = |index: u8| is_bit_set(byte, index);
+        // The highest bit that is set selects the instruction, and those below it are its arguments.
         match byte {
             0x00 => Self::Undefined,
             0x01 => Self::Clear,
@@ -95,15 +100,15 @@ impl From<u8> for Instruction {
                 lines: if bit(3) { Lines::Two } else { Lines::One },
                 tall: bit(2),
             },
-            0x40..=0x7F => Self::SetAddress(Ram::Cgram, byte & 0x3F),
-            0x80..=0xFF => Self::SetAddress(Ram::Ddram, byte & 0x7F),
+            0x40..=0x7F => Self::SetAddress(Ram::Cgram, byte & CGRAM_ADDRESS_MASK),
+            0x80..=0xFF => Self::SetAddress(Ram::Ddram, byte & DDRAM_ADDRESS_MASK),
         }
     }
 }
 
 impl From<Instruction> for u8 {
     fn from(instruction: Instruction) -> Self {
-        let bit = |set: bool, index: u8| Self::from(set) << index;
+        let bit = |is_set: bool, index: u8| Self::from(is_set) << index;
         match instruction {
             Instruction::Undefined => 0x00,
             Instruction::Clear => 0x01,
@@ -114,7 +119,7 @@ impl From<Instruction> for u8 {
             Instruction::Function { width, lines, tall } => {
                 0x20 | bit(width == Width::Eight, 4) | bit(lines == Lines::Two, 3) | bit(tall, 2)
             }
-            Instruction::SetAddress(Ram::Cgram, address) => 0x40 | address & 0x3F,
+            Instruction::SetAddress(Ram::Cgram, address) => 0x40 | (address & CGRAM_ADDRESS_MASK),
             Instruction::SetAddress(Ram::Ddram, address) => 0x80 | address,
         }
     }
@@ -122,31 +127,36 @@ impl From<Instruction> for u8 {
 
 impl fmt::Display for Instruction {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let pick = |choice: bool, yes: &'static str, no: &'static str| if choice { yes } else { no };
         match *self {
             Self::Undefined => f.write_str("instruction 0x00"),
             Self::Clear => f.write_str("clear"),
             Self::Home => f.write_str("home"),
             Self::Entry(mode) => {
-                write!(f, "entry {}{}", pick(mode.increment, "inc", "dec"), pick(mode.shift, " shift", ""))
+                let direction = if mode.increment { "inc" } else { "dec" };
+                let shift = if mode.shift { " shift" } else { "" };
+                write!(f, "entry {direction}{shift}")
             }
             Self::Display { on, cursor, blink } => {
-                write!(
-                    f,
-                    "display {}{}{}",
-                    pick(on, "on", "off"),
-                    pick(cursor, " cursor", ""),
-                    pick(blink, " blink", "")
-                )
+                let on_or_off = if on { "on" } else { "off" };
+                let cursor = if cursor { " cursor" } else { "" };
+                let blink = if blink { " blink" } else { "" };
+                write!(f, "display {on_or_off}{cursor}{blink}")
             }
             Self::Shift { display, right } => {
-                write!(f, "shift {} {}", pick(display, "display", "cursor"), pick(right, "right", "left"))
+                let target = if display { "display" } else { "cursor" };
+                let direction = if right { "right" } else { "left" };
+                write!(f, "shift {target} {direction}")
             }
             Self::Function { width, lines, tall } => {
-                let lines = pick(lines == Lines::Two, "two lines", "one line");
-                write!(f, "function set {}-bit, {lines}{}", width.bits(), pick(tall, ", 5x11", ""))
+                let lines = match lines {
+                    Lines::One => "one line",
+                    Lines::Two => "two lines",
+                };
+                let font = if tall { ", 5x11" } else { "" };
+                write!(f, "function set {}-bit, {lines}{font}", width.bits())
             }
-            Self::SetAddress(ram, address) => write!(f, "{} {address:#04X}", pick(ram == Ram::Ddram, "ddram", "cgram")),
+            Self::SetAddress(Ram::Ddram, address) => write!(f, "ddram {address:#04X}"),
+            Self::SetAddress(Ram::Cgram, address) => write!(f, "cgram {address:#04X}"),
         }
     }
 }

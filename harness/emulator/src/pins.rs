@@ -10,7 +10,7 @@ pub struct Pins {
     pub power: bool,
     /// Register select: data when high.
     pub rs: bool,
-    /// Read when high.
+    /// Read or write: read when high.
     pub rw: bool,
     /// The first controller's enable.
     pub e1: bool,
@@ -38,7 +38,7 @@ impl Pins {
 pub enum Enable {
     /// The only controller, or that of the upper rows.
     E1,
-    /// The controller of the lower rows.
+    /// The controller of the lower rows, on a module that has two.
     E2,
 }
 
@@ -58,9 +58,9 @@ pub enum Line {
 impl Line {
     /// Every line.
     pub fn all() -> impl Iterator<Item = Self> {
-        [Self::Rs, Self::Rw, Self::Enable(Enable::E1), Self::Enable(Enable::E2)]
-            .into_iter()
-            .chain((0..8).map(Self::Data))
+        let control_lines = [Self::Rs, Self::Rw, Self::Enable(Enable::E1), Self::Enable(Enable::E2)];
+        let data_lines = (0..8).map(Self::Data);
+        control_lines.into_iter().chain(data_lines)
     }
 }
 
@@ -85,13 +85,17 @@ impl FromStr for Line {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let name = match text.to_uppercase().as_str() {
-            "E" => "E1".to_owned(),
-            "R/W" => "RW".to_owned(),
-            name => name.to_owned(),
+        let upper_case = text.to_uppercase();
+        // Datasheets have other names for two of the lines.
+        let name = match upper_case.as_str() {
+            "E" => "E1",
+            "R/W" => "RW",
+            name => name,
         };
-        Self::all().find(|line| line.to_string() == name).ok_or_else(|| {
-            format!("`{text}` is not a bus line; {}", did_you_mean(text, Self::all().map(|line| line.to_string())))
-        })
+        if let Some(line) = Self::all().find(|line| line.to_string() == name) {
+            return Ok(line);
+        }
+        let hint = did_you_mean(text, Self::all().map(|line| line.to_string()));
+        Err(format!("`{text}` is not a bus line; {hint}"))
     }
 }

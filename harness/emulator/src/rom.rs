@@ -1,26 +1,31 @@
 //! The English/Japanese character ROM, which Hitachi calls A00.
 
-const CGRAM: &str = "⓪①②③④⑤⑥⑦";
-/// 0xE0 to 0xFF. The Latin letters are forms with descenders; 0xF8 is x with a bar.
+/// What stands in a text for the eight CGRAM characters.
+const CGRAM_PLACEHOLDERS: &str = "⓪①②③④⑤⑥⑦";
+/// The characters 0xE0 to 0xFF. The Latin letters are forms with descenders; 0xF8 is x with a bar.
 const SYMBOLS: &str = "αäβεμσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █";
-/// 0xA1 to 0xDF in full-width forms. The ROM's order is that of Unicode's half-width forms.
-const KANA: &str = "。「」、・ヲァィゥェォャュョッーアイウエオカキクケコサシスセソタチツテトナニヌネノハヒフヘホマミムメモヤユヨラリルレロワン゛゜";
-const FIRST_HALF_WIDTH: u32 = 0xFF61;
+const FIRST_SYMBOL_CODE: u8 = 0xE0;
+/// The characters 0xA1 to 0xDF, in their full-width forms.
+const FULL_WIDTH_KANA: &str = "。「」、・ヲァィゥェォャュョッーアイウエオカキクケコサシスセソタチツテトナニヌネノハヒフヘホマミムメモヤユヨラリルレロワン゛゜";
+const FIRST_KANA_CODE: u8 = 0xA1;
+/// The code point of the first of Unicode's half-width kana, which are in the same order as the ROM's.
+const FIRST_HALF_WIDTH_KANA: u32 = 0xFF61;
 
-/// The character that `code` shows, with ⓪ to ⑦ for the CGRAM characters.
+/// The character that `code` shows, with ⓪ to ⑦ for the CGRAM characters and a space where the ROM is empty.
 pub fn character(code: u8) -> char {
-    match code {
-        0x00..=0x0F => CGRAM.chars().nth(usize::from(code % 8)),
+    let character = match code {
+        // The codes 0x08 to 0x0F show the eight CGRAM characters again.
+        0x00..=0x0F => CGRAM_PLACEHOLDERS.chars().nth(usize::from(code % 8)),
         0x5C => Some('¥'),
         0x7E => Some('→'),
         0x7F => Some('←'),
         0x20..=0x7D => Some(char::from(code)),
         0xDF => Some('°'),
-        0xA1..=0xDE => char::from_u32(FIRST_HALF_WIDTH + u32::from(code - 0xA1)),
-        0xE0..=0xFF => SYMBOLS.chars().nth(usize::from(code - 0xE0)),
+        0xA1..=0xDE => char::from_u32(FIRST_HALF_WIDTH_KANA + u32::from(code - FIRST_KANA_CODE)),
+        0xE0..=0xFF => SYMBOLS.chars().nth(usize::from(code - FIRST_SYMBOL_CODE)),
         0x10..=0x1F | 0x80..=0xA0 => None,
-    }
-    .unwrap_or(' ')
+    };
+    character.unwrap_or(' ')
 }
 
 /// The characters of these codes, with � for each that is unknown.
@@ -30,18 +35,33 @@ pub fn text(codes: &[Option<u8>]) -> String {
 
 /// The code that shows `wanted`, if the ROM has it.
 pub fn code(wanted: char) -> Option<u8> {
+    if let Some(code) = look_alike_code(wanted) {
+        return Some(code);
+    }
+    // The search starts at 0x20, so that a space gets its ASCII code and not that of an empty place in the ROM.
+    for code in (0x20..=0xFF).chain(0x00..0x08) {
+        if character(code) == wanted {
+            return Some(code);
+        }
+    }
+    // `character` gives the half-width kana, so the search has not met the full-width ones.
+    let index = FULL_WIDTH_KANA.chars().position(|kana| kana == wanted)?;
+    Some(FIRST_KANA_CODE + index as u8)
+}
+
+/// The code for a character that is not in the ROM, but looks like one that is.
+fn look_alike_code(wanted: char) -> Option<u8> {
     match wanted {
-        // The micro sign, the ohm sign and other look-alikes.
+        // The micro sign, for the Greek mu.
         '\u{b5}' => Some(0xE4),
+        // The ohm sign, for the Greek omega.
         '\u{2126}' => Some(0xF4),
         'ß' => Some(0xE2),
         '·' => Some(0xA5),
         '■' => Some(0xFF),
+        // The half-width semi-voiced sound mark, which `character` gives as a degree sign.
         '\u{ff9f}' => Some(0xDF),
-        _ => (0x20..=0xFF)
-            .chain(0x00..0x08)
-            .find(|&code| character(code) == wanted)
-            .or_else(|| KANA.chars().position(|kana| kana == wanted).map(|index| 0xA1 + index as u8)),
+        _ => None,
     }
 }
 

@@ -4,42 +4,69 @@ use crate::{ProfileError, did_you_mean};
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue, Deserializer, Error};
 
-/// Keys may be in any letter case.
+const NO_BREAK_SPACE: char = '\u{a0}';
+
+/// Reads a TOML text as a `T`. Its keys may be in any letter case.
 pub fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, ProfileError> {
-    let mut table = DeTable::parse(text).map_err(|error| explain(&error, text))?;
-    lower_keys(table.get_mut())?;
-    T::deserialize(Deserializer::from(table)).map_err(|error| explain(&error, text))
+    let mut table = DeTable::parse(text).map_err(|error| to_profile_error(&error, text))?;
+    lowercase_keys(table.get_mut())?;
+    T::deserialize(Deserializer::from(table)).map_err(|error| to_profile_error(&error, text))
 }
 
-fn lower_keys(table: &mut DeTable) -> Result<(), ProfileError> {
-    for (mut key, mut value) in std::mem::take(table) {
+/// Puts the keys of `table`, and of the tables nested in it, in lower case.
+fn lowercase_keys(table: &mut DeTable) -> Result<(), ProfileError> {
+    // A key cannot be changed in its place in a map, so the table is emptied and filled again.
+    let entries = std::mem::take(table);
+    for (mut key, mut value) in entries {
         if let DeValue::Table(inner) = value.get_mut() {
-            lower_keys(inner)?;
+            lowercase_keys(inner)?;
         }
         key.get_mut().to_mut().make_ascii_lowercase();
-        if table.insert(key.clone(), value).is_some() {
+        if table.contains_key(&key) {
             let message = format!("`{key}` is given twice, in different letter case; keep one");
             return Err(ProfileError { message, span: Some(key.span()) });
         }
+        table.insert(key, value);
     }
     Ok(())
 }
 
+fn to_profile_error(error: &Error, text: &str) -> ProfileError {
+    ProfileError { message: explain(error, text), span: error.span() }
+}
+
 /// Names the cause where serde's or the parser's message would not.
-fn explain(error: &Error, text: &str) -> ProfileError {
+fn explain(error: &Error, text: &str) -> String {
+    if points_at_no_break_space(error, text) {
+        return "this is a no-break space (U+00A0); use a plain space".to_owned();
+    }
+
     let message = error.message();
-    let mut quoted = message.split('`').skip(1).step_by(2);
-    let marked = error.span().and_then(|span| text.get(span.start..)?.lines().next()).unwrap_or_default();
-    let message = match quoted.next() {
-        _ if marked.starts_with('\u{a0}') => "this is a no-break space (U+00A0); use a plain space".to_owned(),
-        _ if message.starts_with("invalid type: string") && message.contains("expected u") => {
-            "expected a number; write it without quotes".to_owned()
+    // "expected u" is the start of "expected u8", and likewise for the other unsigned types.
+    if message.starts_with("invalid type: string") && message.contains("expected u") {
+        return "expected a number; write it without quotes".to_owned();
+    }
+
+    // serde quotes the key at fault first, and after an unknown key those that it knows.
+    if let [key, known_keys @ ..] = backquoted_words(message).as_slice() {
+        if message.starts_with("unknown field") {
+            return format!("unknown key `{key}`; {}", did_you_mean(key, known_keys));
         }
-        Some(key) if message.starts_with("unknown field") => {
-            format!("unknown key `{key}`; {}", did_you_mean(key, quoted))
+        if message.starts_with("missing field") {
+            return format!("the key `{key}` is missing");
         }
-        Some(key) if message.starts_with("missing field") => format!("the key `{key}` is missing"),
-        _ => message.replace('\n', ": "),
+    }
+    message.replace('\n', ": ")
+}
+
+fn points_at_no_break_space(error: &Error, text: &str) -> bool {
+    let Some(span) = error.span() else {
+        return false;
     };
-    ProfileError { message, span: error.span() }
+    text.get(span.start..).is_some_and(|rest| rest.starts_with(NO_BREAK_SPACE))
+}
+
+/// The parts of `message` that stand between backquotes.
+fn backquoted_words(message: &str) -> Vec<&str> {
+    message.split('`').skip(1).step_by(2).collect()
 }

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use std::{fmt, ops, str::FromStr};
 
-/// A duration, or a moment counted from the start of a trace, in nanoseconds.
+/// A duration, or a point in time counted from the start of a trace, in nanoseconds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Nanos(pub u64);
 
-/// A frequency.
+/// A frequency, in hertz.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Hertz(pub u32);
 
@@ -21,7 +21,7 @@ pub enum UnitError {
     /// It is not a whole number of this unit.
     #[error("finer than 1 {0}")]
     TooFine(&'static str),
-    /// It does not fit.
+    /// It is too large, or it is a frequency of zero.
     #[error("out of range")]
     OutOfRange,
 }
@@ -30,12 +30,12 @@ impl Nanos {
     /// No time.
     pub const ZERO: Self = Self(0);
 
-    /// From microseconds.
+    /// A time given in microseconds.
     pub const fn micros(micros: u64) -> Self {
         Self(micros * 1_000)
     }
 
-    /// From milliseconds.
+    /// A time given in milliseconds.
     pub const fn millis(millis: u64) -> Self {
         Self(millis * 1_000_000)
     }
@@ -73,38 +73,66 @@ impl From<Nanos> for std::time::Duration {
     }
 }
 
-/// Splits `text` into a decimal number and a unit, and multiplies the two exactly.
-fn scaled(
-    text: &str,
-    units: &'static str,
+/// The units in which one kind of quantity may be written.
+struct UnitTable {
+    /// The units as an error lists them.
+    listed: &'static str,
+    /// The unit in which the quantity is stored.
     base: &'static str,
-    zeros: fn(&str) -> Option<usize>,
-) -> Result<u64, UnitError> {
-    let text = text.trim();
-    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
-    let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
-    let is_number = !fraction.contains('.') && whole.len() + fraction.len() > 0;
-    let zeros = zeros(&unit.trim_start().to_lowercase()).filter(|_| is_number).ok_or(UnitError::Syntax(units))?;
-    let fraction = fraction.trim_end_matches('0');
-    if fraction.len() > zeros {
-        return Err(UnitError::TooFine(base));
+    /// Each unit in lower case, with the power of ten that turns it into the base unit.
+    exponents: &'static [(&'static str, usize)],
+}
+
+const TIME_UNITS: UnitTable = UnitTable {
+    listed: "ns, us, ms or s",
+    base: "ns",
+    // The micro sign and the Greek letter look alike.
+    exponents: &[("ns", 0), ("us", 3), ("\u{b5}s", 3), ("\u{3bc}s", 3), ("ms", 6), ("s", 9)],
+};
+
+const FREQUENCY_UNITS: UnitTable =
+    UnitTable { listed: "Hz, kHz or MHz", base: "Hz", exponents: &[("hz", 0), ("khz", 3), ("mhz", 6)] };
+
+impl UnitTable {
+    /// Reads a decimal number and a unit, and gives the exact amount in the base unit.
+    fn parse(&self, text: &str) -> Result<u64, UnitError> {
+        let text = text.trim();
+        let number_length = text.find(|letter: char| !letter.is_ascii_digit() && letter != '.').unwrap_or(text.len());
+        let (number, unit) = text.split_at(number_length);
+        let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+
+        let has_digits = !whole.is_empty() || !fraction.is_empty();
+        let has_second_point = fraction.contains('.');
+        if !has_digits || has_second_point {
+            return Err(UnitError::Syntax(self.listed));
+        }
+        let Some(exponent) = self.exponent(unit.trim_start()) else {
+            return Err(UnitError::Syntax(self.listed));
+        };
+
+        let fraction = fraction.trim_end_matches('0');
+        if fraction.len() > exponent {
+            return Err(UnitError::TooFine(self.base));
+        }
+        // Moving the point in the text is exact, where a float would round. The leading 0 is for ".0ns",
+        // which has no other digit left.
+        let digits = format!("0{whole}{fraction:0<exponent$}");
+        digits.parse().map_err(|_| UnitError::OutOfRange)
     }
-    format!("0{whole}{fraction:0<zeros$}").parse().map_err(|_| UnitError::OutOfRange)
+
+    /// The power of ten of a unit, in any letter case.
+    fn exponent(&self, unit: &str) -> Option<usize> {
+        let unit = unit.to_lowercase();
+        let &(_, exponent) = self.exponents.iter().find(|&&(name, _)| name == unit)?;
+        Some(exponent)
+    }
 }
 
 impl FromStr for Nanos {
     type Err = UnitError;
 
     fn from_str(text: &str) -> Result<Self, UnitError> {
-        let zeros = |unit: &str| match unit {
-            "ns" => Some(0),
-            // The micro sign and the Greek letter look alike.
-            "us" | "\u{b5}s" | "\u{3bc}s" => Some(3),
-            "ms" => Some(6),
-            "s" => Some(9),
-            _ => None,
-        };
-        scaled(text, "ns, us, ms or s", "ns", zeros).map(Self)
+        TIME_UNITS.parse(text).map(Self)
     }
 }
 
@@ -112,30 +140,34 @@ impl FromStr for Hertz {
     type Err = UnitError;
 
     fn from_str(text: &str) -> Result<Self, UnitError> {
-        let zeros = |unit: &str| ["hz", "khz", "mhz"].iter().position(|&name| name == unit).map(|index| 3 * index);
-        match u32::try_from(scaled(text, "Hz, kHz or MHz", "Hz", zeros)?) {
-            Ok(hertz @ 1..) => Ok(Self(hertz)),
-            _ => Err(UnitError::OutOfRange),
+        let hertz = FREQUENCY_UNITS.parse(text)?;
+        match u32::try_from(hertz) {
+            Ok(0) | Err(_) => Err(UnitError::OutOfRange),
+            Ok(hertz) => Ok(Self(hertz)),
         }
     }
 }
 
-/// Writes `value` exactly, in a unit that is 10 to the power `zeros`.
-fn write_scaled(f: &mut fmt::Formatter, value: u64, zeros: usize, unit: &str) -> fmt::Result {
-    let scale = 10_u64.pow(zeros as u32);
-    let number = format!("{}.{:0zeros$}", value / scale, value % scale);
-    f.pad(&format!("{} {unit}", number.trim_end_matches('0').trim_end_matches('.')))
+/// Writes `value` exactly, in a `unit` that is 10 to the power `exponent` times the base unit.
+fn write_scaled(f: &mut fmt::Formatter, value: u64, exponent: usize, unit: &str) -> fmt::Result {
+    let scale = 10_u64.pow(exponent as u32);
+    let whole = value / scale;
+    let fraction = value % scale;
+    // There is always a point, so trimming zeros cannot reach the whole part.
+    let padded = format!("{whole}.{fraction:0exponent$}");
+    let number = padded.trim_end_matches('0').trim_end_matches('.');
+    f.pad(&format!("{number} {unit}"))
 }
 
 impl fmt::Display for Nanos {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (zeros, unit) = match self.0 {
-            0..10_000 => (0, "ns"),
-            10_000..1_000_000 => (3, "µs"),
-            1_000_000..1_000_000_000 => (6, "ms"),
-            _ => (9, "s"),
-        };
-        write_scaled(f, self.0, zeros, unit)
+        let nanos = self.0;
+        match nanos {
+            0..10_000 => write_scaled(f, nanos, 0, "ns"),
+            10_000..1_000_000 => write_scaled(f, nanos, 3, "µs"),
+            1_000_000..1_000_000_000 => write_scaled(f, nanos, 6, "ms"),
+            _ => write_scaled(f, nanos, 9, "s"),
+        }
     }
 }
 
