@@ -1,8 +1,9 @@
-//! Hands out the pins.
+//! The bench, which hands a driver its pins, delays and I2C bus.
 
 use super::{
     Backpack, Delay, Pin, Report, Setup,
-    bench_state::{Bus, Shared},
+    bench_state::{BenchState, SharedBenchState},
+    pin::OutputType,
 };
 use crate::{Enable, Line, Nanos, Panel, VcdWriter};
 use std::{
@@ -15,10 +16,10 @@ use std::{
 ///
 /// Pins start low. R/W is tied low, and a data line is open, unless its pin is taken.
 #[derive(Debug, Clone)]
-pub struct Bench(Shared);
+pub struct Bench(SharedBenchState);
 
 impl Bench {
-    /// A built-in module with the default [`Setup`].
+    /// A bench for a built-in module, with the default [`Setup`].
     ///
     /// # Panics
     ///
@@ -31,10 +32,10 @@ impl Bench {
         }
     }
 
-    /// Any module, on any MCU.
+    /// A bench for any module, with the MCU that `setup` describes.
     #[track_caller]
     pub fn with(panel: &Panel, setup: Setup) -> Self {
-        Self(Shared::new(Bus::new(panel.clone(), setup)))
+        Self(SharedBenchState::new(BenchState::new(panel.clone(), setup)))
     }
 
     /// A bench for every built-in module with each of its controllers.
@@ -56,22 +57,22 @@ impl Bench {
         Panel::catalogue().iter().map(|panel| Self::with(panel, setup)).collect()
     }
 
-    /// Its module.
+    /// The module on this bench.
     pub fn panel(&self) -> Panel {
         self.0.lock().panel.clone()
     }
 
-    /// Register select.
+    /// The register select pin.
     pub fn rs(&self) -> Pin {
         self.pin(Line::Rs)
     }
 
-    /// Read or write.
+    /// The read/write pin.
     pub fn rw(&self) -> Pin {
         self.pin(Line::Rw)
     }
 
-    /// The enable, or the first of two.
+    /// The enable pin, or the first of two.
     pub fn e(&self) -> Pin {
         self.pin(Line::Enable(Enable::E1))
     }
@@ -83,17 +84,17 @@ impl Bench {
 
     /// A pin that leads nowhere, for a backlight.
     pub fn spare(&self) -> Pin {
-        Pin::new(self.0.clone(), None, false)
+        Pin::new(self.0.clone(), None, OutputType::PushPull)
     }
 
     /// DB4 to DB7, or DB0 to DB7, as push-pull outputs. See [`Pin::set_as_input`] for reading.
     pub fn data<const N: usize>(&self) -> [Pin; N] {
-        self.data_pins(false)
+        self.data_pins(OutputType::PushPull)
     }
 
-    /// The same as open-drain outputs with pull-ups, which can be read while they are set high.
+    /// The data lines as open-drain outputs with pull-ups, which can be read while they are set high.
     pub fn open_drain_data<const N: usize>(&self) -> [Pin; N] {
-        self.data_pins(true)
+        self.data_pins(OutputType::OpenDrain)
     }
 
     /// A delay that only moves the virtual clock.
@@ -108,37 +109,47 @@ impl Bench {
 
     /// Lets time pass outside the driver, as while the MCU boots.
     pub fn wait(&self, time: Nanos) {
-        self.0.lock().pass(time);
+        self.0.lock().advance_clock(time);
     }
 
     /// Runs `work`, and names it in the findings that it causes.
     pub fn call<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
-        let outer = self.0.lock().call.replace(name);
-        let outcome = work();
-        self.0.lock().call = outer;
-        outcome
+        // Calls can nest, so the outer name comes back afterwards. The lock is not held during `work`,
+        // whose pins need it.
+        let outer_name = self.0.lock().call.replace(name);
+        let output = work();
+        self.0.lock().call = outer_name;
+        output
     }
 
-    /// Everything so far. The driver can carry on afterwards.
+    /// Reports on everything so far. The driver can carry on afterwards.
     pub fn report(&self) -> Report {
         self.0.lock().report()
     }
 
     /// Saves everything so far for PulseView, GTKWave or `lcd-hil check`.
     pub fn save_vcd(&self, path: impl AsRef<Path>) -> io::Result<()> {
-        let bus = self.0.lock();
-        let comment = format!("{} ({}), in virtual time", bus.panel.part, bus.panel.controller);
-        let mut vcd = VcdWriter::new(BufWriter::new(File::create(path)?), &bus.panel, &comment)?;
-        bus.trace.iter().try_for_each(|&(moment, _)| vcd.write(moment))?;
+        let bench = self.0.lock();
+        let comment = format!("{} ({}), in virtual time", bench.panel.part, bench.panel.controller);
+        let file = File::create(path)?;
+        let mut vcd = VcdWriter::new(BufWriter::new(file), &bench.panel, &comment)?;
+        for change in &bench.trace {
+            vcd.write(change.state)?;
+        }
         vcd.finish()
     }
 
     fn pin(&self, line: Line) -> Pin {
-        Pin::new(self.0.clone(), Some(line), false)
+        Pin::new(self.0.clone(), Some(line), OutputType::PushPull)
     }
 
-    fn data_pins<const N: usize>(&self, is_open_drain: bool) -> [Pin; N] {
+    fn data_pins<const N: usize>(&self, output_type: OutputType) -> [Pin; N] {
         const { assert!(N == 4 || N == 8, "the bus has 4 or 8 data lines") };
-        std::array::from_fn(|index| Pin::new(self.0.clone(), Some(Line::Data((8 - N + index) as u8)), is_open_drain))
+        // A 4-bit bus uses the upper half, DB4 to DB7.
+        let first_bit = 8 - N;
+        std::array::from_fn(|index| {
+            let line = Line::Data((first_bit + index) as u8);
+            Pin::new(self.0.clone(), Some(line), output_type)
+        })
     }
 }

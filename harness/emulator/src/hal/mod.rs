@@ -7,7 +7,8 @@
 //! use lcd_hil_emulator::{Rule, hal::Bench};
 //!
 //! let bench = Bench::new("NHD-0224BZ-FL-YBW");
-//! let (mut delay, [d4, d5, d6, d7]) = (bench.delay(), bench.data());
+//! let mut delay = bench.delay();
+//! let [d4, d5, d6, d7] = bench.data();
 //! let mut lcd = HD44780::new_4bit(bench.rs(), bench.e(), d4, d5, d6, d7, &mut delay).unwrap();
 //! lcd.write_str("hello", &mut delay).unwrap();
 //!
@@ -15,6 +16,16 @@
 //! assert_eq!(report.intended_screen()[0].trim_end(), "hello");
 //! assert_eq!(report.rules()[0], Rule::PowerOnWait, "{report}");
 //! ```
+
+// How the files divide the work:
+//
+// - `bench` hands out the adapters, and `setup` describes the MCU that they stand for.
+// - `pin`, `delay` and `backpack` are the adapters. They implement the embedded-hal traits.
+// - `bench_state` is what the adapters share: the clock, the lines, the emulator and the trace.
+// - `report` is what a test asserts on, and `fault` traces each finding to a line of the driver.
+//
+// A fault names a line of the driver because every trait method here is `#[track_caller]`. The adapters also
+// implement the methods that have a default: otherwise the caller would be that default, inside embedded-hal.
 
 mod backpack;
 mod bench;

@@ -4,7 +4,7 @@ use super::Fault;
 use crate::{Emulator, Enable, Hertz, Nanos, Operation, Panel, Rule, Summary, Transfer, rom};
 use std::fmt;
 
-/// What a driver has done on a [`Bench`](super::Bench). Its `Display` form is the whole account.
+/// What a driver has done on a [`Bench`](super::Bench). Its `Display` form lists the faults and shows the screen.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Report {
@@ -24,8 +24,10 @@ impl Report {
     /// The rules broken, each once, in order of time.
     pub fn rules(&self) -> Vec<Rule> {
         let mut rules: Vec<Rule> = Vec::new();
-        for rule in self.faults.iter().map(|fault| fault.finding.rule) {
-            rules.extend((!rules.contains(&rule)).then_some(rule));
+        for fault in &self.faults {
+            if !rules.contains(&fault.finding.rule) {
+                rules.push(fault.finding.rule);
+            }
         }
         rules
     }
@@ -50,12 +52,12 @@ impl Report {
         self.summary.promised.screen()
     }
 
-    /// The rows had every transfer arrived as the driver meant it.
+    /// The rows as they would be if every transfer had arrived as the driver meant it.
     pub fn intended_screen(&self) -> Vec<String> {
         self.summary.meant.screen()
     }
 
-    /// The module as promised, for its RAM, address counter and modes.
+    /// The module as the datasheet promises it, for its RAM, address counter and modes.
     pub fn emulator(&self) -> &Emulator {
         &self.summary.promised
     }
@@ -65,7 +67,7 @@ impl Report {
         self.summary.slowest_oscillator
     }
 
-    /// From the first rise of E to the end of the last operation or delay.
+    /// The time from the first rise of E to the end of the last operation or delay.
     pub fn bus_time(&self) -> Nanos {
         self.bus_time
     }
@@ -73,76 +75,113 @@ impl Report {
     /// A line for each transfer, for snapshot tests. It has no times and no status reads, so that
     /// it stays the same when only the timing changes.
     pub fn log(&self) -> String {
-        let line = |transfer: &Transfer| match self.panel.enables() {
-            [_] => format!("{}\n", transfer.operation),
-            _ => format!("{} {}\n", transfer.enable, transfer.operation),
-        };
-        self.log.iter().filter(|transfer| !matches!(transfer.operation, Operation::Status(_))).map(line).collect()
+        let has_one_controller = self.panel.enables().len() == 1;
+        let mut text = String::new();
+        for transfer in &self.log {
+            if matches!(transfer.operation, Operation::Status(_)) {
+                continue;
+            }
+            let line = if has_one_controller {
+                format!("{}\n", transfer.operation)
+            } else {
+                format!("{} {}\n", transfer.enable, transfer.operation)
+            };
+            text.push_str(&line);
+        }
+        text
     }
 
+    /// Asserts that the driver wrote to the panel and kept to the datasheet.
+    ///
     /// # Panics
     ///
     /// If a rule was broken, even one that is only a warning, if nothing was written, or if a byte is half sent.
     #[track_caller]
     pub fn assert_sound(&self) {
         assert!(self.faults.is_empty(), "the driver broke a rule\n{self}");
-        assert!(
-            self.panel.enables().iter().any(|&enable| self.has_written(enable)),
-            "the driver wrote nothing\n{self}"
-        );
+        // A driver that never reaches the panel, as with a wrong I2C address, breaks no rule.
+        let has_written = self.panel.enables().iter().any(|&enable| self.has_written_to(enable));
+        assert!(has_written, "the driver wrote nothing\n{self}");
         assert!(!self.summary.ends_mid_byte, "the driver left a byte half sent\n{self}");
     }
 
+    /// Asserts that the driver is sound and that the screen shows `rows`.
+    ///
     /// Rows are padded with spaces, and those left out have to be blank, unless their controller was never used.
     ///
     /// # Panics
     ///
-    /// As [`assert_sound`](Self::assert_sound), and if the screen is another or the display is not on.
+    /// As [`assert_sound`](Self::assert_sound), and if the screen shows something else or the display is not on.
     #[track_caller]
     pub fn assert_shows(&self, rows: &[&str]) {
         self.assert_sound();
         let screen = self.screen();
         assert!(rows.len() <= screen.len(), "{} rows were expected\n{self}", rows.len());
         for (index, shown) in screen.iter().enumerate() {
-            let enable = self.panel.row_start(index as u8).0;
-            let Some(wanted) = rows.get(index).copied().or(self.has_written(enable).then_some("")) else { continue };
-            let in_rom: String =
-                wanted.chars().map(|letter| rom::code(letter).map_or(letter, rom::character)).collect();
-            let is_same = shown.trim_end() == in_rom.trim_end() && !shown.contains(char::REPLACEMENT_CHARACTER);
-            assert!(is_same, "row {} is not {wanted:?}\n{self}", index + 1);
-            assert!(
-                self.emulator().controller(enable).memory().display_on() == Some(true),
-                "the display is not on\n{self}"
-            );
+            let (enable, _) = self.panel.row_start(index as u8);
+            let wanted = match rows.get(index) {
+                Some(&row) => row,
+                None if self.has_written_to(enable) => "",
+                // A driver for one controller is not held to the rows of the other.
+                None => continue,
+            };
+            assert!(row_matches(shown, wanted), "row {} is not {wanted:?}\n{self}", index + 1);
+            let display_on = self.emulator().controller(enable).memory().display_on();
+            assert!(display_on == Some(true), "the display is not on\n{self}");
         }
     }
 
-    fn has_written(&self, enable: Enable) -> bool {
-        let is_write = |operation| matches!(operation, Operation::Command(_) | Operation::Write(_));
-        self.log.iter().any(|transfer| transfer.enable == enable && is_write(transfer.operation))
+    /// Whether the driver has sent this controller a whole instruction or data byte.
+    fn has_written_to(&self, enable: Enable) -> bool {
+        self.log.iter().any(|transfer| {
+            transfer.enable == enable && matches!(transfer.operation, Operation::Command(_) | Operation::Write(_))
+        })
+    }
+}
+
+/// Whether a row of the screen is the text `wanted`, apart from spaces at the end.
+fn row_matches(shown: &str, wanted: &str) -> bool {
+    // An unknown cell matches nothing, not even a � in `wanted`.
+    if shown.contains(char::REPLACEMENT_CHARACTER) {
+        return false;
+    }
+    let wanted: String = wanted.chars().map(as_shown).collect();
+    shown.trim_end() == wanted.trim_end()
+}
+
+/// The character that the screen has for `letter`. Look-alikes, such as µ and μ, share one code in the ROM.
+fn as_shown(letter: char) -> char {
+    match rom::code(letter) {
+        Some(code) => rom::character(code),
+        None => letter,
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            f,
-            "{} ({}): {} transfers in {}",
-            self.panel.part,
-            self.panel.controller,
-            self.log.len(),
-            self.bus_time
-        )?;
-        if let Some(slowest) = self.slowest_oscillator() {
-            write!(f, ", for an oscillator of {} kHz or more", slowest.0.div_ceil(1_000))?;
+        let Panel { part, controller, .. } = &self.panel;
+        write!(f, "{part} ({controller}): {} transfers in {}", self.log.len(), self.bus_time)?;
+        if let Some(Hertz(slowest)) = self.slowest_oscillator() {
+            write!(f, ", for an oscillator of {} kHz or more", slowest.div_ceil(1_000))?;
         }
-        self.faults.iter().try_for_each(|fault| write!(f, "\n{fault}"))?;
-        let (screen, intended) = (self.screen(), self.intended_screen());
-        let differing = (intended != screen).then_some(("as the driver meant it", &intended));
-        for (title, rows) in [("screen", &screen)].into_iter().chain(differing) {
-            write!(f, "\n{title}:")?;
-            rows.iter().try_for_each(|row| write!(f, "\n  |{row}|"))?;
+        for fault in &self.faults {
+            write!(f, "\n{fault}")?;
+        }
+
+        let screen = self.screen();
+        write_screen(f, "screen", &screen)?;
+        let intended = self.intended_screen();
+        if intended != screen {
+            write_screen(f, "as the driver meant it", &intended)?;
         }
         Ok(())
     }
+}
+
+fn write_screen(f: &mut fmt::Formatter, title: &str, rows: &[String]) -> fmt::Result {
+    write!(f, "\n{title}:")?;
+    for row in rows {
+        write!(f, "\n  |{row}|")?;
+    }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! The MCU that a driver is taken to run on.
+//! The settings of a bench.
 
 use crate::{Hertz, Nanos};
 
@@ -32,7 +32,7 @@ impl Setup {
         Self { pin_cost, ..self }
     }
 
-    /// The default is 100 kHz, the most that a PCF8574 is rated for.
+    /// The rate of the I2C clock. The default is 100 kHz, the most that a PCF8574 is rated for.
     pub fn i2c_clock(self, i2c_clock: Hertz) -> Self {
         Self { i2c_clock, ..self }
     }
