@@ -36,7 +36,15 @@ impl Timing {
 
     /// Its name in scripts and profiles.
     pub const fn name(self) -> &'static str {
-        ["pulse", "cycle", "address-setup", "address-hold", "data-setup", "data-hold", "read-delay"][self as usize]
+        match self {
+            Self::Pulse => "pulse",
+            Self::Cycle => "cycle",
+            Self::AddressSetup => "address-setup",
+            Self::AddressHold => "address-hold",
+            Self::DataSetup => "data-setup",
+            Self::DataHold => "data-hold",
+            Self::ReadDelay => "read-delay",
+        }
     }
 
     /// The timing of that name, in any letter case.
@@ -56,7 +64,7 @@ impl fmt::Display for Timing {
 pub struct Timings<T>([T; 7]);
 
 impl<T> Timings<T> {
-    /// Asks `value` for each.
+    /// Calls `value` for each timing, in the order of [`Timing::ALL`].
     pub fn from_fn(value: impl FnMut(Timing) -> T) -> Self {
         Self(Timing::ALL.map(value))
     }
@@ -88,17 +96,17 @@ pub struct Limits {
     pub read_hold: Nanos,
     /// The execution time of an ordinary instruction.
     pub instruction: Nanos,
-    /// That of a data write or read.
+    /// The execution time of a data write or read.
     pub data: Nanos,
-    /// That of Clear.
+    /// The execution time of Clear.
     pub clear: Nanos,
-    /// That of Home.
+    /// The execution time of Home.
     pub home: Nanos,
     /// How long after the busy flag falls the address counter may still change.
     pub address_settle: Nanos,
     /// The pause wanted between the busy flag falling and the next fall of E.
     pub ready_guard: Nanos,
-    /// How long after an instruction the busy flag means nothing. Does not scale.
+    /// How long after an instruction the busy flag means nothing. It does not depend on the oscillator.
     pub busy_check_delay: Nanos,
     /// The slowest oscillator.
     pub oscillator_min: Hertz,
@@ -115,9 +123,12 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// What the slowest panel needs for a data byte or an ordinary instruction, and for Clear or Home.
+    /// The two waits that are enough at the slowest oscillator: the first after a data byte or an ordinary
+    /// instruction, and the second after Clear or Home.
     pub fn safe_waits(&self) -> [Nanos; 2] {
-        [self.instruction.max(self.data), self.clear.max(self.home)].map(|time| self.slowest(time))
+        let short = self.instruction.max(self.data);
+        let long = self.clear.max(self.home);
+        [self.slowest(short), self.slowest(long)]
     }
 
     /// How long `instruction` takes at the typical oscillator.
@@ -131,7 +142,9 @@ impl Limits {
 
     /// What a time at the typical oscillator becomes at another, rounded up.
     pub fn at(&self, oscillator: Hertz, typical: Nanos) -> Nanos {
-        Nanos(typical.0.saturating_mul(self.oscillator_typ.0.into()).div_ceil(oscillator.0.into()))
+        let typical_rate = u64::from(self.oscillator_typ.0);
+        let rate = u64::from(oscillator.0);
+        Nanos(typical.0.saturating_mul(typical_rate).div_ceil(rate))
     }
 
     /// What a time at the typical oscillator becomes at the slowest.

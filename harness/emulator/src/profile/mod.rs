@@ -1,11 +1,20 @@
 //! Panel profiles: geometry, pinout and limits.
+//!
+//! This file has [`Panel`], which is what the rest of the code sees of a profile.
+//!
+//! - `file` is the TOML form of a profile.
+//! - `resolve` checks a profile, and makes a `Panel` of it.
+//! - `figures` combines a controller's figures with a module's.
+//! - `limits` holds the result: the times that a host must respect.
 
+mod figures;
 mod file;
 mod limits;
+mod resolve;
 
 pub use limits::{Limits, Timing, Timings};
 
-use crate::{Enable, Line, did_you_mean};
+use crate::{Enable, Line, address::SECOND_LINE_ADDRESS, did_you_mean};
 use file::PanelFile;
 use std::{collections::BTreeMap, ops::Range};
 
@@ -33,7 +42,7 @@ pub struct Panel {
     /// Of the module's and the controller's figures, those that are safer for the host.
     #[doc(hidden)]
     pub limits: Limits,
-    /// Where each of those comes from, by its name in a profile.
+    /// The text and the source of each limit, by its name in a profile.
     #[doc(hidden)]
     pub figures: BTreeMap<String, Figure>,
 }
@@ -41,7 +50,7 @@ pub struct Panel {
 /// A figure as its profile gives it.
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Figure {
-    /// With its unit.
+    /// The value as it is written, with its unit.
     pub value: String,
     /// The document that states it.
     pub source: String,
@@ -56,7 +65,7 @@ pub struct Colours {
     pub dots: [u8; 3],
 }
 
-/// Why a profile could not be had.
+/// Why a profile could not be found or used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 #[non_exhaustive]
@@ -72,24 +81,29 @@ impl Panel {
     /// Without a `controller` it has the first that it is sold with.
     pub fn built_in(part: &str, controller: Option<&str>) -> Result<Self, ProfileError> {
         let files = PanelFile::built_in()?;
-        match files.iter().find(|file| file.part().eq_ignore_ascii_case(part.trim_end_matches('#'))) {
-            Some(file) => file.resolve(controller).map_err(|error| ProfileError { span: None, ..error }),
-            None => Err(ProfileError {
-                message: format!(
-                    "`{part}` is not a built-in panel; {}",
-                    did_you_mean(part, files.iter().map(PanelFile::part))
-                ),
-                span: None,
-            }),
-        }
+        let wanted_part = part.trim_end_matches('#');
+        let Some(file) = files.iter().find(|file| file.part().eq_ignore_ascii_case(wanted_part)) else {
+            let hint = did_you_mean(part, files.iter().map(PanelFile::part));
+            return Err(ProfileError { message: format!("`{part}` is not a built-in panel; {hint}"), span: None });
+        };
+        // The caller does not have the text that a span would point into.
+        file.resolve(controller).map_err(|error| ProfileError { span: None, ..error })
     }
 
     /// Every built-in module with each of its controllers, the usual one first.
     pub fn catalogue() -> Vec<Self> {
-        let resolve = |files: Vec<PanelFile>| {
-            files.iter().flat_map(|file| file.controllers().map(|name| file.resolve(Some(name)))).collect()
-        };
-        PanelFile::built_in().and_then(resolve).expect("the built-in profiles are valid")
+        Self::try_catalogue().expect("the built-in profiles are valid")
+    }
+
+    fn try_catalogue() -> Result<Vec<Self>, ProfileError> {
+        let mut panels = Vec::new();
+        for file in PanelFile::built_in()? {
+            for controller in file.controller_names() {
+                let panel = file.resolve(Some(controller))?;
+                panels.push(panel);
+            }
+        }
+        Ok(panels)
     }
 
     /// A module from the text of a profile.
@@ -108,14 +122,19 @@ impl Panel {
         row_start(self.enables().len(), self.columns, row)
     }
 
-    /// Its controllers.
+    /// The module's controllers, by their enable lines.
     pub fn enables(&self) -> &'static [Enable] {
         if self.pins.contains_key(&Line::Enable(Enable::E2)) { &[Enable::E1, Enable::E2] } else { &[Enable::E1] }
     }
 }
 
-/// Rows 3 and 4 belong to the second controller, or else continue the two lines of the first.
+/// The controller of a row, which counts from 0, and the DDRAM address of its first cell with no display shift.
 pub(crate) fn row_start(controllers: usize, columns: u8, row: u8) -> (Enable, u8) {
-    let line = row % 2 * 0x40;
-    if controllers > 1 && row >= 2 { (Enable::E2, line) } else { (Enable::E1, line + row / 2 * columns) }
+    let line_address = (row % 2) * SECOND_LINE_ADDRESS;
+    // The lower two rows belong to the second controller, or else continue the two lines of the first.
+    if controllers > 1 && row >= 2 {
+        return (Enable::E2, line_address);
+    }
+    let offset_in_line = (row / 2) * columns;
+    (Enable::E1, line_address + offset_in_line)
 }
