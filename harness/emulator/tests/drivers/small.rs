@@ -1,14 +1,30 @@
-//! A small driver that keeps to the datasheets of every built-in module, unless it is given a slip.
+//! A small driver that keeps to the datasheets of every built-in module, unless it is given a mutation.
 
 use embedded_hal::{
     delay::DelayNs,
-    digital::{InputPin, OutputPin},
+    digital::{InputPin, OutputPin, PinState},
 };
 use lcd_hil_emulator::hal::{Bench, Delay, Pin};
 
-/// A change to one line of the driver.
+const CLEAR: u8 = 0x01;
+const ENTRY_INCREMENT: u8 = 0x06;
+const DISPLAY_OFF: u8 = 0x08;
+const DISPLAY_ON: u8 = 0x0C;
+const FOUR_BITS_TWO_LINES: u8 = 0x28;
+const SET_DDRAM_ADDRESS: u8 = 0x80;
+
+const WAKE_UP_NIBBLE: u8 = 0x3;
+const FOUR_BITS_NIBBLE: u8 = 0x2;
+/// The data lines within a nibble.
+const DB4: u8 = 0b0001;
+const DB7: u8 = 0b1000;
+
+/// The fixed wait after any byte but Clear.
+const BYTE_WAIT_US: u32 = 65;
+
+/// A deliberate mistake in one line of the driver.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Slip {
+pub enum Mutation {
     None,
     ShortPowerOnWait,
     ShortFirstGap,
@@ -36,133 +52,216 @@ pub enum Slip {
     LowNibbleFirst,
 }
 
-pub struct Small {
+/// How the driver waits for the panel after a byte.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Waiting {
+    FixedDelays,
+    Polling,
+}
+
+/// What RS selects.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Register {
+    Instruction,
+    Data,
+}
+
+impl Register {
+    fn rs_level(self) -> PinState {
+        match self {
+            Self::Instruction => PinState::Low,
+            Self::Data => PinState::High,
+        }
+    }
+}
+
+/// A driver for a 4-bit bus with R/W.
+pub struct SmallDriver {
     rs: Pin,
     rw: Pin,
     e: Pin,
     data: [Pin; 4],
     delay: Delay,
-    slip: Slip,
-    polls: bool,
+    mutation: Mutation,
+    waiting: Waiting,
 }
 
-impl Small {
-    pub fn new(bench: &Bench, slip: Slip, polls: bool) -> Self {
-        let (rs, rw, e, data, delay) = (bench.rs(), bench.rw(), bench.e(), bench.data(), bench.delay());
-        let mut lcd = Self { rs, rw, e, data, delay, slip, polls };
-        lcd.delay.delay_ms(lcd.unless(Slip::ShortPowerOnWait, 40, 14));
-        lcd.nibble(false, 3);
-        lcd.delay.delay_us(lcd.unless(Slip::ShortFirstGap, 4_100, 4_000));
-        if slip == Slip::PollsBetweenWakeUps {
-            lcd.fetch_nibble(false);
-        }
-        lcd.nibble(false, 3);
-        lcd.delay.delay_us(lcd.unless(Slip::ShortSecondGap, 100, 90));
-        if slip != Slip::TwoWakeUps {
-            lcd.nibble(false, 3);
-        }
-        lcd.delay.delay_us(100);
-        lcd.nibble(false, 2);
-        lcd.delay.delay_us(lcd.unless(Slip::NoPauseAfterSwitch, 100, 0));
-        for command in [0x28, lcd.unless(Slip::DisplayLeftOff, 0x0C, 0x08), 0x06] {
-            lcd.send(false, command, 65);
-        }
+impl SmallDriver {
+    /// Takes the bench's pins, and initialises the panel.
+    pub fn new(bench: &Bench, mutation: Mutation, waiting: Waiting) -> Self {
+        let mut lcd = Self {
+            rs: bench.rs(),
+            rw: bench.rw(),
+            e: bench.e(),
+            data: bench.data(),
+            delay: bench.delay(),
+            mutation,
+            waiting,
+        };
+        lcd.wake_up();
+        lcd.configure();
         lcd.clear();
         lcd
     }
 
-    pub fn clear(&mut self) {
-        self.send(
-            false,
-            0x01,
-            self.unless(Slip::ShortClearWait, self.unless(Slip::TypicalClearWait, 2_200, 1_600), 1_000),
-        );
+    /// Waits for the supply, and sends the three wake-ups.
+    fn wake_up(&mut self) {
+        self.delay.delay_ms(self.right_or_wrong(Mutation::ShortPowerOnWait, 40, 14));
+        self.write_nibble(Register::Instruction, WAKE_UP_NIBBLE);
+        // A test looks for the mutation's name on the line of this delay.
+        self.delay.delay_us(self.right_or_wrong(Mutation::ShortFirstGap, 4_100, 4_000));
+        if self.mutation == Mutation::PollsBetweenWakeUps {
+            self.read_nibble(Register::Instruction);
+        }
+        self.write_nibble(Register::Instruction, WAKE_UP_NIBBLE);
+        self.delay.delay_us(self.right_or_wrong(Mutation::ShortSecondGap, 100, 90));
+        if self.mutation != Mutation::TwoWakeUps {
+            self.write_nibble(Register::Instruction, WAKE_UP_NIBBLE);
+        }
+        self.delay.delay_us(100);
     }
 
+    /// Switches to 4 bits, and sets the modes.
+    fn configure(&mut self) {
+        self.write_nibble(Register::Instruction, FOUR_BITS_NIBBLE);
+        self.delay.delay_us(self.right_or_wrong(Mutation::NoPauseAfterSwitch, 100, 0));
+        let display_control = self.right_or_wrong(Mutation::DisplayLeftOff, DISPLAY_ON, DISPLAY_OFF);
+        for instruction in [FOUR_BITS_TWO_LINES, display_control, ENTRY_INCREMENT] {
+            self.write_byte(Register::Instruction, instruction, BYTE_WAIT_US);
+        }
+    }
+
+    fn clear(&mut self) {
+        let wait_us = match self.mutation {
+            Mutation::ShortClearWait => 1_000,
+            Mutation::TypicalClearWait => 1_600,
+            _ => 2_200,
+        };
+        self.write_byte(Register::Instruction, CLEAR, wait_us);
+    }
+
+    /// Writes `text` from the start of a row, which counts from 0.
     pub fn print(&mut self, row: u8, text: &str) {
-        if self.slip == Slip::ExtraNibble {
-            self.nibble(false, 8);
+        if self.mutation == Mutation::ExtraNibble {
+            self.write_nibble(Register::Instruction, SET_DDRAM_ADDRESS >> 4);
             self.delay.delay_us(100);
         }
-        self.send(false, 0x80 | (row * self.unless(Slip::RowTwoAt0x28, 0x40, 0x28)), 65);
+        let row_stride = self.right_or_wrong(Mutation::RowTwoAt0x28, 0x40, 0x28);
+        self.set_address(row * row_stride);
+
+        let wait_us = self.right_or_wrong(Mutation::NoWaitAfterData, BYTE_WAIT_US, 0);
         for byte in text.bytes() {
-            self.send(
-                true,
-                self.unless(Slip::LowNibbleFirst, byte, byte.rotate_left(4)),
-                self.unless(Slip::NoWaitAfterData, 65, 0),
-            );
+            let sent = self.right_or_wrong(Mutation::LowNibbleFirst, byte, byte.rotate_left(4));
+            self.write_byte(Register::Data, sent, wait_us);
         }
     }
 
-    pub fn peek(&mut self, address: u8) -> u8 {
-        if self.slip != Slip::ReadsWithoutAddress {
-            self.send(false, 0x80 | address, 65);
+    /// Reads the character at a DDRAM address.
+    pub fn read_at(&mut self, address: u8) -> u8 {
+        if self.mutation != Mutation::ReadsWithoutAddress {
+            self.set_address(address);
         }
-        let byte = self.fetch_nibble(true) << 4 | self.fetch_nibble(true);
-        self.settle(65);
-        byte
+        let high = self.read_nibble(Register::Data);
+        let low = self.read_nibble(Register::Data);
+        self.wait_until_ready(BYTE_WAIT_US);
+        (high << 4) | low
     }
 
-    fn unless<T>(&self, slip: Slip, right: T, wrong: T) -> T {
-        if self.slip == slip { wrong } else { right }
+    /// Gives `wrong` if the driver has this mutation, and otherwise `right`.
+    fn right_or_wrong<T>(&self, mutation: Mutation, right: T, wrong: T) -> T {
+        if self.mutation == mutation { wrong } else { right }
     }
 
-    fn send(&mut self, rs: bool, byte: u8, micros: u32) {
-        self.nibble(rs, byte >> 4);
-        self.nibble(rs, byte & 0xF);
-        self.settle(micros);
+    fn set_address(&mut self, address: u8) {
+        self.write_byte(Register::Instruction, SET_DDRAM_ADDRESS | address, BYTE_WAIT_US);
     }
 
-    fn settle(&mut self, micros: u32) {
-        // An ST7066U's flag means nothing for 80 µs.
-        self.delay.delay_us(if self.polls { 80 } else { micros });
-        while self.polls && self.is_busy() {
-            self.delay.delay_us(10);
+    fn write_byte(&mut self, register: Register, byte: u8, fixed_wait_us: u32) {
+        self.write_nibble(register, byte >> 4);
+        self.write_nibble(register, byte & 0xF);
+        self.wait_until_ready(fixed_wait_us);
+    }
+
+    fn wait_until_ready(&mut self, fixed_wait_us: u32) {
+        match self.waiting {
+            Waiting::FixedDelays => self.delay.delay_us(fixed_wait_us),
+            Waiting::Polling => {
+                // An ST7066U's flag means nothing for 80 µs.
+                self.delay.delay_us(80);
+                while self.read_busy_flag() {
+                    self.delay.delay_us(10);
+                }
+            }
         }
     }
 
-    fn is_busy(&mut self) -> bool {
-        let high = self.fetch_nibble(false);
-        if self.slip != Slip::HalfAStatusRead {
-            self.fetch_nibble(false);
+    fn read_busy_flag(&mut self) -> bool {
+        let high = self.read_nibble(Register::Instruction);
+        if self.mutation != Mutation::HalfAStatusRead {
+            self.read_nibble(Register::Instruction);
         }
         // A KS0066U wants half a clock after the flag falls.
         self.delay.delay_us(3);
-        high & self.unless(Slip::PollsWrongPin, 8, 1) != 0
+        let flag_line = self.right_or_wrong(Mutation::PollsWrongPin, DB7, DB4);
+        (high & flag_line) != 0
     }
 
-    fn put(&mut self, nibble: u8) {
-        for (bit, pin) in self.data.iter_mut().enumerate() {
-            let Ok(()) = pin.set_state((nibble >> bit & 1 == 1).into());
-        }
-    }
+    fn write_nibble(&mut self, register: Register, nibble: u8) {
+        self.set_data_pins(self.right_or_wrong(Mutation::LateData, nibble, !nibble));
+        let Ok(()) = self.rs.set_state(register.rs_level());
+        self.delay.delay_ns(self.right_or_wrong(Mutation::NoAddressSetup, 100, 0));
 
-    fn nibble(&mut self, rs: bool, nibble: u8) {
-        self.put(self.unless(Slip::LateData, nibble, !nibble));
-        let Ok(()) = self.rs.set_state(rs.into());
-        self.delay.delay_ns(self.unless(Slip::NoAddressSetup, 100, 0));
         let Ok(()) = self.e.set_high();
-        self.delay.delay_ns(self.unless(Slip::ShortPulse, 300, 50));
-        self.put(nibble);
-        let Ok(()) = self.rs.set_state((rs && self.slip != Slip::RsDropsUnderE).into());
+        self.delay.delay_ns(self.right_or_wrong(Mutation::ShortPulse, 300, 50));
+        // Without a mutation, setting the data and RS again changes no line.
+        self.set_data_pins(nibble);
+        let rs_at_fall = self.right_or_wrong(Mutation::RsDropsUnderE, register.rs_level(), PinState::Low);
+        let Ok(()) = self.rs.set_state(rs_at_fall);
         let Ok(()) = self.e.set_low();
-        self.put(self.unless(Slip::DataDropsUnderE, nibble, 0));
-        self.delay.delay_ns(self.unless(Slip::ShortCycle, 1_100, 0));
+
+        self.set_data_pins(self.right_or_wrong(Mutation::DataDropsUnderE, nibble, 0));
+        self.delay.delay_ns(self.right_or_wrong(Mutation::ShortCycle, 1_100, 0));
     }
 
-    fn fetch_nibble(&mut self, rs: bool) -> u8 {
-        self.data.iter_mut().take(if self.slip == Slip::KeepsDriving { 3 } else { 4 }).for_each(Pin::set_as_input);
-        let (Ok(()), Ok(())) = (self.rs.set_state(rs.into()), self.rw.set_high());
+    fn read_nibble(&mut self, register: Register) -> u8 {
+        let released_pins = self.right_or_wrong(Mutation::KeepsDriving, 4, 3);
+        for pin in &mut self.data[..released_pins] {
+            pin.set_as_input();
+        }
+        let Ok(()) = self.rs.set_state(register.rs_level());
+        let Ok(()) = self.rw.set_high();
         self.delay.delay_ns(100);
+
         let Ok(()) = self.e.set_high();
-        self.delay.delay_ns(self.unless(Slip::ReadsAtOnce, 160, 0));
-        let nibble =
-            self.data.iter_mut().rev().fold(0, |nibble, pin| nibble << 1 | u8::from(pin.is_high() == Ok(true)));
+        self.delay.delay_ns(self.right_or_wrong(Mutation::ReadsAtOnce, 160, 0));
+        let nibble = self.sample_data_pins();
         self.delay.delay_ns(300);
         let Ok(()) = self.e.set_low();
         self.delay.delay_ns(900);
+
         let Ok(()) = self.rw.set_low();
-        self.data.iter_mut().for_each(Pin::set_as_output);
+        for pin in &mut self.data {
+            pin.set_as_output();
+        }
+        nibble
+    }
+
+    fn set_data_pins(&mut self, nibble: u8) {
+        for (bit, pin) in self.data.iter_mut().enumerate() {
+            let is_high = (nibble >> bit) & 1 == 1;
+            let Ok(()) = pin.set_state(is_high.into());
+        }
+    }
+
+    /// Samples DB7 first, and DB4 last.
+    fn sample_data_pins(&mut self) -> u8 {
+        let mut nibble = 0;
+        for (bit, pin) in self.data.iter_mut().enumerate().rev() {
+            let Ok(is_high) = pin.is_high();
+            if is_high {
+                nibble |= 1 << bit;
+            }
+        }
         nibble
     }
 }
