@@ -26,7 +26,6 @@ mod address;
 mod bits;
 mod controller;
 mod emulator;
-mod gauge;
 pub mod hal;
 mod instruction;
 mod monitor;
@@ -36,6 +35,7 @@ mod profile;
 pub mod rom;
 mod rule;
 mod suggest;
+mod timing_checker;
 mod toml_file;
 mod transfer;
 mod units;
@@ -56,12 +56,12 @@ pub use units::{Hertz, Nanos, UnitError};
 pub use {
     address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE},
     emulator::Cell,
-    gauge::UnresolvedTiming,
     instruction::{BUSY_FLAG, Instruction},
     monitor::{Event, Monitor, Recording, Summary},
     pins::Line,
     profile::{Colours, Figure, Limits, Timing, Timings},
     suggest::did_you_mean,
+    timing_checker::UnresolvedTiming,
     toml_file::from_toml,
     transfer::{Operation, Transfer},
     waveform::{BusState, VCD_VERSION, VcdWriter},

@@ -1,6 +1,6 @@
 //! The window in which an operation ends.
 
-use crate::{Hertz, Instruction, Limits, Nanos, Rule, gauge::Gauge, rule::Breach};
+use crate::{Hertz, Instruction, Limits, Nanos, Rule, rule::Breach, timing_checker::Gauge};
 
 /// The last operation. There is no earliest end: real panels finish Home in half the stated time.
 #[derive(Debug, Clone, Default)]

@@ -1,6 +1,6 @@
 //! The nanosecond limits around one enable line.
 
-use crate::{Limits, Nanos, Pins, Rule, Timing, gauge::Gauge, rule::Breach};
+use crate::{Limits, Nanos, Pins, Rule, Timing, rule::Breach, timing_checker::Gauge};
 
 /// When each line last moved. `None` is long ago.
 #[derive(Debug, Clone, Default)]

@@ -2,22 +2,23 @@
 
 mod busy;
 mod edges;
+mod execute;
 mod memory;
-mod transfer;
+mod passive;
 mod wake_ups;
-mod watch;
 
 pub use memory::Memory;
+pub(crate) use passive::{FLOATING, Start};
 pub(crate) use wake_ups::is_wake_up;
-pub(crate) use watch::{FLOATING, Start};
 
 use crate::{
-    BUSY_FLAG, Bits, Enable, Finding, Instruction, Limits, Nanos, Pins, Rule, Width, gauge::Gauge, rule::Breach,
+    BUSY_FLAG, Bits, Enable, Finding, Instruction, Limits, Nanos, Pins, Rule, Width, rule::Breach,
+    timing_checker::Gauge,
 };
 use busy::Busy;
 use edges::Edges;
+use passive::Watch;
 use wake_ups::WakeUps;
-use watch::Watch;
 
 /// How the controller takes the next pulse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

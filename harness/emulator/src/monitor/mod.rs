@@ -1,6 +1,6 @@
 //! Judges a recording of someone else's bus, as a stream.
 
-mod opening;
+mod start;
 mod summary;
 
 pub use summary::Summary;
@@ -8,7 +8,7 @@ pub use summary::Summary;
 use crate::{
     Bits, BusState, Emulator, Enable, Finding, Lines, Nanos, Panel, Pins, Timing, Transfer, controller::Start,
 };
-use opening::Circumstances;
+use start::Circumstances;
 
 /// How far ahead the monitor looks to see how a recording begins.
 const OPENING_PULSES: usize = 256;
@@ -128,7 +128,7 @@ impl Monitor {
             if std::mem::take(&mut self.rises[enable as usize]) == 0 {
                 continue;
             }
-            let pulses = opening::pulses(self.emulator.pins, &ahead, enable);
+            let pulses = start::pulses(self.emulator.pins, &ahead, enable);
             let controller = &mut self.emulator.controllers[enable as usize];
             let known = Circumstances {
                 limits: &self.panel.limits,
@@ -136,7 +136,7 @@ impl Monitor {
                 lines: if self.panel.rows > 1 { Lines::Two } else { Lines::One },
                 is_fresh: controller.is_fresh(),
             };
-            let (strays, start) = opening::start(&pulses, &known);
+            let (strays, start) = start::start(&pulses, &known);
             // With nothing but strays so far, the question stays open. A pulse cut short by the look-ahead is one too.
             let is_open = strays == pulses.len();
             let is_cut = is_open && ahead.last().is_some_and(|last| last.pins.enable(enable));

@@ -7,7 +7,7 @@
 use super::{
     super::{Controller, Interface},
     FLOATING,
-    run::Part,
+    wake_ups::Part,
 };
 use crate::{Finding, Nanos, Pins, Rule, Severity, Width};
 

@@ -3,9 +3,9 @@
 use super::{
     super::{
         Busy, Controller, Interface, Memory,
-        transfer::{WAKE_UP, out_of_phase},
+        execute::{WAKE_UP, out_of_phase},
     },
-    run::Part,
+    wake_ups::Part,
 };
 use crate::{Bits, Nanos, Operation, Pins, Rule, Width, rule::Breach};
 

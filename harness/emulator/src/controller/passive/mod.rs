@@ -5,15 +5,15 @@
 //! meant, and only stops vouching for its memory until the next sound wake-ups.
 
 mod decode;
-mod held;
-mod run;
+mod deferred;
+mod wake_ups;
 
 use super::{Controller, Edges, Interface, Memory, Supply};
 use crate::{
     BUSY_FLAG, Bits, Event, Finding, Hertz, Lines, Nanos, Operation, Pins, Recording, Rule, Transfer, Width,
-    gauge::Gauge, rule::Breach,
+    rule::Breach, timing_checker::Gauge,
 };
-use run::Run;
+use wake_ups::Run;
 
 /// E high for this long is a pin afloat while the MCU is in reset.
 pub const FLOATING: Nanos = Nanos::millis(10);

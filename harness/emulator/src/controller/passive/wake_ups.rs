@@ -2,7 +2,7 @@
 
 use super::super::{
     Controller, Interface,
-    transfer::TWO_LINES,
+    execute::TWO_LINES,
     wake_ups::{GAPS, READ_BETWEEN, is_wake_up},
 };
 use crate::{Nanos, Pins, Rule, rule::Breach};
