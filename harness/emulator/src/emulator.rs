@@ -1,16 +1,18 @@
 //! A whole module: one or two controllers on a shared bus, and the glass.
 
 use crate::{
-    Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Recording, Rule, profile::row_start, rom,
-    rule::Breach,
+    Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Recording, Rule, controller::SECOND_LINE,
+    profile::row_start, rom, rule::Breach,
 };
 
 /// The reference model of a module.
 #[derive(Debug, Clone)]
 pub struct Emulator {
+    /// The controllers, in the order of [`Enable`].
     pub(crate) controllers: Vec<Controller>,
     rows: u8,
     columns: u8,
+    /// What the host applies now.
     pub(crate) pins: Pins,
 }
 
@@ -32,28 +34,39 @@ impl Emulator {
         Self { controllers, rows: panel.rows, columns: panel.columns, pins: Pins::IDLE }
     }
 
-    /// A module that follows someone else's host, from pins that have long been at `first`.
+    /// A module in passive mode, which follows someone else's host. Its pins have long been at `first`.
     pub(crate) fn watching(panel: &Panel, recording: Recording, first: Pins) -> Self {
         let mut emulator = Self::new(panel);
-        emulator.pins = Pins { e2: first.e2 && emulator.controllers.len() > 1, ..first };
-        emulator.controllers.iter_mut().for_each(|controller| controller.begin_watching(recording, first));
+        emulator.pins = emulator.connected(first);
+        for controller in &mut emulator.controllers {
+            controller.enter_passive_mode(recording, first);
+        }
         emulator
     }
 
     /// The module as it would be had it taken every transfer as the host meant it.
     pub(crate) fn as_meant(&self) -> Self {
         let mut meant = self.clone();
-        meant.controllers.iter_mut().for_each(|controller| controller.watch.garbled = false);
+        for controller in &mut meant.controllers {
+            controller.passive.is_garbled = false;
+        }
         meant
     }
 
     /// The host's pins change. Times must not run backwards.
     pub fn drive(&mut self, at: Nanos, pins: Pins) {
-        let pins = Pins { e2: pins.e2 && self.controllers.len() > 1, ..pins };
-        let before = std::mem::replace(&mut self.pins, pins);
+        let from = self.pins;
+        let to = self.connected(pins);
+        self.pins = to;
         for controller in &mut self.controllers {
-            controller.drive(at, before, pins);
+            controller.drive(at, from, to);
         }
+    }
+
+    /// The host's pins as this module sees them. With one controller it has no E2, which then counts as low.
+    fn connected(&self, pins: Pins) -> Pins {
+        let has_e2 = self.controllers.len() > 1;
+        Pins { e2: pins.e2 && has_e2, ..pins }
     }
 
     /// The host samples the data lines. Returns what the datasheet promises for them.
@@ -61,17 +74,23 @@ impl Emulator {
     /// `observed` is what it saw, if that is known: a low busy flag ends the busy window.
     pub fn sample(&mut self, at: Nanos, observed: Option<u8>) -> Bits {
         let pins = self.pins;
-        if pins.rw && (pins.e1 || pins.e2) {
-            return self.controllers[usize::from(pins.e2)].sample(at, pins.rs, observed);
+        let in_read_pulse = pins.rw && (pins.e1 || pins.e2);
+        if !in_read_pulse {
+            // No controller is being read, so the finding goes to the one that every module has.
+            let breach = Breach::new(Rule::ReadEarly, "data was sampled outside a read pulse");
+            self.controllers[Enable::E1 as usize].report(at, breach);
+            return Bits::UNKNOWN;
         }
-        let message = "data was sampled outside a read pulse".to_owned();
-        self.controllers[0].report(at, Breach(Rule::ReadEarly, message));
-        Bits::UNKNOWN
+        let enable = if pins.e2 { Enable::E2 } else { Enable::E1 };
+        self.controllers[enable as usize].sample(at, pins.rs, observed)
     }
 
     /// The findings since the last call, in order of time.
     pub fn take_findings(&mut self) -> Vec<Finding> {
-        let mut findings: Vec<_> = self.controllers.iter_mut().flat_map(|c| c.findings.drain(..)).collect();
+        let mut findings = Vec::new();
+        for controller in &mut self.controllers {
+            findings.append(&mut controller.findings);
+        }
         findings.sort_by_key(|finding| finding.at);
         findings
     }
@@ -88,11 +107,18 @@ impl Emulator {
     /// What each position of a row shows, with the display shift applied. Rows count from 0.
     #[doc(hidden)]
     pub fn row(&self, row: u8) -> impl Iterator<Item = Cell> {
-        let (enable, first) = row_start(self.controllers.len(), self.columns, row);
-        let (memory, line, start) = (self.controller(enable).memory(), first / 0x40, first % 0x40);
+        let (enable, first_address) = row_start(self.controllers.len(), self.columns, row);
+        let memory = self.controller(enable).memory();
+        // On four rows with one controller, rows 3 and 4 begin part of the way along a line.
+        let offset_in_line = first_address % SECOND_LINE;
+        let line_start = first_address - offset_in_line;
         (0..self.columns).map(move |column| match (memory.lines(), memory.shift()) {
-            (Some(Lines::One), _) if line == 1 => Cell::Blank,
-            (Some(lines), Some(shift)) => Cell::Ddram(enable, line * 0x40 + (start + column + shift) % lines.length()),
+            (Some(Lines::One), _) if line_start == SECOND_LINE => Cell::Blank,
+            (Some(lines), Some(shift)) => {
+                // Each line shifts by itself, and wraps round at its own end.
+                let offset = (offset_in_line + column + shift) % lines.length();
+                Cell::Ddram(enable, line_start + offset)
+            }
             _ => Cell::Unknown,
         })
     }

@@ -22,6 +22,17 @@
 //! # Ok::<(), lcd_hil_emulator::ProfileError>(())
 //! ```
 
+// How the modules divide the work:
+//
+// - `emulator` is a whole module. It passes each pin change to one or two controllers, and maps DDRAM to the glass.
+// - `controller` is the state machine of one controller. It checks every rule.
+// - `monitor` feeds a recording to an emulator, after working out how the recording begins.
+// - `hal` feeds a Rust driver's pin changes to an emulator, through the embedded-hal traits.
+// - `rule` names what a host can do wrong, and `timing_checker` compares measured times with their limits.
+// - `profile` holds each panel's geometry and limits. `toml_file` and `suggest` word the mistakes in a profile.
+// - `transfer` is an entry of the instruction log, and `waveform` writes the bus as a VCD.
+// - `address`, `bits`, `instruction`, `pins`, `rom` and `units` are the values that the others work with.
+
 mod address;
 mod bits;
 mod controller;

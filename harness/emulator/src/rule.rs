@@ -16,10 +16,15 @@ pub enum Severity {
 
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(if *self == Self::Error { "error" } else { "warning" })
+        let name = match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        };
+        f.pad(name)
     }
 }
 
+/// Defines [`Rule`] from a table. Each row gives a rule's variant, name, severity and summary.
 macro_rules! rules {
     ($($variant:ident $name:literal $severity:ident $summary:literal,)*) => {
         /// A demand that the datasheets make of the host.
@@ -92,19 +97,31 @@ pub struct Finding {
 
 /// A finding before its time and controller are known.
 #[derive(Debug, Clone)]
-pub(crate) struct Breach(pub Rule, pub String);
+pub(crate) struct Breach {
+    pub rule: Rule,
+    pub message: String,
+}
 
 impl Breach {
-    /// Fails if `measured` is below `required`. `what` has `{}` where the measured time goes.
-    pub fn at_least(rule: Rule, what: &str, measured: Nanos, required: Nanos) -> Result<(), Self> {
-        if measured >= required {
-            return Ok(());
-        }
-        Err(Self::short(rule, what, measured, required))
+    pub fn new(rule: Rule, message: impl Into<String>) -> Self {
+        Self { rule, message: message.into() }
     }
 
+    /// A time was shorter than `required`. `template` begins the message, and has `{}` where the measured time goes.
     #[cold]
-    pub fn short(rule: Rule, what: &str, measured: Nanos, required: Nanos) -> Self {
-        Self(rule, format!("{}, needs {required}", what.replace("{}", &measured.to_string())))
+    pub fn too_short(rule: Rule, template: &str, measured: Nanos, required: Nanos) -> Self {
+        let what_happened = template.replace("{}", &measured.to_string());
+        Self::new(rule, format!("{what_happened}, needs {required}"))
     }
+
+    pub fn into_finding(self, at: Nanos, enable: Enable) -> Finding {
+        Finding { rule: self.rule, at, enable, message: self.message }
+    }
+}
+
+/// A breach that is kept with its time, because only later events show whether to report it.
+#[derive(Debug, Clone)]
+pub(crate) struct PendingBreach {
+    pub at: Nanos,
+    pub breach: Breach,
 }

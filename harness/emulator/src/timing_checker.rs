@@ -17,15 +17,27 @@ pub struct UnresolvedTiming {
     pub count: usize,
 }
 
+/// How a measured time compares with its minimum.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TimingOutcome {
+    /// The time is provably long enough.
+    Met,
+    /// The time is provably too short.
+    TooShort,
+    /// The time is less than one sample period from the minimum, so it could be either.
+    Unresolved,
+}
+
+/// Checks times against their minimums, and keeps count of those that the resolution cannot settle.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Gauge {
-    /// Zero for exact times.
+pub(crate) struct TimingChecker {
+    /// The sample period of the times. It is zero if they are exact.
     resolution: Nanos,
-    /// One for each rule at most.
+    /// There is at most one entry for each rule.
     unresolved_timings: Vec<UnresolvedTiming>,
 }
 
-impl Gauge {
+impl TimingChecker {
     pub fn new(resolution: Nanos) -> Self {
         Self { resolution, unresolved_timings: Vec::new() }
     }
@@ -38,38 +50,45 @@ impl Gauge {
         &self.unresolved_timings
     }
 
-    /// Whether `measured` is provably below `required`. Each edge came up to one period before
-    /// it was seen, so the true time is less than one period from the measured one.
+    /// Compares `measured` with the minimum `required`, and records the comparison if it is unresolved.
+    ///
+    /// Each edge came up to one period before it was seen, so the true time is less than one period
+    /// from the measured one.
     #[inline]
-    pub fn is_short(&mut self, rule: Rule, at: Nanos, measured: Nanos, required: Nanos) -> bool {
+    pub fn compare(&mut self, rule: Rule, at: Nanos, measured: Nanos, required: Nanos) -> TimingOutcome {
         if measured >= required + self.resolution {
-            return false;
+            return TimingOutcome::Met;
         }
         if measured + self.resolution <= required {
-            return true;
+            return TimingOutcome::TooShort;
         }
-        match self.unresolved_timings.iter_mut().find(|call| call.rule == rule) {
-            Some(call) => call.count += 1,
+        match self.unresolved_timings.iter_mut().find(|timing| timing.rule == rule) {
+            Some(timing) => timing.count += 1,
             None => self.unresolved_timings.push(UnresolvedTiming { rule, at, measured, required, count: 1 }),
         }
-        false
+        TimingOutcome::Unresolved
     }
 
-    /// Judges the time from `then`, which is `None` for long ago. `what` has `{}` where that time goes.
+    /// Fails if the time from `since` to `now` is provably shorter than `required`.
+    ///
+    /// `since` is `None` for long ago. `template` begins the message, and has `{}` where the measured time goes.
     #[inline]
-    pub fn check(
+    pub fn check_interval(
         &mut self,
         rule: Rule,
-        what: &str,
-        then: Option<Nanos>,
+        template: &str,
+        since: Option<Nanos>,
         now: Nanos,
-        limit: Nanos,
+        required: Nanos,
     ) -> Result<(), Breach> {
-        match then.map(|then| now.since(then)) {
-            Some(measured) if self.is_short(rule, now, measured, limit) => {
-                Err(Breach::short(rule, what, measured, limit))
-            }
-            _ => Ok(()),
+        let Some(since) = since else {
+            return Ok(());
+        };
+        let measured = now.since(since);
+        let outcome = self.compare(rule, now, measured, required);
+        if outcome == TimingOutcome::TooShort {
+            return Err(Breach::too_short(rule, template, measured, required));
         }
+        Ok(())
     }
 }

@@ -1,12 +1,12 @@
 //! The entries of an instruction log.
 
-use crate::{BUSY_FLAG, Bits, Enable, Instruction, Nanos, rom};
+use crate::{BUSY_FLAG, Bits, Enable, Instruction, Nanos, controller::LOW_NIBBLE, rom};
 use std::fmt;
 
 /// One decoded transfer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Transfer {
-    /// Its last fall of E.
+    /// The fall of E that completed it.
     pub at: Nanos,
     /// The controller concerned.
     pub enable: Enable,
@@ -33,26 +33,71 @@ pub enum Operation {
 
 impl fmt::Display for Operation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let digit = |bits: Bits, shift: u8| match bits.mask() >> shift & 0xF {
-            0xF => format!("{:X}", bits.value() >> shift & 0xF),
-            _ => "?".to_owned(),
-        };
-        let (name, bits) = match *self {
-            Self::Stray => return f.write_str("stray pulse"),
-            Self::Nibble(bits) => return write!(f, "nibble 0x{}", digit(bits, 4)),
-            Self::Command(bits) => ("cmd", bits),
-            Self::Write(bits) => ("write", bits),
-            Self::Read(bits) => ("read", bits),
-            Self::Status(bits) => ("status", bits),
-        };
-        write!(f, "{name:<6} 0x{}{}", digit(bits, 4), digit(bits, 0))?;
-        match (self, bits.byte()) {
-            (Self::Command(_), Some(byte)) => write!(f, " {}", Instruction::from(byte)),
-            (Self::Status(_), _) if bits.mask() & BUSY_FLAG != 0 => {
-                f.write_str(if bits.value() & BUSY_FLAG == 0 { " ready" } else { " busy" })
+        match *self {
+            Self::Command(bits) => {
+                write_byte(f, "cmd", bits)?;
+                write_instruction(f, bits)
             }
-            (_, Some(byte)) if byte == b' ' || rom::character(byte) != ' ' => write!(f, " '{}'", rom::character(byte)),
-            _ => Ok(()),
+            Self::Write(bits) => {
+                write_byte(f, "write", bits)?;
+                write_character(f, bits)
+            }
+            Self::Read(bits) => {
+                write_byte(f, "read", bits)?;
+                write_character(f, bits)
+            }
+            Self::Status(bits) => {
+                write_byte(f, "status", bits)?;
+                write_busy_flag(f, bits)
+            }
+            Self::Nibble(bits) => write!(f, "nibble 0x{}", high_digit(bits)),
+            Self::Stray => f.write_str("stray pulse"),
         }
     }
+}
+
+/// Writes an operation's name, padded so that the bytes of a log line up, and its byte.
+fn write_byte(f: &mut fmt::Formatter, name: &str, bits: Bits) -> fmt::Result {
+    write!(f, "{name:<6} 0x{}{}", high_digit(bits), low_digit(bits))
+}
+
+/// Writes the instruction that a byte encodes, if the whole byte is known.
+fn write_instruction(f: &mut fmt::Formatter, bits: Bits) -> fmt::Result {
+    match bits.byte() {
+        Some(byte) => write!(f, " {}", Instruction::from(byte)),
+        None => Ok(()),
+    }
+}
+
+/// Writes the character that a byte shows, if the whole byte is known.
+fn write_character(f: &mut fmt::Formatter, bits: Bits) -> fmt::Result {
+    let Some(code) = bits.byte() else {
+        return Ok(());
+    };
+    let character = rom::character(code);
+    if character == ' ' && code != b' ' {
+        // Other codes are blank too, and quoting one would pass it off as a space.
+        return Ok(());
+    }
+    write!(f, " '{character}'")
+}
+
+/// Writes the meaning of the busy flag, if the host sampled it.
+fn write_busy_flag(f: &mut fmt::Formatter, status: Bits) -> fmt::Result {
+    if (status.mask() & BUSY_FLAG) == 0 {
+        return Ok(());
+    }
+    let is_busy = (status.value() & BUSY_FLAG) != 0;
+    f.write_str(if is_busy { " busy" } else { " ready" })
+}
+
+/// The hexadecimal digit of the high nibble, or `?` if any of its bits is unknown.
+fn high_digit(bits: Bits) -> String {
+    low_digit(Bits::new(bits.value() >> 4, bits.mask() >> 4))
+}
+
+/// The hexadecimal digit of the low nibble, or `?` if any of its bits is unknown.
+fn low_digit(bits: Bits) -> String {
+    let nibble = bits.only(LOW_NIBBLE);
+    if nibble.mask() == LOW_NIBBLE { format!("{:X}", nibble.value()) } else { "?".to_owned() }
 }

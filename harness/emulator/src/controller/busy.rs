@@ -1,64 +1,64 @@
 //! The window in which an operation ends.
 
-use crate::{Hertz, Instruction, Limits, Nanos, Rule, rule::Breach, timing_checker::Gauge};
+use crate::{
+    Hertz, Instruction, Limits, Nanos, Rule,
+    rule::Breach,
+    timing_checker::{TimingChecker, TimingOutcome},
+};
 
-/// The last operation. There is no earliest end: real panels finish Home in half the stated time.
+/// The time for which the controller is busy with its last operation, which is an instruction or a data transfer.
+///
+/// There is no earliest end: real panels finish Home in half the stated time.
 #[derive(Debug, Clone, Default)]
-pub struct Busy {
-    /// The instruction, or `None` for a data transfer.
-    cause: Option<Instruction>,
+pub struct BusyWindow {
+    /// This is false for a reset, and for the wait after a broken rule.
     is_operation: bool,
+    /// The operation's instruction, or `None` for a data transfer.
+    instruction: Option<Instruction>,
     start: Nanos,
+    /// The end at the typical oscillator.
     typical_end: Nanos,
+    /// The end at the slowest oscillator.
     latest_end: Nanos,
     /// Before this the busy flag means nothing.
-    flag_valid: Nanos,
-    seen_ready: Option<Nanos>,
+    flag_valid_at: Nanos,
+    /// When the host first read the busy flag low.
+    seen_ready_at: Option<Nanos>,
 }
 
-impl Busy {
-    pub fn start(at: Nanos, cause: Option<Instruction>, limits: &Limits) -> Self {
-        let time = cause.map_or(limits.data, |instruction| limits.execution(instruction));
-        let longest = if cause == Some(Instruction::Undefined) { limits.home } else { time };
+impl BusyWindow {
+    /// The window of an instruction whose E falls at `at`.
+    pub fn after_instruction(at: Nanos, instruction: Instruction, limits: &Limits) -> Self {
+        let typical = limits.execution(instruction);
+        // No datasheet describes instruction 0x00, so it is allowed as long as Home.
+        let longest = if instruction == Instruction::Undefined { limits.home } else { typical };
         Self {
-            cause,
             is_operation: true,
+            instruction: Some(instruction),
             start: at,
-            typical_end: at + time,
+            typical_end: at + typical,
             latest_end: at + limits.slowest(longest),
-            flag_valid: at + limits.busy_check_delay,
-            seen_ready: None,
+            flag_valid_at: at + limits.busy_check_delay,
+            seen_ready_at: None,
         }
     }
 
-    /// Nothing may be relied on before `end`.
+    /// The window of a data write or read whose E falls at `at`.
+    pub fn after_data(at: Nanos, limits: &Limits) -> Self {
+        Self {
+            is_operation: true,
+            instruction: None,
+            start: at,
+            typical_end: at + limits.data,
+            latest_end: at + limits.slowest(limits.data),
+            flag_valid_at: at + limits.busy_check_delay,
+            seen_ready_at: None,
+        }
+    }
+
+    /// A window in which nothing may be relied on before `end`, not even the busy flag.
     pub fn until(end: Nanos) -> Self {
-        Self { typical_end: end, latest_end: end, flag_valid: end, ..Self::default() }
-    }
-
-    pub fn typical_end(&self) -> Nanos {
-        self.typical_end
-    }
-
-    pub fn flag_valid(&self) -> Nanos {
-        self.flag_valid
-    }
-
-    /// When the busy flag has surely fallen.
-    pub fn ready(&self) -> Nanos {
-        self.seen_ready.map_or(self.latest_end, |seen| seen.min(self.latest_end))
-    }
-
-    /// The earliest fall of E that is safe on any panel.
-    pub fn free(&self, limits: &Limits) -> Nanos {
-        (self.ready() + limits.slowest(limits.ready_guard)).min(self.latest_end)
-    }
-
-    /// The busy flag read low at `at`, in a pulse that began at `rise`.
-    pub fn saw_ready(&mut self, rise: Nanos, at: Nanos) {
-        if rise >= self.flag_valid {
-            self.seen_ready.get_or_insert(at);
-        }
+        Self { typical_end: end, latest_end: end, flag_valid_at: end, ..Self::default() }
     }
 
     /// Whether this is an operation, and not a reset or the wait after a broken rule.
@@ -66,45 +66,122 @@ impl Busy {
         self.is_operation
     }
 
-    /// The flag of a typical panel at `at`, in a pulse that began at `rise`. Where it means nothing, it misleads.
+    pub fn typical_end(&self) -> Nanos {
+        self.typical_end
+    }
+
+    pub fn flag_valid_at(&self) -> Nanos {
+        self.flag_valid_at
+    }
+
+    /// When the busy flag has surely fallen.
+    pub fn ready_by(&self) -> Nanos {
+        match self.seen_ready_at {
+            Some(seen) => seen.min(self.latest_end),
+            None => self.latest_end,
+        }
+    }
+
+    /// The earliest fall of E that is safe on any panel.
+    pub fn free_at(&self, limits: &Limits) -> Nanos {
+        let after_guard = self.ready_by() + limits.slowest(limits.ready_guard);
+        // A host that waits out the whole window needs no guard.
+        after_guard.min(self.latest_end)
+    }
+
+    /// Notes that the host read the busy flag low at `at`, in a pulse that began at `rise`.
+    pub fn note_ready(&mut self, rise: Nanos, at: Nanos) {
+        let is_flag_valid = rise >= self.flag_valid_at;
+        if is_flag_valid && self.seen_ready_at.is_none() {
+            self.seen_ready_at = Some(at);
+        }
+    }
+
+    /// Whether a typical panel's busy flag is high at `at`, in a pulse that began at `rise`.
     pub fn shows_busy(&self, rise: Nanos, at: Nanos) -> bool {
-        at < self.typical_end && !(self.is_operation && rise < self.flag_valid)
+        if self.is_operation && rise < self.flag_valid_at {
+            // The flag means nothing yet, so it gives the answer that misleads a host which relies on it.
+            return false;
+        }
+        at < self.typical_end
     }
 
-    /// The slowest oscillator that is done by `at`. `None` if the flag was seen low.
+    /// The slowest oscillator that is done by `at`. It is `None` if the host saw the flag low, and so relied on no wait.
     pub fn oscillator_needed(&self, at: Nanos, limits: &Limits) -> Option<Hertz> {
-        let cycles = self.typical_end.since(self.start).0.saturating_mul(limits.oscillator_typ.0.into());
-        let needed = || Hertz(cycles.div_ceil(at.since(self.start).0.max(1)).try_into().unwrap_or(u32::MAX));
-        self.seen_ready.is_none().then(needed)
+        if self.seen_ready_at.is_some() {
+            return None;
+        }
+        // The operation takes a fixed number of clocks, so its time multiplied by the frequency is constant.
+        let Nanos(typical_time) = self.typical_end.since(self.start);
+        let Hertz(typical_frequency) = limits.oscillator_typ;
+        let Nanos(waited) = at.since(self.start);
+        let product = typical_time.saturating_mul(u64::from(typical_frequency));
+        let frequency = product.div_ceil(waited.max(1));
+        Some(Hertz(u32::try_from(frequency).unwrap_or(u32::MAX)))
     }
 
-    /// Judges a transfer whose E falls at `at`.
-    pub fn admit(&self, at: Nanos, limits: &Limits, gauge: &mut Gauge) -> Result<(), Breach> {
-        if at >= self.latest_end + gauge.resolution() {
+    /// Fails if a transfer whose E falls at `at` comes too soon after the operation.
+    pub fn check_transfer(&self, at: Nanos, limits: &Limits, checker: &mut TimingChecker) -> Result<(), Breach> {
+        if at >= self.latest_end + checker.resolution() {
+            // Even the slowest panel is provably done.
             return Ok(());
         }
-        if let Some(seen) = self.seen_ready {
-            let what = "E fell {} after the busy flag was seen low";
-            let guard = if at < self.latest_end { limits.slowest(limits.ready_guard) } else { Nanos::ZERO };
-            return gauge.check(Rule::ReadyGuard, what, Some(seen).filter(|_| guard > Nanos::ZERO), at, guard);
+        match self.seen_ready_at {
+            Some(seen) => self.check_ready_guard(seen, at, limits, checker),
+            None => self.check_unpolled_wait(at, limits, checker),
         }
-        let cause =
-            || self.cause.map_or_else(|| "a data transfer".to_owned(), |instruction| format!("`{instruction}`"));
-        let [gap, typical, latest] = [at, self.typical_end, self.latest_end].map(|time| time.since(self.start));
-        if gauge.is_short(Rule::WriteWhileBusy, at, gap, typical) {
-            let what = format!("a transfer came {{}} after {}", cause());
-            return Err(Breach::short(Rule::WriteWhileBusy, &what, gap, typical));
-        }
-        if !gauge.is_short(Rule::SlowOscillator, at, gap, latest) {
+    }
+
+    /// Checks the pause between the busy flag being `seen` low and the next fall of E.
+    fn check_ready_guard(
+        &self,
+        seen: Nanos,
+        at: Nanos,
+        limits: &Limits,
+        checker: &mut TimingChecker,
+    ) -> Result<(), Breach> {
+        if at >= self.latest_end {
+            // The host has waited out the whole window, so it does not rely on the flag.
             return Ok(());
         }
-        let least_khz = self.oscillator_needed(at, limits).map_or(0, |needed| needed.0.div_ceil(1_000));
-        let (cause, slowest) = (cause(), limits.oscillator_min);
-        Err(Breach(
-            Rule::SlowOscillator,
-            format!(
-                "a transfer came {gap} after {cause}, which takes {least_khz} kHz or more; at {slowest} it needs {latest}"
-            ),
-        ))
+        let guard = limits.slowest(limits.ready_guard);
+        if guard == Nanos::ZERO {
+            // This controller asks for no pause, and a check against zero could still count as unresolved.
+            return Ok(());
+        }
+        checker.check_interval(Rule::ReadyGuard, "E fell {} after the busy flag was seen low", Some(seen), at, guard)
+    }
+
+    /// Checks the wait of a host that has not seen the flag low, at the typical oscillator and then at the slowest.
+    fn check_unpolled_wait(&self, at: Nanos, limits: &Limits, checker: &mut TimingChecker) -> Result<(), Breach> {
+        let waited = at.since(self.start);
+
+        let typical = self.typical_end.since(self.start);
+        let at_typical = checker.compare(Rule::WriteWhileBusy, at, waited, typical);
+        if at_typical == TimingOutcome::TooShort {
+            let template = format!("a transfer came {{}} after {}", self.describe_operation());
+            return Err(Breach::too_short(Rule::WriteWhileBusy, &template, waited, typical));
+        }
+
+        let longest = self.latest_end.since(self.start);
+        let at_slowest = checker.compare(Rule::SlowOscillator, at, waited, longest);
+        if at_slowest == TimingOutcome::TooShort {
+            let operation = self.describe_operation();
+            let least_khz = self.oscillator_needed(at, limits).map_or(0, |Hertz(needed)| needed.div_ceil(1_000));
+            let slowest = limits.oscillator_min;
+            let message = format!(
+                "a transfer came {waited} after {operation}, which takes {least_khz} kHz or more; \
+                 at {slowest} it needs {longest}"
+            );
+            return Err(Breach::new(Rule::SlowOscillator, message));
+        }
+        Ok(())
+    }
+
+    fn describe_operation(&self) -> String {
+        match self.instruction {
+            Some(instruction) => format!("`{instruction}`"),
+            None => "a data transfer".to_owned(),
+        }
     }
 }

@@ -1,162 +1,115 @@
-//! What a well-timed pulse does: power-on wait, wake-ups, nibble phase, then execution.
+//! What a decoded transfer or wake-up does to the controller, in strict and in passive mode alike.
 
-use super::{Busy, Controller, Interface, Supply, wake_ups::Pulse};
-use crate::{BUSY_FLAG, Bits, Instruction, Nanos, Pins, Rule, Severity, Width, rule::Breach};
-
-pub(super) const WAKE_UP: u8 = 0x30;
-/// Function set's N bit.
-pub(super) const TWO_LINES: u8 = 0x08;
-
-pub(super) fn out_of_phase(rs: bool, rw: bool, second: Pins) -> Breach {
-    let show = |rs: bool, rw: bool| format!("RS={} R/W={}", u8::from(rs), u8::from(rw));
-    let (first, second) = (show(rs, rw), show(second.rs, second.rw));
-    Breach(Rule::NibblePhase, format!("a byte began with {first} and ended with {second}"))
-}
+use super::{BusyWindow, Controller, HIGH_NIBBLE, InterfaceState, TransferKind, WAKE_UP, interface::TWO_LINES};
+use crate::{Bits, Instruction, Nanos, Pins, Rule, Severity, Width, rule::Breach};
 
 impl Controller {
-    pub(super) fn begin_read(&mut self, at: Nanos, rs: bool) {
-        if matches!(self.interface, Interface::Half { .. }) {
-            return;
+    /// Checks that a transfer whose first pulse ends at `at` has waited for the last operation.
+    pub(super) fn check_busy(&mut self, at: Nanos, kind: TransferKind) -> Result<(), Breach> {
+        if kind == TransferKind::StatusRead {
+            // This is how the host finds out whether the controller is busy.
+            return Ok(());
         }
-        let is_ready = at >= self.busy.ready();
-        if rs {
-            self.output = if is_ready { self.memory.latch() } else { Bits::UNKNOWN };
-            return;
-        }
-        let settled = self.steady_address.unwrap_or(self.address_valid_at()).max(self.flag_valid_at());
-        let counter = if at >= settled { self.memory.counter() } else { Bits::UNKNOWN };
-        let flag = if is_ready && at >= self.flag_valid_at() { BUSY_FLAG } else { 0 };
-        self.output = Bits::new(counter.value(), counter.mask() | flag);
-    }
-
-    /// An error here leaves the controller's state unknown.
-    pub(super) fn take_pulse(&mut self, at: Nanos, pins: Pins) -> Result<(), Breach> {
-        let is_status = pins.rw && !pins.rs;
-        self.await_power(at, is_status)?;
-        let woken = self.follow_wake_ups(at, pins);
-        let outcome = match self.interface {
-            Interface::Unknown { .. } => Ok(()),
-            Interface::Ready(width) => self.admit(at, is_status).and_then(|()| match width {
-                Width::Eight => self.transfer(at, pins, pins.data),
-                Width::Four => {
-                    self.interface = Interface::Half { rs: pins.rs, rw: pins.rw, data: pins.data };
-                    Ok(())
-                }
-            }),
-            Interface::Half { rs, rw, data } if (rs, rw) == (pins.rs, pins.rw) => {
-                self.interface = Interface::Ready(Width::Four);
-                self.transfer(at, pins, Bits::from_nibbles(data, pins.data))
-            }
-            Interface::Half { rs, rw, .. } => Err(out_of_phase(rs, rw, pins)),
-        };
-        if woken && outcome.is_ok() {
-            self.memory.begin_initialising();
-            self.interface = Interface::Ready(Width::Eight);
-            self.fresh = false;
-            return self.transfer(at, pins, pins.data);
-        }
-        outcome
-    }
-
-    /// The busy flag may be watched during the reset.
-    pub(super) fn await_power(&mut self, at: Nanos, is_status: bool) -> Result<(), Breach> {
-        let (Supply::On { since: Some(on) }, false) = (self.supply, is_status) else { return Ok(()) };
-        let (waited, required) = (at.since(on) + self.watch.head_start, self.limits.power_on);
-        if self.gauge.is_short(Rule::PowerOnWait, at, waited, required) {
-            return Err(Breach::short(Rule::PowerOnWait, "a transfer came {} after power-on", waited, required));
-        }
-        Ok(())
-    }
-
-    /// Returns whether this pulse is the last of the three.
-    fn follow_wake_ups(&mut self, at: Nanos, pins: Pins) -> bool {
-        let lost = matches!(self.interface, Interface::Unknown { .. });
-        let unexplained = self.interface == Interface::Unknown { explained: false };
-        let pulse = if pins.rw {
-            self.wake_ups.read(unexplained);
-            Pulse::Other
-        } else if self.fresh && pins.data.value() & TWO_LINES != 0 {
-            // After a reset, a complete function set may stand in for the wake-ups.
-            self.wake_ups = Default::default();
-            Pulse::Other
-        } else {
-            self.wake_ups.write(at, pins.rs, pins.data, &self.limits)
-        };
-        match pulse {
-            Pulse::Last => return true,
-            Pulse::WakeUp if lost => self.busy = Busy::start(at, Some(WAKE_UP.into()), &self.limits),
-            Pulse::Spoiled(breach) if lost || self.fresh => {
-                self.report(at, breach);
-                self.lose_track(at);
-            }
-            // A controller in a known state needs no wake-ups; they are ordinary function sets.
-            Pulse::WakeUp | Pulse::Spoiled(_) => {}
-            Pulse::Other => {
-                if unexplained {
-                    let message = "the controller was used before the three wake-ups; start with `init`";
-                    self.report(at, Breach(Rule::InitSequence, message.to_owned()));
-                }
-                if lost {
-                    self.lose_track(at);
-                }
-                self.fresh &= pins.rw;
-            }
-        }
-        false
-    }
-
-    /// Anything but a status read has to wait for the last operation.
-    pub(super) fn admit(&mut self, at: Nanos, is_status: bool) -> Result<(), Breach> {
-        match if is_status { Ok(()) } else { self.busy.admit(at, &self.limits, &mut self.gauge) } {
-            Err(breach) if breach.0.severity() == Severity::Warning => {
+        let waited = self.busy.check_transfer(at, &self.limits, &mut self.checker);
+        match waited {
+            // A typical panel still takes the transfer, so the state stays known.
+            Err(breach) if breach.rule.severity() == Severity::Warning => {
                 self.report(at, breach);
                 Ok(())
             }
-            outcome => outcome,
+            other => other,
         }
     }
 
-    pub(super) fn transfer(&mut self, at: Nanos, pins: Pins, byte: Bits) -> Result<(), Breach> {
-        let (cause, outcome) = match (pins.rs, pins.rw) {
-            (false, true) => return Ok(()),
-            (true, true) => (None, self.memory.read()),
-            (true, false) if self.watch.is_on => {
-                self.memory.write_as_seen(byte);
-                (None, Ok(()))
+    /// Carries out a complete transfer. It fails if the byte does not tell which instruction was written.
+    pub(super) fn execute_transfer(&mut self, at: Nanos, kind: TransferKind, byte: Bits) -> Result<(), Breach> {
+        match kind {
+            TransferKind::InstructionWrite => self.execute_instruction(at, byte)?,
+            TransferKind::DataWrite => {
+                if self.passive.is_on {
+                    self.memory.write_as_real_panels_do(byte);
+                } else {
+                    self.memory.write(byte);
+                }
+                self.become_busy_with_data(at);
             }
-            (true, false) => {
-                self.memory.write(byte);
-                (None, Ok(()))
+            TransferKind::DataRead => {
+                let outcome = self.memory.read();
+                self.become_busy_with_data(at);
+                self.report_memory_breach(at, outcome);
             }
-            (false, false) => {
-                let instruction = Instruction::from(byte.value());
-                (Some(instruction), self.instruct(instruction, byte)?)
-            }
-        };
-        let keeps_address = matches!(
-            cause,
-            Some(Instruction::Entry(_) | Instruction::Display { .. } | Instruction::Shift { display: true, .. })
-        );
-        self.steady_address = keeps_address.then(|| self.steady_address.unwrap_or(self.address_valid_at()));
-        self.busy = Busy::start(at, cause, &self.limits);
-        // These breaches spoil one value, and the memory has forgotten it.
-        if let Err(breach) = outcome {
-            self.report(at, breach);
+            TransferKind::StatusRead => {}
         }
         Ok(())
     }
 
-    /// The outer error means that the instruction cannot be told; the inner is the instruction's own.
-    fn instruct(&mut self, instruction: Instruction, byte: Bits) -> Result<Result<(), Breach>, Breach> {
-        match (instruction, byte.mask()) {
-            // Four wired lines are enough for DL.
-            (Instruction::Function { width, lines, .. }, mask @ 0xF0..) => {
-                self.interface = Interface::Ready(width);
-                self.memory.request_lines(Some(lines).filter(|_| mask & TWO_LINES != 0));
-                Ok(Ok(()))
+    fn execute_instruction(&mut self, at: Nanos, byte: Bits) -> Result<(), Breach> {
+        let instruction = Instruction::from(byte.value());
+        let is_high_nibble_driven = (byte.mask() & HIGH_NIBBLE) == HIGH_NIBBLE;
+        match instruction {
+            // Four wired lines are enough for DL, the bit that selects the width. N may be on a line that is not wired.
+            Instruction::Function { width, lines, .. } if is_high_nibble_driven => {
+                let is_n_driven = (byte.mask() & TWO_LINES) != 0;
+                self.interface = InterfaceState::Ready(width);
+                self.memory.request_lines(is_n_driven.then_some(lines));
             }
-            (_, 0xFF) => Ok(self.memory.execute(instruction)),
-            _ => Err(Breach(Rule::DataSetup, "an instruction was written with data lines undriven".to_owned())),
+            _ if byte.byte().is_some() => {
+                let outcome = self.memory.execute(instruction);
+                self.report_memory_breach(at, outcome);
+            }
+            _ => return Err(Breach::new(Rule::DataSetup, "an instruction was written with data lines undriven")),
         }
+        self.become_busy_with_instruction(at, instruction);
+        Ok(())
+    }
+
+    /// Reports a breach that spoils only one value. The memory has forgotten that value, and the rest stays known.
+    fn report_memory_breach(&mut self, at: Nanos, outcome: Result<(), Breach>) {
+        if let Err(breach) = outcome {
+            self.report(at, breach);
+        }
+    }
+
+    fn become_busy_with_instruction(&mut self, at: Nanos, instruction: Instruction) {
+        let keeps_address = matches!(
+            instruction,
+            Instruction::Entry(_) | Instruction::Display { .. } | Instruction::Shift { display: true, .. }
+        );
+        if !keeps_address {
+            self.address_settled_at = None;
+        } else if self.address_settled_at.is_none() {
+            // This comes from the window of the operation that moved the address, so it is read before that is replaced.
+            self.address_settled_at = Some(self.address_valid_at());
+        }
+        self.busy = BusyWindow::after_instruction(at, instruction, &self.limits);
+    }
+
+    fn become_busy_with_data(&mut self, at: Nanos) {
+        self.address_settled_at = None;
+        self.busy = BusyWindow::after_data(at, &self.limits);
+    }
+
+    /// Starts the busy time of a wake-up that is not executed, because the controller's state is unknown.
+    pub(super) fn become_busy_with_wake_up(&mut self, at: Nanos) {
+        self.busy = BusyWindow::after_instruction(at, Instruction::from(WAKE_UP), &self.limits);
+    }
+
+    /// Whether wake-ups are held to their gaps. In any other state they are ordinary function sets.
+    pub(super) fn needs_wake_ups(&self) -> bool {
+        self.is_just_reset || self.interface.is_unknown()
+    }
+
+    /// Whether a write that latches `pins` is no wake-up, even if its high nibble is that of one.
+    ///
+    /// After a reset, a complete function set may stand in for the wake-ups. Its N bit tells it from them.
+    pub(super) fn may_replace_wake_ups(&self, pins: Pins) -> bool {
+        self.is_just_reset && (pins.data.value() & TWO_LINES) != 0
+    }
+
+    /// Brings the controller to the state that the third wake-up leaves.
+    pub(super) fn complete_wake_ups(&mut self) {
+        self.memory.begin_initialising();
+        self.interface = InterfaceState::Ready(Width::Eight);
+        self.is_just_reset = false;
     }
 }

@@ -1,61 +1,61 @@
-//! One controller: from pulses on its enable to transfers.
+//! One controller: from pulses on its enable to transfers, and from transfers to its memory.
+//!
+//! A controller is in one of two modes, which differ in what follows a broken rule. In *strict* mode, which is for
+//! scripts, it forgets everything until the next wake-ups. In *passive* mode, which is for recordings and users'
+//! drivers, it goes on decoding what the host meant.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | this one | holds the state, takes each pin change, and deals with a broken rule |
+//! | `supply` | switches the supply, and checks the wait after power-on |
+//! | `edges` | checks the bus timings around each edge of E |
+//! | `interface` | defines the bus width, the nibble phase and the kinds of transfer |
+//! | `strict`, `wake_ups` | decode pulses and count wake-ups in strict mode |
+//! | `passive/` | does the same in passive mode |
+//! | `execute` | carries out a complete transfer, in either mode |
+//! | `read` | says what the controller drives in a read pulse |
+//! | `busy` | works out when the last operation ends, and checks that the host waits for it |
+//! | `memory/` | holds the RAM and the registers |
 
 mod busy;
 mod edges;
 mod execute;
+mod interface;
 mod memory;
 mod passive;
+mod read;
+mod strict;
+mod supply;
 mod wake_ups;
 
+pub(crate) use interface::{HIGH_NIBBLE, LOW_NIBBLE, SWITCH_TO_4_BITS, TransferKind};
 pub use memory::Memory;
-pub(crate) use passive::{FLOATING, Start};
-pub(crate) use wake_ups::is_wake_up;
+pub(crate) use memory::SECOND_LINE;
+pub(crate) use passive::{FLOATING_PULSE, StartState};
+pub(crate) use wake_ups::{WAKE_UP, WAKE_UPS_NEEDED, is_wake_up};
 
 use crate::{
-    BUSY_FLAG, Bits, Enable, Finding, Instruction, Limits, Nanos, Pins, Rule, Width, rule::Breach,
-    timing_checker::Gauge,
+    Bits, Enable, Finding, Instruction, Limits, Nanos, Pins, Rule, Width,
+    rule::{Breach, PendingBreach},
+    timing_checker::TimingChecker,
 };
-use busy::Busy;
-use edges::Edges;
-use passive::Watch;
-use wake_ups::WakeUps;
+use busy::BusyWindow;
+use edges::EdgeTimes;
+use interface::InterfaceState;
+use passive::PassiveState;
+use supply::Supply;
+use wake_ups::WakeUpCounter;
 
-/// How the controller takes the next pulse.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Interface {
-    /// Only the wake-ups help. `explained` once a finding has said why.
-    Unknown {
-        explained: bool,
-    },
-    Ready(Width),
-    /// In 4-bit mode, after the first half of a byte.
-    Half {
-        rs: bool,
-        rw: bool,
-        data: Bits,
-    },
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Supply {
-    Off {
-        since: Nanos,
-    },
-    /// `since` is `None` if it came on long ago.
-    On {
-        since: Option<Nanos>,
-    },
-}
-
-/// The pulse in progress.
+/// The pulse of E that is in progress, or the last one while E is low.
 #[derive(Debug, Clone, Default)]
-struct Pulse {
+struct CurrentPulse {
     rise: Nanos,
-    /// It broke a rule, so the controller may have taken it for anything.
-    spoiled: bool,
-    /// Held back until E falls: if the pulse was too short as well, that is the cause.
-    early_sample: Option<(Nanos, String)>,
-    /// What the host read in it.
+    /// The pulse broke a rule in strict mode, so the controller may have taken it for anything.
+    broke_rule: bool,
+    /// The first sample that came too early. It waits for E to fall, because if the pulse is too short as
+    /// well, that is the cause.
+    early_sample: Option<PendingBreach>,
+    /// What the host has read in this pulse, in passive mode.
     seen: Bits,
 }
 
@@ -65,55 +65,59 @@ pub struct Controller {
     enable: Enable,
     limits: Limits,
     supply: Supply,
-    edges: Edges,
-    pulse: Pulse,
-    interface: Interface,
-    wake_ups: WakeUps,
-    /// Nothing but wake-ups has come since the power-on reset.
-    fresh: bool,
-    busy: Busy,
-    /// If the last operation leaves the address counter alone, when that had settled before.
-    steady_address: Option<Nanos>,
+    edges: EdgeTimes,
+    pulse: CurrentPulse,
+    interface: InterfaceState,
+    /// The wake-ups so far, in strict mode. Passive mode has a count of its own.
+    wake_ups: WakeUpCounter,
+    /// Nothing but wake-ups has been written since the power-on reset.
+    is_just_reset: bool,
+    busy: BusyWindow,
+    /// When the address counter settled, if the last operation leaves it alone.
+    address_settled_at: Option<Nanos>,
     memory: Memory,
     /// The byte being read, as it stood when its first pulse began.
     output: Bits,
+    /// The findings that have not been collected yet.
     pub(crate) findings: Vec<Finding>,
-    pub(crate) gauge: Gauge,
-    pub(crate) watch: Watch,
+    pub(crate) checker: TimingChecker,
+    pub(crate) passive: PassiveState,
 }
 
 impl Controller {
+    /// A controller in strict mode that has long been powered, and is in an unknown state.
     pub(crate) fn new(enable: Enable, limits: Limits) -> Self {
         Self {
             enable,
             limits,
             supply: Supply::On { since: None },
-            edges: Edges::default(),
-            pulse: Pulse::default(),
-            interface: Interface::Unknown { explained: false },
-            wake_ups: WakeUps::default(),
-            fresh: false,
-            busy: Busy::default(),
-            steady_address: None,
+            edges: EdgeTimes::default(),
+            pulse: CurrentPulse::default(),
+            interface: InterfaceState::Unknown { explained: false },
+            wake_ups: WakeUpCounter::default(),
+            is_just_reset: false,
+            busy: BusyWindow::default(),
+            address_settled_at: None,
             memory: Memory::UNKNOWN,
             output: Bits::UNKNOWN,
             findings: Vec::new(),
-            gauge: Gauge::default(),
-            watch: Watch::default(),
+            checker: TimingChecker::default(),
+            passive: PassiveState::default(),
         }
     }
 
     /// Its RAM and registers.
     pub fn memory(&self) -> &Memory {
-        if self.watch.garbled { &Memory::UNKNOWN } else { &self.memory }
+        if self.passive.is_garbled { &Memory::UNKNOWN } else { &self.memory }
     }
 
     /// The width in which its status can be read now. `None` if the mode is unknown, a
     /// byte is half sent, or the wake-ups are under way.
     #[doc(hidden)]
     pub fn readable_in(&self) -> Option<Width> {
+        let is_waking_up = self.is_just_reset && self.wake_ups.is_under_way();
         match self.interface {
-            Interface::Ready(width) if !(self.fresh && self.wake_ups.next(&self.limits).is_some()) => Some(width),
+            InterfaceState::Ready(width) if !is_waking_up => Some(width),
             _ => None,
         }
     }
@@ -127,158 +131,183 @@ impl Controller {
     /// When the busy flag of any panel within the datasheet has fallen.
     #[doc(hidden)]
     pub fn ready_by(&self) -> Nanos {
-        self.busy.ready()
+        self.busy.ready_by()
     }
 
     /// The earliest fall of E that is safe for a transfer on any panel.
     #[doc(hidden)]
     pub fn free_at(&self) -> Nanos {
-        self.busy.free(&self.limits)
+        self.busy.free_at(&self.limits)
     }
 
     /// The earliest fall of E that is safe for a wake-up.
     #[doc(hidden)]
     pub fn wake_up_at(&self) -> Nanos {
-        self.free_at().max(self.wake_ups.next(&self.limits).unwrap_or_default())
+        match self.wake_ups.next_allowed_at(&self.limits) {
+            Some(end_of_gap) => end_of_gap.max(self.free_at()),
+            None => self.free_at(),
+        }
     }
 
     /// The earliest rise of E for a status read whose busy flag can be trusted.
     #[doc(hidden)]
     pub fn flag_valid_at(&self) -> Nanos {
-        self.busy.flag_valid()
+        self.busy.flag_valid_at()
     }
 
     /// The earliest rise of E for a status read whose address can be trusted.
     #[doc(hidden)]
     pub fn address_valid_at(&self) -> Nanos {
-        self.flag_valid_at().max(self.busy.ready() + self.limits.slowest(self.limits.address_settle))
+        // The address counter may still change for a while after the busy flag has fallen.
+        let settled = self.busy.ready_by() + self.limits.slowest(self.limits.address_settle);
+        settled.max(self.flag_valid_at())
     }
 
+    /// Takes a change of the host's pins.
     pub(crate) fn drive(&mut self, at: Nanos, from: Pins, to: Pins) {
-        if from.power != to.power {
-            self.switch_supply(at, to.power);
+        match (from.power, to.power) {
+            (false, true) => self.power_on(at),
+            (true, false) => self.power_off(at),
+            _ => {}
         }
-        let (was_high, is_high) = (from.enable(self.enable), to.enable(self.enable));
-        if self.watch.is_on && self.overlooks(at, from, to) {
-            return;
+        if self.passive.is_on {
+            let is_stray = self.follow_strays(at, from, to);
+            if is_stray {
+                return;
+            }
         }
+
+        let was_high = from.enable(self.enable);
+        let is_high = to.enable(self.enable);
+        let falls = was_high && !is_high;
+        let rises = is_high && !was_high;
         if !to.power {
-            if was_high && !is_high {
-                self.report(at, Breach(Rule::PowerOnWait, "a transfer came with the supply off".to_owned()));
+            if falls {
+                self.report(at, Breach::new(Rule::PowerOnWait, "a transfer came with the supply off"));
             }
+            // Without a supply there is no timing to meet and nothing to decode.
             return;
         }
-        // A fall takes the levels from before this moment, and a rise those from after it.
-        if was_high && !is_high {
-            self.fall(at, from);
+
+        // Other lines may change together with E. A fall takes their old levels, and a rise their new ones.
+        if falls {
+            self.end_pulse(at, from);
         }
-        // A recording does not show when the host lets go of the data lines: R/W stands in for that.
-        let moved = if self.watch.is_on && to.rw && !from.rw { Pins { data: from.data, ..to } } else { to };
-        let holds = self.edges.change(at, from, moved, was_high && is_high, &self.limits, &mut self.gauge);
-        self.enforce(at, holds);
-        if is_high && !was_high {
-            self.pulse = Pulse { rise: at, ..Pulse::default() };
-            let setups = self.edges.rise(at, &self.limits, &mut self.gauge);
-            self.enforce(at, setups);
-            if to.rw {
-                self.begin_read(at, to.rs);
-            }
+        self.check_holds(at, from, to);
+        if rises {
+            self.begin_pulse(at, to);
         }
-        if let (None, Some(why)) = (self.contention(from), self.contention(to)) {
-            self.enforce(at, [Err(Breach(Rule::BusContention, why.to_owned()))]);
+        self.check_contention(at, from, to);
+    }
+
+    /// Takes a rise of E. `pins` has the levels from then on.
+    fn begin_pulse(&mut self, at: Nanos, pins: Pins) {
+        self.pulse = CurrentPulse { rise: at, ..CurrentPulse::default() };
+        let checks = self.edges.rise(at, &self.limits, &mut self.checker);
+        self.enforce(at, checks.cycle);
+        self.enforce(at, checks.address_setup);
+        if pins.rw {
+            self.begin_read(at, pins.rs);
         }
     }
 
-    /// What the controller drives at `at`, in a read pulse. `observed` is what the host saw.
-    pub(crate) fn sample(&mut self, at: Nanos, rs: bool, observed: Option<u8>) -> Bits {
-        if let Err(Breach(_, message)) = self.edges.sample(at, &self.limits, &mut self.gauge) {
-            self.pulse.early_sample.get_or_insert((at, message));
-            return Bits::UNKNOWN;
+    /// Takes a fall of E. `pins` has the levels until then.
+    fn end_pulse(&mut self, at: Nanos, pins: Pins) {
+        let latched_lines = if pins.rw { 0 } else { self.interface.data_lines() };
+        let checks = self.edges.fall(at, latched_lines, &self.limits, &mut self.checker);
+        let early_sample = self.pulse.early_sample.take();
+        if let Some(early) = early_sample
+            && checks.pulse_width.is_ok()
+        {
+            self.report(early.at, early.breach);
         }
-        match self.interface {
-            Interface::Unknown { .. } => Bits::UNKNOWN,
-            Interface::Half { rs: first_rs, rw, .. } if first_rs != rs || !rw => Bits::UNKNOWN,
-            Interface::Half { .. } => Bits::new(self.output.value() << 4, self.output.mask() << 4),
-            Interface::Ready(width) => {
-                if !rs && observed.is_some_and(|byte| byte & BUSY_FLAG == 0) {
-                    self.busy.saw_ready(self.pulse.rise, at);
-                }
-                self.output.only(if width == Width::Four { 0xF0 } else { 0xFF })
-            }
-        }
-    }
+        self.enforce(at, checks.pulse_width);
+        self.enforce(at, checks.data_setup);
 
-    pub(crate) fn report(&mut self, at: Nanos, Breach(rule, message): Breach) {
-        self.findings.push(Finding { rule, at, enable: self.enable, message });
-    }
-
-    fn contention(&self, pins: Pins) -> Option<&'static str> {
-        match (pins.rw && pins.enable(self.enable), pins.data.mask()) {
-            (true, 1..) => Some("the host drove the data lines during a read"),
-            (true, 0) if pins.e1 && pins.e2 => Some("both controllers were read at once"),
-            _ => None,
-        }
-    }
-
-    fn switch_supply(&mut self, at: Nanos, on: bool) {
-        let was_reset = self.watch.began_off
-            || matches!(self.supply, Supply::Off { since } if at.since(since) >= self.limits.power_off);
-        self.release_all();
-        let (findings, gauge) = (std::mem::take(&mut self.findings), std::mem::take(&mut self.gauge));
-        let watch = std::mem::take(&mut self.watch).after_power_change();
-        *self = Self { findings, gauge, watch, ..Self::new(self.enable, self.limits.clone()) };
-        self.supply = if on { Supply::On { since: Some(at) } } else { Supply::Off { since: at } };
-        if on {
-            self.busy = Busy::until(at + self.limits.power_on);
-        }
-        if on && was_reset {
-            (self.interface, self.memory, self.fresh) = (Interface::Ready(Width::Eight), Memory::RESET, true);
-        }
-    }
-
-    fn fall(&mut self, at: Nanos, pins: Pins) {
-        let latched = match (pins.rw, self.interface) {
-            (true, _) => 0x00,
-            (false, Interface::Ready(Width::Four) | Interface::Half { .. }) => 0xF0,
-            (false, Interface::Ready(Width::Eight) | Interface::Unknown { .. }) => 0xFF,
-        };
-        let widths = self.edges.fall(at, latched, &self.limits, &mut self.gauge);
-        if let Some((sampled, message)) = self.pulse.early_sample.take().filter(|_| widths[0].is_ok()) {
-            self.report(sampled, Breach(Rule::ReadEarly, message));
-        }
-        self.enforce(at, widths);
-        if self.watch.is_on {
-            self.follow_pulse(at, pins);
-        } else if self.pulse.spoiled {
+        if self.passive.is_on {
+            self.take_passive_pulse(at, pins);
+        } else if self.pulse.broke_rule {
+            // Whatever the controller took the pulse for, it starts on that now.
             self.lose_track(at);
-        } else if let Err(breach) = self.take_pulse(at, pins) {
-            self.enforce(at, [Err(breach)]);
+        } else {
+            let decoded = self.take_strict_pulse(at, pins);
+            self.enforce(at, decoded);
         }
     }
 
-    /// Reports each breach, after which the controller may have done anything.
+    /// Notes which of RS, R/W and the data lines change, and checks that they were held for long enough.
+    fn check_holds(&mut self, at: Nanos, from: Pins, to: Pins) {
+        if from.rs != to.rs || from.rw != to.rw {
+            let during_pulse = from.enable(self.enable) && to.enable(self.enable);
+            let address_hold = self.edges.change_address(at, during_pulse, &self.limits, &mut self.checker);
+            self.enforce(at, address_hold);
+        }
+
+        let turns_to_read = to.rw && !from.rw;
+        if self.passive.is_on && turns_to_read {
+            // A recording does not show when the host lets go of the data lines. The rise of R/W stands in for that.
+            return;
+        }
+        let data_hold = self.edges.change_data(at, from.data, to.data, &self.limits, &mut self.checker);
+        self.enforce(at, data_hold);
+    }
+
+    /// Reports bus contention once, at the change with which it begins.
+    fn check_contention(&mut self, at: Nanos, from: Pins, to: Pins) {
+        if let Some(message) = self.contention(to)
+            && self.contention(from).is_none()
+        {
+            self.handle_breach(at, Breach::new(Rule::BusContention, message));
+        }
+    }
+
+    /// Says what else drives the data lines, if this controller is driving them too.
+    fn contention(&self, pins: Pins) -> Option<&'static str> {
+        let is_being_read = pins.rw && pins.enable(self.enable);
+        if !is_being_read {
+            None
+        } else if pins.data.mask() != 0 {
+            Some("the host drove the data lines during a read")
+        } else if pins.e1 && pins.e2 {
+            Some("both controllers were read at once")
+        } else {
+            None
+        }
+    }
+
+    /// Adds a finding, and leaves the controller's state as it is.
+    pub(crate) fn report(&mut self, at: Nanos, breach: Breach) {
+        self.findings.push(breach.into_finding(at, self.enable));
+    }
+
+    /// Takes the result of a check whose failure means that the controller may have done anything.
     #[inline]
-    fn enforce<const N: usize>(&mut self, at: Nanos, checks: [Result<(), Breach>; N]) {
-        if checks.iter().any(Result::is_err) {
-            checks.into_iter().filter_map(Result::err).for_each(|breach| self.spoil(at, breach));
+    fn enforce(&mut self, at: Nanos, check: Result<(), Breach>) {
+        if let Err(breach) = check {
+            self.handle_breach(at, breach);
         }
     }
 
+    /// Reports a breach after which the controller may have done anything.
     #[cold]
-    fn spoil(&mut self, at: Nanos, breach: Breach) {
-        if self.watch.is_on {
-            return self.garble(at, breach);
+    fn handle_breach(&mut self, at: Nanos, breach: Breach) {
+        if self.passive.is_on {
+            self.handle_passive_breach(at, breach);
+        } else {
+            self.report(at, breach);
+            self.pulse.broke_rule = true;
+            self.wake_ups = WakeUpCounter::default();
+            self.lose_track(at);
         }
-        self.report(at, breach);
-        self.pulse.spoiled = true;
-        self.wake_ups = WakeUps::default();
-        self.lose_track(at);
     }
 
+    /// Forgets the controller's mode and memory, in strict mode. A finding has already said why.
     fn lose_track(&mut self, at: Nanos) {
-        (self.interface, self.memory, self.fresh) = (Interface::Unknown { explained: true }, Memory::UNKNOWN, false);
+        self.interface = InterfaceState::Unknown { explained: true };
+        self.memory = Memory::UNKNOWN;
+        self.is_just_reset = false;
         // It may have seen a Clear, and its reset may still be running.
         let after_clear = at + self.limits.slowest(self.limits.execution(Instruction::Clear));
-        self.busy = Busy::until(after_clear.max(self.free_at()));
+        self.busy = BusyWindow::until(after_clear.max(self.free_at()));
     }
 }

@@ -1,18 +1,25 @@
 //! Judges a recording of someone else's bus, as a stream.
+//!
+//! This file holds back a recording's first bus states, and feeds them and the rest to an emulator in passive mode.
+//! `pulses` finds the pulses of E in the states held back, and `start` works out from them how the recording begins.
+//! `summary` is what is left to say at the end.
 
+mod pulses;
 mod start;
 mod summary;
 
 pub use summary::Summary;
 
 use crate::{
-    Bits, BusState, Emulator, Enable, Finding, Lines, Nanos, Panel, Pins, Timing, Transfer, controller::Start,
+    Bits, BusState, Emulator, Enable, Finding, Lines, Nanos, Panel, Pins, Timing, Transfer, controller::StartState,
 };
-use start::Circumstances;
+use pulses::find_pulses;
+use start::{StartContext, detect_start};
 
-/// How far ahead the monitor looks to see how a recording begins.
-const OPENING_PULSES: usize = 256;
-const OPENING_MOMENTS: usize = 1 << 19;
+/// How many pulses the monitor looks ahead to see how a recording begins.
+const LOOK_AHEAD_PULSES: usize = 256;
+/// The most bus states that it holds back for that, however few pulses they have.
+const LOOK_AHEAD_STATES: usize = 1 << 19;
 
 /// How a recording was made. The default is exact times, and power-on unknown.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -23,10 +30,10 @@ pub struct Recording {
     pub powered_for: Option<Nanos>,
 }
 
-/// What a [`Monitor`] has to tell. Findings may come later than the moments that they are about.
+/// What a [`Monitor`] has to tell. Findings may come later than the bus states that they are about.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Event {
-    /// This moment is being judged.
+    /// This bus state is being judged.
     BusState(BusState),
     /// A transfer is complete.
     Transfer(Transfer),
@@ -53,33 +60,35 @@ pub struct Monitor {
     panel: Panel,
     recording: Recording,
     emulator: Emulator,
-    /// The last moment judged. `None` before the first.
-    now: Option<BusState>,
-    /// The last rise of an enable, and the last change of what the panel drives.
-    rise: Nanos,
-    read_since: Nanos,
-    /// For each controller, whether it is settled how its pulses are to be taken.
-    joined: [bool; 2],
-    /// The moments held back until that is settled, and the rises of E among them.
-    ahead: Vec<BusState>,
-    rises: [usize; 2],
+    /// The last bus state that was judged. It is `None` before the first.
+    last_judged: Option<BusState>,
+    /// When either enable last rose.
+    last_rise: Nanos,
+    /// When what the panel drives last changed.
+    last_read_change: Nanos,
+    /// For each controller, whether its start is settled, which says how its pulses are to be taken.
+    is_start_settled: [bool; 2],
+    /// The bus states that are held back until that is settled.
+    look_ahead: Vec<BusState>,
+    /// For each controller whose start is not settled, how often its E rises in `look_ahead`.
+    look_ahead_rises: [usize; 2],
     joined_mid_stream: bool,
     power_on_unknown: bool,
 }
 
 impl Monitor {
-    /// The first moment pushed gives the levels at which the lines have long been.
+    /// The first bus state pushed gives the levels at which the lines have long been.
     pub fn new(panel: &Panel, recording: Recording) -> Self {
         Self {
             panel: panel.clone(),
             recording,
             emulator: Emulator::watching(panel, recording, Pins::IDLE),
-            now: None,
-            rise: Nanos::ZERO,
-            read_since: Nanos::ZERO,
-            joined: [false; 2],
-            ahead: Vec::new(),
-            rises: [0; 2],
+            last_judged: None,
+            last_rise: Nanos::ZERO,
+            last_read_change: Nanos::ZERO,
+            is_start_settled: [false; 2],
+            look_ahead: Vec::new(),
+            look_ahead_rises: [0; 2],
             joined_mid_stream: false,
             power_on_unknown: false,
         }
@@ -87,97 +96,158 @@ impl Monitor {
 
     /// The bus changes. Times must not run backwards. In a read pulse, [`BusState::read`] has to give
     /// what the panel drives, or a poll of the busy flag counts for nothing.
-    pub fn push(&mut self, moment: BusState, take: &mut impl FnMut(Event)) {
-        let Some(now) = self.now else {
-            self.emulator = Emulator::watching(&self.panel, self.recording, moment.pins);
-            self.power_on_unknown = moment.pins.power && self.recording.powered_for.is_none();
-            self.now = Some(moment);
-            return take(Event::BusState(moment));
+    pub fn push(&mut self, state: BusState, on_event: &mut impl FnMut(Event)) {
+        let Some(last_judged) = self.last_judged else {
+            self.begin(state, on_event);
+            return;
         };
-        let before = self.ahead.last().unwrap_or(&now).pins;
-        if !moment.pins.power {
-            self.catch_up(take);
-            self.joined = [false; 2];
-            return self.judge(moment, take);
+        if !state.pins.power {
+            // What follows a loss of the supply says nothing of what came before, and has a start of its own.
+            self.flush_look_ahead(on_event);
+            self.is_start_settled = [false; 2];
+            self.judge(state, on_event);
+            return;
         }
-        for &enable in self.panel.enables() {
-            let rises = moment.pins.enable(enable) && !before.enable(enable) && before.power;
-            self.rises[enable as usize] += usize::from(rises && !self.joined[enable as usize]);
+
+        let last_pushed = self.look_ahead.last().unwrap_or(&last_judged);
+        self.count_rises(last_pushed.pins, state.pins);
+        if self.look_ahead_rises == [0; 2] {
+            // No pulse is waiting for its controller's start to be settled.
+            self.judge(state, on_event);
+            return;
         }
-        if self.rises == [0; 2] {
-            return self.judge(moment, take);
-        }
-        self.ahead.push(moment);
-        if self.ahead.len() == OPENING_MOMENTS || self.rises.iter().all(|rises| !(1..=OPENING_PULSES).contains(rises)) {
-            self.catch_up(take);
+        self.look_ahead.push(state);
+        if self.is_look_ahead_full() {
+            self.flush_look_ahead(on_event);
         }
     }
 
     /// The recording ends.
-    pub fn finish(mut self, take: &mut impl FnMut(Event)) -> Summary {
-        self.catch_up(take);
-        let mut summary = Summary::conclude(self.emulator, take);
-        (summary.joined_mid_stream, summary.power_on_unknown) = (self.joined_mid_stream, self.power_on_unknown);
+    pub fn finish(mut self, on_event: &mut impl FnMut(Event)) -> Summary {
+        self.flush_look_ahead(on_event);
+        let mut summary = Summary::conclude(self.emulator, on_event);
+        summary.joined_mid_stream = self.joined_mid_stream;
+        summary.power_on_unknown = self.power_on_unknown;
         summary
     }
 
-    /// Settles how the held pulses are to be taken, and judges them.
-    fn catch_up(&mut self, take: &mut impl FnMut(Event)) {
-        let ahead = std::mem::take(&mut self.ahead);
-        for &enable in self.panel.enables() {
-            if std::mem::take(&mut self.rises[enable as usize]) == 0 {
-                continue;
-            }
-            let pulses = start::pulses(self.emulator.pins, &ahead, enable);
-            let controller = &mut self.emulator.controllers[enable as usize];
-            let known = Circumstances {
-                limits: &self.panel.limits,
-                sample_period: self.recording.sample_period,
-                lines: if self.panel.rows > 1 { Lines::Two } else { Lines::One },
-                is_fresh: controller.is_fresh(),
-            };
-            let (strays, start) = start::start(&pulses, &known);
-            // With nothing but strays so far, the question stays open. A pulse cut short by the look-ahead is one too.
-            let is_open = strays == pulses.len();
-            let is_cut = is_open && ahead.last().is_some_and(|last| last.pins.enable(enable));
-            controller.join(strays + usize::from(is_cut), if is_open && known.is_fresh { Start::Reset } else { start });
-            self.joined[enable as usize] = !is_open;
-            self.joined_mid_stream |= !is_open && matches!(start, Start::Running(..));
-        }
-        ahead.into_iter().for_each(|moment| self.judge(moment, take));
+    /// Takes the recording's first bus state.
+    fn begin(&mut self, first: BusState, on_event: &mut impl FnMut(Event)) {
+        self.emulator = Emulator::watching(&self.panel, self.recording, first.pins);
+        self.power_on_unknown = first.pins.power && self.recording.powered_for.is_none();
+        self.last_judged = Some(first);
+        on_event(Event::BusState(first));
     }
 
+    /// Counts a rise of E for each controller whose start is not settled.
     #[inline]
-    fn judge(&mut self, moment: BusState, take: &mut impl FnMut(Event)) {
-        take(Event::BusState(moment));
-        let before = self.now.replace(moment).unwrap_or(moment);
-        if before.pins.rw && before.read.mask() != 0 {
+    fn count_rises(&mut self, from: Pins, to: Pins) {
+        for &enable in self.panel.enables() {
+            // An E that comes up together with the supply is not a pulse from the host.
+            let rises = from.power && !from.enable(enable) && to.enable(enable);
+            if rises && !self.is_start_settled[enable as usize] {
+                self.look_ahead_rises[enable as usize] += 1;
+            }
+        }
+    }
+
+    /// Whether the look-ahead has enough pulses for each controller that has any, or has no more room.
+    fn is_look_ahead_full(&self) -> bool {
+        let has_enough_pulses = self.look_ahead_rises.iter().all(|&rises| rises == 0 || rises > LOOK_AHEAD_PULSES);
+        has_enough_pulses || self.look_ahead.len() == LOOK_AHEAD_STATES
+    }
+
+    /// Settles how the pulses that were held back are to be taken, and judges them.
+    fn flush_look_ahead(&mut self, on_event: &mut impl FnMut(Event)) {
+        let states = std::mem::take(&mut self.look_ahead);
+        for &enable in self.panel.enables() {
+            if self.look_ahead_rises[enable as usize] > 0 {
+                self.settle_start(enable, &states);
+            }
+        }
+        self.look_ahead_rises = [0; 2];
+        for state in states {
+            self.judge(state, on_event);
+        }
+    }
+
+    /// Works out from the `states` that were held back how one controller's recording begins, and tells it.
+    fn settle_start(&mut self, enable: Enable, states: &[BusState]) {
+        let pulses = find_pulses(self.emulator.pins, states, enable);
+        let controller = &mut self.emulator.controllers[enable as usize];
+        let context = StartContext {
+            limits: &self.panel.limits,
+            sample_period: self.recording.sample_period,
+            usual_lines: if self.panel.rows > 1 { Lines::Two } else { Lines::One },
+            is_just_reset: controller.is_just_reset(),
+        };
+        let mut start = detect_start(&pulses, &context);
+
+        // With nothing but strays so far, the question stays open for the next look-ahead.
+        let has_only_strays = start.strays == pulses.len();
+        self.is_start_settled[enable as usize] = !has_only_strays;
+        if has_only_strays {
+            // A pulse that the end of the look-ahead has cut short is a stray too.
+            let ends_in_pulse = states.last().is_some_and(|last| last.pins.enable(enable));
+            if ends_in_pulse {
+                start.strays += 1;
+            }
+            if context.is_just_reset {
+                start.state = StartState::JustReset;
+            }
+        } else if matches!(start.state, StartState::Initialised { .. }) {
+            self.joined_mid_stream = true;
+        }
+        controller.assume_start(start.strays, start.state);
+    }
+
+    /// Feeds one bus state to the emulator, and passes on what comes of it.
+    #[inline]
+    fn judge(&mut self, state: BusState, on_event: &mut impl FnMut(Event)) {
+        on_event(Event::BusState(state));
+        let before = self.last_judged.unwrap_or(state);
+        self.last_judged = Some(state);
+
+        // The controller has to be told what was read while its pulse is still under way.
+        let panel_was_driving = before.pins.rw && before.read.mask() != 0;
+        if panel_was_driving {
             for &enable in self.panel.enables() {
-                if before.pins.enable(enable) && !moment.pins.enable(enable) {
-                    self.end_read(enable, before, moment.at, take);
+                let falls = before.pins.enable(enable) && !state.pins.enable(enable);
+                if falls {
+                    self.end_read(enable, before, state.at, on_event);
                 }
             }
         }
-        if (moment.pins.e1 && !before.pins.e1) || (moment.pins.e2 && !before.pins.e2) {
-            self.rise = moment.at;
+
+        let either_rises = (state.pins.e1 && !before.pins.e1) || (state.pins.e2 && !before.pins.e2);
+        if either_rises {
+            self.last_rise = state.at;
         }
-        if moment.read != before.read {
-            self.read_since = moment.at;
+        if state.read != before.read {
+            self.last_read_change = state.at;
         }
-        self.emulator.drive(moment.at, moment.pins);
-        for (controller, is_high) in self.emulator.controllers.iter_mut().zip([moment.pins.e1, moment.pins.e2]) {
-            controller.drain(is_high, take);
+
+        self.emulator.drive(state.at, state.pins);
+        let enable_levels = [state.pins.e1, state.pins.e2];
+        for (controller, is_enable_high) in self.emulator.controllers.iter_mut().zip(enable_levels) {
+            controller.drain(is_enable_high, on_event);
         }
     }
 
-    /// The host is taken to have read the lines as soon as they were valid and had their last value.
-    fn end_read(&mut self, enable: Enable, last: BusState, fall: Nanos, take: &mut impl FnMut(Event)) {
-        let valid = self.rise + self.panel.limits.bus[Timing::ReadDelay];
+    /// Takes the end of a read pulse. `last` is the last bus state before E falls at `fall`.
+    fn end_read(&mut self, enable: Enable, last: BusState, fall: Nanos, on_event: &mut impl FnMut(Event)) {
+        // A recording does not show when the host samples. It is taken to have read the lines as soon as they were
+        // valid and had their last value.
+        let valid_at = self.last_rise + self.panel.limits.bus[Timing::ReadDelay];
+        let sampled_at = valid_at.max(self.last_read_change).min(fall);
         let controller = &mut self.emulator.controllers[enable as usize];
-        let promised = controller.observe(valid.max(self.read_since).min(fall), last.pins.rs, last.read);
+        let promised = controller.observe(sampled_at, last.pins.rs, last.read);
+
+        // Only the lines that were recorded can be compared, and only if the pulse provably outlasted the read delay.
         let promised = promised.only(last.read.mask());
-        if promised.mask() != 0 && valid + self.recording.sample_period <= fall {
-            take(Event::Compared { at: fall, promised, seen: last.read.value() });
+        let was_valid = valid_at + self.recording.sample_period <= fall;
+        if promised.mask() != 0 && was_valid {
+            on_event(Event::Compared { at: fall, promised, seen: last.read.value() });
         }
     }
 }

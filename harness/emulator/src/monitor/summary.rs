@@ -1,7 +1,7 @@
 //! What is left to say when a recording ends.
 
 use super::Event;
-use crate::{Emulator, Hertz, UnresolvedTiming};
+use crate::{Controller, Emulator, Hertz, UnresolvedTiming};
 
 /// The state in which a recording leaves the module.
 #[derive(Debug, Clone)]
@@ -11,7 +11,7 @@ pub struct Summary {
     pub promised: Emulator,
     /// As it would be had every transfer arrived as the host meant it.
     pub meant: Emulator,
-    /// One for each rule that came too near its limit to call.
+    /// One for each rule with a time too near its limit for the sample period to settle.
     pub unresolved_timings: Vec<UnresolvedTiming>,
     /// The slowest oscillator that every wait allows. `None` if the host never relied on a wait.
     pub slowest_oscillator: Option<Hertz>,
@@ -26,28 +26,41 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn conclude(mut emulator: Emulator, take: &mut impl FnMut(Event)) -> Self {
-        let mut unresolved_timings: Vec<UnresolvedTiming> = Vec::new();
+    /// Hands a passive emulator's last events to `on_event`, and sums up its state.
+    ///
+    /// The emulator does not know how the recording began, so `joined_mid_stream` and `power_on_unknown` are false.
+    pub(crate) fn conclude(mut emulator: Emulator, on_event: &mut impl FnMut(Event)) -> Self {
         for controller in &mut emulator.controllers {
-            controller.release_all();
-            controller.drain(false, take);
-            unresolved_timings.extend(controller.gauge.unresolved_timings());
+            controller.drain_at_end(on_event);
         }
-        unresolved_timings.sort_by_key(|call| (call.rule, call.at));
-        unresolved_timings.dedup_by(|later, first| {
-            first.count += if first.rule == later.rule { later.count } else { 0 };
-            first.rule == later.rule
-        });
-        let controllers = || emulator.controllers.iter();
+        let controllers = &emulator.controllers;
         Self {
             meant: emulator.as_meant(),
-            unresolved_timings,
-            slowest_oscillator: controllers().filter_map(|controller| controller.watch.oscillator_needed).max(),
+            unresolved_timings: merge_unresolved_timings(controllers),
+            slowest_oscillator: controllers.iter().filter_map(|controller| controller.passive.oscillator_needed).max(),
             joined_mid_stream: false,
-            rests_on_assumptions: controllers().any(|controller| controller.watch.assumed),
+            rests_on_assumptions: controllers.iter().any(|controller| controller.passive.is_assumed),
             power_on_unknown: false,
-            ends_mid_byte: controllers().any(|controller| controller.is_mid_byte()),
+            ends_mid_byte: controllers.iter().any(Controller::is_mid_byte),
             promised: emulator,
         }
     }
+}
+
+/// The controllers' unresolved timings, in the order of their rules. Each rule has its earliest, with the total count.
+fn merge_unresolved_timings(controllers: &[Controller]) -> Vec<UnresolvedTiming> {
+    let mut timings: Vec<UnresolvedTiming> = Vec::new();
+    for controller in controllers {
+        timings.extend(controller.checker.unresolved_timings());
+    }
+    timings.sort_by_key(|timing| (timing.rule, timing.at));
+
+    let mut merged: Vec<UnresolvedTiming> = Vec::new();
+    for timing in timings {
+        match merged.last_mut() {
+            Some(earliest) if earliest.rule == timing.rule => earliest.count += timing.count,
+            _ => merged.push(timing),
+        }
+    }
+    merged
 }

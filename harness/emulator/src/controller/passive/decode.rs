@@ -1,100 +1,137 @@
-//! What a watched pulse does.
+//! What a pulse does in passive mode, where it is decoded as the host meant it even if it broke a rule.
 
-use super::{
-    super::{
-        Busy, Controller, Interface, Memory,
-        execute::{WAKE_UP, out_of_phase},
+use super::wake_ups::{PassiveWakeUpCounter, WakeUpOrdinal};
+use crate::{
+    Bits, Nanos, Operation, Pins, Rule, Width,
+    controller::{
+        Controller, HIGH_NIBBLE, InterfaceState, Memory, SWITCH_TO_4_BITS, TransferKind, interface::nibble_phase_breach,
     },
-    wake_ups::Part,
+    rule::Breach,
 };
-use crate::{Bits, Nanos, Operation, Pins, Rule, Width, rule::Breach};
 
 impl Controller {
-    pub(in super::super) fn follow_pulse(&mut self, at: Nanos, pins: Pins) {
-        let pins = if pins.rw { Pins { data: self.pulse.seen, ..pins } } else { pins };
-        let is_status = pins.rw && !pins.rs;
-        let powered = self.await_power(at, is_status);
-        self.enforce(at, [powered]);
-        let (part, is_faulted) = self.count_wake_ups(at, pins);
-        if matches!(self.interface, Interface::Ready(_)) && !is_status && !is_faulted && self.busy.is_operation() {
-            self.watch.oscillator_needed =
-                self.watch.oscillator_needed.max(self.busy.oscillator_needed(at, &self.limits));
-            let admitted = self.admit(at, is_status);
-            self.enforce(at, [admitted]);
+    /// Takes a pulse that ends at `at`.
+    pub(in crate::controller) fn take_passive_pulse(&mut self, at: Nanos, mut pins: Pins) {
+        if pins.rw {
+            // The log gives a read with what the host saw.
+            pins.data = self.pulse.seen;
         }
-        if part == Part::Third {
-            self.wake(at);
+        let kind = TransferKind::of(pins);
+        let power_on_wait = self.check_power_on_wait(at, kind);
+        self.enforce(at, power_on_wait);
+
+        let wake_up = self.count_passive_wake_up(at, pins);
+        // One short wait gives one finding.
+        if !wake_up.is_gap_reported {
+            self.check_wait(at, kind);
         }
-        self.decode(at, pins, part);
-        self.hold_back(at, pins, part);
+        if wake_up.ordinal == Some(WakeUpOrdinal::Third) {
+            self.take_third_wake_up(at);
+        }
+        self.decode_passive(at, pins, wake_up.ordinal);
+        self.defer_findings(at, kind, wake_up.ordinal);
     }
 
-    fn wake(&mut self, at: Nanos) {
-        if !std::mem::take(&mut self.watch.run).is_spoiled {
-            if self.watch.garbled || self.watch.assumed {
+    /// Checks the wait since the last operation, and notes the oscillator that it takes.
+    fn check_wait(&mut self, at: Nanos, kind: TransferKind) {
+        // Only the first pulse of a byte has to wait, and a status read never does. The wait for a reset is the
+        // business of `power-on-wait`.
+        let has_to_wait = self.interface.is_ready() && kind != TransferKind::StatusRead && self.busy.is_operation();
+        if !has_to_wait {
+            return;
+        }
+        let needed = self.busy.oscillator_needed(at, &self.limits);
+        self.passive.oscillator_needed = self.passive.oscillator_needed.max(needed);
+        let waited = self.check_busy(at, kind);
+        self.enforce(at, waited);
+    }
+
+    /// Brings the controller to 8-bit mode. If the wake-ups were sound, its memory is promised again from here on.
+    fn take_third_wake_up(&mut self, at: Nanos) {
+        let were_sound = !self.passive.wake_ups.broke_rule;
+        self.passive.wake_ups = PassiveWakeUpCounter::default();
+        if were_sound {
+            if !self.passive.is_memory_promised() {
+                // What was only meant or assumed must not pass for a promise.
                 self.memory = Memory::UNKNOWN;
             }
-            (self.watch.garbled, self.watch.assumed) = (false, false);
-            self.watch.before_wake_ups.clear();
+            self.passive.is_garbled = false;
+            self.passive.is_assumed = false;
+            self.passive.deferred.excuse_by_wake_ups();
         }
-        self.log_half(at);
-        self.memory.begin_initialising();
-        (self.interface, self.fresh) = (Interface::Ready(Width::Eight), false);
+        self.log_unfinished_byte(at);
+        self.complete_wake_ups();
     }
 
-    fn decode(&mut self, at: Nanos, pins: Pins, part: Part) {
-        let half = Interface::Half { rs: pins.rs, rw: pins.rw, data: pins.data };
+    /// Takes the pulse as a byte or as half of one, and executes a byte that is complete.
+    fn decode_passive(&mut self, at: Nanos, pins: Pins, wake_up: Option<WakeUpOrdinal>) {
+        let kind = TransferKind::of(pins);
         match self.interface {
-            Interface::Unknown { .. } if part != Part::None => {
-                self.busy = Busy::start(at, Some(WAKE_UP.into()), &self.limits);
-                self.log(at, operation(pins, pins.data));
+            InterfaceState::Unknown { .. } if wake_up.is_some() => {
+                self.become_busy_with_wake_up(at);
+                self.log(at, operation(kind, pins.data));
             }
-            Interface::Unknown { .. } if pins.rw => {
-                self.breach_init(at, "the controller was read before the three wake-ups")
+            InterfaceState::Unknown { .. } if pins.rw => {
+                let breach = Breach::new(Rule::InitSequence, "the controller was read before the three wake-ups");
+                self.handle_passive_breach(at, breach);
             }
-            Interface::Unknown { .. } => {
-                self.breach_init(at, "the controller was used before the three wake-ups");
-                let is_whole = pins.data.mask() == 0xFF || (!pins.rs && pins.data.value() >> 4 == 2);
-                self.interface = Interface::Ready(if is_whole { Width::Eight } else { Width::Four });
+            InterfaceState::Unknown { .. } => {
+                let breach = Breach::new(Rule::InitSequence, "the controller was used before the three wake-ups");
+                self.handle_passive_breach(at, breach);
+                // Carry on in the width that the host believes in, so that its other faults are found too.
+                self.interface = InterfaceState::Ready(width_meant(pins));
                 self.memory.begin_initialising();
-                self.decode(at, pins, part);
+                self.decode_passive(at, pins, wake_up);
             }
-            Interface::Ready(Width::Eight) => self.complete(at, pins, pins.data),
-            Interface::Ready(Width::Four) => self.interface = half,
-            Interface::Half { rs, rw, data } if (rs, rw) == (pins.rs, pins.rw) => {
-                self.interface = Interface::Ready(Width::Four);
-                self.complete(at, pins, Bits::from_nibbles(data, pins.data));
+            InterfaceState::Ready(Width::Eight) => self.complete_byte(at, kind, pins.data),
+            InterfaceState::Ready(Width::Four) => self.interface = InterfaceState::mid_byte(pins),
+            InterfaceState::MidByte { kind: first_kind, first_half } if first_kind == kind => {
+                self.interface = InterfaceState::Ready(Width::Four);
+                self.complete_byte(at, kind, Bits::from_nibbles(first_half, pins.data));
             }
-            Interface::Half { rs, rw, .. } => {
-                self.garble(at, out_of_phase(rs, rw, pins));
-                self.log_half(at);
-                self.interface = half;
+            InterfaceState::MidByte { kind: first_kind, .. } => {
+                self.handle_passive_breach(at, nibble_phase_breach(first_kind, kind));
+                // The host changes RS and R/W between bytes, so it means this pulse to begin one.
+                self.log_unfinished_byte(at);
+                self.interface = InterfaceState::mid_byte(pins);
             }
         }
     }
 
-    fn complete(&mut self, at: Nanos, pins: Pins, byte: Bits) {
-        self.log(at, operation(pins, byte));
-        if pins.rs && !pins.rw && byte.byte().is_none() {
-            self.garble(at, Breach(Rule::DataSetup, "data was written with data lines undriven".to_owned()));
+    /// Logs and executes a complete byte.
+    fn complete_byte(&mut self, at: Nanos, kind: TransferKind, byte: Bits) {
+        self.log(at, operation(kind, byte));
+        if kind == TransferKind::DataWrite && byte.byte().is_none() {
+            self.handle_passive_breach(at, Breach::new(Rule::DataSetup, "data was written with data lines undriven"));
         }
-        let outcome = self.transfer(at, pins, byte);
-        self.enforce(at, [outcome]);
+        let executed = self.execute_transfer(at, kind, byte);
+        self.enforce(at, executed);
     }
 
-    fn log_half(&mut self, at: Nanos) {
-        if let Interface::Half { data, .. } = self.interface {
-            self.log(at, Operation::Nibble(data));
+    /// Logs the first half of a byte, if there is one, as a lone nibble.
+    fn log_unfinished_byte(&mut self, at: Nanos) {
+        if let InterfaceState::MidByte { first_half, .. } = self.interface {
+            self.log(at, Operation::Nibble(first_half));
         }
     }
 }
 
-fn operation(pins: Pins, byte: Bits) -> Operation {
-    match (pins.rs, pins.rw) {
-        (false, false) if byte.mask() == 0xF0 => Operation::Nibble(byte),
-        (false, false) => Operation::Command(byte),
-        (true, false) => Operation::Write(byte),
-        (false, true) => Operation::Status(byte),
-        (true, true) => Operation::Read(byte),
+/// The width in which a host that has sent no wake-ups means a write that latches `pins`.
+fn width_meant(pins: Pins) -> Width {
+    let drives_all_lines = pins.data.byte().is_some();
+    // The switch to 4 bits is a single pulse, sent while the controller is still in 8-bit mode.
+    let is_switch_to_4_bits = !pins.rs && (pins.data.value() & HIGH_NIBBLE) == SWITCH_TO_4_BITS;
+    if drives_all_lines || is_switch_to_4_bits { Width::Eight } else { Width::Four }
+}
+
+/// The log's entry for a transfer.
+fn operation(kind: TransferKind, byte: Bits) -> Operation {
+    match kind {
+        // This is a single pulse on a 4-bit bus, such as a wake-up.
+        TransferKind::InstructionWrite if byte.mask() == HIGH_NIBBLE => Operation::Nibble(byte),
+        TransferKind::InstructionWrite => Operation::Command(byte),
+        TransferKind::DataWrite => Operation::Write(byte),
+        TransferKind::StatusRead => Operation::Status(byte),
+        TransferKind::DataRead => Operation::Read(byte),
     }
 }

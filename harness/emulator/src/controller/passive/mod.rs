@@ -1,184 +1,218 @@
-//! Following someone else's host.
+//! Passive mode, in which the controller follows someone else's host.
 //!
-//! A script that breaks a rule has made its point, and the controller forgets everything. A driver
-//! carries on, and may have other faults. So a watching controller goes on decoding what the host
-//! meant, and only stops vouching for its memory until the next sound wake-ups.
+//! A script that breaks a rule has made its point, and in strict mode the controller forgets everything. A driver
+//! carries on, and may have other faults. So a passive controller goes on decoding what the host meant, and only
+//! stops vouching for its memory until the next sound wake-ups.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | this one | holds the state, and has what the monitor and the `hal` bus call |
+//! | `strays` | passes over the pulses that nobody meant |
+//! | `decode` | turns pulses into transfers, and logs them |
+//! | `wake_ups` | counts the wake-ups as the host meant them |
+//! | `deferred` | keeps back the findings that later pulses may excuse or explain |
 
 mod decode;
 mod deferred;
+mod strays;
 mod wake_ups;
 
-use super::{Controller, Edges, Interface, Memory, Supply};
+use super::{Controller, InterfaceState, LOW_NIBBLE, Memory, Supply};
 use crate::{
-    BUSY_FLAG, Bits, Event, Finding, Hertz, Lines, Nanos, Operation, Pins, Recording, Rule, Transfer, Width,
-    rule::Breach, timing_checker::Gauge,
+    BUSY_FLAG, Bits, Event, Hertz, Lines, Nanos, Operation, Pins, Recording, Transfer, Width, rule::Breach,
+    timing_checker::TimingChecker,
 };
-use wake_ups::Run;
+use deferred::DeferredFindings;
+use strays::Strays;
+use wake_ups::PassiveWakeUpCounter;
 
-/// E high for this long is a pin afloat while the MCU is in reset.
-pub const FLOATING: Nanos = Nanos::millis(10);
-/// Lines twitch as a supply comes and goes. This many pulses are a host at work.
-const PULSES_UNPOWERED: u8 = 3;
+/// A pulse of this length or more is taken for E floating high while the MCU is in reset.
+pub const FLOATING_PULSE: Nanos = Nanos::millis(10);
 
-/// What a controller is taken to be doing when a recording joins it.
+/// The state that a controller is taken to be in when a recording begins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Start {
-    /// Whatever it is known to: it has been seen to reset.
-    Reset,
-    /// The wake-ups come next.
-    WakeUps,
-    /// It was initialised earlier.
-    Running(Width, Lines),
+pub enum StartState {
+    /// The recording shows the controller's reset, so nothing has to be assumed.
+    JustReset,
+    /// The state is unknown, and the wake-ups come next.
+    BeforeWakeUps,
+    /// The controller was initialised before the recording.
+    Initialised { width: Width, lines: Lines },
 }
 
+/// What a controller keeps in passive mode. In strict mode it stays at its default.
 #[derive(Debug, Clone, Default)]
-pub struct Watch {
+pub struct PassiveState {
+    /// The controller is in passive mode.
     pub is_on: bool,
     /// A rule was broken, so the memory holds what the host meant and not what is promised.
-    pub garbled: bool,
+    pub is_garbled: bool,
     /// The memory rests on the usual settings, which the recording does not show.
-    pub assumed: bool,
-    /// The supply was off when the recording began, for long enough.
+    pub is_assumed: bool,
+    /// The supply was off when the recording began, which is taken to be long enough for a reset.
     pub began_off: bool,
     /// How long the supply had been on at time zero.
-    pub head_start: Nanos,
+    pub powered_for: Nanos,
     /// The slowest oscillator that every unpolled wait allows.
     pub oscillator_needed: Option<Hertz>,
-    /// How many of the coming pulses are strays.
-    strays: usize,
-    in_stray: bool,
-    unpowered_pulses: u8,
-    run: Run,
-    /// Findings that wake-ups would excuse, and those that a lost nibble would explain.
-    before_wake_ups: Vec<Finding>,
-    in_doubtful_phase: Vec<Finding>,
-    /// The rise of the last pulse, if it was a pin afloat.
-    afloat: Option<Nanos>,
-    /// RS and R/W of the last pulse.
-    last_kind: (bool, bool),
+    strays: Strays,
+    wake_ups: PassiveWakeUpCounter,
+    deferred: DeferredFindings,
+    /// The transfers that have not been collected yet.
     log: Vec<Transfer>,
 }
 
-impl Watch {
+impl PassiveState {
+    /// The part of the state that outlasts a change of the supply.
     pub(super) fn after_power_change(self) -> Self {
         Self { is_on: self.is_on, oscillator_needed: self.oscillator_needed, log: self.log, ..Self::default() }
+    }
+
+    /// Whether the memory holds only what the datasheet promises.
+    fn is_memory_promised(&self) -> bool {
+        !self.is_garbled && !self.is_assumed
     }
 }
 
 impl Controller {
-    pub(crate) fn begin_watching(&mut self, recording: Recording, first: Pins) {
-        self.gauge = Gauge::new(recording.sample_period);
-        self.supply = match first.power {
-            true => Supply::On { since: recording.powered_for.map(|_| Nanos::ZERO) },
-            false => Supply::Off { since: Nanos::ZERO },
+    /// Puts a new controller into passive mode. Its pins have long been at `first`.
+    pub(crate) fn enter_passive_mode(&mut self, recording: Recording, first: Pins) {
+        self.checker = TimingChecker::new(recording.sample_period);
+        self.supply = if !first.power {
+            Supply::Off { since: Nanos::ZERO }
+        } else if recording.powered_for.is_some() {
+            // The check of the power-on wait adds the time before the recording.
+            Supply::On { since: Some(Nanos::ZERO) }
+        } else {
+            Supply::On { since: None }
         };
-        self.watch = Watch {
+        self.passive = PassiveState {
             is_on: true,
             began_off: !first.power,
-            head_start: recording.powered_for.unwrap_or_default(),
-            in_stray: first.enable(self.enable),
-            ..Watch::default()
+            powered_for: recording.powered_for.unwrap_or_default(),
+            ..PassiveState::default()
         };
+        // A pulse whose rise was not recorded cannot be judged.
+        self.passive.strays.is_in_progress = first.enable(self.enable);
     }
 
-    /// Whether it has been seen to reset, and has taken nothing but wake-ups since.
-    pub(crate) fn is_fresh(&self) -> bool {
-        self.fresh
+    /// Whether the controller has been seen to reset, and has taken nothing but wake-ups since.
+    pub(crate) fn is_just_reset(&self) -> bool {
+        self.is_just_reset
     }
 
-    /// Whether half a byte has come.
-    pub(crate) fn is_mid_byte(&self) -> bool {
-        matches!(self.interface, Interface::Half { .. })
-    }
-
-    /// Passes over the next `strays` pulses, and takes those after them as `start` says.
-    pub(crate) fn join(&mut self, strays: usize, start: Start) {
-        self.watch.strays = strays;
-        (self.interface, self.memory) = match start {
-            Start::Reset => return,
-            Start::WakeUps => (Interface::Unknown { explained: false }, Memory::UNKNOWN),
-            Start::Running(width, lines) => (Interface::Ready(width), Memory::usual(lines)),
-        };
-        (self.fresh, self.watch.assumed) = (false, start != Start::WakeUps);
-    }
-
-    /// Whether this change is part of a pulse that is not judged.
-    pub(super) fn overlooks(&mut self, at: Nanos, from: Pins, to: Pins) -> bool {
-        let (was_high, is_high) = (from.enable(self.enable), to.enable(self.enable));
-        if !(from.power && to.power) {
-            self.watch.in_stray = is_high;
-            self.watch.unpowered_pulses = self.watch.unpowered_pulses.saturating_add((is_high && !was_high).into());
-            return to.power || self.watch.unpowered_pulses < PULSES_UNPOWERED;
+    /// Passes over the next `strays` pulses, and takes those after them as if the controller were in `state`.
+    pub(crate) fn assume_start(&mut self, strays: usize, state: StartState) {
+        self.passive.strays.upcoming = strays;
+        match state {
+            StartState::JustReset => {}
+            StartState::BeforeWakeUps => {
+                self.interface = InterfaceState::Unknown { explained: false };
+                self.memory = Memory::UNKNOWN;
+                self.is_just_reset = false;
+                self.passive.is_assumed = false;
+            }
+            StartState::Initialised { width, lines } => {
+                self.interface = InterfaceState::Ready(width);
+                self.memory = Memory::with_usual_settings(lines);
+                self.is_just_reset = false;
+                self.passive.is_assumed = true;
+            }
         }
-        if is_high && !was_high && self.watch.strays > 0 {
-            (self.watch.strays, self.watch.in_stray) = (self.watch.strays - 1, true);
-        }
-        let overlooked = self.watch.in_stray;
-        if overlooked && !is_high {
-            (self.watch.in_stray, self.edges) = (false, Edges::default());
-            self.log(at, Operation::Stray);
-        }
-        overlooked
     }
 
-    /// Reports a breach, once for each rule and pulse.
-    pub(super) fn garble(&mut self, at: Nanos, breach: Breach) {
-        (self.watch.garbled, self.watch.run.is_spoiled) = (true, true);
-        let is_repeat = |finding: &Finding| finding.rule == breach.0 && finding.at >= self.pulse.rise;
-        if self.watch.afloat == Some(self.pulse.rise) {
-            // The other lines came down with it.
-            let finding = Finding { rule: breach.0, at, enable: self.enable, message: breach.1 };
-            self.watch
-                .before_wake_ups
-                .extend((!self.watch.before_wake_ups.iter().any(|held| held.rule == finding.rule)).then_some(finding));
-        } else if !self.findings.iter().any(is_repeat) {
+    /// Stops vouching for the memory, and reports the breach, once for each rule and pulse.
+    pub(super) fn handle_passive_breach(&mut self, at: Nanos, breach: Breach) {
+        self.passive.is_garbled = true;
+        self.passive.wake_ups.broke_rule = true;
+
+        let rise = self.pulse.rise;
+        if self.passive.deferred.was_floating(rise) {
+            // The other lines came down together with a floating E, so whatever excuses that pulse excuses this too.
+            let finding = breach.into_finding(at, self.enable);
+            self.passive.deferred.defer_until_wake_ups(finding);
+            return;
+        }
+        let is_repeat = self.findings.iter().any(|finding| finding.rule == breach.rule && finding.at >= rise);
+        if !is_repeat {
             self.report(at, breach);
         }
     }
 
-    /// The host saw `seen` in the read pulse under way. Returns what is promised for it.
+    /// Notes that the host saw `seen` in the read pulse under way. Returns what is promised for the data lines.
     pub(crate) fn observe(&mut self, at: Nanos, rs: bool, seen: Bits) -> Bits {
-        if self.watch.in_stray {
+        if self.passive.strays.is_in_progress {
             return Bits::UNKNOWN;
         }
-        let before = self.pulse.seen.only(!seen.mask());
-        self.pulse.seen = Bits::new(before.value() | seen.value(), before.mask() | seen.mask());
-        // A flag that was sampled too early is a fault of its own. The host still meant to poll.
-        if !rs && matches!(self.interface, Interface::Ready(_)) && seen.only(BUSY_FLAG) == Bits::new(0, BUSY_FLAG) {
-            self.busy.saw_ready(self.pulse.rise, at);
+        // A host may sample the lines one at a time, so those that it sampled earlier in the pulse are kept.
+        let earlier = self.pulse.seen.only(!seen.mask());
+        self.pulse.seen = Bits::new(earlier.value() | seen.value(), earlier.mask() | seen.mask());
+
+        // `sample` would ignore a flag that was sampled too early. That is a fault of its own, and the host still
+        // meant to poll, so the poll is counted here.
+        let carries_busy_flag = !rs && self.interface.is_ready();
+        let saw_db7_low = seen.only(BUSY_FLAG) == Bits::new(0, BUSY_FLAG);
+        if carries_busy_flag && saw_db7_low {
+            self.busy.note_ready(self.pulse.rise, at);
         }
         let promised = self.sample(at, rs, None);
-        if self.watch.garbled || self.watch.assumed { Bits::UNKNOWN } else { promised }
+        if self.passive.is_memory_promised() { promised } else { Bits::UNKNOWN }
     }
 
-    /// What a typical panel puts on the data lines at `at`, in a read pulse. Bits that are
-    /// not promised read high, as the pull-ups leave them.
+    /// What a typical panel puts on the data lines at `at`, in a read pulse.
     pub(crate) fn answer(&self, at: Nanos, rs: bool) -> u8 {
-        let byte = match rs {
-            true => self.output.value() | !self.output.mask(),
-            false => {
-                self.memory.counter().value() | if self.busy.shows_busy(self.pulse.rise, at) { BUSY_FLAG } else { 0 }
-            }
+        let byte = if rs {
+            // Bits that are not promised read high, as the pull-ups leave them.
+            self.output.value() | !self.output.mask()
+        } else {
+            let flag = if self.busy.shows_busy(self.pulse.rise, at) { BUSY_FLAG } else { 0 };
+            flag | self.memory.address_counter().value()
         };
-        if self.is_mid_byte() { byte << 4 | 0x0F } else { byte }
+        // The second half of a byte comes on DB7 to DB4, and the pull-ups have the other lines.
+        if self.is_mid_byte() { (byte << 4) | LOW_NIBBLE } else { byte }
     }
 
-    /// Hands over what has happened. Findings wait for the end of their pulse, which may excuse them.
+    /// Hands the new transfers and findings to `on_event`. `is_enable_high` is the level of this controller's E.
     #[inline]
-    pub(crate) fn drain(&mut self, is_high: bool, take: &mut impl FnMut(Event)) {
-        if !self.watch.log.is_empty() {
-            self.watch.log.drain(..).map(Event::Transfer).for_each(&mut *take);
-        }
-        if !is_high && !self.findings.is_empty() {
-            self.findings.drain(..).map(Event::Finding).for_each(take);
+    pub(crate) fn drain(&mut self, is_enable_high: bool, on_event: &mut impl FnMut(Event)) {
+        self.drain_transfers(on_event);
+        // Findings wait for the end of their pulse, which may excuse them.
+        if !is_enable_high {
+            self.drain_findings(on_event);
         }
     }
 
+    /// Hands everything that is left to `on_event`, because no more pin changes will come.
+    pub(crate) fn drain_at_end(&mut self, on_event: &mut impl FnMut(Event)) {
+        self.release_deferred();
+        self.drain_transfers(on_event);
+        self.drain_findings(on_event);
+    }
+
+    #[inline]
+    fn drain_transfers(&mut self, on_event: &mut impl FnMut(Event)) {
+        if self.passive.log.is_empty() {
+            // This runs at every pin change, and most have nothing to hand over.
+            return;
+        }
+        for transfer in self.passive.log.drain(..) {
+            on_event(Event::Transfer(transfer));
+        }
+    }
+
+    #[inline]
+    fn drain_findings(&mut self, on_event: &mut impl FnMut(Event)) {
+        if self.findings.is_empty() {
+            // This too runs at most pin changes.
+            return;
+        }
+        for finding in self.findings.drain(..) {
+            on_event(Event::Finding(finding));
+        }
+    }
+
+    /// Adds a transfer to the instruction log.
     fn log(&mut self, at: Nanos, operation: Operation) {
-        self.watch.log.push(Transfer { at, enable: self.enable, operation });
-    }
-
-    fn breach_init(&mut self, at: Nanos, message: &str) {
-        self.garble(at, Breach(Rule::InitSequence, message.to_owned()));
+        self.passive.log.push(Transfer { at, enable: self.enable, operation });
     }
 }
