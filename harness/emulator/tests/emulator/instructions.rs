@@ -1,9 +1,10 @@
 //! The instruction descriptions in the NHD-0224BZ datasheet, in both widths.
 
-use crate::host::{FOUR_BY_FORTY, Host, KS0066U};
-use lcd_hil_emulator::{Bits, Panel, Ram, Rule, Width};
+use crate::host::{FOUR_BY_FORTY, Host, KS0066U, ONE_LINE, TWO_LINES};
+use lcd_hil_emulator::{Bits, Enable, Panel, Ram, Rule, Width};
 use rstest::rstest;
 
+/// Each case sends instructions, text and more instructions, and gives the rows and the address that they leave.
 #[rstest]
 #[case::text(&[], b"Hi", &[], ["Hi", ""], 0x02)]
 #[case::second_line(&[0xC1], b"Hi", &[], ["", " Hi"], 0x43)]
@@ -35,7 +36,8 @@ fn screen_and_address(
     host.write(text);
     host.commands(after);
     assert_eq!(host.rows(), rows);
-    assert_eq!(host.status(), Bits::known(address));
+    let status = host.read_status();
+    assert_eq!(status, Bits::known(address));
     assert_eq!(host.rules(), []);
 }
 
@@ -44,9 +46,11 @@ fn reads_follow_an_address_set_or_a_cursor_shift(#[values(Width::Four, Width::Ei
     let mut host = Host::ready(KS0066U, width);
     host.write(b"ABCD");
     host.commands(&[0x10]);
-    assert_eq!(host.read(), Bits::known(b'D'));
+    let after_shift = host.read(1);
+    assert_eq!(after_shift, [Bits::known(b'D')]);
     host.commands(&[0x07, 0x80]);
-    assert_eq!([host.read(), host.read()], [b'A', b'B'].map(Bits::known));
+    let after_address_set = host.read(2);
+    assert_eq!(after_address_set, [b'A', b'B'].map(Bits::known));
     assert_eq!(host.rows()[0], "ABCD", "a read does not shift the display");
     assert_eq!(host.rules(), []);
 }
@@ -57,7 +61,8 @@ fn the_first_read_after_a_write_is_invalid_and_the_second_is_right() {
     host.write(b"ABC");
     host.commands(&[0x80]);
     host.write(b"a");
-    assert_eq!([host.read(), host.read()], [Bits::UNKNOWN, Bits::known(b'C')]);
+    let bytes = host.read(2);
+    assert_eq!(bytes, [Bits::UNKNOWN, Bits::known(b'C')]);
     assert_eq!(host.rules(), [Rule::StaleRead]);
 }
 
@@ -67,16 +72,18 @@ fn cgram_is_unknown_until_written_and_then_in_five_bits() {
     host.commands(&[0x7F]);
     host.write(&[0xF5, 0x0A]);
     host.commands(&[0x01, 0x7F]);
-    assert_eq!([host.read(), host.read(), host.read()], [Bits::new(0x15, 0x1F), Bits::new(0x0A, 0x1F), Bits::UNKNOWN]);
+    let bytes = host.read(3);
+    assert_eq!(bytes, [Bits::new(0x15, 0x1F), Bits::new(0x0A, 0x1F), Bits::UNKNOWN]);
 }
 
 #[test]
 fn one_line_has_80_cells_and_leaves_row_2_blank() {
     let mut host = Host::new(KS0066U, Width::Eight);
-    host.init(0x00);
+    host.init(ONE_LINE);
     host.commands(&[0xA7]);
     host.write(b"a");
-    assert_eq!(host.status(), Bits::known(0x28));
+    let status = host.read_status();
+    assert_eq!(status, Bits::known(0x28));
     host.commands(&[0xCF]);
     host.write(b"yz");
     host.commands(&[0x1C]);
@@ -85,10 +92,10 @@ fn one_line_has_80_cells_and_leaves_row_2_blank() {
 }
 
 #[rstest]
-#[case(0x08, 0x28)]
-#[case(0x08, 0x3F)]
-#[case(0x08, 0x68)]
-#[case(0x00, 0x50)]
+#[case(TWO_LINES, 0x28)]
+#[case(TWO_LINES, 0x3F)]
+#[case(TWO_LINES, 0x68)]
+#[case(ONE_LINE, 0x50)]
 fn a_write_to_an_illegal_address_could_land_anywhere(#[case] lines_bit: u8, #[case] address: u8) {
     let mut host = Host::new(KS0066U, Width::Eight);
     host.init(lines_bit);
@@ -113,22 +120,22 @@ fn a_change_of_lines_after_init_is_not_relied_on() {
 fn a_4x40_has_two_rows_on_each_controller() {
     let mut host = Host::ready(FOUR_BY_FORTY, Width::Four);
     host.write(b"one");
-    host.enables = (false, true);
+    host.enables = &[Enable::E2];
     host.commands(&[0xC0]);
     host.write(b"four");
-    host.enables = (true, true);
+    host.enables = &[Enable::E1, Enable::E2];
     host.write(b"!");
     assert_eq!(host.rows(), ["one!", "", "", "four!"]);
     assert_eq!(host.rules(), []);
-    host.status();
+    host.read_status();
     assert!(host.rules().contains(&Rule::BusContention));
 }
 
 #[test]
 fn a_4x20_on_one_controller_continues_its_lines() {
     let text = lcd_hil_fixtures::PANELS[1].text.replace("rows = 2", "rows = 4");
-    let mut host = Host::with(&Panel::from_toml(&text, None).unwrap(), Width::Eight);
-    host.init(0x08);
+    let mut host = Host::with_panel(&Panel::from_toml(&text, None).unwrap(), Width::Eight);
+    host.init(TWO_LINES);
     for (address, text) in [(0x14, b"3"), (0x54, b"4")] {
         host.commands(&[0x80 | address]);
         host.write(text);

@@ -3,25 +3,27 @@
 use lcd_hil_emulator::{Enable, Line, Nanos, Panel, Timing};
 use rstest::rstest;
 
-/// Pulse, cycle, address setup and hold, data setup and hold, read delay; then instruction,
-/// data, Clear and power-on. The 4x40 has the safer of its own figures and its controller's.
+/// `bus` has pulse, cycle, address setup and hold, data setup and hold, and read delay, in nanoseconds.
+/// `micros` has instruction, data, Clear and power-on. The 4x40 has the safer of its own figures and its controller's.
 #[rstest]
-#[case("NHD-0224BZ-FL-YBW", None, (2, 24), [230, 500, 40, 10, 80, 10, 120], [39, 43, 1_530, 30_000])]
-#[case("nhd-0220wh-lyyh-jt#", None, (2, 20), [230, 500, 40, 10, 80, 10, 120], [39, 43, 1_530, 30_000])]
-#[case("NHD-0224AZ-FSW-GBW", None, (2, 24), [230, 500, 40, 10, 80, 10, 120], [38, 38, 1_520, 15_000])]
-#[case("NHD-0224AZ-FSW-GBW", Some("st7066u"), (2, 24), [140, 1_200, 0, 10, 40, 10, 100], [37, 37, 1_520, 40_000])]
-#[case("NHD-0224WH-ATDI-JT", None, (2, 24), [140, 1_200, 0, 10, 40, 10, 100], [37, 37, 1_520, 40_000])]
-#[case("NHD-0440AZ-FL-GBW", None, (4, 40), [300, 500, 100, 10, 80, 10, 120], [39, 43, 1_530, 15_000])]
+#[case("NHD-0224BZ-FL-YBW", None, 2, 24, [230, 500, 40, 10, 80, 10, 120], [39, 43, 1_530, 30_000])]
+#[case("nhd-0220wh-lyyh-jt#", None, 2, 20, [230, 500, 40, 10, 80, 10, 120], [39, 43, 1_530, 30_000])]
+#[case("NHD-0224AZ-FSW-GBW", None, 2, 24, [230, 500, 40, 10, 80, 10, 120], [38, 38, 1_520, 15_000])]
+#[case("NHD-0224AZ-FSW-GBW", Some("st7066u"), 2, 24, [140, 1_200, 0, 10, 40, 10, 100], [37, 37, 1_520, 40_000])]
+#[case("NHD-0224WH-ATDI-JT", None, 2, 24, [140, 1_200, 0, 10, 40, 10, 100], [37, 37, 1_520, 40_000])]
+#[case("NHD-0440AZ-FL-GBW", None, 4, 40, [300, 500, 100, 10, 80, 10, 120], [39, 43, 1_530, 15_000])]
 fn built_in_figures(
     #[case] part: &str,
     #[case] controller: Option<&str>,
-    #[case] size: (u8, u8),
+    #[case] rows: u8,
+    #[case] columns: u8,
     #[case] bus: [u64; 7],
     #[case] micros: [u64; 4],
 ) {
     let panel = Panel::built_in(part, controller).unwrap();
     let limits = &panel.limits;
-    assert_eq!((panel.rows, panel.columns), size);
+    assert_eq!(panel.rows, rows);
+    assert_eq!(panel.columns, columns);
     assert_eq!(Timing::ALL.map(|timing| limits.bus[timing]), bus.map(Nanos));
     assert_eq!([limits.instruction, limits.data, limits.clear, limits.power_on], micros.map(Nanos::micros));
     assert_eq!(panel.second_hand, panel.controller == "ST7066U");
@@ -44,7 +46,8 @@ fn pinouts(#[case] part: &str, #[case] pins: [Option<u8>; 7]) {
     assert_eq!(lines.map(|line| panel.pins.get(&line).copied()), pins);
 }
 
-const OWN: &str = r#"
+/// A profile such as a user would write.
+const OWN_PROFILE: &str = r#"
 part = "ACME-1602"
 source = "ACME datasheet"
 rows = 2
@@ -58,8 +61,10 @@ cycle = { value = "100ns", source = "table 4" }
 
 #[test]
 fn a_modules_figure_applies_only_where_it_is_safer() {
-    let bus = Panel::from_toml(OWN, None).unwrap().limits.bus;
-    assert_eq!([bus[Timing::Pulse], bus[Timing::Cycle], bus[Timing::ReadDelay]], [450, 500, 160].map(Nanos));
+    let bus = Panel::from_toml(OWN_PROFILE, None).unwrap().limits.bus;
+    assert_eq!(bus[Timing::Pulse], Nanos(450));
+    assert_eq!(bus[Timing::Cycle], Nanos(500));
+    assert_eq!(bus[Timing::ReadDelay], Nanos(160));
 }
 
 #[rstest]
@@ -73,7 +78,7 @@ fn a_modules_figure_applies_only_where_it_is_safer() {
 #[case("rows = 2", "rows = 3", "1, 2 or 4 rows", "3")]
 #[case("DB0 = 7", "DB0 = 8", "pin 8 is already DB0", "8")]
 fn a_mistake_is_pointed_at(#[case] right: &str, #[case] wrong: &str, #[case] message: &str, #[case] marked: &str) {
-    let text = OWN.replace(right, wrong);
+    let text = OWN_PROFILE.replace(right, wrong);
     let error = Panel::from_toml(&text, None).unwrap_err();
     assert!(error.message.contains(message), "{error}");
     assert_eq!(&text[error.span.unwrap()], marked);

@@ -1,28 +1,31 @@
 //! Busy windows, nibble phase, power-on and initialisation.
 
-use crate::host::{Host, KS0066U, ST7066U};
+use crate::host::{Host, KS0066U, Register, ST7066U, TWO_LINES};
 use lcd_hil_emulator::{Bits, Rule, Width};
 use rstest::rstest;
 
 /// The times at 190 kHz are those at 270 kHz times 27/19, rounded up.
 #[rstest]
-#[case::instruction(false, 0x0C, 39_000, 55_422)]
-#[case::data(true, b'x', 43_000, 61_106)]
-#[case::clear(false, 0x01, 1_530_000, 2_174_211)]
-#[case::home(false, 0x02, 1_530_000, 2_174_211)]
+#[case::instruction(Register::Instruction, 0x0C, 39_000, 55_422)]
+#[case::data(Register::Data, b'x', 43_000, 61_106)]
+#[case::clear(Register::Instruction, 0x01, 1_530_000, 2_174_211)]
+#[case::home(Register::Instruction, 0x02, 1_530_000, 2_174_211)]
 fn busy_time_is_a_window(
-    #[case] rs: bool,
+    #[case] register: Register,
     #[case] byte: u8,
     #[case] typical: u64,
     #[case] slowest: u64,
     #[values(Width::Four, Width::Eight)] width: Width,
 ) {
-    let slow = vec![Rule::SlowOscillator];
-    for (gap, rules) in
-        [(typical - 1, vec![Rule::WriteWhileBusy]), (typical, slow.clone()), (slowest - 1, slow), (slowest, vec![])]
-    {
+    let rules_for_each_gap = [
+        (typical - 1, vec![Rule::WriteWhileBusy]),
+        (typical, vec![Rule::SlowOscillator]),
+        (slowest - 1, vec![Rule::SlowOscillator]),
+        (slowest, vec![]),
+    ];
+    for (gap, rules) in rules_for_each_gap {
         let mut host = Host::ready(KS0066U, width);
-        host.send(rs, byte);
+        host.send(register, byte);
         host.fall_to_fall(gap);
         host.write(b"and more");
         assert_eq!(host.rules(), rules, "after {gap} ns");
@@ -32,10 +35,11 @@ fn busy_time_is_a_window(
 #[test]
 fn a_marginal_wait_names_the_oscillator_that_it_takes() {
     let mut host = Host::ready(KS0066U, Width::Eight);
-    host.send(false, 0x01);
+    host.send(Register::Instruction, 0x01);
     host.fall_to_fall(2_000_000);
     host.write(b"x");
-    assert!(host.lcd.take_findings()[0].message.contains("207 kHz or more"));
+    let findings = host.lcd.take_findings();
+    assert!(findings[0].message.contains("207 kHz or more"));
     assert_eq!(host.rows()[0], "x");
 }
 
@@ -46,8 +50,9 @@ fn a_marginal_wait_names_the_oscillator_that_it_takes() {
 #[case(0x00, 2_000, &[Rule::ReadyGuard])]
 fn a_low_busy_flag_ends_the_wait(#[case] flag: u8, #[case] gap: u64, #[case] rules: &[Rule]) {
     let mut host = Host::ready(KS0066U, Width::Eight);
-    host.send(false, 0x01);
-    assert_eq!(host.fetch(false, Some(flag)), Bits::UNKNOWN, "there is no earliest end");
+    host.send(Register::Instruction, 0x01);
+    let promised = host.poll(flag);
+    assert_eq!(promised, Bits::UNKNOWN, "there is no earliest end");
     host.fall_to_fall(gap);
     host.write(b"x");
     assert_eq!(host.rules(), rules);
@@ -57,17 +62,21 @@ fn a_low_busy_flag_ends_the_wait(#[case] flag: u8, #[case] gap: u64, #[case] rul
 #[test]
 fn the_address_settles_after_the_flag_falls() {
     let mut host = Host::ready(KS0066U, Width::Eight);
-    host.send(true, b'x');
-    host.fetch(false, Some(0));
-    let seen: Vec<Bits> = (0..5).map(|_| host.status()).collect();
+    host.send(Register::Data, b'x');
+    host.poll(0x00);
+    let mut seen = Vec::new();
+    for _ in 0..5 {
+        let status = host.read_status();
+        seen.push(status);
+    }
     assert_eq!(seen[3..], [Bits::new(0, 0x80), Bits::known(0x01)]);
 }
 
 #[test]
 fn an_st7066us_flag_is_not_trusted_for_80_microseconds() {
     let mut host = Host::ready(ST7066U, Width::Eight);
-    host.send(false, 0x01);
-    host.fetch(false, Some(0));
+    host.send(Register::Instruction, 0x01);
+    host.poll(0x00);
     host.write(b"x");
     assert_eq!(host.rules(), [Rule::WriteWhileBusy]);
 }
@@ -93,9 +102,10 @@ fn the_wake_ups_work_from_any_state(
         host.now += 5_000_000;
     }
     host.width = to;
-    host.init(0x08);
+    host.init(TWO_LINES);
     host.write(b"up");
-    assert_eq!((host.rows(), host.rules()), (vec!["up".to_owned(), String::new()], vec![]));
+    assert_eq!(host.rows(), ["up", ""]);
+    assert_eq!(host.rules(), []);
 }
 
 #[rstest]
@@ -126,7 +136,7 @@ fn the_wake_ups_need_their_gaps(
 fn the_busy_flag_may_not_be_read_before_the_third_wake_up() {
     let mut host = Host::new(KS0066U, Width::Eight);
     host.commands(&[0x30]);
-    host.status();
+    host.read_status();
     host.commands(&[0x30, 0x30]);
     assert_eq!(host.rules(), [Rule::InitSequence]);
 }
@@ -152,6 +162,7 @@ fn a_reset_needs_the_supply_off_and_then_a_wait(
 ) {
     let mut host = Host::ready(KS0066U, Width::Four);
     host.power_cycle(off);
+    // E falls 1 µs into the pulse.
     host.now += wait - 1_000;
     host.nibble(2);
     host.fall_to_fall(100_000);
@@ -169,5 +180,8 @@ fn after_a_reset_it_is_clear_8_bit_one_line_and_incrementing() {
     host.now += 30_000_000;
     host.commands(&[0xA7]);
     host.write(b"x");
-    assert_eq!((host.status(), host.rows(), host.rules()), (Bits::known(0x28), vec![String::new(); 2], vec![]));
+    let status = host.read_status();
+    assert_eq!(status, Bits::known(0x28));
+    assert_eq!(host.rows(), ["", ""]);
+    assert_eq!(host.rules(), []);
 }

@@ -1,23 +1,25 @@
 //! Each nanosecond limit, met exactly and missed by one.
 
-use crate::host::{FOUR_BY_FORTY, Host, KS0066U, ST7066U};
+use crate::host::{FOUR_BY_FORTY, Host, KS0066U, Register, ST7066U};
 use lcd_hil_emulator::{Bits, Nanos, Ram, Rule, Width};
 use rstest::rstest;
 
+/// Sends a waveform in which one time, in nanoseconds, is as given, and the others are generous.
 type Waveform = fn(&mut Host, u64);
 
 fn pulse(host: &mut Host, time: u64) {
-    host.after(0, |pins| (pins.rs, pins.data) = (true, Bits::known(b'x')));
+    host.set_up_write(Register::Data, b'x');
     host.after(1_000, |pins| pins.e1 = true);
     host.after(time, |pins| pins.e1 = false);
 }
 
-/// Two status reads.
+/// Sends two status reads. E is `high` in the first, and `low` between them.
 fn high_then_low(host: &mut Host, high: u64, low: u64) {
-    host.after(0, |pins| (pins.rw, pins.data) = (true, Bits::UNKNOWN));
-    for (delay, level) in [(1_000, true), (high, false), (low, true), (1_000, false)] {
-        host.after(delay, |pins| pins.e1 = level);
-    }
+    host.set_up_read(Register::Instruction);
+    host.after(1_000, |pins| pins.e1 = true);
+    host.after(high, |pins| pins.e1 = false);
+    host.after(low, |pins| pins.e1 = true);
+    host.after(1_000, |pins| pins.e1 = false);
 }
 
 fn cycle(host: &mut Host, time: u64) {
@@ -52,7 +54,7 @@ fn data_hold(host: &mut Host, time: u64) {
 }
 
 fn read_delay(host: &mut Host, time: u64) {
-    host.after(0, |pins| (pins.rw, pins.data) = (true, Bits::UNKNOWN));
+    host.set_up_read(Register::Instruction);
     host.after(1_000, |pins| pins.e1 = true);
     host.lcd.sample(Nanos(host.now + time), None);
     host.after(1_000, |pins| pins.e1 = false);
@@ -76,6 +78,7 @@ fn a_limit_is_exact(#[case] part: &str, #[case] waveform: Waveform, #[case] limi
         let mut host = Host::ready(part, Width::Eight);
         waveform(&mut host, time);
         assert_eq!(host.rules(), rules, "at {time} ns");
+        // An early sample spoils only the value that was read.
         let still_known = rules.is_empty() || rule == Rule::ReadEarly;
         assert_eq!(host.memory().get(Ram::Ddram, 0x10).byte(), still_known.then_some(b' '), "at {time} ns");
     }
@@ -84,9 +87,13 @@ fn a_limit_is_exact(#[case] part: &str, #[case] waveform: Waveform, #[case] limi
 #[test]
 fn lines_that_drop_with_e_break_both_holds() {
     let mut host = Host::ready(KS0066U, Width::Eight);
-    host.after(0, |pins| (pins.rs, pins.data) = (true, Bits::known(b'x')));
+    host.set_up_write(Register::Data, b'x');
     host.after(1_000, |pins| pins.e1 = true);
-    host.after(1_000, |pins| (pins.e1, pins.rs, pins.data) = (false, false, Bits::known(0)));
+    host.after(1_000, |pins| {
+        pins.e1 = false;
+        pins.rs = false;
+        pins.data = Bits::known(0);
+    });
     assert_eq!(host.rules(), [Rule::AddressHold, Rule::DataHold]);
 }
 
