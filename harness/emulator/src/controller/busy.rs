@@ -106,7 +106,7 @@ impl BusyWindow {
         at < self.typical_end
     }
 
-    /// The slowest oscillator that is done by `at`. It is `None` if the host saw the flag low, and so relied on no wait.
+    /// The slowest oscillator that is done by `at`. It is `None` if the host saw the flag low instead of waiting.
     pub fn oscillator_needed(&self, at: Nanos, limits: &Limits) -> Option<Hertz> {
         if self.seen_ready_at.is_some() {
             return None;

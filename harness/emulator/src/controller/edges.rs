@@ -43,7 +43,7 @@ impl EdgeTimes {
     }
 
     fn check_cycle(&self, at: Nanos, limits: &Limits, checker: &mut TimingChecker) -> Result<(), Breach> {
-        // A short cycle usually leaves E low too briefly as well. That is one fault, not two, so the first ends it.
+        // A short cycle usually leaves E low too briefly as well. That is one fault, so only the cycle is reported.
         let template = "E rose {} after its last rise";
         checker.check_interval(Rule::EnableCycle, template, self.rise, at, limits.bus[Timing::Cycle])?;
         checker.check_interval(Rule::EnablePulse, "E was low for {}", self.fall, at, limits.enable_low)

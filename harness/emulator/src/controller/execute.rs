@@ -78,7 +78,7 @@ impl Controller {
         if !keeps_address {
             self.address_settled_at = None;
         } else if self.address_settled_at.is_none() {
-            // This comes from the window of the operation that moved the address, so it is read before that is replaced.
+            // This time comes from the window of the operation that moved the address, which is replaced below.
             self.address_settled_at = Some(self.address_valid_at());
         }
         self.busy = BusyWindow::after_instruction(at, instruction, &self.limits);

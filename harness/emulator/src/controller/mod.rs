@@ -12,7 +12,7 @@
 //! | `interface` | defines the bus width, the nibble phase and the kinds of transfer |
 //! | `strict`, `wake_ups` | decode pulses and count wake-ups in strict mode |
 //! | `passive/` | does the same in passive mode |
-//! | `execute` | carries out a complete transfer, in either mode |
+//! | `execute` | carries out a complete transfer or a wake-up, in either mode |
 //! | `read` | says what the controller drives in a read pulse |
 //! | `busy` | works out when the last operation ends, and checks that the host waits for it |
 //! | `memory/` | holds the RAM and the registers |

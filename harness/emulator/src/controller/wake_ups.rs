@@ -11,7 +11,7 @@ pub const WAKE_UPS_NEEDED: usize = 3;
 pub const GAP_TEMPLATES: [&str; 2] =
     ["the second wake-up came {} after the first", "the third wake-up came {} after the second"];
 
-/// The breach for a read between two wake-ups. The datasheets allow none before the third.
+/// The breach for a read between two wake-ups. The busy flag may not be read before the third.
 pub fn read_between_wake_ups() -> Breach {
     Breach::new(Rule::InitSequence, "the controller was read between two wake-ups")
 }

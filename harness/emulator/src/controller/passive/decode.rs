@@ -34,8 +34,8 @@ impl Controller {
 
     /// Checks the wait since the last operation, and notes the oscillator that it takes.
     fn check_wait(&mut self, at: Nanos, kind: TransferKind) {
-        // Only the first pulse of a byte has to wait, and a status read never does. The wait for a reset is the
-        // business of `power-on-wait`.
+        // Only the first pulse of a byte has to wait, and a status read never does. The wait for a reset
+        // has its own rule, `power-on-wait`.
         let has_to_wait = self.interface.is_ready() && kind != TransferKind::StatusRead && self.busy.is_operation();
         if !has_to_wait {
             return;

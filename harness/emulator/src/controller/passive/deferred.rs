@@ -73,7 +73,7 @@ impl Controller {
         let floating_since = is_floating.then_some(rise);
         let excusable = take_matching(&mut self.findings, |finding| is_excusable(finding, wake_up, floating_since));
         if is_first_wake_up {
-            // The wake-ups start with a clean slate, but for an error in this pulse that they cannot excuse.
+            // Earlier breaches do not count against these wake-ups. An error in this pulse does, unless excused.
             let has_error = self.findings.iter().any(|finding| finding.rule.severity() == Severity::Error);
             self.passive.wake_ups.broke_rule = has_error;
         }
