@@ -5,19 +5,24 @@ use std::{fs, io, path::Path};
 
 const MOST_SECONDS: f64 = 1.0;
 const MOST_MEGABYTES: f64 = 100.0;
+const EXIT_BAD_INPUT: i32 = 2;
 
+/// The text of a case that runs `body` after `init`.
 fn case(name: usize, body: &str) -> String {
     format!("case \"{name}\"\ninit\n{body}\nend\n")
 }
 
+/// A case with `body` inside this many loops. `head` gives the first line of the loop at each level.
 fn nested(head: impl Fn(usize) -> String, levels: usize, body: &str) -> String {
-    case(0, &format!("{}{body}{}", (0..levels).map(head).collect::<String>(), "\nend".repeat(levels)))
+    let heads: String = (0..levels).map(head).collect();
+    let ends = "\nend".repeat(levels);
+    case(0, &format!("{heads}{body}{ends}"))
 }
 
 pub fn measure(folder: &Path, targets: &mut Targets) -> io::Result<()> {
     let many_writes = "repeat 990000\nwrite 1\nend";
     let long_loop = "for $a in 1..200000\nwrite $a&255\nend";
-    for (what, script) in [
+    let scripts = [
         ("nested repeat 1000000", nested(|_| "repeat 1000000\n".to_owned(), 5, "clear")),
         ("nested for", nested(|level| format!("for $v{level} in 0..255\n"), 5, "write $v4")),
         ("100,000 levels of nesting", case(0, &"repeat 1\n".repeat(100_000))),
@@ -30,11 +35,13 @@ pub fn measure(folder: &Path, targets: &mut Targets) -> io::Result<()> {
         ("a mistake on line 200,000", case(0, &format!("{}wirte", "home\n".repeat(200_000)))),
         ("a line of 1 MB", case(0, &format!("write \"{}\"", "a".repeat(1_000_000)))),
         ("a file of 200 MB", "#".repeat(200_000_000)),
-    ] {
+    ];
+    for (what, script) in scripts {
         fs::write(folder.join("script.lcd"), script)?;
-        let cost = cost(folder, "run script.lcd", 2);
+        let cost = cost(folder, "run script.lcd", EXIT_BAD_INPUT);
         let figure = format!("{:.3} s, {:.0} MB", cost.seconds, cost.megabytes);
-        targets.report(what, figure, cost.seconds < MOST_SECONDS && cost.megabytes < MOST_MEGABYTES);
+        let is_met = cost.seconds < MOST_SECONDS && cost.megabytes < MOST_MEGABYTES;
+        targets.report(what, figure, is_met);
     }
     Ok(())
 }

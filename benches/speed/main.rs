@@ -1,4 +1,6 @@
 //! `cargo bench --bench speed [-- PART]`: holds whole commands to their targets, and fails if one is missed.
+//!
+//! `commands`, `scaling`, `limits` and `captures` hold the parts, and `measure` holds what they share.
 
 mod captures;
 mod commands;
@@ -9,25 +11,39 @@ mod scaling;
 use measure::Targets;
 use std::{io, path::Path, process::ExitCode};
 
-type Part = fn(&Path, &mut Targets) -> io::Result<()>;
+/// A group of measurements that can be run by itself.
+struct BenchmarkPart {
+    name: &'static str,
+    /// Takes the measurements, with its files in the folder given.
+    measure: fn(&Path, &mut Targets) -> io::Result<()>,
+}
 
-const PARTS: [(&str, Part); 5] = [
-    ("commands", commands::host_time),
-    ("rig", commands::rig_time),
-    ("scaling", scaling::measure),
-    ("limits", limits::measure),
-    ("captures", captures::measure),
+const PARTS: [BenchmarkPart; 5] = [
+    BenchmarkPart { name: "commands", measure: commands::host_time },
+    BenchmarkPart { name: "rig", measure: commands::rig_time },
+    BenchmarkPart { name: "scaling", measure: scaling::measure },
+    BenchmarkPart { name: "limits", measure: limits::measure },
+    BenchmarkPart { name: "captures", measure: captures::measure },
 ];
 
 fn main() -> io::Result<ExitCode> {
+    // Cargo adds flags of its own, such as `--bench`.
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    if let Some(unknown) = wanted.iter().find(|word| PARTS.iter().all(|(name, _)| name != word)) {
-        return Err(io::Error::other(format!("`{unknown}` is not one of {:?}", PARTS.map(|(name, _)| name))));
+    let names = PARTS.map(|part| part.name);
+    for word in &wanted {
+        if !names.contains(&word.as_str()) {
+            return Err(io::Error::other(format!("`{word}` is not one of {names:?}")));
+        }
     }
+
     let mut targets = Targets::default();
-    for (name, part) in PARTS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name)) {
-        println!("\n{name}");
-        part(tempfile::tempdir()?.path(), &mut targets)?;
+    for part in PARTS {
+        let is_wanted = wanted.is_empty() || wanted.iter().any(|word| word == part.name);
+        if is_wanted {
+            println!("\n{}", part.name);
+            let folder = tempfile::tempdir()?;
+            (part.measure)(folder.path(), &mut targets)?;
+        }
     }
     Ok(targets.exit_code())
 }
