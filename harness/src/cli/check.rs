@@ -1,14 +1,10 @@
 //! `lcd-hil check`.
 
-use super::{
-    ExitStatus,
-    capture_args::CaptureArgs,
-    jobs::{Output, exit},
-};
+use super::{ExitStatus, capture_args::CaptureArgs, jobs::finish, output::OutputArgs};
 use crate::{
     engine::station::StationOptions,
     judge::Criteria,
-    record::{CaseRecord, Outcome, Record},
+    record::{CaseRecord, Outcome, Record, Station},
     report::{Terminal, print},
     script::Expectations,
     support::{input::InputError, printable::printable},
@@ -20,7 +16,7 @@ use std::path::PathBuf;
 use time::OffsetDateTime;
 
 #[derive(Debug, Args)]
-pub struct Check {
+pub struct CheckArgs {
     #[command(flatten)]
     capture: CaptureArgs,
     /// A built-in part number, a profile file, or all [default: NHD-0224BZ-FL-YBW]
@@ -42,50 +38,55 @@ pub struct Check {
     #[arg(long)]
     resolved: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Check {
+impl CheckArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
         let file = self.capture.file();
-        let out = self.output.prepare_around(&file.path)?;
-        let (started, panels) = (OffsetDateTime::now_utc(), self.panels()?);
+        let out = self.output.prepare_keeping(&file.path)?;
+        let started = OffsetDateTime::now_utc();
+        let panels = self.panels()?;
         let capture = file.open()?;
 
-        let (stations, cases): (Vec<_>, Vec<_>) =
-            check(&file.name(), capture, &panels, self.decode)?.into_iter().unzip();
+        let results = check(&file.name(), capture, &panels, self.decode)?;
+        let (stations, cases): (Vec<Station>, Vec<CaseRecord>) = results.into_iter().unzip();
 
         let mut terminal = Terminal::start(&stations, Some(cases.len() as u64));
-
         for case in &cases {
             terminal.case(case);
-            show_screen(case);
+            // The details of a failure include the screen already.
+            if case.outcome == Outcome::Passed {
+                print_screen(case);
+            }
         }
-
         let record = Record::new(started, stations, cases);
-        let written = out.write(&record);
-        terminal.finish(&record, out.path());
-        written.map(|()| exit(&record))
+        finish(&record, terminal, &out)
     }
 
+    /// Each panel that the capture is judged for, with what it takes to pass there.
     fn panels(&self) -> Result<Vec<(Panel, Criteria)>, InputError> {
-        let choice = StationOptions {
+        let options = StationOptions {
             panel: self.panel.clone(),
             controller: self.controller.clone(),
             ..StationOptions::default()
         };
-        let with_criteria = |panel: Panel| {
-            let expectations = self.expect.as_deref().map(|path| Expectations::load(path, &panel)).transpose()?;
-            Ok((panel, Criteria { strict: self.strict, resolved: self.resolved, expectations }))
-        };
-        choice.resolve("model")?.into_iter().map(|config| with_criteria(config.panel)).collect()
+        let mut panels = Vec::new();
+        // No rig is opened. Only the choice of panels is wanted, and that is the same on any simulated rig.
+        for config in options.resolve("model")? {
+            let expectations = match &self.expect {
+                Some(path) => Some(Expectations::load(path, &config.panel)?),
+                None => None,
+            };
+            panels.push((config.panel, Criteria { strict: self.strict, resolved: self.resolved, expectations }));
+        }
+        Ok(panels)
     }
 }
 
-/// A failure's account has the screen already.
-fn show_screen(case: &CaseRecord) {
-    if case.outcome == Outcome::Passed {
-        print("      screen:");
-        case.screen.iter().for_each(|row| print(&format!("        |{}|", printable(row))));
+fn print_screen(case: &CaseRecord) {
+    print("      screen:");
+    for row in &case.screen {
+        print(&format!("        |{}|", printable(row)));
     }
 }

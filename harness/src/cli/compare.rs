@@ -1,10 +1,6 @@
 //! `lcd-hil compare`.
 
-use super::{
-    ExitStatus,
-    jobs::{Output, exit},
-    qualify::number,
-};
+use super::{ExitStatus, output::OutputArgs, values::number_with_unit};
 use crate::{
     report::tables,
     support::input::InputError,
@@ -13,34 +9,27 @@ use crate::{
 use clap::Args;
 use std::path::{Path, PathBuf};
 
+const RECORD: &str = "record.json";
+
 #[derive(Debug, Args)]
-pub struct Compare {
+pub struct CompareArgs {
     /// The old panel's record.json, or a folder of records
     baseline: PathBuf,
     /// The new one's
     candidate: PathBuf,
     /// How much worse a measurement may get, if that is also more than the rig's uncertainty
-    #[arg(long, value_name = "PERCENT", default_value = "15", value_parser = |text: &str| number(text, "%", 0.0..=1_000.0))]
+    #[arg(long, value_name = "PERCENT", default_value = "15", value_parser = |text: &str| number_with_unit(text, "%", 0.0..=1_000.0))]
     tolerance: f64,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Compare {
+impl CompareArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let lots = Lot::load(&self.baseline)
-            .and_then(Lot::into_baseline)
-            .and_then(|baseline| Ok([baseline, Lot::load(&self.candidate)?]));
-        let ours = self.output.out.join("record.json").canonicalize().ok();
-        let is_ours = |path: &Path| {
-            ours.is_some()
-                && [path.to_owned(), path.join("record.json")].iter().any(|path| path.canonicalize().ok() == ours)
-        };
-        let is_input = [&self.baseline, &self.candidate]
-            .into_iter()
-            .chain(lots.iter().flatten().flat_map(|lot| &lot.0).map(|(path, _)| path))
-            .any(|path| is_ours(path));
-        if is_input {
+        // Preparing the output folder sets its record aside, so the inputs are read first. A mistake in them
+        // waits until that is done, so that the last run's reports do not stay in place.
+        let lots = self.load_lots();
+        if self.would_replace_an_input(lots.as_ref().ok()) {
             return Err(InputError::new(format!(
                 "{} holds a record that is being compared; give another --out",
                 self.output.out.display()
@@ -48,9 +37,32 @@ impl Compare {
         }
         let out = self.output.prepare()?;
         let [baseline, candidate] = lots?;
+
         let record = compare(&baseline, &candidate, self.tolerance);
+        // The results are shown even if they cannot be saved.
         let written = out.write(&record);
         tables::comparison(&record, out.path());
-        written.map(|()| exit(&record))
+        written?;
+        Ok(ExitStatus::of(&record))
+    }
+
+    fn load_lots(&self) -> Result<[Lot; 2], InputError> {
+        let baseline = Lot::load(&self.baseline)?.into_baseline()?;
+        let candidate = Lot::load(&self.candidate)?;
+        Ok([baseline, candidate])
+    }
+
+    /// Whether the output folder's record is one of those named, or one of those found in a named folder.
+    fn would_replace_an_input(&self, lots: Option<&[Lot; 2]>) -> bool {
+        let Ok(output_record) = self.output.out.join(RECORD).canonicalize() else {
+            // There is no record there to replace.
+            return false;
+        };
+        let is_output_record = |path: &Path| path.canonicalize().is_ok_and(|path| path == output_record);
+        let mut inputs = vec![&self.baseline, &self.candidate];
+        for lot in lots.into_iter().flatten() {
+            inputs.extend(lot.0.iter().map(|(path, _)| path));
+        }
+        inputs.iter().any(|input| is_output_record(input) || is_output_record(&input.join(RECORD)))
     }
 }

@@ -1,11 +1,6 @@
 //! `lcd-hil driver`.
 
-use super::{
-    ExitStatus,
-    jobs::{Output, run_jobs},
-    signals::interrupt_on_signals,
-    station_args::StationArgs,
-};
+use super::{ExitStatus, jobs::run_jobs, output::OutputArgs, signals::interrupt_on_signals, station_args::StationArgs};
 use crate::{
     engine::{runner::Job, station::StationConfig},
     record::RigKind,
@@ -18,7 +13,7 @@ use clap::Args;
 use std::{path::PathBuf, time::Duration};
 
 #[derive(Debug, Args)]
-pub struct Driver {
+pub struct DriverArgs {
     /// Firmware for the rig's RP2040, which drives the panel on the rig's pins
     elf: PathBuf,
     /// A script whose `expect` lines say what the panel has to hold afterwards
@@ -36,34 +31,34 @@ pub struct Driver {
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Driver {
+impl DriverArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let guest = UserFirmware::read(&self.elf, self.time_limit)?;
-        let job = |config: StationConfig| {
-            if config.spec.kind() == RigKind::Model {
-                return Err(InputError::new(
-                    "the model rig has no MCU to run firmware on; use --rig virtual, or a rig file",
-                ));
-            }
-            let (name, expectations) =
-                (self.elf.display().to_string(), Expectations::load(&self.expect, &config.panel)?);
-            let test = DriverTest {
-                name,
-                guest: guest.clone(),
-                expectations,
-                strict: self.strict,
-                cold_start: self.cold_start,
-            };
-            Ok(Job::of_one_case(config, move |session| test.run(session)))
+        let interrupt = interrupt_on_signals();
+        let out = self.output.prepare()?;
+        let firmware = UserFirmware::read(&self.elf, self.time_limit)?;
+        let mut jobs = Vec::new();
+        for config in self.stations.resolve()? {
+            jobs.push(self.job(config, &firmware)?);
+        }
+        run_jobs(jobs, &out, &interrupt)
+    }
+
+    fn job(&self, config: StationConfig, firmware: &UserFirmware) -> Result<Job, InputError> {
+        if config.spec.kind() == RigKind::Model {
+            return Err(InputError::new(
+                "the model rig has no MCU to run firmware on; use --rig virtual, or a rig file",
+            ));
+        }
+        let test = DriverTest {
+            name: self.elf.display().to_string(),
+            guest: firmware.clone(),
+            expectations: Expectations::load(&self.expect, &config.panel)?,
+            strict: self.strict,
+            cold_start: self.cold_start,
         };
-        run_jobs(
-            self.stations.options().resolve("virtual")?.into_iter().map(job).collect::<Result<_, _>>()?,
-            &out,
-            &interrupt,
-        )
+        Ok(Job::of_one_case(config, move |session| test.run(session)))
     }
 }

@@ -1,6 +1,6 @@
 //! `lcd-hil list`.
 
-use super::{ExitStatus, selection::Selection};
+use super::{ExitStatus, selection::SelectionArgs};
 use crate::{
     record::finding_codes,
     report::print,
@@ -10,18 +10,21 @@ use clap::{Args, Subcommand};
 use lcd_hil_emulator::{Panel, Rule};
 use lcd_hil_panel_sim::{Fault, Quirk};
 
+/// A name longer than this pushes only its own description to the right.
+const WIDEST_NAME_COLUMN: usize = 80;
+
 #[derive(Debug, Args)]
-pub struct List {
+pub struct ListArgs {
     #[command(subcommand)]
-    what: What,
+    what: Listing,
 }
 
 #[derive(Debug, Subcommand)]
-enum What {
+enum Listing {
     /// The built-in modules and their controllers
     Panels,
     /// The cases of the built-in suite, or of scripts, with their tags
-    Cases(Selection),
+    Cases(SelectionArgs),
     /// What a finding can be
     Rules,
     /// What --fault takes
@@ -30,38 +33,61 @@ enum What {
     Quirks,
 }
 
-impl List {
+/// One line of a listing.
+struct Entry {
+    name: String,
+    description: String,
+}
+
+impl Entry {
+    fn new(name: impl ToString, description: impl ToString) -> Self {
+        Self { name: name.to_string(), description: description.to_string() }
+    }
+}
+
+impl ListArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let entries: Vec<(String, String)> = match self.what {
-            What::Panels => panels(),
-            What::Cases(selection) => {
-                let cases = selection.cases(|_| true)?;
-                cases.iter().map(|case| (printable(&case.name), format!("[{}]", case.tags.join(" ")))).collect()
-            }
-            What::Rules => {
-                let rules = Rule::ALL.iter().map(|rule| (rule.name(), rule.severity(), rule.summary()));
-                rules
-                    .chain(finding_codes::ALL)
-                    .map(|(name, severity, text)| (name.to_owned(), format!("{severity}: {text}")))
-                    .collect()
-            }
-            What::Quirks => Quirk::ALL.iter().map(|quirk| (quirk.to_string(), quirk.summary().to_owned())).collect(),
-            What::Faults => {
-                Fault::EXAMPLES.iter().map(|&(example, text)| (example.to_owned(), text.to_owned())).collect()
-            }
+        let entries: Vec<Entry> = match self.what {
+            Listing::Panels => panels(),
+            Listing::Cases(selection) => cases(&selection)?,
+            Listing::Rules => rules(),
+            Listing::Faults => Fault::EXAMPLES.iter().map(|(example, summary)| Entry::new(example, summary)).collect(),
+            Listing::Quirks => Quirk::ALL.iter().map(|quirk| Entry::new(quirk, quirk.summary())).collect(),
         };
-        let width = entries.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(80);
-        entries.iter().for_each(|(name, text)| print(&format!("{name:<width$}  {text}")));
+        let longest_name = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or(0);
+        let width = longest_name.min(WIDEST_NAME_COLUMN);
+        for Entry { name, description } in entries {
+            print(&format!("{name:<width$}  {description}"));
+        }
         Ok(ExitStatus::Passed)
     }
 }
 
-fn panels() -> Vec<(String, String)> {
-    let catalogue = Panel::catalogue();
-    let entry = |variants: &[Panel]| {
+fn panels() -> Vec<Entry> {
+    let mut entries = Vec::new();
+    // The catalogue has a module once for each controller that it is sold with.
+    for variants in Panel::catalogue().chunk_by(|first, second| first.part == second.part) {
         let controllers: Vec<&str> = variants.iter().map(|panel| panel.controller.as_str()).collect();
         let Panel { part, rows, columns, .. } = &variants[0];
-        (part.clone(), format!("{rows}x{columns}  {}", controllers.join(" or ")))
-    };
-    catalogue.chunk_by(|first, second| first.part == second.part).map(entry).collect()
+        entries.push(Entry::new(part, format!("{rows}x{columns}  {}", controllers.join(" or "))));
+    }
+    entries
+}
+
+fn cases(selection: &SelectionArgs) -> Result<Vec<Entry>, InputError> {
+    // No panel is named here, so `only` lines rule out no case.
+    let cases = selection.cases(|_| true)?;
+    Ok(cases.iter().map(|case| Entry::new(printable(&case.name), format!("[{}]", case.tags.join(" ")))).collect())
+}
+
+/// The rules that a host can break, then the other kinds of finding.
+fn rules() -> Vec<Entry> {
+    let mut entries = Vec::new();
+    for rule in Rule::ALL {
+        entries.push(Entry::new(rule.name(), format!("{}: {}", rule.severity(), rule.summary())));
+    }
+    for (name, severity, summary) in finding_codes::ALL {
+        entries.push(Entry::new(name, format!("{severity}: {summary}")));
+    }
+    entries
 }

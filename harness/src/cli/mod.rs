@@ -1,12 +1,19 @@
-//! The command line.
+//! The command line: arguments, signals and exit statuses.
+//!
+//! Each subcommand has a file, which turns its arguments into calls on `workflow` or `engine` and has the reports
+//! written. The options that several share are in `station_args`, `bus_args`, `capture_args`, `selection` and
+//! `output`. The doc comments on their fields are the text of `--help`.
 
+mod bus_args;
 mod capture_args;
 mod check;
 mod compare;
 mod doctor;
 mod driver;
+mod exit_status;
 mod jobs;
 mod list;
+mod output;
 mod qualify;
 mod replay;
 mod run;
@@ -15,22 +22,14 @@ mod selftest;
 mod signals;
 mod soak;
 mod station_args;
+mod values;
 mod waveforms;
 
 use crate::{report::print, rig::FirmwareImage, support::input::InputError};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
+use exit_status::ExitStatus;
 use std::process::ExitCode;
-
-/// The exit statuses. CI jobs are written against these. Of two, the later outranks the earlier.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum ExitStatus {
-    Passed = 0,
-    Failed = 1,
-    BadInput = 2,
-    RigFailed = 3,
-    Interrupted = 130,
-}
 
 /// Hardware-in-the-loop tests for HD44780-family character LCD modules.
 #[derive(Debug, Parser)]
@@ -46,64 +45,85 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Run scripts, or with none the built-in suite
-    Run(run::Run),
+    Run(run::RunArgs),
     /// List what is built in, one entry a line
-    List(list::List),
+    List(list::ListArgs),
     /// Judge a logic analyser capture: .vcd, .sr or .csv
-    Check(check::Check),
+    Check(check::CheckArgs),
     /// Run random legal sequences; a failure is shrunk and saved as a script
-    Soak(soak::Soak),
+    Soak(soak::SoakArgs),
     /// Run the suite against every catalogued fault, and say which cases catch each
-    Selftest(selftest::Selftest),
+    Selftest(selftest::SelftestArgs),
     /// Find probes and ports, check the link, and diagnose the wiring
-    Doctor(doctor::Doctor),
+    Doctor(doctor::DoctorArgs),
     /// Run the suite on one panel, and measure its timing margins and fingerprint
-    Qualify(qualify::Qualify),
+    Qualify(qualify::QualifyArgs),
     /// Say whether a new panel, or lot, can replace an old one
-    Compare(compare::Compare),
+    Compare(compare::CompareArgs),
     /// Play a capture on a rig, and read the panel back
-    Replay(replay::Replay),
+    Replay(replay::ReplayArgs),
     /// Flash someone's firmware, let it run, and read the panel back
-    Driver(driver::Driver),
+    Driver(driver::DriverArgs),
     /// Print a completion script for a shell
     Completions { shell: Shell },
 }
 
+/// The harness's version, and the build id of the firmware that it flashes.
 fn version() -> String {
-    let firmware =
-        FirmwareImage::built_in().map_or_else(|error| error.to_string(), |image| format!("{:016x}", image.build_id));
+    let firmware = match FirmwareImage::built_in() {
+        Ok(image) => format!("{:016x}", image.build_id),
+        Err(error) => error.to_string(),
+    };
     format!("{} (firmware {firmware})", env!("CARGO_PKG_VERSION"))
 }
 
 /// The whole command line program.
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| {
-        if error.use_stderr() {
-            jobs::withdraw_junit();
-        }
-        error.exit()
-    });
-    let outcome: Result<ExitStatus, InputError> = match cli.command {
-        Command::Run(run) => run.execute(),
-        Command::List(list) => list.execute(),
-        Command::Check(check) => check.execute(),
-        Command::Soak(soak) => soak.execute(),
-        Command::Selftest(selftest) => selftest.execute(),
-        Command::Doctor(doctor) => doctor.execute(),
-        Command::Qualify(qualify) => qualify.execute(),
-        Command::Compare(compare) => compare.execute(),
-        Command::Replay(replay) => replay.execute(),
-        Command::Driver(driver) => driver.execute(),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "lcd-hil", &mut script);
-            print(&String::from_utf8_lossy(&script));
-            Ok(ExitStatus::Passed)
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => {
+            // `--help` and `--version` come this way too, and print to standard output.
+            let is_mistake = error.use_stderr();
+            if is_mistake {
+                output::withdraw_junit();
+            }
+            error.exit()
         }
     };
-    let exit = outcome.unwrap_or_else(|error| {
-        eprintln!("{error}");
-        ExitStatus::BadInput
-    });
-    ExitCode::from(exit as u8)
+    let status = match cli.command.execute() {
+        Ok(status) => status,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitStatus::BadInput
+        }
+    };
+    ExitCode::from(status as u8)
+}
+
+impl Command {
+    fn execute(self) -> Result<ExitStatus, InputError> {
+        match self {
+            Self::Run(run) => run.execute(),
+            Self::List(list) => list.execute(),
+            Self::Check(check) => check.execute(),
+            Self::Soak(soak) => soak.execute(),
+            Self::Selftest(selftest) => selftest.execute(),
+            Self::Doctor(doctor) => doctor.execute(),
+            Self::Qualify(qualify) => qualify.execute(),
+            Self::Compare(compare) => compare.execute(),
+            Self::Replay(replay) => replay.execute(),
+            Self::Driver(driver) => driver.execute(),
+            Self::Completions { shell } => {
+                print_completions(shell);
+                Ok(ExitStatus::Passed)
+            }
+        }
+    }
+}
+
+fn print_completions(shell: Shell) {
+    // Through a buffer, since the generator panics if its output is a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "lcd-hil", &mut script);
+    print(&String::from_utf8_lossy(&script));
 }

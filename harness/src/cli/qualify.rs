@@ -2,10 +2,13 @@
 
 use super::{
     ExitStatus,
-    jobs::{Output, Widths, exit},
-    selection::Selection,
+    bus_args::BusArgs,
+    jobs::finish,
+    output::OutputArgs,
+    selection::{PlannedStation, SelectionArgs},
     signals::interrupt_on_signals,
     station_args::StationArgs,
+    values::{not_blank, number_with_unit},
     waveforms::waveform_sink,
 };
 use crate::{
@@ -13,18 +16,17 @@ use crate::{
         session::{Session, SessionOptions},
         station::suite_hash,
     },
-    record::{Kind, Qualification, Record, Station, Unit},
+    record::{Kind, Qualification, Record, Unit},
     report::{Terminal, tables},
-    support::input::InputError,
+    support::{input::InputError, interrupt::Interrupt},
     workflow::qualify::Qualifier,
 };
 use clap::Args;
 
-use std::ops::RangeInclusive;
 use time::OffsetDateTime;
 
 #[derive(Debug, Args)]
-pub struct Qualify {
+pub struct QualifyArgs {
     /// The panel's serial number, or any name for this one unit
     #[arg(long, value_name = "TEXT", value_parser = not_blank, allow_hyphen_values = true)]
     serial: String,
@@ -38,13 +40,13 @@ pub struct Qualify {
     #[arg(long, value_name = "TEXT")]
     operator: Option<String>,
     /// The panel's supply, for the record; the rig neither sets nor measures it
-    #[arg(long, visible_alias = "voltage", value_name = "VOLTS", value_parser = |text: &str| number(text, "V", 0.0..=10.0))]
+    #[arg(long, visible_alias = "voltage", value_name = "VOLTS", value_parser = |text: &str| number_with_unit(text, "V", 0.0..=10.0))]
     supply: Option<f64>,
     /// The temperature in °C, likewise
-    #[arg(long, value_name = "CELSIUS", allow_hyphen_values = true, value_parser = |text: &str| number(text, "°C", -100.0..=200.0))]
+    #[arg(long, value_name = "CELSIUS", allow_hyphen_values = true, value_parser = |text: &str| number_with_unit(text, "°C", -100.0..=200.0))]
     temperature: Option<f64>,
     /// A measurement this close to its limit is marginal
-    #[arg(long, value_name = "PERCENT", default_value = "10", value_parser = |text: &str| number(text, "%", 0.0..=100.0))]
+    #[arg(long, value_name = "PERCENT", default_value = "10", value_parser = |text: &str| number_with_unit(text, "%", 0.0..=100.0))]
     marginal: f64,
     /// Step through what readback cannot see, and record the answers
     #[arg(long)]
@@ -52,62 +54,45 @@ pub struct Qualify {
     #[command(flatten)]
     stations: StationArgs,
     #[command(flatten)]
-    widths: Widths,
+    bus: BusArgs,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
     /// Warnings and marginal measurements fail too
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-fn not_blank(text: &str) -> Result<String, &'static str> {
-    if text.trim().is_empty() { Err("it is blank") } else { Ok(text.trim().to_owned()) }
-}
-
-/// With or without its unit, and with a decimal point or comma.
-pub fn number(text: &str, unit: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
-    let digits = text
-        .trim_end_matches(|letter: char| letter == ' ' || unit.contains(letter.to_ascii_uppercase()))
-        .replace(',', ".");
-    let wrong = || format!("expected a number from {} to {} {unit}", range.start(), range.end());
-    digits.parse().ok().filter(|number| range.contains(number)).ok_or_else(wrong)
-}
-
-impl Qualify {
+impl QualifyArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let (stations, widths) = (self.stations.options().resolve("virtual")?, self.widths.all());
-        if stations.len() > 1 {
-            return Err(InputError::new(
-                "a qualification is of one panel on one rig; give one --rig, and not --panel all",
-            ));
-        }
-        let (config, cases) = self.selection.plan(stations, widths, &interrupt)?.remove(0);
-        let width = self.widths.widest();
+        let interrupt = interrupt_on_signals();
+        let out = self.output.prepare()?;
+        let PlannedStation { config, cases } = self.plan(&interrupt)?;
+
         let started = OffsetDateTime::now_utc();
         let mut terminal = Terminal::start(&[config.station()], Some(cases.len() as u64));
-        let mut session = Session::open(
-            config,
-            SessionOptions { strict: self.strict, examines: Some(width), failures: Some(waveform_sink(&out)) },
-            &interrupt,
-        );
-        let mut results: Vec<_> = session.run_all(&cases).inspect(|result| terminal.case(result)).collect();
+        let options = SessionOptions {
+            strict: self.strict,
+            examines: Some(self.bus.widest()),
+            failures: Some(waveform_sink(&out)),
+        };
+        let mut session = Session::open(config, options, &interrupt);
+        let mut results = Vec::new();
+        for result in session.run_all(&cases) {
+            terminal.case(&result);
+            results.push(result);
+        }
         terminal.stop_progress();
 
-        let Self { serial, lot, revision, operator, supply, temperature, .. } = self;
-        let unit = Unit { serial, lot, revision, operator, supply_volts: supply, temperature_celsius: temperature };
-        let mut qualifier = Qualifier {
-            qualification: Qualification { unit, marginal_percent: self.marginal, ..Qualification::default() },
-            margins: Default::default(),
-            width,
-            visual: self.visual.then_some(&interrupt),
-        };
+        let mut qualifier = self.qualifier(&interrupt);
         let measured = qualifier.run(&mut session);
+        // The first result is for the measuring as a whole. The others are shown in the table at the end.
         terminal.case(&measured[0]);
         results.extend(measured);
-        let station = Station { suite_sha256: Some(suite_hash(&cases)), ..session.finish() };
+
+        let mut station = session.finish();
+        station.suite_sha256 = Some(suite_hash(&cases));
         let record = Record {
             kind: Kind::Qualification,
             interrupted: interrupt.is_set(),
@@ -115,9 +100,38 @@ impl Qualify {
             qualification: Some(qualifier.qualification),
             ..Record::new(started, vec![station], results)
         };
-        let written = out.write(&record);
-        terminal.finish(&record, out.path());
+        let status = finish(&record, terminal, &out);
         tables::qualification(&record);
-        written.map(|()| exit(&record))
+        status
+    }
+
+    /// The one station under test, with its cases.
+    fn plan(&self, interrupt: &Interrupt) -> Result<PlannedStation, InputError> {
+        let stations = self.stations.resolve()?;
+        if stations.len() > 1 {
+            return Err(InputError::new(
+                "a qualification is of one panel on one rig; give one --rig, and not --panel all",
+            ));
+        }
+        let mut planned = self.selection.plan(stations, self.bus.widths(), interrupt)?;
+        // Selecting no case is an error, so the station is there.
+        Ok(planned.remove(0))
+    }
+
+    fn qualifier<'a>(&self, interrupt: &'a Interrupt) -> Qualifier<'a> {
+        let unit = Unit {
+            serial: self.serial.clone(),
+            lot: self.lot.clone(),
+            revision: self.revision.clone(),
+            operator: self.operator.clone(),
+            supply_volts: self.supply,
+            temperature_celsius: self.temperature,
+        };
+        Qualifier {
+            qualification: Qualification { unit, marginal_percent: self.marginal, ..Qualification::default() },
+            margins: Default::default(),
+            width: self.bus.widest(),
+            visual: self.visual.then_some(interrupt),
+        }
     }
 }

@@ -1,23 +1,20 @@
 //! `lcd-hil replay`.
 
 use super::{
-    ExitStatus,
-    capture_args::CaptureArgs,
-    jobs::{Output, run_jobs},
-    signals::interrupt_on_signals,
+    ExitStatus, capture_args::CaptureArgs, jobs::run_jobs, output::OutputArgs, signals::interrupt_on_signals,
     station_args::StationArgs,
 };
 use crate::{
     engine::{runner::Job, station::StationConfig},
     script::Expectations,
     support::input::InputError,
-    workflow::replay,
+    workflow::{check::CaptureFile, replay::Replay},
 };
 use clap::Args;
 use std::path::PathBuf;
 
 #[derive(Debug, Args)]
-pub struct Replay {
+pub struct ReplayArgs {
     #[command(flatten)]
     capture: CaptureArgs,
     #[command(flatten)]
@@ -29,21 +26,28 @@ pub struct Replay {
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Replay {
+impl ReplayArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
         let file = self.capture.file();
-        let out = self.output.prepare_around(&file.path)?;
-        let job = |config: StationConfig| {
-            let expectations =
-                self.expect.as_deref().map(|path| Expectations::load(path, &config.panel)).transpose()?;
-            let replay = replay::Replay::prepare(&file, &config, self.strict, expectations)?;
-            Ok(Job::of_one_case(config, |session| replay.run(session)))
+        let out = self.output.prepare_keeping(&file.path)?;
+        let mut jobs = Vec::new();
+        for config in self.stations.resolve()? {
+            jobs.push(self.job(config, &file)?);
+        }
+        // Reading a capture does not look at the interrupt, so until here a signal has to end the process itself.
+        let interrupt = interrupt_on_signals();
+        run_jobs(jobs, &out, &interrupt)
+    }
+
+    fn job(&self, config: StationConfig, file: &CaptureFile) -> Result<Job, InputError> {
+        let expectations = match &self.expect {
+            Some(path) => Some(Expectations::load(path, &config.panel)?),
+            None => None,
         };
-        let jobs =
-            self.stations.options().resolve("virtual")?.into_iter().map(job).collect::<Result<_, InputError>>()?;
-        run_jobs(jobs, &out, &interrupt_on_signals())
+        let replay = Replay::prepare(file, &config, self.strict, expectations)?;
+        Ok(Job::of_one_case(config, |session| replay.run(session)))
     }
 }

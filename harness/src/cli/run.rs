@@ -2,8 +2,10 @@
 
 use super::{
     ExitStatus,
-    jobs::{Output, Widths, run_jobs},
-    selection::Selection,
+    bus_args::BusArgs,
+    jobs::run_jobs,
+    output::OutputArgs,
+    selection::{PlannedStation, SelectionArgs},
     signals::interrupt_on_signals,
     station_args::StationArgs,
     waveforms::waveform_sink,
@@ -12,54 +14,56 @@ use crate::{
     engine::{
         runner::Job,
         session::{Session, SessionOptions},
-        station::{PlannedCase, StationConfig, suite_hash},
+        station::suite_hash,
     },
-    record::Station,
     support::input::InputError,
 };
 use clap::Args;
 
 #[derive(Debug, Args)]
-pub struct Run {
+pub struct RunArgs {
     #[command(flatten)]
     stations: StationArgs,
     #[command(flatten)]
-    widths: Widths,
+    bus: BusArgs,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
     /// Warnings fail a case too
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Run {
+impl RunArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let planned =
-            self.selection.plan(self.stations.options().resolve("virtual")?, self.widths.all(), &interrupt)?;
+        let interrupt = interrupt_on_signals();
+        let out = self.output.prepare()?;
+        let stations = self.stations.resolve()?;
+        let planned = self.selection.plan(stations, self.bus.widths(), &interrupt)?;
         let options = SessionOptions {
             strict: self.strict,
-            examines: Some(self.widths.widest()),
+            examines: Some(self.bus.widest()),
             failures: Some(waveform_sink(&out)),
         };
-        run_jobs(
-            planned.into_iter().map(|(config, cases)| job(config, cases, options.clone())).collect(),
-            &out,
-            &interrupt,
-        )
+        let jobs = planned.into_iter().map(|station| job(station, options.clone())).collect();
+        run_jobs(jobs, &out, &interrupt)
     }
 }
 
-fn job(config: StationConfig, cases: Vec<PlannedCase>, options: SessionOptions) -> Job {
+fn job(planned: PlannedStation, options: SessionOptions) -> Job {
+    let PlannedStation { config, cases } = planned;
     Job {
         station: config.station(),
         cases: Some(cases.len() as u64),
         work: Box::new(move |interrupt, report| {
             let mut session = Session::open(config, options, interrupt);
-            session.run_all(&cases).for_each(report);
-            Station { suite_sha256: Some(suite_hash(&cases)), ..session.finish() }
+            for result in session.run_all(&cases) {
+                report(result);
+            }
+            let mut station = session.finish();
+            station.suite_sha256 = Some(suite_hash(&cases));
+            station
         }),
     }
 }

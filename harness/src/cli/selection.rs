@@ -1,4 +1,4 @@
-//! Which cases to take.
+//! The options that choose cases.
 
 use crate::{
     engine::station::{PlannedCase, StationConfig},
@@ -10,7 +10,7 @@ use lcd_hil_emulator::{Width, did_you_mean};
 use std::{collections::BTreeSet, path::PathBuf, str::FromStr, sync::Arc};
 
 #[derive(Debug, Args)]
-pub struct Selection {
+pub struct SelectionArgs {
     /// Scripts, or folders of .lcd files [default: the built-in suite]
     #[arg(value_name = "SCRIPT|DIR")]
     scripts: Vec<PathBuf>,
@@ -25,6 +25,79 @@ pub struct Selection {
     shard: Option<Shard>,
 }
 
+/// A station, with the chosen cases that apply to it.
+pub struct PlannedStation {
+    pub config: StationConfig,
+    pub cases: Vec<PlannedCase>,
+}
+
+impl SelectionArgs {
+    /// Plans the chosen cases for each station. A station to which none applies is left out.
+    pub fn plan(
+        &self,
+        stations: Vec<StationConfig>,
+        widths: &[Width],
+        interrupt: &Interrupt,
+    ) -> Result<Vec<PlannedStation>, InputError> {
+        let applies_anywhere = |case: &Case| {
+            stations.iter().any(|config| widths.iter().any(|&width| case.applies_to(&config.panel, width)))
+        };
+        let chosen: Vec<Arc<Case>> = self.cases(applies_anywhere)?.into_iter().map(Arc::new).collect();
+        let mut planned = Vec::new();
+        for config in stations {
+            let cases = config.plan_all(&chosen, widths, interrupt)?;
+            if !cases.is_empty() {
+                planned.push(PlannedStation { config, cases });
+            }
+        }
+        Ok(planned)
+    }
+
+    /// The chosen cases among those that `can_run`. Choosing none is an error, since a run of nothing is no pass.
+    pub fn cases(&self, can_run: impl Fn(&Case) -> bool) -> Result<Vec<Case>, InputError> {
+        let mut cases = script::load(&self.scripts)?;
+        let tags: Vec<String> = self.tag.iter().map(|tag| tag.to_lowercase()).collect();
+        check_tags_exist(&tags, &cases)?;
+
+        cases.retain(|case| self.matches_filter(case) && has_any_tag(case, &tags));
+        check_any_left(&cases, "none matches --filter and --tag")?;
+        cases.retain(can_run);
+        check_any_left(&cases, "their `only` lines rule out this panel or bus width")?;
+        // Last, so that each shard gets an equal share of the cases that will run.
+        if let Some(shard) = self.shard {
+            cases = cases.into_iter().skip(shard.index).step_by(shard.count).collect();
+            check_any_left(&cases, "there are fewer cases than shards")?;
+        }
+        Ok(cases)
+    }
+
+    fn matches_filter(&self, case: &Case) -> bool {
+        let name = case.name.to_lowercase();
+        self.filter.is_empty() || self.filter.iter().any(|text| name.contains(&text.to_lowercase()))
+    }
+}
+
+/// With no `tags`, every case will do.
+fn has_any_tag(case: &Case, tags: &[String]) -> bool {
+    tags.is_empty() || tags.iter().any(|tag| case.tags.contains(tag))
+}
+
+/// A misspelt tag beside a right one would otherwise leave its cases out in silence.
+fn check_tags_exist(tags: &[String], cases: &[Case]) -> Result<(), InputError> {
+    let known: BTreeSet<&String> = cases.iter().flat_map(|case| &case.tags).collect();
+    let Some(tag) = tags.iter().find(|tag| !known.contains(tag)) else { return Ok(()) };
+    let hint = if known.is_empty() { "these scripts have no tags".to_owned() } else { did_you_mean(tag, &known) };
+    Err(InputError::new(format!("no case has the tag `{tag}`; {hint}")))
+}
+
+fn check_any_left(cases: &[Case], why_none: &str) -> Result<(), InputError> {
+    if cases.is_empty() {
+        return Err(InputError::new(format!("no case is selected: {why_none}")));
+    }
+    Ok(())
+}
+
+/// Every `count`th case, starting with the one at `index`.
 #[derive(Debug, Clone, Copy)]
 struct Shard {
     index: usize,
@@ -35,61 +108,13 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.split_once('/').map(|(number, count)| (number.parse::<usize>(), count.parse())) {
-            Some((Ok(number @ 1..), Ok(count))) if number <= count => Ok(Self { index: number - 1, count }),
-            _ => Err("write K/N with K from 1 to N, such as 2/4"),
+        const USAGE: &str = "write K/N with K from 1 to N, such as 2/4";
+        let (number, count) = text.split_once('/').ok_or(USAGE)?;
+        let number: usize = number.parse().map_err(|_| USAGE)?;
+        let count: usize = count.parse().map_err(|_| USAGE)?;
+        if !(1..=count).contains(&number) {
+            return Err(USAGE);
         }
+        Ok(Self { index: number - 1, count })
     }
-}
-
-impl Selection {
-    /// The chosen cases, planned for each mount that any applies to.
-    pub fn plan(
-        &self,
-        stations: Vec<StationConfig>,
-        widths: &[Width],
-        interrupt: &Interrupt,
-    ) -> Result<Vec<(StationConfig, Vec<PlannedCase>)>, InputError> {
-        let usable = |case: &Case| {
-            stations.iter().any(|config| widths.iter().any(|&width| case.applies_to(&config.panel, width)))
-        };
-        let cases: Vec<_> = self.cases(usable)?.into_iter().map(Arc::new).collect();
-        let mut planned = Vec::new();
-        for config in stations {
-            let cases = config.plan_all(&cases, widths, interrupt)?;
-            planned.extend((!cases.is_empty()).then_some((config, cases)));
-        }
-        Ok(planned)
-    }
-
-    /// The chosen cases among those that are `usable`. Choosing none is an error.
-    pub fn cases(&self, usable: impl Fn(&Case) -> bool) -> Result<Vec<Case>, InputError> {
-        let mut cases = script::load(&self.scripts)?;
-        let tags: Vec<String> = self.tag.iter().map(|tag| tag.to_lowercase()).collect();
-        let known: BTreeSet<&String> = cases.iter().flat_map(|case| &case.tags).collect();
-        if let Some(tag) = tags.iter().find(|tag| !known.contains(tag)) {
-            let hint =
-                if known.is_empty() { "these scripts have no tags".to_owned() } else { did_you_mean(tag, &known) };
-            return Err(InputError::new(format!("no case has the tag `{tag}`; {hint}")));
-        }
-
-        let named =
-            |case: &Case| self.filter.iter().any(|text| case.name.to_lowercase().contains(&text.to_lowercase()));
-        let tagged = |case: &Case| tags.iter().any(|tag| case.tags.contains(tag));
-        narrow(&mut cases, "none matches --filter and --tag", |case| {
-            (self.filter.is_empty() || named(case)) && (tags.is_empty() || tagged(case))
-        })?;
-        narrow(&mut cases, "their `only` lines rule out this panel or bus width", usable)?;
-        let mut positions = 0..;
-        narrow(&mut cases, "there are fewer cases than shards", |_| {
-            self.shard
-                .is_none_or(|shard| positions.next().is_some_and(|position| position % shard.count == shard.index))
-        })?;
-        Ok(cases)
-    }
-}
-
-fn narrow(cases: &mut Vec<Case>, why_none: &str, keep: impl FnMut(&Case) -> bool) -> Result<(), InputError> {
-    cases.retain(keep);
-    if cases.is_empty() { Err(InputError::new(format!("no case is selected: {why_none}"))) } else { Ok(()) }
 }

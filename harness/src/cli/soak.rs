@@ -1,29 +1,27 @@
 //! `lcd-hil soak`.
 
 use super::{
-    ExitStatus,
-    jobs::{Output, Widths, run_jobs},
-    signals::interrupt_on_signals,
-    station_args::StationArgs,
-    waveforms::waveform_sink,
+    ExitStatus, bus_args::BusArgs, jobs::run_jobs, output::OutputArgs, signals::interrupt_on_signals,
+    station_args::StationArgs, waveforms::waveform_sink,
 };
 use crate::{
     engine::{runner::Job, station::StationConfig},
     report::print,
     support::{duration::parse_duration, input::InputError},
-    workflow::soak,
+    workflow::soak::Soak,
 };
 use clap::{Args, value_parser};
-
 use std::{
     hash::{BuildHasher, RandomState},
     time::Duration,
 };
 
 const DEFAULT_CASES: u64 = 200;
+/// A seed that is drawn for the user has at most nine digits, so that it is easy to type again.
+const DRAWN_SEEDS: u64 = 1_000_000_000;
 
 #[derive(Debug, Args)]
-pub struct Soak {
+pub struct SoakArgs {
     /// The same seed gives the same cases [default: a new one, which is printed]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -36,36 +34,44 @@ pub struct Soak {
     #[command(flatten)]
     stations: StationArgs,
     #[command(flatten)]
-    widths: Widths,
+    bus: BusArgs,
     /// Warnings fail a case too
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Soak {
+impl SoakArgs {
     pub fn execute(self) -> Result<ExitStatus, InputError> {
-        let (interrupt, out) = (interrupt_on_signals(), self.output.prepare()?);
-        let stations = self.stations.options().resolve("virtual")?;
-        let soak = soak::Soak {
-            seed: self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
-            cases: self.cases.or(self.duration.is_none().then_some(DEFAULT_CASES)),
+        let interrupt = interrupt_on_signals();
+        let out = self.output.prepare()?;
+        let stations = self.stations.resolve()?;
+        let has_no_limit = self.cases.is_none() && self.duration.is_none();
+        let soak = Soak {
+            seed: self.seed.unwrap_or_else(draw_seed),
+            cases: if has_no_limit { Some(DEFAULT_CASES) } else { self.cases },
             duration: self.duration,
-            widths: self.widths.all(),
+            widths: self.bus.widths(),
             strict: self.strict,
             out: out.clone(),
             failures: waveform_sink(&out),
         };
         print(&format!("Soaking with --seed {}", soak.seed));
-        let job = |config: StationConfig| {
-            let soak = soak.clone();
-            Job {
-                station: config.station(),
-                cases: soak.reports(),
-                work: Box::new(move |interrupt, report| soak.run(config, interrupt, report)),
-            }
-        };
-        run_jobs(stations.into_iter().map(job).collect(), &out, &interrupt)
+        let jobs = stations.into_iter().map(|config| job(config, soak.clone())).collect();
+        run_jobs(jobs, &out, &interrupt)
+    }
+}
+
+/// The standard library seeds each `RandomState` from the system's randomness, so any hash of it is random.
+fn draw_seed() -> u64 {
+    RandomState::new().hash_one(0) % DRAWN_SEEDS
+}
+
+fn job(config: StationConfig, soak: Soak) -> Job {
+    Job {
+        station: config.station(),
+        cases: soak.reports(),
+        work: Box::new(move |interrupt, report| soak.run(config, interrupt, report)),
     }
 }

@@ -1,6 +1,9 @@
 //! The options of every command that uses a rig.
 
-use crate::engine::station::StationOptions;
+use crate::{
+    engine::station::{StationConfig, StationOptions},
+    support::input::InputError,
+};
 use clap::Args;
 use lcd_hil_panel_sim::{Fault, Quirk};
 use std::path::PathBuf;
@@ -25,6 +28,11 @@ pub struct StationArgs {
 }
 
 impl StationArgs {
+    /// One station for each rig and panel. Without `--rig`, the rig is the virtual one.
+    pub fn resolve(&self) -> Result<Vec<StationConfig>, InputError> {
+        self.options().resolve("virtual")
+    }
+
     pub fn options(&self) -> StationOptions {
         StationOptions {
             panel: self.panel.clone(),
