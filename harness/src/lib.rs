@@ -13,7 +13,8 @@
 //! # Ok::<(), lcd_hil::Error>(())
 //! ```
 
-// One way through: script → plan → rig → judge → record → report.
+// One way through: script → plan → rig → judge → record → report. CONTRIBUTING.md has the map of these folders,
+// and tests/layout.rs holds the directions in which they import each other.
 mod api;
 mod cli;
 mod engine;

@@ -12,7 +12,9 @@ const MISMATCHES_SHOWN: usize = 16;
 /// What a case found. It prints as the command line would show it.
 #[derive(Clone)]
 pub struct Report {
+    /// Boxed, so that a `Result` with an [`Error`] stays small.
     record: Box<CaseRecord>,
+    /// The panel and the kind of rig, in words.
     station: String,
 }
 
@@ -32,10 +34,13 @@ impl Report {
 
     /// The rule of each finding, such as `readback` or `slow-oscillator`, in order and each once.
     pub fn rules(&self) -> Vec<&str> {
-        self.record.findings.iter().fold(Vec::new(), |mut rules, finding| {
-            rules.extend(Some(finding.rule.as_str()).filter(|rule| !rules.contains(rule)));
-            rules
-        })
+        let mut rules = Vec::new();
+        for finding in &self.record.findings {
+            if !rules.contains(&finding.rule.as_str()) {
+                rules.push(finding.rule.as_str());
+            }
+        }
+        rules
     }
 
     /// What the `read` and `status` statements returned, up to 256 bytes for each line.
@@ -53,7 +58,10 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let CaseRecord { name, bus, .. } = &*self.record;
         write!(f, "{} ({}-bit): {}", printable(name), bus.unwrap_or_default(), printable(&self.station))?;
-        detail(&self.record, MISMATCHES_SHOWN, true).iter().try_for_each(|line| write!(f, "\n  {line}"))
+        for line in detail(&self.record, MISMATCHES_SHOWN, true) {
+            write!(f, "\n  {line}")?;
+        }
+        Ok(())
     }
 }
 
