@@ -1,11 +1,10 @@
 //! The zip archive around a session, with limits on what it may make the reader do.
 
-use super::inflate::{Fault, Inflater};
 use crate::error::{Outcome, Problem};
 use std::{
     cell::Cell,
     fs::File,
-    io::{self, BufRead, BufReader, Read, Seek, SeekFrom},
+    io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom},
     path::Path,
     rc::Rc,
 };
@@ -13,6 +12,8 @@ use zip::{CompressionMethod, ZipArchive, read::ZipFile};
 
 /// The directory is held in memory. This is enough for some 50,000 entries.
 const MOST_DIRECTORY_BYTES: u64 = 8 << 20;
+/// How much of an entry is inflated before it is handed over.
+const PIECE_BYTES: usize = 256 << 10;
 
 /// A file that yields only so many bytes.
 struct Metered {
@@ -39,7 +40,11 @@ impl Seek for Metered {
     }
 }
 
-pub struct Archive(ZipArchive<Metered>);
+pub struct Archive {
+    zip: ZipArchive<Metered>,
+    /// Holds one inflated piece at a time.
+    buffer: Vec<u8>,
+}
 
 fn damaged(name: &str, error: impl std::fmt::Display) -> Problem {
     Problem::new(format!("`{name}` in the zip archive is damaged: {error}"))
@@ -51,16 +56,17 @@ impl Archive {
         let archive =
             ZipArchive::new(Metered { file: BufReader::new(File::open(path)?), allowance: Rc::clone(&allowance) });
         allowance.set(u64::MAX);
-        archive.map(Self).map_err(|error| Problem::new(format!("the zip archive is truncated or damaged: {error}")))
+        let zip = archive.map_err(|error| Problem::new(format!("the zip archive is truncated or damaged: {error}")))?;
+        Ok(Self { zip, buffer: vec![0; PIECE_BYTES] })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.file_names()
+        self.zip.file_names()
     }
 
     fn entry(&mut self, name: &str) -> Outcome<ZipFile<'_, Metered>> {
-        let index = self.0.index_for_name(name).ok_or_else(|| damaged(name, "it is missing"))?;
-        self.0.by_index_raw(index).map_err(|error| damaged(name, error))
+        let index = self.zip.index_for_name(name).ok_or_else(|| damaged(name, "it is missing"))?;
+        self.zip.by_index_raw(index).map_err(|error| damaged(name, error))
     }
 
     /// What an entry claims to inflate to.
@@ -70,48 +76,46 @@ impl Archive {
 
     /// Hands over an entry piece by piece, for as long as `take` returns true, and holds it to its size and checksum.
     pub fn inflate(&mut self, name: &str, mut take: impl FnMut(&[u8]) -> Outcome<bool>) -> Outcome<bool> {
-        let entry = self.entry(name)?;
-        let (size, checksum, method) = (entry.size(), entry.crc32(), entry.compression());
-        let mut contents = match (method, entry.encrypted()) {
-            (CompressionMethod::STORE, false) => Contents::Stored(BufReader::new(entry), 0),
-            (CompressionMethod::DEFLATE, false) => Contents::Deflated(Inflater::new(BufReader::new(entry))),
-            _ => {
-                return Err(Problem::new(format!(
-                    "`{name}` is encrypted, or packed in a way that sigrok does not use"
-                )));
+        if !is_readable(&self.entry(name)?) {
+            return Err(Problem::new(format!("`{name}` is encrypted, or packed in a way that sigrok does not use")));
+        }
+        let mut entry = self.zip.by_name(name).map_err(|error| damaged(name, error))?;
+        let size = entry.size();
+        let mut total = 0;
+        let is_checksum_right = loop {
+            let length = match entry.read(&mut self.buffer) {
+                Ok(0) => break true,
+                Ok(length) => length,
+                Err(error) => match error.kind() {
+                    // The zip crate compares the checksum at the end of the entry, and reports a wrong one like this.
+                    ErrorKind::InvalidData => break false,
+                    // These two come from flate2.
+                    ErrorKind::UnexpectedEof => return Err(damaged(name, "its compressed data is truncated")),
+                    ErrorKind::InvalidInput => return Err(damaged(name, "its compressed data is corrupt")),
+                    _ => return Err(damaged(name, error)),
+                },
+            };
+            total += length as u64;
+            // The limits on size go by what an entry states, and the zip crate does not hold it to that.
+            if total > size {
+                return Err(damaged(name, format!("it inflates beyond its stated {size} bytes")));
+            }
+            if !take(&self.buffer[..length])? {
+                return Ok(false);
             }
         };
-        let (mut total, mut hasher) = (0, crc32fast::Hasher::new());
-        loop {
-            let piece = contents.next_piece().map_err(|error| damaged(name, error))?;
-            total += piece.len() as u64;
-            hasher.update(piece);
-            match piece {
-                _ if total > size => return Err(damaged(name, format!("it inflates beyond its stated {size} bytes"))),
-                [] if total < size => return Err(damaged(name, format!("it is truncated at {total} of {size} bytes"))),
-                [] if hasher.clone().finalize() != checksum => return Err(damaged(name, "its checksum is wrong")),
-                [] => return Ok(true),
-                _ if !take(piece)? => return Ok(false),
-                _ => {}
-            }
+        // A short entry has a wrong checksum too, but its length tells the user more.
+        if total < size {
+            return Err(damaged(name, format!("it is truncated at {total} of {size} bytes")));
         }
+        if !is_checksum_right {
+            return Err(damaged(name, "its checksum is wrong"));
+        }
+        Ok(true)
     }
 }
 
-enum Contents<R> {
-    /// With the length of the piece last handed over.
-    Stored(R, usize),
-    Deflated(Inflater<R>),
-}
-
-impl<R: BufRead> Contents<R> {
-    fn next_piece(&mut self) -> Result<&[u8], Fault> {
-        match self {
-            Self::Stored(source, last) => {
-                source.consume(*last);
-                Ok(source.fill_buf().inspect(|piece| *last = piece.len())?)
-            }
-            Self::Deflated(inflater) => inflater.next_piece(),
-        }
-    }
+/// Whether an entry is stored or deflated, and not encrypted.
+fn is_readable(entry: &ZipFile<'_, Metered>) -> bool {
+    matches!(entry.compression(), CompressionMethod::STORE | CompressionMethod::DEFLATE) && !entry.encrypted()
 }

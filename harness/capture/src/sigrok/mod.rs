@@ -1,7 +1,6 @@
 //! sigrok sessions, as sigrok-cli and PulseView save them.
 
 mod archive;
-mod inflate;
 mod samples;
 
 use crate::{

@@ -2,6 +2,7 @@
 
 mod arbitrary;
 mod channels;
+mod compression;
 mod formats;
 mod refusals;
 mod samples;

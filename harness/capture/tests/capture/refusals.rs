@@ -4,16 +4,6 @@ use crate::samples::*;
 use lcd_hil_capture::Options;
 use rstest::rstest;
 
-/// Overwrites a field of the last entry's header in the zip directory.
-fn patched(mut zip: Vec<u8>, offset: usize, value: u32) -> Vec<u8> {
-    let header = zip.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
-    zip[header + offset..][..4].copy_from_slice(&value.to_le_bytes());
-    zip
-}
-
-const CHECKSUM: usize = 16;
-const SIZE: usize = 24;
-
 #[rstest]
 #[case("a.vcd", vec![], "the file is empty")]
 #[case("a.vcd", b"\x7FELF\x02\x01".into(), "an ELF file")]
@@ -46,9 +36,9 @@ const SIZE: usize = 24;
 #[case("a.sr", session(&METADATA.replace("size=1", "size=3"), &LOGIC), "truncated: it has 4 bytes of 3-byte samples")]
 #[case("a.sr", session(&METADATA.replace("500 kHz", "0 Hz"), &LOGIC), "no usable sample rate")]
 #[case("a.sr", session(&" ".repeat(2 << 20), &LOGIC), "`metadata` inflates beyond the limit")]
-#[case("a.sr", patched(session(METADATA, &LOGIC), CHECKSUM, 1), "is damaged: its checksum is wrong")]
-#[case("a.sr", patched(session(METADATA, &vec![0; 1 << 20]), SIZE, 4), "inflates beyond its stated 4 bytes")]
-#[case("a.sr", patched(session(METADATA, &LOGIC), SIZE, 0xF000_0000), "inflates to 3840 MiB, beyond the limit of 1024 MiB")]
+#[case("a.sr", patched(session(METADATA, &LOGIC), CHECKSUM, &1_u32.to_le_bytes()), "is damaged: its checksum is wrong")]
+#[case("a.sr", patched(session(METADATA, &vec![0; 1 << 20]), SIZE, &4_u32.to_le_bytes()), "inflates beyond its stated 4 bytes")]
+#[case("a.sr", patched(session(METADATA, &LOGIC), SIZE, &0xF000_0000_u32.to_le_bytes()), "inflates to 3840 MiB, beyond the limit of 1024 MiB")]
 fn it_is_refused(#[case] name: &str, #[case] bytes: Vec<u8>, #[case] words: &str) {
     let error =
         read_as(name, bytes, &Options { inflate_limit: 1 << 30, ..Options::default() }).unwrap_err().to_string();

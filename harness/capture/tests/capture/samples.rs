@@ -38,6 +38,19 @@ pub fn session(metadata: &str, logic: &[u8]) -> Vec<u8> {
     zip(&[("version", b"2"), ("metadata", metadata.as_bytes()), ("logic-1-1", logic)])
 }
 
+/// The offsets of fields in an entry's header in the zip directory.
+pub const FLAGS: usize = 8;
+pub const METHOD: usize = 10;
+pub const CHECKSUM: usize = 16;
+pub const SIZE: usize = 24;
+
+/// Overwrites a field of the last entry's header in the zip directory.
+pub fn patched(mut zip: Vec<u8>, offset: usize, value: &[u8]) -> Vec<u8> {
+    let header = zip.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    zip[header + offset..][..value.len()].copy_from_slice(value);
+    zip
+}
+
 pub fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<(Info, Vec<BusState>), CaptureError> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), bytes).unwrap();
