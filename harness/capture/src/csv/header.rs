@@ -1,6 +1,6 @@
 //! What comes before a table's first sample: comments, titles and column names.
 
-use super::cells::{self, Cells};
+use super::fields::{self as cells, Cells};
 use crate::{
     error::{Outcome, Problem},
     text::{self, Scanner},

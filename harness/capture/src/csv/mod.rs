@@ -1,6 +1,6 @@
 //! Tables with a row for each sample or each change, as sigrok and Saleae Logic export them.
 
-mod cells;
+mod fields;
 mod grid;
 mod header;
 
@@ -11,7 +11,7 @@ use crate::{
     text::{Scanner, quote},
     time::Decimal,
 };
-use cells::Cells;
+use fields::Cells;
 use header::{Clock, Header};
 use lcd_hil_emulator::Nanos;
 use std::path::Path;
