@@ -1,15 +1,19 @@
-//! From a file's channels to the module's pins.
+//! Opens a capture and plays it.
 
 use crate::{
     CaptureError, Mapping, Signal, Timestamp,
-    format::{self, Format, Levels},
+    bus_states::{BusStateBuilder, signal_mask},
+    detect,
+    format::{FormatReader, SamplePeriod, WantedChannel},
     wiring,
 };
-use lcd_hil_emulator::{Bits, BusState, Enable, Line, Nanos, Pins, Recording};
+use lcd_hil_emulator::{BusState, Line, Nanos, Recording};
 use std::{
     ops::ControlFlow,
     path::{Path, PathBuf},
 };
+
+const DEFAULT_INFLATE_LIMIT: u64 = 4 << 30;
 
 /// How to read a capture.
 #[derive(Debug, Clone)]
@@ -18,7 +22,8 @@ pub struct Options {
     pub map: Vec<Mapping>,
     /// When the supply came on. It replaces any VDD channel.
     pub power_on: Option<Timestamp>,
-    /// Replaces the file's. For a file with neither times nor a rate, it is also the time between samples.
+    /// Replaces the file's sample period. For a file with neither times nor a rate, it is also the time between
+    /// samples.
     pub sample_period: Option<Nanos>,
     /// The most bytes that a sigrok session may inflate to.
     pub inflate_limit: u64,
@@ -26,7 +31,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { map: Vec::new(), power_on: None, sample_period: None, inflate_limit: 4 << 30 }
+        Self { map: Vec::new(), power_on: None, sample_period: None, inflate_limit: DEFAULT_INFLATE_LIMIT }
     }
 }
 
@@ -47,13 +52,13 @@ pub enum PeriodSource {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Info {
-    /// Zero for exact times.
+    /// The time between samples. It is zero if the times are exact.
     pub sample_period: Nanos,
-    /// Where that comes from.
+    /// Where the sample period comes from.
     pub period_source: PeriodSource,
-    /// The capture's own time for time zero of its moments.
+    /// The time of the first sample on the capture's own axis. The times of the bus states count from it.
     pub start: Timestamp,
-    /// How long the supply had been on by then, if it came on earlier at a known time.
+    /// How long the supply had been on at the start, if it came on earlier at a known time.
     pub powered_for: Option<Nanos>,
     /// The signals present, each with its channel's name.
     pub signals: Vec<(Signal, String)>,
@@ -65,7 +70,7 @@ impl Info {
         self.signals.iter().any(|&(signal, _)| signal == Signal::Line(line))
     }
 
-    /// What a monitor needs to know.
+    /// What a monitor needs to know about the capture.
     pub fn recording(&self) -> Recording {
         Recording { sample_period: self.sample_period, powered_for: self.powered_for }
     }
@@ -74,9 +79,9 @@ impl Info {
 /// A capture whose header has been read.
 pub struct Capture {
     path: PathBuf,
-    format: Box<dyn Format>,
-    wanted: Vec<(usize, u16)>,
-    /// A given power-on that falls within the capture.
+    reader: Box<dyn FormatReader>,
+    wanted: Vec<WantedChannel>,
+    /// The time from the start to a given power-on, unless that came before the start.
     power_on: Option<Nanos>,
     info: Info,
 }
@@ -84,87 +89,60 @@ pub struct Capture {
 impl Capture {
     /// Tells the format from the contents, and finds the bus among the channels.
     pub fn open(path: &Path, options: &Options) -> Result<Self, CaptureError> {
-        let format = format::open(path, options).map_err(|problem| problem.in_file(path))?;
-        let mut wiring = wiring::find(format.channels(), &options.map).map_err(|problem| problem.in_file(path))?;
-        wiring.retain(|&signal, _| signal != Signal::Power || options.power_on.is_none());
-        let given = options.sample_period.map(|period| (period, PeriodSource::Given));
-        let ((sample_period, period_source), start) = (given.unwrap_or(format.sample_period()), format.start());
-        let info = Info {
-            sample_period,
-            period_source,
-            start,
-            powered_for: options.power_on.filter(|&on| on < start).map(|on| start.since(on)),
-            signals: wiring.iter().map(|(&signal, &index)| (signal, format.channels()[index].name.clone())).collect(),
+        let reader = detect::open(path, options).map_err(|error| error.in_file(path))?;
+        let channels = reader.channels();
+        let mut signal_channels = wiring::find(channels, &options.map).map_err(|error| error.in_file(path))?;
+        if options.power_on.is_some() {
+            // The user's time replaces the VDD channel.
+            signal_channels.remove(&Signal::Power);
+        }
+
+        let mut signals = Vec::new();
+        let mut wanted = Vec::new();
+        for (signal, index) in signal_channels {
+            signals.push((signal, channels[index].name.clone()));
+            wanted.push(WantedChannel { index, mask: signal_mask(signal) });
+        }
+
+        let start = reader.start();
+        let mut powered_for = None;
+        let mut power_on = None;
+        match options.power_on {
+            Some(time) if time < start => powered_for = Some(start.since(time)),
+            Some(time) => power_on = Some(time.since(start)),
+            None => {}
+        }
+
+        let period = match options.sample_period {
+            Some(length) => SamplePeriod { length, source: PeriodSource::Given },
+            None => reader.sample_period(),
         };
-        Ok(Self {
-            path: path.to_owned(),
-            wanted: wiring.iter().map(|(&signal, &index)| (index, bit(signal))).collect(),
-            power_on: options.power_on.filter(|&on| on >= start).map(|on| on.since(start)),
-            format,
-            info,
-        })
+        let info = Info { sample_period: period.length, period_source: period.source, start, powered_for, signals };
+        Ok(Self { path: path.to_owned(), reader, wanted, power_on, info })
     }
 
-    /// What is known of it.
+    /// What is known of the capture before it is played.
     pub fn info(&self) -> &Info {
         &self.info
     }
 
-    /// Hands over the first levels, at time zero, and then each change, until `take` fails. Returns the
+    /// Hands `take` the first bus state, at time zero, and then each change, until `take` fails. Returns the
     /// capture's length.
     ///
     /// While R/W is high the host is taken to have let go of the data lines. From the rise to
     /// the fall of a read pulse, their levels are in [`BusState::read`].
-    pub fn play<E: From<CaptureError>>(self, mut take: impl FnMut(BusState) -> Result<(), E>) -> Result<Nanos, E> {
-        let Self { path, format, wanted, mut power_on, info } = self;
-        let has_supply = wanted.iter().any(|&(_, wanted)| wanted == bit(Signal::Power));
-        let (mut last, mut end, mut outcome) = (None::<BusState>, Nanos::ZERO, Ok(()));
-        let mut change = |at: Nanos, levels: Levels| {
-            let mut emit = |moment: BusState, last: &mut Option<BusState>| {
-                let is_new = last.is_none_or(|last| (last.pins, last.read) != (moment.pins, moment.read));
-                if is_new { take(*last.insert(moment)) } else { Ok(()) }
-            };
-            let is_high = levels.high & bit(Signal::Power) != 0;
-            if last.is_none() {
-                emit(moment(Nanos::ZERO, levels, power_on.is_none() && (is_high || !has_supply)), &mut last)?;
-            }
-            if let (Some(on), Some(before)) = (power_on.take_if(|&mut on| on <= at), last) {
-                emit(BusState { at: on, pins: Pins { power: true, ..before.pins }, ..before }, &mut last)?;
-            }
-            emit(moment(at, levels, power_on.is_none() && (is_high || !has_supply)), &mut last)
-        };
-        let played = format.play(&wanted, &mut |time, levels| {
-            end = time.since(info.start);
-            outcome = change(end, levels);
-            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    pub fn play<E: From<CaptureError>>(self, take: impl FnMut(BusState) -> Result<(), E>) -> Result<Nanos, E> {
+        let mut builder = BusStateBuilder::new(&self.wanted, self.power_on, take);
+        let mut elapsed = Nanos::ZERO;
+        // The reader knows nothing of `E`, so an error from `take` waits here while the reader stops.
+        let mut taken = Ok(());
+        let played = self.reader.play(&self.wanted, &mut |time, levels| {
+            elapsed = time.since(self.info.start);
+            taken = builder.push(elapsed, levels);
+            if taken.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        played.map_err(|problem| problem.in_file(&path))?;
-        outcome.map(|()| end)
-    }
-}
-
-/// DB0 to DB7 are the low byte.
-const fn bit(signal: Signal) -> u16 {
-    1 << match signal {
-        Signal::Line(Line::Data(bit)) => bit,
-        Signal::Line(Line::Rs) => 8,
-        Signal::Line(Line::Rw) => 9,
-        Signal::Line(Line::Enable(Enable::E1)) => 10,
-        Signal::Line(Line::Enable(Enable::E2)) => 11,
-        Signal::Power => 12,
-    }
-}
-
-/// An undefined control line counts as low. With RS undefined, what is written cannot be told.
-#[inline]
-fn moment(at: Nanos, levels: Levels, power: bool) -> BusState {
-    let is_high = |line| levels.high & bit(Signal::Line(line)) != 0;
-    let (rw, e1, e2) = (is_high(Line::Rw), is_high(Line::Enable(Enable::E1)), is_high(Line::Enable(Enable::E2)));
-    let bus = Bits::new(levels.high as u8, levels.known as u8);
-    let is_written = !rw && levels.known & bit(Signal::Line(Line::Rs)) != 0;
-    BusState {
-        at,
-        pins: Pins { power, rs: is_high(Line::Rs), rw, e1, e2, data: if is_written { bus } else { Bits::UNKNOWN } },
-        read: if rw && (e1 || e2) { bus } else { Bits::UNKNOWN },
+        played.map_err(|error| error.in_file(&self.path))?;
+        taken?;
+        Ok(elapsed)
     }
 }

@@ -2,37 +2,41 @@
 
 use std::{io, path::Path};
 
-/// Names the file, the place in it, the cause, and what to try. It may quote the file's text, control
-/// characters and all.
+/// Why a capture cannot be read. The message names the file, the place in it, the cause, and what to try.
+/// It may quote the file's text, control characters and all.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct CaptureError(String);
 
-/// An error before it has its file's name.
+/// What is wrong with the file being read. It becomes a [`CaptureError`] once the file's name is added.
 #[derive(Debug)]
-pub(crate) struct Problem {
+pub(crate) struct FileError {
     line: Option<u64>,
     message: String,
 }
 
-pub(crate) type Outcome<T> = Result<T, Problem>;
-
-impl Problem {
+impl FileError {
+    /// An error in the file as a whole.
     pub fn new(message: impl Into<String>) -> Self {
         Self { line: None, message: message.into() }
     }
 
+    /// An error on one line of a text file.
     pub fn on_line(line: u64, message: impl Into<String>) -> Self {
         Self { line: Some(line), message: message.into() }
     }
 
+    /// Adds the file's name.
     pub fn in_file(self, path: &Path) -> CaptureError {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        CaptureError(format!("{}{line}: {}", path.display(), self.message))
+        let path = path.display();
+        match self.line {
+            Some(line) => CaptureError(format!("{path}:{line}: {}", self.message)),
+            None => CaptureError(format!("{path}: {}", self.message)),
+        }
     }
 }
 
-impl From<io::Error> for Problem {
+impl From<io::Error> for FileError {
     fn from(error: io::Error) -> Self {
         Self::new(format!("cannot read it: {error}"))
     }

@@ -1,6 +1,6 @@
-//! The one place where text captures are decoded and cut into lines.
+//! The one place where text captures are decoded and cut into lines or words.
 
-use crate::error::{Outcome, Problem};
+use crate::error::FileError;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::{
@@ -11,19 +11,24 @@ use std::{
 };
 
 /// The longest CSV line or VCD word.
-pub const LONGEST: usize = 1 << 20;
-const LONGEST_QUOTE: usize = 40;
+pub const MAX_TOKEN_BYTES: usize = 1 << 20;
+/// The most of a file's text that a message quotes.
+const MAX_QUOTED_BYTES: usize = 40;
+/// Two characters of UTF-16, which is what [`unmarked_utf16`] looks at.
+const UTF16_SNIFFED_BYTES: u64 = 4;
 
-/// The file as UTF-8 if it is UTF-16, and otherwise as it is, less any byte-order mark.
-pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
-    let (mut file, mut start) = (File::open(path)?, Vec::new());
-    file.by_ref().take(4).read_to_end(&mut start)?;
+/// Opens a text file. UTF-16 is turned into UTF-8, other text is left as it is, and a byte-order mark is dropped.
+pub fn open(path: &Path) -> Result<Box<dyn Read>, FileError> {
+    let mut file = File::open(path)?;
+    let mut start = Vec::new();
+    file.by_ref().take(UTF16_SNIFFED_BYTES).read_to_end(&mut start)?;
     file.rewind()?;
-    let unmarked = unmarked_utf16(&start);
-    Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(file)))
+    let encoding = unmarked_utf16(&start);
+    let decoder = DecodeReaderBytesBuilder::new().encoding(encoding).utf8_passthru(true).strip_bom(true).build(file);
+    Ok(Box::new(decoder))
 }
 
-/// The byte order of text that starts with two Latin characters in UTF-16.
+/// Recognises UTF-16 that has no byte-order mark, provided that it starts with two Latin characters.
 pub fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     match start {
         [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
@@ -32,104 +37,149 @@ pub fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// As UTF-8 if it is that, else as Windows-1252.
+/// Decodes text as UTF-8 if it is valid as that, and otherwise as Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0.into(), Into::into)
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
+    }
+    let (text, _had_errors) = WINDOWS_1252.decode_without_bom_handling(bytes);
+    text.into_owned()
 }
 
-/// The start of `bytes`, for a message.
+/// Puts the start of `bytes` in backticks, for a message.
 pub fn quote(bytes: &[u8]) -> String {
-    let more = if bytes.len() > LONGEST_QUOTE { "..." } else { "" };
-    format!("`{}{more}`", decode(&bytes[..bytes.len().min(LONGEST_QUOTE)]))
+    if bytes.len() > MAX_QUOTED_BYTES {
+        format!("`{}...`", decode(&bytes[..MAX_QUOTED_BYTES]))
+    } else {
+        format!("`{}`", decode(bytes))
+    }
 }
 
-/// Cuts text into lines or words, in a buffer of fixed size.
-pub struct Scanner {
+/// Cuts text into tokens, which are lines or words, in a buffer of fixed size.
+pub struct TextScanner {
     source: Box<dyn Read>,
     buffer: Vec<u8>,
+    /// The part of the buffer that has not been scanned yet.
     unread: Range<usize>,
-    piece: Range<usize>,
-    /// That of the last piece, counting from 1.
+    /// The part of the buffer that holds the current token.
+    token: Range<usize>,
+    /// The line that the current token is on, counting from 1.
     line: u64,
-    after_return: bool,
+    /// Whether the last byte was a carriage return, so that CR LF counts as one line ending.
+    is_after_return: bool,
 }
 
-impl Scanner {
-    pub fn open(path: &Path) -> Outcome<Self> {
-        let buffer = vec![0; LONGEST + 1];
-        Ok(Self { source: open(path)?, buffer, unread: 0..0, piece: 0..0, line: 1, after_return: false })
+impl TextScanner {
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        let source = open(path)?;
+        // One byte more than the longest token, so that its end can be seen.
+        let buffer = vec![0; MAX_TOKEN_BYTES + 1];
+        Ok(Self { source, buffer, unread: 0..0, token: 0..0, line: 1, is_after_return: false })
     }
 
-    /// The line or word last found.
-    pub fn piece(&self) -> &[u8] {
-        &self.buffer[self.piece.clone()]
+    /// The line or word last found. It is empty at the end of the file.
+    pub fn token(&self) -> &[u8] {
+        &self.buffer[self.token.clone()]
     }
 
-    /// A problem with that piece.
-    pub fn problem(&self, message: impl Into<String>) -> Problem {
-        Problem::on_line(self.line, message)
+    /// An error on the current token's line.
+    pub fn error(&self, message: impl Into<String>) -> FileError {
+        FileError::on_line(self.line, message)
     }
 
-    /// Whether nothing follows that piece, not even a line ending.
+    /// Whether nothing follows the current token, not even a line ending.
     pub fn is_cut_short(&self) -> bool {
         self.unread.is_empty()
     }
 
-    /// Finds the next line that is not empty. Returns whether there is one.
-    pub fn next_line(&mut self) -> Outcome<bool> {
-        self.advance("line", |byte| matches!(byte, b'\n' | b'\r'), |bytes| memchr::memchr2(b'\n', b'\r', bytes))
+    /// Moves to the next line that is not empty. Returns whether there is one.
+    pub fn next_line(&mut self) -> Result<bool, FileError> {
+        let is_separator = |byte| matches!(byte, b'\n' | b'\r');
+        let find_separator = |bytes: &[u8]| memchr::memchr2(b'\n', b'\r', bytes);
+        self.next_token("line", is_separator, find_separator)
     }
 
-    /// Finds the next word. Returns whether there is one.
-    pub fn next_word(&mut self) -> Outcome<bool> {
-        self.advance("word", |byte| byte.is_ascii_whitespace(), |bytes| bytes.iter().position(u8::is_ascii_whitespace))
+    /// Moves to the next word. Returns whether there is one.
+    pub fn next_word(&mut self) -> Result<bool, FileError> {
+        let is_separator = |byte: u8| byte.is_ascii_whitespace();
+        let find_separator = |bytes: &[u8]| bytes.iter().position(u8::is_ascii_whitespace);
+        self.next_token("word", is_separator, find_separator)
     }
 
+    /// Moves to the next token, which messages call a `noun`. Returns whether there is one.
     #[inline]
-    fn advance(
+    fn next_token(
         &mut self,
-        what: &str,
-        is_gap: impl Fn(u8) -> bool,
-        end: impl Fn(&[u8]) -> Option<usize>,
-    ) -> Outcome<bool> {
-        loop {
-            if self.unread.is_empty() && !self.refill()? {
-                self.piece = 0..0;
-                return Ok(false);
-            }
-            let byte = self.buffer[self.unread.start];
-            self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
-            self.after_return = byte == b'\r';
-            if !is_gap(byte) {
-                break;
-            }
-            self.unread.start += 1;
+        noun: &str,
+        is_separator: impl Fn(u8) -> bool,
+        find_separator: impl Fn(&[u8]) -> Option<usize>,
+    ) -> Result<bool, FileError> {
+        let has_token = self.skip_separators(is_separator)?;
+        if !has_token {
+            self.token = 0..0;
+            return Ok(false);
         }
-        let mut length = 0;
-        loop {
-            if let Some(more) = end(&self.buffer[self.unread.start + length..self.unread.end]) {
-                length += more;
-                break;
-            }
-            length = self.unread.len();
-            if length > LONGEST {
-                return Err(self.problem(format!("this {what} is longer than the limit of {} MiB", LONGEST >> 20)));
-            }
-            if !self.refill()? {
-                break;
-            }
-        }
-        self.piece = self.unread.start..self.unread.start + length;
-        self.unread.start = self.piece.end;
+        let length = self.buffer_token(noun, find_separator)?;
+        self.token = self.unread.start..self.unread.start + length;
+        self.unread.start = self.token.end;
         Ok(true)
     }
 
-    /// Moves what is unread to the front, and reads more. Returns whether there was any.
-    fn refill(&mut self) -> Outcome<bool> {
+    /// Skips to the start of a token, and counts the line endings on the way. Returns whether there is a token.
+    #[inline]
+    fn skip_separators(&mut self, is_separator: impl Fn(u8) -> bool) -> Result<bool, FileError> {
+        loop {
+            if self.unread.is_empty() {
+                let has_more = self.refill()?;
+                if !has_more {
+                    return Ok(false);
+                }
+            }
+            let byte = self.buffer[self.unread.start];
+            let ends_line = byte == b'\r' || (byte == b'\n' && !self.is_after_return);
+            if ends_line {
+                self.line += 1;
+            }
+            self.is_after_return = byte == b'\r';
+            if !is_separator(byte) {
+                return Ok(true);
+            }
+            self.unread.start += 1;
+        }
+    }
+
+    /// Reads on until the buffer holds all of the token that the unread text starts with. Returns its length.
+    #[inline]
+    fn buffer_token(
+        &mut self,
+        noun: &str,
+        find_separator: impl Fn(&[u8]) -> Option<usize>,
+    ) -> Result<usize, FileError> {
+        let mut searched = 0;
+        loop {
+            let rest = &self.buffer[self.unread.start + searched..self.unread.end];
+            if let Some(offset) = find_separator(rest) {
+                return Ok(searched + offset);
+            }
+            searched = self.unread.len();
+            if searched > MAX_TOKEN_BYTES {
+                let mebibytes = MAX_TOKEN_BYTES >> 20;
+                return Err(self.error(format!("this {noun} is longer than the limit of {mebibytes} MiB")));
+            }
+            let has_more = self.refill()?;
+            if !has_more {
+                // The end of the file ends the token too.
+                return Ok(searched);
+            }
+        }
+    }
+
+    /// Moves what is unread to the front of the buffer, and reads more. Returns whether there was any more.
+    fn refill(&mut self) -> Result<bool, FileError> {
         self.buffer.copy_within(self.unread.clone(), 0);
         let kept = self.unread.len();
-        let read = self.source.read(&mut self.buffer[kept..])?;
-        self.unread = 0..kept + read;
-        Ok(read > 0)
+        let added = self.source.read(&mut self.buffer[kept..])?;
+        self.unread = 0..kept + added;
+        Ok(added > 0)
     }
 }

@@ -4,7 +4,7 @@ use lcd_hil_emulator::{Nanos, UnitError};
 use std::{fmt, str::FromStr};
 
 /// Times lie within this many nanoseconds of zero, about 146 years, so that differences fit.
-const LIMIT: u64 = i64::MAX as u64 / 2;
+const MAX_NANOS: u64 = i64::MAX as u64 / 2;
 const NANOS_PER_SECOND: u64 = 1_000_000_000;
 
 /// A time on a capture's own axis, in nanoseconds. It is negative before an analyser's trigger.
@@ -12,19 +12,22 @@ const NANOS_PER_SECOND: u64 = 1_000_000_000;
 pub struct Timestamp(i64);
 
 impl Timestamp {
+    /// Returns `None` if the time is out of range.
     pub(crate) fn new(nanos: i128) -> Option<Self> {
-        (nanos.unsigned_abs() <= LIMIT.into()).then_some(Self(nanos as i64))
+        if nanos.unsigned_abs() <= u128::from(MAX_NANOS) { Some(Self(nanos as i64)) } else { None }
     }
 
     /// The time since `earlier`, or zero if that is later.
     pub fn since(self, earlier: Self) -> Nanos {
-        Nanos((self.0 - earlier.0).max(0).unsigned_abs())
+        let difference = self.0 - earlier.0;
+        Nanos(difference.max(0).unsigned_abs())
     }
 
-    /// The time that much later.
+    /// The time that much later, or the latest time that is in range.
     #[must_use]
     pub fn after(self, time: Nanos) -> Self {
-        Self(self.0.saturating_add_unsigned(time.0).min(LIMIT as i64))
+        let later = self.0.saturating_add_unsigned(time.0);
+        Self(later.min(MAX_NANOS as i64))
     }
 }
 
@@ -32,81 +35,121 @@ impl FromStr for Timestamp {
     type Err = UnitError;
 
     fn from_str(text: &str) -> Result<Self, UnitError> {
-        let (sign, size) = text.trim().strip_prefix('-').map_or((1, text), |size| (-1, size));
-        let size = if size.trim() == "0" { Nanos::ZERO } else { size.parse()? };
-        Self::new(sign * i128::from(size.0)).ok_or(UnitError::OutOfRange)
+        let nanos = match text.trim().strip_prefix('-') {
+            Some(magnitude) => -parse_magnitude(magnitude)?,
+            None => parse_magnitude(text)?,
+        };
+        Self::new(nanos).ok_or(UnitError::OutOfRange)
     }
+}
+
+/// Parses a time without a sign into nanoseconds. Zero needs no unit.
+fn parse_magnitude(text: &str) -> Result<i128, UnitError> {
+    if text.trim() == "0" {
+        return Ok(0);
+    }
+    let Nanos(nanos) = text.parse()?;
+    Ok(nanos.into())
 }
 
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(&format!("{}{}", if self.0 < 0 { "-" } else { "" }, Nanos(self.0.unsigned_abs())))
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let magnitude = Nanos(self.0.unsigned_abs());
+        f.pad(&format!("{sign}{magnitude}"))
     }
 }
 
-/// The length of one count of a file's clock: `nanos / per` nanoseconds.
+/// The length of one count of a file's clock, which is `nanos / divisor` nanoseconds.
+///
+/// It is a fraction so that times do not drift at a rate such as 24 MHz.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Tick {
+pub(crate) struct Timebase {
     nanos: u64,
-    per: u64,
+    divisor: u64,
 }
 
-impl Tick {
-    pub fn of(period: Nanos) -> Self {
-        Self { nanos: period.0, per: 1 }
+impl Timebase {
+    /// Counts in steps of `period`. Returns `None` if that is zero.
+    pub fn from_period(period: Nanos) -> Option<Self> {
+        if period == Nanos::ZERO { None } else { Some(Self { nanos: period.0, divisor: 1 }) }
     }
 
-    pub fn at_rate(hertz: u64) -> Option<Self> {
-        (hertz > 0).then_some(Self { nanos: NANOS_PER_SECOND, per: hertz })
+    /// Counts `hertz` times a second. Returns `None` if that is zero.
+    pub fn from_rate(hertz: u64) -> Option<Self> {
+        if hertz == 0 { None } else { Some(Self { nanos: NANOS_PER_SECOND, divisor: hertz }) }
     }
 
-    /// `count` of a unit such as `us`.
-    pub fn in_unit(count: u64, unit: &str) -> Option<Self> {
-        let (nanos, per) = match unit.trim().to_lowercase().as_str() {
-            "s" | "sec" | "seconds" => (NANOS_PER_SECOND, 1),
-            "ms" | "milliseconds" => (1_000_000, 1),
-            "us" | "\u{b5}s" | "\u{3bc}s" | "microseconds" => (1_000, 1),
-            "ns" | "nanoseconds" => (1, 1),
-            "ps" | "picoseconds" => (1, 1_000),
-            "fs" | "femtoseconds" => (1, 1_000_000),
+    /// Counts in steps of `count` times a unit such as `us`. Returns `None` if the unit is unknown, or if the step is
+    /// zero or too long.
+    pub fn from_unit(count: u64, unit: &str) -> Option<Self> {
+        let unit = match unit.trim().to_lowercase().as_str() {
+            "s" | "sec" | "seconds" => Self { nanos: NANOS_PER_SECOND, divisor: 1 },
+            "ms" | "milliseconds" => Self { nanos: 1_000_000, divisor: 1 },
+            // The micro sign and the Greek letter mu look alike.
+            "us" | "\u{b5}s" | "\u{3bc}s" | "microseconds" => Self { nanos: 1_000, divisor: 1 },
+            "ns" | "nanoseconds" => Self { nanos: 1, divisor: 1 },
+            "ps" | "picoseconds" => Self { nanos: 1, divisor: 1_000 },
+            "fs" | "femtoseconds" => Self { nanos: 1, divisor: 1_000_000 },
             _ => return None,
         };
-        Some(Self { nanos: count.checked_mul(nanos).filter(|&nanos| nanos > 0)?, per })
+        let nanos = count.checked_mul(unit.nanos)?;
+        if nanos == 0 { None } else { Some(Self { nanos, ..unit }) }
     }
 
-    /// The time of `number` ticks, to the nearest nanosecond.
+    /// The time after `count` steps, to the nearest nanosecond. Returns `None` if it is out of range.
     #[inline]
-    pub fn times(self, number: Decimal) -> Option<Timestamp> {
-        let scale = 10_i128.checked_pow(number.exponent.unsigned_abs())?;
-        let (up, down) = if number.exponent < 0 { (1, scale) } else { (scale, 1) };
-        let (total, per) = (
-            i128::from(number.digits).checked_mul(self.nanos.into())?.checked_mul(up)?,
-            down.checked_mul(self.per.into())?,
-        );
-        Timestamp::new(if per == 1 { total } else { total.checked_add(per / 2)?.div_euclid(per) })
+    pub fn time_at(self, count: Decimal) -> Option<Timestamp> {
+        let scale = 10_i128.checked_pow(count.exponent.unsigned_abs())?;
+        let mut numerator = i128::from(count.digits).checked_mul(self.nanos.into())?;
+        let mut denominator = i128::from(self.divisor);
+        if count.exponent < 0 {
+            denominator = denominator.checked_mul(scale)?;
+        } else {
+            numerator = numerator.checked_mul(scale)?;
+        }
+        if denominator == 1 {
+            // There is nothing to round, and a 128-bit division is slow.
+            return Timestamp::new(numerator);
+        }
+        let rounded = numerator.checked_add(denominator / 2)?.div_euclid(denominator);
+        Timestamp::new(rounded)
     }
 
-    /// As a sample period: rounded up, with a nanosecond more if times have to be rounded.
-    /// A nanosecond or less is exact.
-    pub fn period(self) -> Nanos {
-        match self.nanos.div_ceil(self.per) {
-            ..=1 => Nanos::ZERO,
-            nanos => Nanos(nanos.saturating_add((!self.nanos.is_multiple_of(self.per)).into())),
+    /// The step as a sample period, which is how far a measured time may be off. It is rounded up.
+    pub fn sample_period(self) -> Nanos {
+        let rounded_up = self.nanos.div_ceil(self.divisor);
+        if rounded_up <= 1 {
+            // A step of a nanosecond or less counts as exact.
+            Nanos::ZERO
+        } else if self.nanos.is_multiple_of(self.divisor) {
+            Nanos(rounded_up)
+        } else {
+            // The times themselves have to be rounded, which costs a nanosecond more.
+            Nanos(rounded_up.saturating_add(1))
         }
     }
 }
 
-/// A sample rate as sigrok writes it: `500 kHz`, `12.5 MHz` or `24000000`.
-pub(crate) fn hertz(text: &str) -> Option<u64> {
+/// Parses a sample rate as sigrok writes it: `500 kHz`, `12.5 MHz` or `24000000`. A rate of zero is refused.
+pub(crate) fn parse_hertz(text: &str) -> Option<u64> {
     let text = text.trim().to_lowercase();
     let number = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
-    let zeros = ["", "k", "m", "g"].iter().position(|&prefix| prefix == text[number.len()..].trim_end_matches("hz"))?;
-    let Decimal { digits, exponent } = Decimal::parse(number.trim().as_bytes())?;
-    let hertz = Tick::of(Nanos(1)).times(Decimal { digits, exponent: exponent + 3 * zeros as i32 })?;
-    u64::try_from(hertz.0).ok().filter(|&hertz| hertz > 0)
+    let prefix = text[number.len()..].trim_end_matches("hz");
+    let prefix_exponent = match prefix {
+        "" => 0,
+        "k" => 3,
+        "m" => 6,
+        "g" => 9,
+        _ => return None,
+    };
+    let mut rate = Decimal::parse(number.trim().as_bytes())?;
+    rate.exponent += prefix_exponent;
+    let hertz = u64::try_from(rate.round()?).ok()?;
+    if hertz == 0 { None } else { Some(hertz) }
 }
 
-/// `digits` times ten to the power `exponent`.
+/// The number `digits` times ten to the power `exponent`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Decimal {
     digits: i64,
@@ -114,35 +157,67 @@ pub(crate) struct Decimal {
 }
 
 impl Decimal {
-    pub fn whole(number: u64) -> Option<Self> {
-        Some(Self { digits: number.try_into().ok()?, exponent: 0 })
+    /// Below this, another digit can be appended without an overflow.
+    const ROOM_FOR_A_DIGIT: i64 = i64::MAX / 10 - 1;
+
+    /// Returns `None` if the number is too large.
+    pub fn from_integer(number: u64) -> Option<Self> {
+        let digits = number.try_into().ok()?;
+        Some(Self { digits, exponent: 0 })
     }
 
-    /// With a decimal point or comma, and perhaps an exponent. Digits past the eighteenth are dropped.
+    /// Parses a number that may have a sign, a decimal point or comma, and an exponent. Digits past the eighteenth
+    /// are dropped.
     pub fn parse(text: &[u8]) -> Option<Self> {
-        let (sign, text) = match text {
-            [b'-', rest @ ..] => (-1, rest),
-            [0xE2, 0x88, 0x92, rest @ ..] => (-1, rest),
-            [b'+', rest @ ..] => (1, rest),
-            _ => (1, text),
-        };
-        let (mut digits, mut exponent, mut in_fraction, mut is_number) = (0_i64, 0_i32, false, false);
+        let (sign, text) = split_sign(text);
+        let mut digits = 0_i64;
+        let mut exponent = 0_i32;
+        let mut is_in_fraction = false;
+        let mut has_digit = false;
         for (index, &byte) in text.iter().enumerate() {
             match byte {
-                b'0'..=b'9' if digits < i64::MAX / 10 - 1 => {
-                    (digits, is_number) = (digits * 10 + i64::from(byte - b'0'), true);
-                    exponent -= i32::from(in_fraction);
+                b'0'..=b'9' if digits < Self::ROOM_FOR_A_DIGIT => {
+                    digits = digits * 10 + i64::from(byte - b'0');
+                    has_digit = true;
+                    if is_in_fraction {
+                        exponent -= 1;
+                    }
                 }
-                b'0'..=b'9' => exponent += i32::from(!in_fraction),
-                b'.' | b',' if !in_fraction => in_fraction = true,
+                b'0'..=b'9' => {
+                    // The digit is dropped, but before the point it still makes the number ten times as large.
+                    if !is_in_fraction {
+                        exponent += 1;
+                    }
+                }
+                b'.' | b',' if !is_in_fraction => is_in_fraction = true,
                 b'e' | b'E' => {
-                    exponent += i32::from(str::from_utf8(&text[index + 1..]).ok()?.parse::<i8>().ok()?);
+                    let written_exponent: i8 = str::from_utf8(&text[index + 1..]).ok()?.parse().ok()?;
+                    exponent += i32::from(written_exponent);
                     break;
                 }
                 _ => return None,
             }
         }
-        is_number.then_some(Self { digits: sign * digits, exponent })
+        if has_digit { Some(Self { digits: sign * digits, exponent }) } else { None }
+    }
+
+    /// The nearest integer, if it is in the range of a [`Timestamp`].
+    fn round(self) -> Option<i64> {
+        let one_nanosecond = Timebase { nanos: 1, divisor: 1 };
+        let Timestamp(integer) = one_nanosecond.time_at(self)?;
+        Some(integer)
+    }
+}
+
+/// Splits a number into its sign, as 1 or -1, and the rest.
+#[inline]
+fn split_sign(text: &[u8]) -> (i64, &[u8]) {
+    match text {
+        [b'-', rest @ ..] => (-1, rest),
+        // The typographic minus sign, U+2212.
+        [0xE2, 0x88, 0x92, rest @ ..] => (-1, rest),
+        [b'+', rest @ ..] => (1, rest),
+        _ => (1, text),
     }
 }
 
@@ -160,7 +235,8 @@ mod tests {
     #[case("1.2.3", None)]
     #[case("-", None)]
     fn seconds_are_read_to_the_nanosecond(#[case] text: &str, #[case] nanos: Option<i64>) {
-        let time = Decimal::parse(text.as_bytes()).and_then(|number| Tick::in_unit(1, "s")?.times(number));
+        let seconds = Timebase::from_unit(1, "s").unwrap();
+        let time = Decimal::parse(text.as_bytes()).and_then(|number| seconds.time_at(number));
         assert_eq!(time, nanos.map(Timestamp));
     }
 
@@ -170,6 +246,7 @@ mod tests {
     #[case("24000000", 43)]
     #[case("1 GHz", 0)]
     fn a_rate_gives_a_period_that_is_never_too_short(#[case] rate: &str, #[case] nanos: u64) {
-        assert_eq!(hertz(rate).and_then(Tick::at_rate).map(Tick::period), Some(Nanos(nanos)));
+        let timebase = Timebase::from_rate(parse_hertz(rate).unwrap()).unwrap();
+        assert_eq!(timebase.sample_period(), Nanos(nanos));
     }
 }

@@ -1,70 +1,84 @@
-//! Cuts a line into cells.
+//! Cuts a line into fields.
 
-use crate::{format::MOST_CHANNELS, text::LONGEST};
+use crate::{format::MAX_CHANNELS, text::MAX_TOKEN_BYTES};
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
-const DELIMITERS: [u8; 4] = *b",|;\t";
+const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
 
-/// The cells of one line.
-pub struct Cells {
+/// The likeliest delimiter of a line, which is the one that occurs most often outside quotation marks.
+pub fn guess_delimiter(line: &[u8]) -> u8 {
+    // With decimal commas, the delimiter occurs at least as often as they do, so the later one wins a tie.
+    let mut likeliest = b',';
+    for candidate in [b'|', b';', b'\t'] {
+        if count_unquoted(line, candidate) >= count_unquoted(line, likeliest) {
+            likeliest = candidate;
+        }
+    }
+    likeliest
+}
+
+fn count_unquoted(line: &[u8], wanted: u8) -> usize {
+    let unquoted_parts = line.split(|&byte| byte == b'"').step_by(2);
+    unquoted_parts.flatten().filter(|&&byte| byte == wanted).count()
+}
+
+/// The fields of the line that was last split. Its buffers are used again for each line.
+pub struct CsvFields {
     reader: Reader,
+    /// The text of all the fields, unquoted and end to end.
     text: Vec<u8>,
+    /// Where each field ends in `text`.
     ends: Vec<usize>,
     count: usize,
 }
 
-/// The likeliest delimiter of a line. With decimal commas, the others outnumber them.
-pub fn delimiter(line: &[u8]) -> u8 {
-    let unquoted = || line.split(|&byte| byte == b'"').step_by(2).flatten();
-    DELIMITERS
-        .into_iter()
-        .max_by_key(|&delimiter| unquoted().filter(|&&byte| byte == delimiter).count())
-        .unwrap_or(b',')
-}
-
-impl Cells {
+impl CsvFields {
     pub fn new(delimiter: u8) -> Self {
         let reader = ReaderBuilder::new().delimiter(delimiter).build();
-        Self { reader, text: vec![0; LONGEST + 1], ends: vec![0; MOST_CHANNELS + 1], count: 0 }
+        Self { reader, text: vec![0; MAX_TOKEN_BYTES + 1], ends: vec![0; MAX_CHANNELS + 1], count: 0 }
     }
 
+    /// Replaces the fields with those of `line`, which has no line ending.
     pub fn split(&mut self, line: &[u8]) -> Result<(), String> {
-        let (_, _, written, count) = self.reader.read_record(line, &mut self.text, &mut self.ends);
-        let (outcome, .., more) = self.reader.read_record(b"\n", &mut self.text[written..], &mut self.ends[count..]);
-        self.count = count + more;
-        match outcome {
-            ReadRecordResult::Record => {}
-            ReadRecordResult::OutputEndsFull => {
-                return Err(format!("there are more than the limit of {MOST_CHANNELS} columns"));
-            }
-            _ => return Err("a quotation mark is never closed".to_owned()),
+        let (_, _, text_length, first_count) = self.reader.read_record(line, &mut self.text, &mut self.ends);
+        // The reader finishes the last field only when it sees a line ending.
+        let text_left = &mut self.text[text_length..];
+        let ends_left = &mut self.ends[first_count..];
+        let (result, _, _, last_count) = self.reader.read_record(b"\n", text_left, ends_left);
+        self.count = first_count + last_count;
+        match result {
+            ReadRecordResult::Record => Ok(()),
+            ReadRecordResult::OutputEndsFull => Err(format!("there are more than the limit of {MAX_CHANNELS} columns")),
+            _ => Err("a quotation mark is never closed".to_owned()),
         }
-
-        Ok(())
     }
 
+    /// How many fields there are, empty ones included.
     pub fn count(&self) -> usize {
         self.count
     }
 
-    /// How many there are without the empty ones at the end.
-    pub fn filled(&self) -> usize {
-        (0..self.count).rfind(|&index| !self.get(index).is_empty()).map_or(0, |last| last + 1)
+    /// How many fields there are without the empty ones at the end.
+    pub fn filled_count(&self) -> usize {
+        match (0..self.count).rfind(|&index| !self.get(index).is_empty()) {
+            Some(last_filled) => last_filled + 1,
+            None => 0,
+        }
     }
 
-    /// Without the blanks around it. `index` is below the count.
+    /// A field without the blanks around it. `index` has to be below the count.
     #[inline]
     pub fn get(&self, index: usize) -> &[u8] {
-        let mut cell =
-            self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]].trim_ascii();
-        const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
-        while let Some(rest) = cell.strip_prefix(NO_BREAK_SPACE).or(cell.strip_suffix(NO_BREAK_SPACE)) {
-            cell = rest.trim_ascii();
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        let mut field = self.text[start..self.ends[index]].trim_ascii();
+        while let Some(rest) = field.strip_prefix(NO_BREAK_SPACE).or(field.strip_suffix(NO_BREAK_SPACE)) {
+            field = rest.trim_ascii();
         }
-        cell
+        field
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.filled()).map(|index| self.get(index))
+    /// The fields without the empty ones at the end.
+    pub fn filled(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.filled_count()).map(|index| self.get(index))
     }
 }

@@ -1,23 +1,38 @@
 //! Works out the sample period of a table that lists only its changes.
 
-use crate::time::Tick;
+use crate::time::Timebase;
 use lcd_hil_emulator::Nanos;
 
 /// Analysers' rates in kHz whose periods are not whole nanoseconds, slowest first.
-const ODD_RATES: [u64; 12] =
+const FRACTIONAL_RATES_KHZ: [u64; 12] =
     [750, 1_500, 3_000, 6_000, 12_000, 16_000, 24_000, 32_000, 48_000, 72_000, 80_000, 120_000];
+const NANOS_PER_MILLISECOND: u128 = 1_000_000;
 
 /// The longest period of which every one of `gaps` is a multiple, but for rounding.
-pub fn period(gaps: &[Nanos]) -> Nanos {
-    let common = gaps.iter().fold(0, |common, gap| greatest_common_divisor(common, gap.0));
-    let fits = |khz: &&u64| {
-        let (khz, period) = (u128::from(**khz), 1_000_000);
-        // In units of a nanosecond divided by the rate, so that each is whole.
-        let offsets = gaps.iter().map(|gap| u128::from(gap.0) * khz % period);
-        offsets.map(|offset| offset.min(period - offset)).all(|error| error <= khz)
-    };
-    let odd = ODD_RATES.iter().find(fits).and_then(|khz| Tick::at_rate(khz * 1_000));
-    Tick::of(Nanos(common)).period().max(odd.map(Tick::period).unwrap_or_default())
+pub fn coarsest_period(gaps: &[Nanos]) -> Nanos {
+    let mut common_divisor = 0;
+    for gap in gaps {
+        common_divisor = greatest_common_divisor(common_divisor, gap.0);
+    }
+    let whole = Timebase::from_period(Nanos(common_divisor));
+
+    // Times that were rounded to the nanosecond have no useful common divisor, so the usual rates are tried too.
+    let khz = FRACTIONAL_RATES_KHZ.into_iter().find(|&khz| gaps.iter().all(|&gap| is_on_grid(gap, khz)));
+    let fractional = khz.and_then(|khz| Timebase::from_rate(khz * 1_000));
+
+    let whole_period = whole.map_or(Nanos::ZERO, Timebase::sample_period);
+    let fractional_period = fractional.map_or(Nanos::ZERO, Timebase::sample_period);
+    whole_period.max(fractional_period)
+}
+
+/// Whether `gap` is within a nanosecond of a whole number of samples at this rate.
+fn is_on_grid(gap: Nanos, khz: u64) -> bool {
+    // These are in units of a nanosecond divided by the rate, so that each is whole.
+    let nanosecond = u128::from(khz);
+    let period = NANOS_PER_MILLISECOND;
+    let past_sample = (u128::from(gap.0) * nanosecond) % period;
+    let to_nearest_sample = past_sample.min(period - past_sample);
+    to_nearest_sample <= nanosecond
 }
 
 fn greatest_common_divisor(first: u64, second: u64) -> u64 {
@@ -34,6 +49,7 @@ mod tests {
     #[case::at_24_mhz(&[42, 41, 1_000, 125, 1_000_083], 43)]
     #[case::exact(&[1_003, 50, 77, 231], 0)]
     fn the_period_is_the_coarsest_grid_that_fits(#[case] gaps: &[u64], #[case] expected: u64) {
-        assert_eq!(period(&gaps.iter().copied().map(Nanos).collect::<Vec<_>>()), Nanos(expected));
+        let gaps: Vec<Nanos> = gaps.iter().copied().map(Nanos).collect();
+        assert_eq!(coarsest_period(&gaps), Nanos(expected));
     }
 }

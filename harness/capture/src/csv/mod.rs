@@ -1,150 +1,105 @@
-//! Tables with a row for each sample or each change, as sigrok and Saleae Logic export them.
+//! Reads tables with a row for each sample or each change, as sigrok and Saleae Logic export them.
+//!
+//! `fields` cuts a line into fields. `header` works out the columns, with the help of sigrok's `comments`, and `rows`
+//! steps through the samples. `grid` infers a sample period from the times. This file puts them together.
 
+mod comments;
 mod fields;
 mod grid;
 mod header;
+mod rows;
 
 use crate::{
     Options, PeriodSource, Timestamp,
-    error::{Outcome, Problem},
-    format::{Channel, Format, Levels, Sink},
-    text::{Scanner, quote},
-    time::Decimal,
+    error::FileError,
+    format::{Channel, FormatReader, LevelsCallback, SamplePeriod, SignalLevels, WantedChannel},
 };
-use fields::Cells;
-use header::{Clock, Header};
+use header::{CsvHeader, TimeSource};
 use lcd_hil_emulator::Nanos;
+use rows::RowCursor;
 use std::path::Path;
 
 /// How many rows are read ahead to find the sample period.
-const ROWS_SURVEYED: usize = 100_000;
+const SURVEYED_ROWS: u64 = 100_000;
 
 /// No bus is so slow that all its changes are this far apart.
 const IMPLAUSIBLE_GAP: Nanos = Nanos::millis(1);
 
-pub struct Csv {
-    rows: Rows,
-    /// Each has its column as its wire.
+/// A CSV file whose header has been read.
+pub struct CsvReader {
+    rows: RowCursor,
+    /// A channel's wire is its column.
     channels: Vec<Channel>,
-    sample_period: (Nanos, PeriodSource),
+    sample_period: SamplePeriod,
     start: Timestamp,
 }
 
-impl Csv {
-    pub fn open(path: &Path, options: &Options) -> Outcome<Self> {
-        let mut survey = Rows::open(path, options)?;
-        let (start, mut gaps) = (survey.time()?, Vec::new());
-        let sample_period = match (survey.header.sample_rate, survey.header.clock) {
-            (Some(tick), _) | (None, Clock::Rows(tick)) => (tick.period(), PeriodSource::Stated),
-            (None, Clock::Column(..)) => {
-                let mut last = start;
-                while survey.number < ROWS_SURVEYED as u64 && survey.advance()? {
-                    let time = survey.time()?;
-                    gaps.push(time.since(std::mem::replace(&mut last, time)));
-                }
-                let least = gaps.iter().filter(|&&gap| gap > Nanos::ZERO).min();
-                if survey.header.is_unit_assumed && least.is_some_and(|&least| least >= IMPLAUSIBLE_GAP) {
-                    return Err(Problem::new(
-                        "its times have no unit, and are too far apart to be seconds; name the column as in `Time [us]`",
-                    ));
-                }
-                // The first and last rows mark the ends of an export, which need not be at samples.
-                let inner = gaps.get(1..gaps.len().saturating_sub(1)).unwrap_or_default();
-                (if inner.is_empty() { Nanos::ZERO } else { grid::period(inner) }, PeriodSource::Inferred)
+impl CsvReader {
+    pub fn open(path: &Path, options: &Options) -> Result<Self, FileError> {
+        // Finding the sample period may use up rows, so it gets a cursor of its own.
+        let mut survey = RowCursor::open(path, options)?;
+        let start = survey.time()?;
+        let sample_period = match (survey.header().sample_timebase, survey.header().time_source) {
+            (Some(timebase), _) | (None, TimeSource::RowNumber(timebase)) => {
+                SamplePeriod { length: timebase.sample_period(), source: PeriodSource::Stated }
+            }
+            (None, TimeSource::Column { .. }) => {
+                let length = infer_sample_period(&mut survey, start)?;
+                SamplePeriod { length, source: PeriodSource::Inferred }
             }
         };
-        let rows = Rows::open(path, options)?;
-        let mut channels = Channel::numbered(rows.header.names.iter().cloned());
-        if let Clock::Column(column, _) = rows.header.clock {
-            channels.remove(column);
-        }
+        let rows = RowCursor::open(path, options)?;
+        let channels = list_channels(rows.header());
         Ok(Self { rows, channels, sample_period, start })
     }
 }
 
-/// A table, open at one of its rows.
-struct Rows {
-    scanner: Scanner,
-    header: Header,
-    cells: Cells,
-    /// The row's number, counting from 0, and the line from which `cells` come.
-    number: u64,
-    line: Vec<u8>,
-    /// The row is the same as the one before.
-    is_repeat: bool,
+/// Makes a channel of each column but that of the times.
+fn list_channels(header: &CsvHeader) -> Vec<Channel> {
+    let mut channels = Vec::new();
+    for (column, name) in header.column_names.iter().enumerate() {
+        channels.push(Channel::unscoped(name.clone(), column));
+    }
+    if let TimeSource::Column { index, .. } = header.time_source {
+        channels.remove(index);
+    }
+    channels
 }
 
-impl Rows {
-    fn open(path: &Path, options: &Options) -> Outcome<Self> {
-        let mut scanner = Scanner::open(path)?;
-        let header = Header::read(&mut scanner, options.sample_period)?;
-        let cells = Cells::new(header.delimiter);
-        let mut rows = Self { scanner, header, cells, number: 0, line: Vec::new(), is_repeat: false };
-        if rows.split()? { Ok(rows) } else { Err(rows.scanner.problem("this row has no samples")) }
-    }
-
-    /// Returns whether there is another.
-    #[inline]
-    fn advance(&mut self) -> Outcome<bool> {
-        while self.scanner.next_line()? {
-            self.is_repeat = self.scanner.piece() == self.line;
-            if self.is_repeat || (!header::is_comment(self.scanner.piece()) && self.split()?) {
-                self.number += 1;
-                return Ok(true);
-            }
+/// Reads ahead from the first row, whose time is `start`, and finds the grid on which the times lie.
+fn infer_sample_period(rows: &mut RowCursor, start: Timestamp) -> Result<Nanos, FileError> {
+    let mut gaps = Vec::new();
+    let mut previous = start;
+    while rows.row_number() < SURVEYED_ROWS {
+        let has_row = rows.advance()?;
+        if !has_row {
+            break;
         }
-        Ok(false)
+        let time = rows.time()?;
+        gaps.push(time.since(previous));
+        previous = time;
     }
 
-    /// Returns whether the line has any cells.
-    fn split(&mut self) -> Outcome<bool> {
-        self.line.clear();
-        self.cells.split(self.scanner.piece()).map_err(|message| self.scanner.problem(message))?;
-        let (found, wanted) = (self.cells.filled(), self.header.names.len());
-        if found > wanted || (found > 0 && self.cells.count() < wanted) {
-            let hint = match found > wanted {
-                true => "with decimal commas, separate the columns with semicolons",
-                false => "the file is truncated or damaged",
-            };
-            return Err(self.scanner.problem(format!("the header has {wanted} columns, and this row {found}; {hint}")));
-        }
-        self.line.extend(if found > 0 { self.scanner.piece() } else { &[] });
-        Ok(found > 0)
+    let shortest_gap = gaps.iter().copied().filter(|&gap| gap > Nanos::ZERO).min();
+    if rows.header().is_unit_assumed && shortest_gap.is_some_and(|gap| gap >= IMPLAUSIBLE_GAP) {
+        return Err(FileError::new(
+            "its times have no unit, and are too far apart to be seconds; name the column as in `Time [us]`",
+        ));
     }
 
-    fn time(&self) -> Outcome<Timestamp> {
-        let (number, tick) = match self.header.clock {
-            Clock::Rows(tick) => (Decimal::whole(self.number), tick),
-            Clock::Column(column, tick) => {
-                let cell = self.cells.get(column);
-                let why =
-                    || self.scanner.problem(format!("{} is not a time; export times as plain numbers", quote(cell)));
-                (Some(Decimal::parse(cell).ok_or_else(why)?), tick)
-            }
-        };
-        number.and_then(|number| tick.times(number)).ok_or_else(|| self.scanner.problem("the time is out of range"))
-    }
-
-    fn level(&self, channel: &Channel) -> Result<Option<bool>, Problem> {
-        let cell = self.cells.get(channel.wire);
-        match cell {
-            [digit @ (b'0' | b'1')] | [digit @ (b'0' | b'1'), b'.' | b',', b'0'] => Ok(Some(*digit == b'1')),
-            [b'x' | b'X' | b'z' | b'Z'] => Ok(None),
-            _ => Err(self.scanner.problem(format!(
-                "{} under {} is not a logic level; export digital channels, as 0 and 1",
-                quote(cell),
-                quote(channel.name.as_bytes())
-            ))),
-        }
+    // The first and last rows mark the ends of an export, which need not be at samples.
+    match gaps.as_slice() {
+        [_, inner_gaps @ .., _] if !inner_gaps.is_empty() => Ok(grid::coarsest_period(inner_gaps)),
+        _ => Ok(Nanos::ZERO),
     }
 }
 
-impl Format for Csv {
+impl FormatReader for CsvReader {
     fn channels(&self) -> &[Channel] {
         &self.channels
     }
 
-    fn sample_period(&self) -> (Nanos, PeriodSource) {
+    fn sample_period(&self) -> SamplePeriod {
         self.sample_period
     }
 
@@ -152,28 +107,38 @@ impl Format for Csv {
         self.start
     }
 
-    fn play(self: Box<Self>, wanted: &[(usize, u16)], sink: Sink) -> Outcome<()> {
-        let Self { mut rows, channels, start: mut now, .. } = *self;
-        let mut levels = Levels::default();
+    fn play(self: Box<Self>, wanted: &[WantedChannel], on_levels: LevelsCallback) -> Result<(), FileError> {
+        let Self { mut rows, channels, start, .. } = *self;
+        let mut now = start;
+        let mut levels = SignalLevels::default();
         loop {
-            if !rows.is_repeat {
+            if !rows.is_repeat() {
                 let time = rows.time()?;
                 if time < now {
-                    return Err(rows.scanner.problem(format!("time runs backwards, from {now} to {time}")));
+                    return Err(rows.error(format!("time runs backwards, from {now} to {time}")));
                 }
                 now = time;
-                for &(channel, bit) in wanted {
-                    levels.set(bit, rows.level(&channels[channel])?);
+                for channel in wanted {
+                    let level = rows.level(&channels[channel.index])?;
+                    levels.set(channel.mask, level);
                 }
-                if sink(now, levels).is_break() {
+                let flow = on_levels(now, levels);
+                if flow.is_break() {
                     return Ok(());
                 }
             }
-            if !rows.advance()? {
-                let end = if matches!(rows.header.clock, Clock::Rows(_)) { rows.time()? } else { now };
-                _ = sink(end, levels);
-                return Ok(());
+            let has_row = rows.advance()?;
+            if !has_row {
+                break;
             }
         }
+        let end = match rows.header().time_source {
+            // Repeats at the end were skipped, but each of them took a sample's time.
+            TimeSource::RowNumber(_) => rows.time()?,
+            TimeSource::Column { .. } => now,
+        };
+        // Nothing is left to read, so a request to stop changes nothing.
+        _ = on_levels(end, levels);
+        Ok(())
     }
 }

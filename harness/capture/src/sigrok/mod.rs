@@ -1,126 +1,162 @@
-//! sigrok sessions, as sigrok-cli and PulseView save them.
+//! Reads sigrok sessions, as sigrok-cli and PulseView save them.
+//!
+//! A session is a zip archive. Its `metadata` entry names the probes, and further entries, the chunks, hold the packed
+//! samples. `archive` inflates entries within limits, `metadata` parses that entry, and `samples` finds the changes
+//! in the chunks. This file puts them together.
 
 mod archive;
+mod metadata;
 mod samples;
 
 use crate::{
     Options, PeriodSource, Timestamp,
-    error::{Outcome, Problem},
-    format::{Channel, Format, Sink},
-    text,
-    time::{self, Decimal, Tick},
+    error::FileError,
+    format::{Channel, FormatReader, LevelsCallback, SamplePeriod, WantedChannel},
+    time::{Decimal, Timebase},
 };
 use archive::Archive;
-use lcd_hil_emulator::Nanos;
-use samples::{Samples, WIDEST};
-use std::{collections::BTreeMap, path::Path};
+use metadata::SigrokMetadata;
+use samples::{ChangeFinder, WantedProbe};
+use std::{collections::BTreeMap, ops::ControlFlow, path::Path};
 
-const METADATA: &str = "metadata";
-const MOST_METADATA_BYTES: u64 = 1 << 20;
+const MEBIBYTE: u64 = 1 << 20;
 
-pub struct Session {
+/// A sigrok session whose metadata has been read.
+pub struct SigrokReader {
     archive: Archive,
-    /// Each has its probe's bit in a sample as its wire.
+    /// A channel's wire is its probe's bit in a sample.
     channels: Vec<Channel>,
-    tick: Tick,
-    /// Bytes in a sample.
-    width: usize,
-    /// The entries that hold the samples, in order.
+    timebase: Timebase,
+    sample_bytes: usize,
+    /// The names of the entries that hold the samples, in order.
     chunks: Vec<String>,
 }
 
-impl Session {
-    pub fn open(path: &Path, options: &Options) -> Outcome<Self> {
+impl SigrokReader {
+    pub fn open(path: &Path, options: &Options) -> Result<Self, FileError> {
         let mut archive = Archive::open(path)?;
-        let keys = metadata(&mut archive)?;
-        let stem = keys.get("capturefile").ok_or_else(|| Problem::new("the session has no logic channels"))?;
-        let width = keys.get("unitsize").and_then(|size| size.parse().ok()).filter(|size| (1..=WIDEST).contains(size));
-        let width = width.ok_or_else(|| Problem::new(format!("its `unitsize` is not 1 to {WIDEST} bytes")))?;
-        let stated = keys.get("samplerate").and_then(|rate| Tick::at_rate(time::hertz(rate)?));
-        let tick = stated.or(options.sample_period.filter(|&period| period > Nanos::ZERO).map(Tick::of));
-        let tick = tick.ok_or_else(|| Problem::new("it states no usable sample rate; give --sample-period"))?;
-        let probe = |wire: usize| {
-            Some(Channel { name: keys.get(&format!("probe{}", wire + 1))?.clone(), wire, ..Channel::default() })
+        let metadata = SigrokMetadata::read(&mut archive)?;
+        let given_timebase = options.sample_period.and_then(Timebase::from_period);
+        let Some(timebase) = metadata.timebase.or(given_timebase) else {
+            return Err(FileError::new("it states no usable sample rate; give --sample-period"));
         };
-        let channels = (0..8 * width).filter_map(probe).collect();
-
-        let chunks = chunks(&archive, stem)?;
-        let size =
-            chunks.iter().try_fold(0_u64, |total, name| archive.size(name).map(|size| total.saturating_add(size)))?;
-        if size > options.inflate_limit {
-            let (size, limit) = (size.div_ceil(1 << 20), options.inflate_limit >> 20);
-            let why = format!("it inflates to {size} MiB, beyond the limit of {limit} MiB");
-            return Err(Problem::new(format!("{why}; if the capture is that long, raise --inflate-limit")));
-        }
-        if size == 0 || !size.is_multiple_of(width as u64) {
-            return Err(Problem::new(format!("the session is truncated: it has {size} bytes of {width}-byte samples")));
-        }
-        Ok(Self { archive, channels, tick, width, chunks })
+        let chunks = find_chunks(&archive, &metadata.chunk_stem)?;
+        let size = total_size(&mut archive, &chunks)?;
+        check_size(size, metadata.sample_bytes, options.inflate_limit)?;
+        Ok(Self { archive, channels: metadata.channels, timebase, sample_bytes: metadata.sample_bytes, chunks })
     }
 }
 
-/// The keys of the first device.
-fn metadata(archive: &mut Archive) -> Outcome<BTreeMap<String, String>> {
-    if !archive.names().any(|name| name == METADATA) {
-        let hint = if archive.names().any(|name| name == "meta.json") { "; export Saleae captures as CSV" } else { "" };
-        return Err(Problem::new(format!("this zip archive is not a sigrok session: it has no `{METADATA}`{hint}")));
+/// Lists the chunks in order. With the stem `logic-1`, the first version of the format has one chunk of that name, and
+/// the second has `logic-1-1`, `logic-1-2` and so on.
+fn find_chunks(archive: &Archive, stem: &str) -> Result<Vec<String>, FileError> {
+    let mut numbered = BTreeMap::new();
+    for name in archive.names() {
+        if let Some(number) = chunk_number(name, stem) {
+            numbered.insert(number, name.to_owned());
+        }
     }
-    if archive.size(METADATA)? > MOST_METADATA_BYTES {
-        return Err(Problem::new(format!("its `{METADATA}` inflates beyond the limit of 1 MiB")));
-    }
-    let mut bytes = Vec::new();
-    archive.inflate(METADATA, |piece| {
-        bytes.extend(piece);
-        Ok(true)
-    })?;
-    let text = text::decode(&bytes);
-    let device = text.lines().map(str::trim).skip_while(|line| !line.starts_with("[device")).skip(1);
-    let pairs = device.take_while(|line| !line.starts_with('[')).filter_map(|line| line.split_once('='));
-    Ok(pairs.map(|(key, value)| (key.trim().to_owned(), value.trim().to_owned())).collect())
-}
-
-/// `logic-1` in the first version of the format, and `logic-1-1` onwards in the second.
-fn chunks(archive: &Archive, stem: &str) -> Outcome<Vec<String>> {
-    let number = |name: &str| name.strip_prefix(stem)?.strip_prefix('-')?.parse::<usize>().ok();
-    let numbered: BTreeMap<usize, &str> = archive.names().filter_map(|name| Some((number(name)?, name))).collect();
-    if numbered.is_empty() && archive.names().any(|name| name == stem) {
+    if numbered.is_empty() && archive.contains(stem) {
         return Ok(vec![stem.to_owned()]);
     }
-    match (1..=numbered.len().max(1)).find(|number| !numbered.contains_key(number)) {
-        Some(missing) => Err(Problem::new(format!("the session is truncated: `{stem:.40}-{missing}` is missing"))),
-        None => Ok(numbered.into_values().map(str::to_owned).collect()),
+    // There has to be a first chunk, and no gap in the numbers.
+    for number in 1..=numbered.len().max(1) {
+        if !numbered.contains_key(&number) {
+            return Err(FileError::new(format!("the session is truncated: `{stem:.40}-{number}` is missing")));
+        }
     }
+    Ok(numbered.into_values().collect())
 }
 
-impl Format for Session {
+fn chunk_number(name: &str, stem: &str) -> Option<usize> {
+    let number = name.strip_prefix(stem)?.strip_prefix('-')?;
+    number.parse().ok()
+}
+
+/// How many bytes the chunks claim to inflate to.
+fn total_size(archive: &mut Archive, chunks: &[String]) -> Result<u64, FileError> {
+    let mut total = 0_u64;
+    for name in chunks {
+        let size = archive.stated_size(name)?;
+        total = total.saturating_add(size);
+    }
+    Ok(total)
+}
+
+/// Refuses a session that is too large, or that does not hold whole samples, before any of them is inflated.
+fn check_size(size: u64, sample_bytes: usize, inflate_limit: u64) -> Result<(), FileError> {
+    if size > inflate_limit {
+        return Err(FileError::new(format!(
+            "it inflates to {} MiB, beyond the limit of {} MiB; if the capture is that long, raise --inflate-limit",
+            size.div_ceil(MEBIBYTE),
+            inflate_limit / MEBIBYTE
+        )));
+    }
+    if size == 0 || !size.is_multiple_of(sample_bytes as u64) {
+        let message = format!("the session is truncated: it has {size} bytes of {sample_bytes}-byte samples");
+        return Err(FileError::new(message));
+    }
+    Ok(())
+}
+
+impl FormatReader for SigrokReader {
     fn channels(&self) -> &[Channel] {
         &self.channels
     }
 
-    fn sample_period(&self) -> (Nanos, PeriodSource) {
-        (self.tick.period(), PeriodSource::Stated)
+    fn sample_period(&self) -> SamplePeriod {
+        SamplePeriod { length: self.timebase.sample_period(), source: PeriodSource::Stated }
     }
 
     fn start(&self) -> Timestamp {
         Timestamp::default()
     }
 
-    fn play(mut self: Box<Self>, wanted: &[(usize, u16)], sink: Sink) -> Outcome<()> {
-        let taps = wanted.iter().map(|&(channel, bit)| (1 << self.channels[channel].wire, bit)).collect();
-        let (mut samples, tick) = (Samples::new(self.width, taps), self.tick);
-        let time = |number: u64| Decimal::whole(number).and_then(|number| tick.times(number));
-        let too_long = || Problem::new("at its sample rate the session's times are out of range");
+    fn play(mut self: Box<Self>, wanted: &[WantedChannel], on_levels: LevelsCallback) -> Result<(), FileError> {
+        let mut probes = Vec::new();
+        for channel in wanted {
+            let sample_mask = 1 << self.channels[channel.index].wire;
+            probes.push(WantedProbe { sample_mask, signal_mask: channel.mask });
+        }
+        let mut finder = ChangeFinder::new(self.sample_bytes, probes);
         for name in &self.chunks {
-            let goes_on = self.archive.inflate(name, |piece| {
-                time(samples.count + piece.len() as u64).ok_or_else(too_long)?;
-                Ok(samples
-                    .scan(piece, &mut |number, levels| time(number).is_some_and(|at| sink(at, levels).is_continue())))
-            })?;
-            if !goes_on {
+            let flow = self.archive.inflate(name, |piece| play_piece(piece, &mut finder, self.timebase, on_levels))?;
+            if flow.is_break() {
                 return Ok(());
             }
         }
-        _ = sink(time(samples.count).ok_or_else(too_long)?, samples.levels());
+        let end = sample_time(self.timebase, finder.sample_count()).ok_or_else(times_out_of_range)?;
+        // Nothing is left to read, so a request to stop changes nothing.
+        _ = on_levels(end, finder.levels());
         Ok(())
     }
+}
+
+/// Gives `on_levels` the changes in one piece of a chunk.
+fn play_piece(
+    piece: &[u8],
+    finder: &mut ChangeFinder,
+    timebase: Timebase,
+    on_levels: LevelsCallback,
+) -> Result<ControlFlow<()>, FileError> {
+    // No sample in the piece has a higher number, so if this time is in range then all of theirs are.
+    let highest_number = finder.sample_count() + piece.len() as u64;
+    if sample_time(timebase, highest_number).is_none() {
+        return Err(times_out_of_range());
+    }
+    let flow = finder.scan(piece, &mut |number, levels| match sample_time(timebase, number) {
+        Some(time) => on_levels(time, levels),
+        None => ControlFlow::Break(()),
+    });
+    Ok(flow)
+}
+
+/// The time of the sample with this number, unless it is out of range.
+#[inline]
+fn sample_time(timebase: Timebase, number: u64) -> Option<Timestamp> {
+    timebase.time_at(Decimal::from_integer(number)?)
+}
+
+fn times_out_of_range() -> FileError {
+    FileError::new("at its sample rate the session's times are out of range")
 }

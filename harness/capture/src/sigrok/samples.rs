@@ -1,82 +1,158 @@
 //! Finds the changes in a stream of packed samples.
+//!
+//! A capture is nearly all runs of one sample, so a run is skipped many bytes at a time.
 
-use crate::format::Levels;
+use crate::format::{LogicLevel, SignalLevels};
+use std::{mem, ops::ControlFlow};
 
+const WORD_BYTES: usize = size_of::<u64>();
+/// A sample has to fit in a word.
+pub const MAX_SAMPLE_BYTES: usize = WORD_BYTES;
 /// Runs of samples are compared this many bytes at a time.
-const BLOCK: usize = 32;
-pub const WIDEST: usize = 8;
+const BLOCK_BYTES: usize = 32;
 
-pub struct Samples {
-    /// Bytes in a sample.
-    width: usize,
-    /// Each wanted probe's bit in a sample, and in the levels.
-    taps: Vec<(u64, u16)>,
-    mask: u64,
-    last: Option<u64>,
-    /// How many have been taken.
-    pub count: u64,
-    /// The start of a sample that the last piece cut in two.
-    partial: Vec<u8>,
+/// A probe that carries one of the module's signals.
+pub struct WantedProbe {
+    /// The probe's bit in a sample.
+    pub sample_mask: u64,
+    /// The signal's bit in [`SignalLevels`].
+    pub signal_mask: u16,
 }
 
-impl Samples {
-    pub fn new(width: usize, taps: Vec<(u64, u16)>) -> Self {
-        let mask = taps.iter().fold(0, |mask, (probe, _)| mask | probe);
-        Self { width, taps, mask, last: None, count: 0, partial: Vec::new() }
+/// Takes the bytes of little-endian samples, cut anywhere, and reports each change on the wanted probes.
+pub struct ChangeFinder {
+    sample_bytes: usize,
+    probes: Vec<WantedProbe>,
+    /// The bits of all the wanted probes in a sample.
+    wanted_mask: u64,
+    /// The wanted bits of the last sample.
+    last_sample: Option<u64>,
+    sample_count: u64,
+    /// The start of a sample that the last piece cut in two.
+    partial_sample: Vec<u8>,
+}
+
+impl ChangeFinder {
+    pub fn new(sample_bytes: usize, probes: Vec<WantedProbe>) -> Self {
+        let mut wanted_mask = 0;
+        for probe in &probes {
+            wanted_mask |= probe.sample_mask;
+        }
+        Self { sample_bytes, probes, wanted_mask, last_sample: None, sample_count: 0, partial_sample: Vec::new() }
     }
 
-    pub fn levels(&self) -> Levels {
-        let mut levels = Levels::default();
-        self.taps.iter().for_each(|&(probe, bit)| levels.set(bit, self.last.map(|sample| sample & probe != 0)));
+    /// How many samples have been scanned.
+    pub fn sample_count(&self) -> u64 {
+        self.sample_count
+    }
+
+    /// The levels in the last sample.
+    pub fn levels(&self) -> SignalLevels {
+        let mut levels = SignalLevels::default();
+        if let Some(sample) = self.last_sample {
+            for probe in &self.probes {
+                let level = if (sample & probe.sample_mask) == 0 { LogicLevel::Low } else { LogicLevel::High };
+                levels.set(probe.signal_mask, level);
+            }
+        }
         levels
     }
 
-    /// Calls `change` with the number of each sample that differs from the last, for as long as it returns true.
-    pub fn scan(&mut self, mut bytes: &[u8], change: &mut impl FnMut(u64, Levels) -> bool) -> bool {
-        if !self.partial.is_empty() {
-            let (rest, after) = bytes.split_at(bytes.len().min(self.width - self.partial.len()));
-            let mut sample = std::mem::take(&mut self.partial);
-            sample.extend(rest);
-            if !self.scan(&sample, change) {
-                return false;
-            }
-            bytes = after;
+    /// Scans the next piece of the stream. Gives `on_change` the number and the levels of each sample that differs
+    /// from the one before, until it breaks off.
+    pub fn scan(
+        &mut self,
+        mut bytes: &[u8],
+        on_change: &mut impl FnMut(u64, SignalLevels) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        if !self.partial_sample.is_empty() {
+            let missing = self.sample_bytes - self.partial_sample.len();
+            let (sample_end, rest) = bytes.split_at(missing.min(bytes.len()));
+            let mut sample = mem::take(&mut self.partial_sample);
+            sample.extend(sample_end);
+            self.scan_aligned(&sample, on_change)?;
+            bytes = rest;
         }
-        let mask = self.repeated(self.mask);
-        while bytes.len() >= self.width {
-            let sample =
-                bytes[..self.width].iter().rev().fold(0, |sample, &byte| sample << 8 | u64::from(byte)) & self.mask;
-            if self.last.replace(sample) != Some(sample) && !change(self.count, self.levels()) {
-                return false;
+        self.scan_aligned(bytes, on_change)
+    }
+
+    /// Scans bytes that begin at the start of a sample, and keeps what is left of an incomplete one at their end.
+    fn scan_aligned(
+        &mut self,
+        mut bytes: &[u8],
+        on_change: &mut impl FnMut(u64, SignalLevels) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let word_mask = self.fill_word(self.wanted_mask);
+        while bytes.len() >= self.sample_bytes {
+            let sample = little_endian(&bytes[..self.sample_bytes]) & self.wanted_mask;
+            if self.last_sample != Some(sample) {
+                self.last_sample = Some(sample);
+                on_change(self.sample_count, self.levels())?;
             }
-            let same =
-                if self.width.is_power_of_two() { run(bytes, self.repeated(sample), mask) / self.width } else { 0 };
-            self.count += same.max(1) as u64;
-            bytes = &bytes[same.max(1) * self.width..];
+            // Words can be compared only if each holds a whole number of samples.
+            let run_length = if self.sample_bytes.is_power_of_two() {
+                let run_bytes = matching_bytes(bytes, self.fill_word(sample), word_mask);
+                // Less than a word may be left, and then nothing has been compared.
+                (run_bytes / self.sample_bytes).max(1)
+            } else {
+                1
+            };
+            self.sample_count += run_length as u64;
+            bytes = &bytes[run_length * self.sample_bytes..];
         }
-        self.partial.extend(bytes);
-        true
+        self.partial_sample.extend(bytes);
+        ControlFlow::Continue(())
     }
 
     /// Fills a word with copies of a sample.
-    fn repeated(&self, sample: u64) -> u64 {
-        (0..WIDEST / self.width).fold(0, |word, copy| word | sample << (8 * self.width * copy))
+    fn fill_word(&self, sample: u64) -> u64 {
+        let mut word = 0;
+        for copy in 0..WORD_BYTES / self.sample_bytes {
+            word |= sample << (8 * self.sample_bytes * copy);
+        }
+        word
     }
 }
 
-/// How many bytes at the start match `word` under `mask`, up to the last whole word.
 #[inline]
-fn run(bytes: &[u8], word: u64, mask: u64) -> usize {
-    let differences = |bytes: &[u8; WIDEST]| (u64::from_le_bytes(*bytes) ^ word) & mask;
-    let is_same = |block: &&[u8; BLOCK]| block.as_chunks().0.iter().fold(0, |all, word| all | differences(word)) == 0;
-    let mut same = bytes.as_chunks::<BLOCK>().0.iter().take_while(is_same).count() * BLOCK;
-    for word in bytes[same..].as_chunks().0 {
-        match differences(word) {
-            0 => same += WIDEST,
-            bits => return same + bits.trailing_zeros() as usize / 8,
-        }
+fn little_endian(bytes: &[u8]) -> u64 {
+    let mut number = 0;
+    for &byte in bytes.iter().rev() {
+        number = (number << 8) | u64::from(byte);
     }
-    same
+    number
+}
+
+/// How many bytes at the start match the word `pattern` under `mask`. Bytes after the last whole word do not count.
+#[inline]
+fn matching_bytes(bytes: &[u8], pattern: u64, mask: u64) -> usize {
+    let differing_bits = |word: &[u8; WORD_BYTES]| (u64::from_le_bytes(*word) ^ pattern) & mask;
+
+    let mut matching = 0;
+    let (blocks, _) = bytes.as_chunks::<BLOCK_BYTES>();
+    for block in blocks {
+        // There is no branch within a block, so that the compiler can compare its words at once.
+        let mut differences = 0;
+        let (words, _) = block.as_chunks();
+        for word in words {
+            differences |= differing_bits(word);
+        }
+        if differences != 0 {
+            break;
+        }
+        matching += BLOCK_BYTES;
+    }
+
+    let (words, _) = bytes[matching..].as_chunks();
+    for word in words {
+        let differences = differing_bits(word);
+        if differences != 0 {
+            let matching_in_word = differences.trailing_zeros() as usize / 8;
+            return matching + matching_in_word;
+        }
+        matching += WORD_BYTES;
+    }
+    matching
 }
 
 #[cfg(test)]
@@ -89,22 +165,31 @@ mod tests {
 
         #[test]
         fn changes_are_found_wherever_the_stream_is_cut(
-            width in 1..=WIDEST, runs in vec((any::<u64>(), 1..80_usize), 1..20), cut in 1..100_usize, probe in 0..64_usize,
+            sample_bytes in 1..=MAX_SAMPLE_BYTES,
+            runs in vec((any::<u64>(), 1..80_usize), 1..20),
+            piece_bytes in 1..100_usize,
+            probe in 0..64_usize,
         ) {
-            let probe = 1 << (probe % (8 * width));
-            let words: Vec<u64> = runs.iter().flat_map(|&(word, length)| vec![word; length]).collect();
-            let mut expected: Vec<(u64, bool)> = (0..).zip(words.iter().map(|word| word & probe != 0)).collect();
-            expected.dedup_by_key(|change| change.1);
+            let sample_mask = 1 << (probe % (8 * sample_bytes));
+            let samples: Vec<u64> = runs.iter().flat_map(|&(sample, length)| vec![sample; length]).collect();
+            let mut bytes = Vec::new();
+            let mut expected = Vec::new();
+            for (number, sample) in (0_u64..).zip(&samples) {
+                bytes.extend(&sample.to_le_bytes()[..sample_bytes]);
+                expected.push((number, (sample & sample_mask) != 0));
+            }
+            expected.dedup_by_key(|&mut (_, is_high)| is_high);
 
-            let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes().into_iter().take(width)).collect();
-            let (mut samples, mut found) = (Samples::new(width, vec![(probe, 1)]), Vec::new());
-            for piece in bytes.chunks(cut) {
-                samples.scan(piece, &mut |number, levels| {
+            let mut finder = ChangeFinder::new(sample_bytes, vec![WantedProbe { sample_mask, signal_mask: 1 }]);
+            let mut found = Vec::new();
+            for piece in bytes.chunks(piece_bytes) {
+                _ = finder.scan(piece, &mut |number, levels| {
                     found.push((number, levels.high == 1));
-                    true
+                    ControlFlow::Continue(())
                 });
             }
-            prop_assert_eq!((found, samples.count), (expected, words.len() as u64));
+            prop_assert_eq!(found, expected);
+            prop_assert_eq!(finder.sample_count(), samples.len() as u64);
         }
     }
 }

@@ -1,113 +1,105 @@
-//! Value change dumps (IEEE 1364), from analysers and simulators.
+//! Reads value change dumps (IEEE 1364), from analysers and simulators.
 //!
-//! The parser is the crate's own because it has to bound every word and declaration.
+//! `header` reads the declarations, and this file the times and value changes after them. The parser is the crate's
+//! own because it has to bound every word and declaration.
 
 mod header;
 
 use crate::{
     PeriodSource, Timestamp,
-    error::{Outcome, Problem},
-    format::{Channel, Format, Levels, Sink},
-    text::{Scanner, quote},
-    time::{Decimal, Tick},
+    error::FileError,
+    format::{Channel, FormatReader, LevelsCallback, LogicLevel, SamplePeriod, SignalLevels, WantedChannel},
+    text::{TextScanner, quote},
+    time::{Decimal, Timebase},
 };
-use header::Header;
-use lcd_hil_emulator::Nanos;
-use std::path::Path;
+use header::{VariableBit, VcdHeader};
+use std::{array, path::Path};
 
 /// The keywords that only bracket value changes.
-const AROUND_VALUES: [&[u8]; 5] = [b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end"];
+const BRACKETING_KEYWORDS: [&[u8]; 5] = [b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end"];
 
-pub struct Vcd {
-    scanner: Scanner,
-    header: Header,
-    timescale: Tick,
+/// A VCD whose header has been read.
+pub struct VcdReader {
+    /// It starts on the first word after the header.
+    scanner: TextScanner,
+    header: VcdHeader,
+    timescale: Timebase,
     start: Timestamp,
 }
 
-impl Vcd {
-    pub fn open(path: &Path) -> Outcome<Self> {
-        let mut scanner = Scanner::open(path)?;
-        let header = Header::read(&mut scanner)?;
-        let timescale =
-            header.timescale.ok_or_else(|| Problem::new("it has no `$timescale`, so its times mean nothing"))?;
-        if !scanner.next_word()? {
-            return Err(scanner.problem("the file is truncated: it has no samples after its header"));
-        }
-        let mut vcd = Self { scanner, header, timescale, start: Timestamp::default() };
-        if vcd.scanner.piece().starts_with(b"#") {
-            vcd.start = vcd.time()?;
-        }
-        Ok(vcd)
-    }
-
-    fn time(&self) -> Outcome<Timestamp> {
-        let word = self.scanner.piece();
-        let number = Decimal::parse(&word[1..]).ok_or_else(|| self.fault(format!("{} is not a time", quote(word))))?;
-        self.timescale.times(number).ok_or_else(|| self.fault(format!("the time {} is out of range", quote(word))))
-    }
-
-    fn fault(&self, message: String) -> Problem {
-        let hint = if self.scanner.is_cut_short() { "; the file seems to be truncated" } else { "" };
-        self.scanner.problem(message + hint)
-    }
-}
-
-/// For each identifier code, the places in its value that are wanted, and their bits.
-struct Taps {
-    taps: Vec<Vec<(usize, u16)>>,
-    /// The numbers of the one-letter codes, which most files keep to.
-    short: [Option<usize>; 256],
-}
-
-impl Taps {
-    fn new(header: &Header, wanted: &[(usize, u16)]) -> Self {
-        let mut taps = vec![Vec::new(); header.codes.len()];
-        for &(channel, bit) in wanted {
-            let (code, place) = header::place(&header.channels[channel]);
-            taps[code].push((place, bit));
-        }
-        Self { taps, short: std::array::from_fn(|letter| header.codes.get(&[letter as u8][..]).copied()) }
-    }
-
-    fn apply(&self, vcd: &Vcd, code: &[u8], value: &[u8], levels: &mut Levels) -> Outcome<()> {
-        let number = match code {
-            [] => return Err(vcd.fault("a value has no identifier code".to_owned())),
-            &[letter] => self.short[usize::from(letter)],
-            _ => vcd.header.codes.get(code).copied(),
+impl VcdReader {
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        let mut scanner = TextScanner::open(path)?;
+        let header = VcdHeader::read(&mut scanner)?;
+        let Some(timescale) = header.timescale else {
+            return Err(FileError::new("it has no `$timescale`, so its times mean nothing"));
         };
-        let number = number.ok_or_else(|| vcd.fault(format!("no `$var` declares the code {}", quote(code))))?;
-        for &(place, bit) in &self.taps[number] {
-            // A short value is extended with zeros, or with its first digit if that is undefined.
-            let extension = value.first().map(|&first| if first == b'1' { b'0' } else { first });
-            let digit = value.iter().rev().nth(place).copied().or(extension);
-            let level =
-                digit.and_then(level).ok_or_else(|| vcd.fault(format!("{} is not a logic value", quote(value))))?;
-            levels.set(bit, level);
+        let has_samples = scanner.next_word()?;
+        if !has_samples {
+            return Err(scanner.error("the file is truncated: it has no samples after its header"));
+        }
+        let mut reader = Self { scanner, header, timescale, start: Timestamp::default() };
+        // Values that come before any time are at time zero.
+        if reader.scanner.token().starts_with(b"#") {
+            reader.start = reader.parse_time()?;
+        }
+        Ok(reader)
+    }
+
+    /// Parses the word that the scanner is on, which starts with `#`.
+    fn parse_time(&self) -> Result<Timestamp, FileError> {
+        let word = self.scanner.token();
+        let Some(count) = Decimal::parse(&word[1..]) else {
+            return Err(self.error(format!("{} is not a time", quote(word))));
+        };
+        self.timescale.time_at(count).ok_or_else(|| self.error(format!("the time {} is out of range", quote(word))))
+    }
+
+    /// Updates `levels` for a change of the variable with this identifier code.
+    fn apply_change(
+        &self,
+        table: &VariableTable,
+        code: &[u8],
+        value: &[u8],
+        levels: &mut SignalLevels,
+    ) -> Result<(), FileError> {
+        let variable = match code {
+            [] => return Err(self.error("a value has no identifier code".to_owned())),
+            &[letter] => table.one_letter_codes[usize::from(letter)],
+            _ => self.header.variables.get(code).copied(),
+        };
+        let Some(variable) = variable else {
+            return Err(self.error(format!("no `$var` declares the code {}", quote(code))));
+        };
+        for bit in &table.wanted_bits[variable] {
+            let Some(level) = level_at(value, bit.position) else {
+                return Err(self.error(format!("{} is not a logic value", quote(value))));
+            };
+            levels.set(bit.signal_mask, level);
         }
         Ok(())
     }
-}
 
-/// Verilog's four values and VHDL's nine. The inner `None` is undefined.
-fn level(digit: u8) -> Option<Option<bool>> {
-    match digit.to_ascii_lowercase() {
-        b'0' | b'l' => Some(Some(false)),
-        b'1' | b'h' => Some(Some(true)),
-        b'x' | b'z' | b'u' | b'w' | b'-' => Some(None),
-        _ => None,
+    /// An error in the word that the scanner is on.
+    fn error(&self, message: String) -> FileError {
+        let hint = if self.scanner.is_cut_short() { "; the file seems to be truncated" } else { "" };
+        self.scanner.error(message + hint)
     }
 }
 
-impl Format for Vcd {
+impl FormatReader for VcdReader {
     fn channels(&self) -> &[Channel] {
         &self.header.channels
     }
 
-    fn sample_period(&self) -> (Nanos, PeriodSource) {
-        match self.header.sample_rate {
-            Some(rate) => (rate.period().max(self.timescale.period()), PeriodSource::Stated),
-            None => (self.timescale.period(), PeriodSource::Timescale),
+    fn sample_period(&self) -> SamplePeriod {
+        let of_timescale = self.timescale.sample_period();
+        match self.header.sample_timebase {
+            // The times are no finer than the timescale, however fast the analyser sampled.
+            Some(timebase) => {
+                SamplePeriod { length: timebase.sample_period().max(of_timescale), source: PeriodSource::Stated }
+            }
+            None => SamplePeriod { length: of_timescale, source: PeriodSource::Timescale },
         }
     }
 
@@ -115,36 +107,109 @@ impl Format for Vcd {
         self.start
     }
 
-    fn play(mut self: Box<Self>, wanted: &[(usize, u16)], sink: Sink) -> Outcome<()> {
-        let taps = Taps::new(&self.header, wanted);
-        let (mut now, mut levels, mut vector) = (self.start, Levels::default(), Vec::new());
+    fn play(mut self: Box<Self>, wanted: &[WantedChannel], on_levels: LevelsCallback) -> Result<(), FileError> {
+        let table = VariableTable::new(&self.header, wanted);
+        let mut now = self.start;
+        let mut levels = SignalLevels::default();
+        let mut saved_value = Vec::new();
         loop {
-            match self.scanner.piece() {
+            match self.scanner.token() {
                 [] => {
-                    _ = sink(now, levels);
+                    // The file has ended, so a request to stop changes nothing.
+                    _ = on_levels(now, levels);
                     return Ok(());
                 }
                 [b'#', ..] => {
-                    let time = self.time()?;
+                    let time = self.parse_time()?;
                     if time < now {
-                        return Err(self.fault(format!("time runs backwards, from {now} to {time}")));
+                        return Err(self.error(format!("time runs backwards, from {now} to {time}")));
                     }
-                    if time > now && sink(now, levels).is_break() {
-                        return Ok(());
+                    // The changes at one time are complete only once a later time comes.
+                    if time > now {
+                        let flow = on_levels(now, levels);
+                        if flow.is_break() {
+                            return Ok(());
+                        }
                     }
                     now = time;
                 }
-                word @ [b'$', ..] if AROUND_VALUES.iter().any(|keyword| word.eq_ignore_ascii_case(keyword)) => {}
-                [b'$', ..] => drop(header::section(&mut self.scanner)?),
-                [b'b' | b'B' | b'r' | b'R' | b's' | b'S', value @ ..] => {
-                    value.clone_into(&mut vector);
-                    self.scanner.next_word()?;
-                    taps.apply(&self, self.scanner.piece(), &vector, &mut levels)?;
+                keyword @ [b'$', ..] => {
+                    // Any other section, such as a comment, is skipped.
+                    if !is_bracketing(keyword) {
+                        header::read_section(&mut self.scanner)?;
+                    }
                 }
-                [digit, code @ ..] if level(*digit).is_some() => taps.apply(&self, code, &[*digit], &mut levels)?,
-                word => return Err(self.fault(format!("{} is neither a time nor a value change", quote(word)))),
+                // A vector, a real or a string has its code in the next word, and scanning may overwrite this one.
+                [b'b' | b'B' | b'r' | b'R' | b's' | b'S', value @ ..] => {
+                    value.clone_into(&mut saved_value);
+                    self.scanner.next_word()?;
+                    self.apply_change(&table, self.scanner.token(), &saved_value, &mut levels)?;
+                }
+                [digit, code @ ..] if parse_level(*digit).is_some() => {
+                    self.apply_change(&table, code, &[*digit], &mut levels)?;
+                }
+                word => return Err(self.error(format!("{} is neither a time nor a value change", quote(word)))),
             }
             self.scanner.next_word()?;
         }
+    }
+}
+
+/// What has to be looked up for each value change.
+struct VariableTable {
+    /// The bits that are wanted of each variable.
+    wanted_bits: Vec<Vec<WantedBit>>,
+    /// The variable of each one-letter code. Most files keep to those, and this saves hashing them.
+    one_letter_codes: [Option<usize>; 256],
+}
+
+/// A bit of a variable that carries one of the module's signals.
+#[derive(Clone)]
+struct WantedBit {
+    /// The bit's position in a value, counting from the right.
+    position: usize,
+    /// The signal's bit in [`SignalLevels`].
+    signal_mask: u16,
+}
+
+impl VariableTable {
+    fn new(header: &VcdHeader, wanted: &[WantedChannel]) -> Self {
+        let mut wanted_bits = vec![Vec::new(); header.variables.len()];
+        for channel in wanted {
+            let bit = VariableBit::of(&header.channels[channel.index]);
+            wanted_bits[bit.variable].push(WantedBit { position: bit.position, signal_mask: channel.mask });
+        }
+        let one_letter_codes = array::from_fn(|letter| {
+            let code = [letter as u8];
+            header.variables.get(code.as_slice()).copied()
+        });
+        Self { wanted_bits, one_letter_codes }
+    }
+}
+
+fn is_bracketing(keyword: &[u8]) -> bool {
+    BRACKETING_KEYWORDS.iter().any(|bracketing| keyword.eq_ignore_ascii_case(bracketing))
+}
+
+/// The level at `position` in a value, counting from the right. Returns `None` if there is no logic value there.
+#[inline]
+fn level_at(value: &[u8], position: usize) -> Option<LogicLevel> {
+    if position < value.len() {
+        return parse_level(value[value.len() - 1 - position]);
+    }
+    // A short value is extended with zeros, or with its first digit if that is undefined.
+    match *value.first()? {
+        b'1' => Some(LogicLevel::Low),
+        first => parse_level(first),
+    }
+}
+
+/// Parses one of Verilog's four values or VHDL's nine.
+fn parse_level(digit: u8) -> Option<LogicLevel> {
+    match digit.to_ascii_lowercase() {
+        b'0' | b'l' => Some(LogicLevel::Low),
+        b'1' | b'h' => Some(LogicLevel::High),
+        b'x' | b'z' | b'u' | b'w' | b'-' => Some(LogicLevel::Undefined),
+        _ => None,
     }
 }

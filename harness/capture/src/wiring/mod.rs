@@ -1,141 +1,81 @@
 //! Finds the bus among a capture's channels.
+//!
+//! `signal` says what there is to find. `mapping` looks up the channels that the user names, and `guess` chooses the
+//! others by what `names` makes of their names. This file puts the two together, and checks that the bus is complete.
 
+mod guess;
+mod mapping;
+mod names;
 mod signal;
 
-pub use signal::{Mapping, Signal};
+pub use mapping::Mapping;
+pub use signal::Signal;
 
-use crate::{
-    error::{Outcome, Problem},
-    format::Channel,
-};
+use crate::{error::FileError, format::Channel};
 use lcd_hil_emulator::{Enable, Line};
-use signal::{Likeness, recognise, words};
-use std::{collections::BTreeMap, ops::Range};
+use signal::{HIGH_DATA_LINES, LOW_DATA_LINES};
+use std::collections::BTreeMap;
 
-const CHANNELS_LISTED: usize = 40;
+/// The most channels that a message lists by name.
+const MAX_LISTED_CHANNELS: usize = 40;
 
 /// The index of each signal's channel.
-pub type Wiring = BTreeMap<Signal, usize>;
+pub type SignalChannels = BTreeMap<Signal, usize>;
 
-fn data(bits: Range<u8>) -> impl Iterator<Item = Signal> {
-    bits.map(|bit| Signal::Line(Line::Data(bit)))
-}
-
-pub fn find(channels: &[Channel], map: &[Mapping]) -> Outcome<Wiring> {
-    let unsure = |why: String| {
-        let names = list(channels, 0..channels.len());
-        Problem::new(format!(
-            "{why}. The channels are: {names}. Name them with --map, as in --map RS=CHANNEL,E=CHANNEL"
+/// Finds each signal's channel. An error lists the channels, so that the user can name them.
+pub fn find(channels: &[Channel], map: &[Mapping]) -> Result<SignalChannels, FileError> {
+    assign_channels(channels, map).map_err(|cause| {
+        let all: Vec<usize> = (0..channels.len()).collect();
+        let names = list_channels(channels, &all);
+        FileError::new(format!(
+            "{cause}. The channels are: {names}. Name them with --map, as in --map RS=CHANNEL,E=CHANNEL"
         ))
-    };
-    let given = given(channels, map).map_err(unsure)?;
-    let mut wiring: Wiring = given.iter().filter_map(|(&signal, &index)| Some((signal, index?))).collect();
-    let is_taken = |channel: &Channel| given.values().flatten().any(|&taken| channels[taken].wire == channel.wire);
-    let mut guesses: BTreeMap<Signal, Vec<(Likeness, usize)>> = BTreeMap::new();
-    for (index, channel) in channels.iter().enumerate().filter(|(_, channel)| !is_taken(channel)) {
-        // The supply of something else must not pass for the display's.
-        let is_likely = |&(signal, likeness): &_| signal != Signal::Power || likeness != Likeness::Partial;
-        if let Some((signal, likeness)) = recognise(&channel.name).filter(is_likely) {
-            guesses.entry(signal).or_default().push((likeness, index));
-        }
-    }
-    guesses.retain(|signal, _| !given.contains_key(signal));
-    settle_low_lines(&mut guesses, &given, channels);
-    for (signal, mut guesses) in guesses {
-        guesses.sort_by_key(|&(likeness, index)| (likeness, channels[index].wire));
-        guesses.dedup_by_key(|&mut (_, index)| channels[index].wire);
-        let best: Vec<usize> = guesses.iter().filter(|guess| guess.0 == guesses[0].0).map(|guess| guess.1).collect();
-        match best[..] {
-            [index] => drop(wiring.insert(signal, index)),
-            _ => return Err(unsure(format!("{signal} could be any of {}", list(channels, best.into_iter())))),
-        }
-    }
-
-    let has_low_lines = data(0..4).any(|signal| wiring.contains_key(&signal));
-    let needed = [Line::Rs, Line::Enable(Enable::E1)].map(Signal::Line).into_iter();
-    let needed = needed.chain(data(if has_low_lines { 0..8 } else { 4..8 }));
-    let missing: Vec<_> =
-        needed.filter(|signal| !wiring.contains_key(signal)).map(|signal| signal.to_string()).collect();
-    if missing.is_empty() { Ok(wiring) } else { Err(unsure(format!("no channel is known for {}", missing.join(", ")))) }
+    })
 }
 
-/// DB0 to DB3 count only as a whole, and a vector of four bits is DB4 to DB7.
-fn settle_low_lines(
-    guesses: &mut BTreeMap<Signal, Vec<(Likeness, usize)>>,
-    given: &BTreeMap<Signal, Option<usize>>,
-    channels: &[Channel],
-) {
-    if data(0..4).any(|signal| given.get(&signal).is_some_and(Option::is_some)) {
-        return;
-    }
-    let best = |signal| guesses.get(&signal).and_then(|guesses| guesses.iter().min()).copied();
-    let low: Option<Vec<_>> = data(0..4).map(best).collect();
-    let is_vector = low.iter().flatten().all(|&(_, index)| channels[index].name.ends_with(']'));
-    let is_alone = data(4..8).all(|signal| best(signal).is_none() && !given.contains_key(&signal));
-    // Channels that kept an analyser's names are no part of a bus whose other half was renamed.
-    let is_renamed = data(4..8).any(|signal| best(signal).is_none_or(|(likeness, _)| likeness != Likeness::Default));
-    let is_unnamed = low.iter().flatten().any(|&(likeness, _)| likeness == Likeness::Default);
-    if low.is_some() && is_vector && is_alone {
-        for (from, to) in data(0..4).zip(data(4..8)) {
-            let moved = guesses.remove(&from).unwrap_or_default();
-            guesses.insert(to, moved);
-        }
-    } else if low.is_none() || (is_unnamed && is_renamed) {
-        data(0..4).for_each(|signal| drop(guesses.remove(&signal)));
-    }
-}
-
-/// What the map says. `None` is a signal that it leaves out.
-fn given(channels: &[Channel], map: &[Mapping]) -> Result<BTreeMap<Signal, Option<usize>>, String> {
-    let mut given: BTreeMap<Signal, Option<usize>> = BTreeMap::new();
-    for Mapping { signal, channel: name } in map {
-        let pairs: Vec<_> = match *signal {
-            Some(signal) if name.eq_ignore_ascii_case("none") => vec![(signal, None)],
-            Some(signal) => vec![(signal, Some(named(channels, name)?))],
-            None => {
-                let bits: Vec<_> = (0..=8).filter_map(|bit| named(channels, &format!("{name}[{bit}]")).ok()).collect();
-                if ![4, 8].contains(&bits.len()) {
-                    return Err(format!("`{name}` is not a vector of 4 or 8 bits"));
-                }
-                data(8 - bits.len() as u8..8).zip(bits.into_iter().map(Some)).collect()
-            }
-        };
-        for (signal, index) in pairs {
-            if let Some((other, _)) = given.iter().find(|&(_, &taken)| index.is_some() && taken == index) {
-                return Err(format!("`{name}` is given for both {other} and {signal}"));
-            }
-            if given.insert(signal, index).is_some() {
-                return Err(format!("{signal} is given twice"));
-            }
+fn assign_channels(channels: &[Channel], map: &[Mapping]) -> Result<SignalChannels, String> {
+    let mapped = mapping::resolve(channels, map)?;
+    let mut assigned = guess::guess(channels, &mapped)?;
+    for (signal, index) in mapped {
+        if let Some(index) = index {
+            assigned.insert(signal, index);
         }
     }
-    Ok(given)
+    check_complete(&assigned)?;
+    Ok(assigned)
 }
 
-/// By the exact name, with or without its scope, and failing that by its letters and digits.
-fn named(channels: &[Channel], name: &str) -> Result<usize, String> {
-    let loosely = |name: &str| words(name).concat();
-    let tests: [&dyn Fn(&str) -> bool; 2] = [&|other| other == name, &|other| loosely(other) == loosely(name)];
-    for is_same in tests {
-        let is_named =
-            |channel: &Channel| is_same(&channel.name) || is_same(&[&*channel.scope, &channel.name].concat());
-        let found: Vec<usize> = (0..channels.len()).filter(|&index| is_named(&channels[index])).collect();
-        match found[..] {
-            [] => {}
-            [first, ..] if found.iter().all(|&other| channels[other].wire == channels[first].wire) => return Ok(first),
-            _ => return Err(format!("`{name}` could be any of {}", list(channels, found.into_iter()))),
-        }
+/// Fails unless RS, E and all the lines of a 4-bit or an 8-bit bus have a channel.
+fn check_complete(assigned: &SignalChannels) -> Result<(), String> {
+    let mut needed = vec![Signal::Line(Line::Rs), Signal::Line(Line::Enable(Enable::E1))];
+    if LOW_DATA_LINES.iter().any(|line| assigned.contains_key(line)) {
+        needed.extend(LOW_DATA_LINES);
     }
-    Err(format!("no channel is called `{name}`"))
+    needed.extend(HIGH_DATA_LINES);
+
+    let missing: Vec<String> =
+        needed.iter().filter(|signal| !assigned.contains_key(signal)).map(Signal::to_string).collect();
+    if !missing.is_empty() {
+        return Err(format!("no channel is known for {}", missing.join(", ")));
+    }
+    Ok(())
 }
 
-fn list(channels: &[Channel], indices: impl ExactSizeIterator<Item = usize>) -> String {
-    let has_scopes = channels.iter().any(|channel| channel.scope != channels[0].scope);
-    let name = |index: usize| {
-        let Channel { name, scope, .. } = &channels[index];
-        format!("`{}{name:.80}`", if has_scopes { scope } else { "" })
-    };
-    let more = indices.len().checked_sub(CHANNELS_LISTED).filter(|&more| more > 0).map(|more| format!("{more} more"));
-    let names: Vec<String> = indices.take(CHANNELS_LISTED).map(name).chain(more).collect();
-    if names.is_empty() { "none".to_owned() } else { names.join(", ") }
+/// Lists the channels with these indices, for a message.
+fn list_channels(channels: &[Channel], indices: &[usize]) -> String {
+    if indices.is_empty() {
+        return "none".to_owned();
+    }
+    // A scope that all the channels share does not help to tell them apart.
+    let do_scopes_differ = channels.iter().any(|channel| channel.scope != channels[0].scope);
+    let mut names = Vec::new();
+    for &index in indices.iter().take(MAX_LISTED_CHANNELS) {
+        let channel = &channels[index];
+        let scope = if do_scopes_differ { channel.scope.as_str() } else { "" };
+        names.push(format!("`{scope}{:.80}`", channel.name));
+    }
+    if indices.len() > MAX_LISTED_CHANNELS {
+        names.push(format!("{} more", indices.len() - MAX_LISTED_CHANNELS));
+    }
+    names.join(", ")
 }
