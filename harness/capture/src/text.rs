@@ -136,14 +136,15 @@ impl TextScanner {
                 }
             }
             let byte = self.buffer[self.unread.start];
+            if !is_separator(byte) {
+                self.is_after_return = false;
+                return Ok(true);
+            }
             let ends_line = byte == b'\r' || (byte == b'\n' && !self.is_after_return);
             if ends_line {
                 self.line += 1;
             }
             self.is_after_return = byte == b'\r';
-            if !is_separator(byte) {
-                return Ok(true);
-            }
             self.unread.start += 1;
         }
     }

@@ -56,6 +56,7 @@ impl VcdReader {
     }
 
     /// Updates `levels` for a change of the variable with this identifier code.
+    #[inline]
     fn apply_change(
         &self,
         table: &VariableTable,
