@@ -2,6 +2,7 @@
 
 use crate::workspace::{Workspace, workspace};
 use rstest::rstest;
+use serde_json::json;
 use std::{fs, path::PathBuf, process::Command};
 
 /// 'K' is 0x4B, and comes back as 0x43.
@@ -20,17 +21,41 @@ fn a_run_removes_the_last_runs_waveforms_and_no_others(workspace: Workspace) {
     assert!(fs::read_to_string(&ours).unwrap().contains("on the model rig (simulated"));
     fs::copy(&ours, workspace.path("lcd-hil-out/waveforms/scope.vcd")).unwrap();
     workspace.run("run a.lcd --rig model").expect(0, &[]);
-    assert_eq!((ours.exists(), workspace.path("lcd-hil-out/waveforms/scope.vcd").exists()), (false, true));
+    assert!(!ours.exists());
+    assert!(workspace.path("lcd-hil-out/waveforms/scope.vcd").exists());
 }
 
+/// Runs a script that writes "OK" and fails. The case's waveform is then judged in the output folder, from which a
+/// command would otherwise clear the last run's files.
 #[rstest]
+// The script is wrong and the bus is sound, so the waveform passes.
+#[case::a_sound_bus("expect row 1 \"NO\"", "", 0, "\n1 passed, 0 failed: ", &[])]
+// The waveform holds the 0x43 that the faulty panel returned for 'K', so it fails as the case did.
+#[case::a_wrong_readback("", "--fault ddram-bit=1:3", 1, "\n0 passed, 1 failed: ", &["readback"])]
 fn a_waveform_can_be_checked_where_it_lies(
     workspace: Workspace,
     #[values("check", "replay --rig model")] command: &str,
+    #[case] last_statement: &str,
+    #[case] fault: &str,
+    #[case] status: i32,
+    #[case] summary: &str,
+    #[case] rules: &[&str],
 ) {
-    let vcd = fail_one_case(&workspace);
-    let text = String::from_utf8(workspace.command(command).arg(&vcd).output().unwrap().stdout).unwrap();
-    assert!(text.contains(" passed, ") && vcd.exists(), "{text}");
+    workspace.write("a.lcd", format!("case \"fails\"\ninit\npace fixed\nwrite \"OK\"\n{last_statement}\nend\n"));
+    workspace.run(&format!("run a.lcd --rig model --bus 8 {fault}")).expect(1, &[]);
+    let vcd = format!("lcd-hil-out/{}", workspace.column("waveform")[0]);
+    let vcd_before = fs::read(workspace.path(&vcd)).unwrap();
+
+    workspace.run(&format!("{command} {vcd}")).expect(status, &[summary]);
+    let cases = workspace.cases();
+    assert_eq!(cases.len(), 1);
+    let findings = cases[0]["findings"].as_array().unwrap();
+    let found_rules: Vec<&str> = findings.iter().map(|finding| finding["rule"].as_str().unwrap()).collect();
+    assert_eq!(found_rules, rules);
+    assert_eq!(cases[0]["screen"], json!([format!("{:24}", "OK"), " ".repeat(24)]));
+
+    let vcd_after = fs::read(workspace.path(&vcd)).unwrap();
+    assert!(vcd_after == vcd_before, "{vcd} was changed");
 }
 
 /// PulseView loads files with the same library as sigrok-cli.
