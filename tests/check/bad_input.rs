@@ -5,6 +5,7 @@ use crate::{
     workspace::{Workspace, workspace},
 };
 use rstest::rstest;
+use std::fs;
 
 #[rstest]
 #[case::missing("check other.vcd", "other.vcd: cannot read it")]
@@ -23,18 +24,22 @@ fn it_names_the_cause(workspace: Workspace, #[case] command: &str, #[case] words
     let junit = workspace.junit();
     workspace.write("backwards.vcd", host.vcd() + "#5\n");
     workspace.write("renamed.vcd", host.vcd().replace("RS", "\x1B[2J"));
-    assert!(!workspace.run(command).expect(2, &[words]).text.contains('\x1B'));
-    assert_eq!(std::fs::read_to_string(workspace.path("lcd-hil-out/junit.xml.previous")).unwrap(), junit);
+    let ran = workspace.run(command).expect(2, &[words]);
+    assert!(!ran.text.contains('\x1B'));
+    let set_aside = fs::read_to_string(workspace.path("lcd-hil-out/junit.xml.previous")).unwrap();
+    assert_eq!(set_aside, junit);
     assert!(!workspace.path("lcd-hil-out/junit.xml").exists());
 }
 
 #[rstest]
 fn a_path_may_have_spaces_and_accents_and_a_channel_any_name(workspace: Workspace) {
-    workspace
-        .write("Mes captures/écran n° 2.CSV", Host::ready().write("ok").csv(100, 0).replace("RS", "sélection ]]>\x07"));
+    let mut host = Host::ready();
+    host.write("ok");
+    workspace.write("Mes captures/écran n° 2.CSV", host.csv(100, 0).replace("RS", "sélection ]]>\x07"));
     let mut command = workspace.command("check");
     let output = command.args(["Mes captures/écran n° 2.CSV", "--map", "rs=SÉLECTION"]).output().unwrap();
-    assert!(output.status.success() && !output.stdout.contains(&7), "{output:?}");
+    assert!(output.status.success(), "{output:?}");
+    assert!(!output.stdout.contains(&b'\x07'), "{output:?}");
     assert_eq!(workspace.rows()[0], "ok");
     assert!(roxmltree::Document::parse(&workspace.junit()).is_ok());
 }

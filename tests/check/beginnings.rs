@@ -1,71 +1,125 @@
 //! Strays, resets, power-on and starts in mid-stream are ordinary, and hide no fault.
 
 use crate::{
+    checking::PASSED,
     host::*,
     workspace::{Workspace, workspace},
 };
 use rstest::rstest;
 
-const AFLOAT: u16 = DATA | RS | E;
+/// The lines that float high while the MCU is in reset.
+const FLOATING: u16 = DATA | RS | E;
 
-/// The lines float high while the MCU is in reset, and come down one by one.
-fn boot(host: &mut Host) -> &mut Host {
-    host.set(AFLOAT, AFLOAT).wait(60 * MS).set(RS, 0).wait(5 * US).set(E, 0).wait(MS)
+/// Something that a host does.
+type Traffic = fn(&mut Host);
+
+/// The MCU is reset, and then takes its lines low one by one.
+fn boot(host: &mut Host) {
+    host.set(FLOATING, FLOATING).wait(60 * MS);
+    host.set(RS, 0).wait(5 * US);
+    host.set(E, 0).wait(MS);
+}
+
+fn glitch(host: &mut Host) {
+    host.set(E | RS, E | RS).wait(20);
+    host.set(E | RS, 0).wait(MS);
+}
+
+/// E pulses each millisecond with the other lines low, as if it were wired to something else.
+fn toggle_e(host: &mut Host, pulses: usize) {
+    for _ in 0..pulses {
+        host.strobe(0).wait(MS);
+    }
+}
+
+fn blink(host: &mut Host) {
+    toggle_e(host, 12);
+}
+
+fn lone_wake_up(host: &mut Host) {
+    host.strobe(WAKE_UP);
+}
+
+fn init(host: &mut Host) {
+    host.init();
+}
+
+fn earlier_text(host: &mut Host) {
+    host.init().write("old");
+}
+
+fn reset_that_drops_all_lines_at_once(host: &mut Host) {
+    host.set(FLOATING, FLOATING).wait(60 * MS);
+    host.set(FLOATING, 0).wait(MS);
+}
+
+/// The first nibble of a character is sent, and the second never is.
+fn reset_within_a_byte(host: &mut Host) {
+    host.strobe(RS | 0x40).wait(50 * MS);
 }
 
 #[rstest]
-#[case::afloat_from_the_start(AFLOAT, |host: &mut Host| { boot(host); })]
-#[case::a_glitch(0, |host: &mut Host| { host.set(E | RS, E | RS).wait(20).set(E | RS, 0).wait(MS); })]
-#[case::a_blinking_boot_loader(0, |host: &mut Host| (0..12).for_each(|_| { host.strobe(0).wait(MS); }))]
-#[case::a_stray_that_looks_like_a_wake_up(0, |host: &mut Host| { host.strobe(0x30); })]
-#[case::a_second_init(0, |host: &mut Host| { host.init().write("old"); })]
-#[case::a_reset_between_bytes(0, |host: &mut Host| { boot(host.init().write("old")); })]
-#[case::a_reset_that_drops_all_lines_at_once(0, |host: &mut Host| { host.init().set(AFLOAT, AFLOAT).wait(60 * MS).set(AFLOAT, 0).wait(MS); })]
-#[case::a_reset_within_a_byte(0, |host: &mut Host| { host.init().strobe(RS | 0x40).wait(50 * MS); })]
-fn what_comes_before_the_wake_ups_is_ordinary(workspace: Workspace, #[case] high: u16, #[case] before: fn(&mut Host)) {
+#[case::floating_from_the_start(FLOATING, boot)]
+#[case::a_glitch(0, glitch)]
+#[case::a_blinking_boot_loader(0, blink)]
+#[case::a_stray_that_looks_like_a_wake_up(0, lone_wake_up)]
+#[case::a_second_init(0, earlier_text)]
+#[case::a_reset_between_bytes(0, |host: &mut Host| { earlier_text(host); boot(host); })]
+#[case::a_reset_that_drops_all_lines_at_once(0, |host: &mut Host| { init(host); reset_that_drops_all_lines_at_once(host); })]
+#[case::a_reset_within_a_byte(0, |host: &mut Host| { init(host); reset_within_a_byte(host); })]
+fn what_comes_before_the_wake_ups_is_ordinary(workspace: Workspace, #[case] high: u16, #[case] before: Traffic) {
     let mut host = Host::new(high);
     before(&mut host);
-    workspace.check(host.init().write("up"), "--strict").expect(0, &[]);
+    host.init().write("up");
+    workspace.check(&host, "--strict").expect(0, &[]);
     assert_eq!(workspace.rows(), ["up", ""]);
 }
 
 #[rstest]
-#[case::a_later_init(|host: &mut Host| { host.init(); })]
-#[case::a_reset_within_a_byte(|host: &mut Host| { host.strobe(RS | 0x40).wait(50 * MS).init(); })]
-fn a_fault_is_not_excused_by(workspace: Workspace, #[case] after: fn(&mut Host)) {
+#[case::a_later_init(init)]
+#[case::a_reset_within_a_byte(|host: &mut Host| { reset_within_a_byte(host); init(host); })]
+fn a_fault_is_not_excused_by(workspace: Workspace, #[case] after: Traffic) {
     let mut host = Host::ready();
-    after(host.send(RS, b'a').write("b"));
-    workspace.check(host.write("up"), "").expect(1, &[]);
-    assert_eq!((workspace.rules(), workspace.rows()), (vec!["write-while-busy".into()], vec!["up".into(), "".into()]));
+    host.send(RS, b'a').write("b");
+    after(&mut host);
+    host.write("up");
+    workspace.check(&host, "").expect(1, &[]);
+    assert_eq!(workspace.rules(), ["write-while-busy"]);
+    assert_eq!(workspace.rows(), ["up", ""]);
 }
 
 #[rstest]
-fn a_pulse_afloat_with_no_wake_ups_after_it_is_a_fault(workspace: Workspace) {
-    workspace.check(boot(Host::ready().write("text")), "").expect(1, &["error[address-hold]"]);
+fn a_floating_pulse_with_no_wake_ups_after_it_is_a_fault(workspace: Workspace) {
+    let mut host = Host::ready();
+    host.write("text");
+    boot(&mut host);
+    workspace.check(&host, "").expect(1, &["error[address-hold]"]);
 }
 
 /// The host's init takes 12 pulses on a 4-bit bus, and 7 on an 8-bit one.
 #[rstest]
-#[case::among_the_wake_ups(true, 0xF0, 1)]
-#[case::at_the_switch_to_4_bits(true, 0xF0, 3)]
-#[case::in_the_function_set(true, 0xF0, 5)]
-#[case::between_bytes(true, 0xF0, 14)]
-#[case::within_a_byte(true, 0xF0, 15)]
-#[case::with_idle_low_lines(true, 0xFF, 15)]
-#[case::on_8_bits(false, 0xFF, 9)]
+#[case::among_the_wake_ups(4, HIGH_DATA, 1)]
+#[case::at_the_switch_to_4_bits(4, HIGH_DATA, 3)]
+#[case::in_the_function_set(4, HIGH_DATA, 5)]
+#[case::between_bytes(4, HIGH_DATA, 14)]
+#[case::within_a_byte(4, HIGH_DATA, 15)]
+#[case::with_idle_low_lines(4, DATA, 15)]
+#[case::on_8_bits(8, DATA, 9)]
 fn a_start_in_mid_stream_is_followed_and_judged(
     workspace: Workspace,
-    #[case] in_nibbles: bool,
-    #[case] lines: u16,
-    #[case] skipped: usize,
+    #[case] bus_bits: u8,
+    #[case] recorded_data_lines: u16,
+    #[case] skipped_pulses: usize,
 ) {
-    let mut host = Host { in_nibbles, recorded: lines | RS | E, ..Host::new(0) };
-    host.init().write("earlier").commands(&[0x01, 0xC2]).write("later");
-    workspace.check(&host.joined_after(skipped), "--strict").expect(0, &["unresolved[init-sequence]", "assumed"]);
+    let mut host = Host { is_4_bit: bus_bits == 4, recorded: recorded_data_lines | RS | E, ..Host::new(0) };
+    host.init().write("earlier").commands(&[CLEAR, SET_DDRAM | 0x42]).write("later");
+    workspace
+        .check(&host.joined_after(skipped_pulses), "--strict")
+        .expect(0, &["unresolved[init-sequence]", "assumed"]);
     assert_eq!(workspace.rows(), ["", "  later"]);
 
-    host.send(0, 0x01).wait(500 * US).write("x");
-    workspace.check(&host.joined_after(skipped), "").expect(1, &[]);
+    host.send(COMMAND, CLEAR).wait(500 * US).write("x");
+    workspace.check(&host.joined_after(skipped_pulses), "").expect(1, &[]);
     assert_eq!(workspace.rules(), ["write-while-busy"]);
 }
 
@@ -73,18 +127,19 @@ fn a_start_in_mid_stream_is_followed_and_judged(
 fn a_hurried_init_after_a_start_in_mid_stream_is_a_fault(workspace: Workspace) {
     let mut host = Host::ready();
     host.write("earlier text");
-    for nibble in [0x30, 0x30, 0x30, 0x20] {
-        host.strobe(nibble).wait(MS);
+    for levels in [WAKE_UP, WAKE_UP, WAKE_UP, SWITCH_TO_4_BITS] {
+        host.strobe(levels).wait(MS);
     }
-    workspace.check(&host.commands(&[0x28]).joined_after(13), "").expect(1, &[]);
+    host.commands(&[TWO_LINES_4_BIT]);
+    workspace.check(&host.joined_after(13), "").expect(1, &[]);
     assert_eq!(workspace.rules(), ["init-sequence"]);
 }
 
 #[rstest]
 #[case::silence(|_: &mut Host| {})]
-#[case::only_a_boot(|host: &mut Host| { boot(host); })]
-#[case::e_on_some_clock(|host: &mut Host| (0..1_000).for_each(|_| { host.strobe(0).wait(MS); }))]
-fn a_capture_with_no_transfers_has_not_passed(workspace: Workspace, #[case] traffic: fn(&mut Host)) {
+#[case::only_a_boot(boot)]
+#[case::e_on_some_clock(|host: &mut Host| toggle_e(host, 1_000))]
+fn a_capture_with_no_transfers_has_not_passed(workspace: Workspace, #[case] traffic: Traffic) {
     let mut host = Host::new(0);
     traffic(&mut host);
     workspace.check(&host, "").expect(1, &[]);
@@ -94,7 +149,7 @@ fn a_capture_with_no_transfers_has_not_passed(workspace: Workspace, #[case] traf
 /// A KS0066U needs 30 ms. The first wake-up falls at 1.003 ms.
 #[rstest]
 #[case("", 0, "unresolved[power-on-wait]")]
-#[case("--power-on -29ms --resolved", 0, "pass")]
+#[case("--power-on -29ms --resolved", 0, PASSED)]
 #[case("--power-on -28.9ms", 1, "came 29.903 ms after power-on, needs 30 ms")]
 #[case("--power-on 0", 1, "came 1.003 ms after power-on")]
 #[case("--power-on 1s", 1, "with the supply off")]
@@ -104,26 +159,31 @@ fn power_on_is_unknown_unless_given(
     #[case] status: i32,
     #[case] words: &str,
 ) {
-    workspace.check(Host::ready().write("up"), options).expect(status, &[words]);
-    assert_eq!(workspace.rules(), vec!["power-on-wait"; status as usize]);
+    let mut host = Host::ready();
+    host.write("up");
+    workspace.check(&host, options).expect(status, &[words]);
+    let rules: &[&str] = if status == 0 { &[] } else { &["power-on-wait"] };
+    assert_eq!(workspace.rules(), rules);
 }
 
 #[rstest]
-#[case(30 * MS, &[])]
-#[case(20 * MS, &["power-on-wait"])]
+#[case(30 * MS, 0, &[])]
+#[case(20 * MS, 1, &["power-on-wait"])]
 fn a_vdd_channel_gives_power_on(
     workspace: Workspace,
     #[case] wait: u64,
+    #[case] status: i32,
     #[case] rules: &[&str],
-    #[values(false, true)] stray: bool,
+    #[values(false, true)] has_stray_pulse: bool,
 ) {
     let mut host = Host::new(0);
     host.recorded |= VDD;
     host.set(VDD, VDD).wait(MS);
-    if stray {
-        host.strobe(0xF0);
+    if has_stray_pulse {
+        host.strobe(HIGH_DATA);
     }
-    let ran = workspace.check(host.wait(wait - MS).init().write("up"), "");
+    host.wait(wait - MS).init().write("up");
+    let ran = workspace.check(&host, "").expect(status, &[]);
     assert_eq!(workspace.rules(), rules);
     assert!(!ran.text.contains("unresolved"), "{}", ran.text);
 }
@@ -131,7 +191,8 @@ fn a_vdd_channel_gives_power_on(
 #[rstest]
 fn samsungs_init_is_enough_after_a_power_on(workspace: Workspace) {
     let mut host = Host::new(0);
-    host.wait(40 * MS).strobe(0x20).wait(MS).commands(&[0x28, 0x0C]).write("up");
+    host.wait(40 * MS).strobe(SWITCH_TO_4_BITS).wait(MS);
+    host.commands(&[TWO_LINES_4_BIT, DISPLAY_ON]).write("up");
     workspace.check(&host, "--power-on 0 --resolved").expect(0, &[]);
     assert_eq!(workspace.rows(), ["up", ""]);
 }

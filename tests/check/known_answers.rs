@@ -12,11 +12,14 @@ fn capture(name: &str) -> PathBuf {
     std::path::absolute(PathBuf::from(folder).join(name)).unwrap()
 }
 
-/// Returns the rules broken as errors.
+/// Checks a capture, and holds the exit status to the findings. Returns the rules that are broken as errors.
 fn check(workspace: &Workspace, file: PathBuf, panel: &str) -> Vec<String> {
-    let status = workspace.command(&format!("check --panel {panel}")).arg(file).output().unwrap().status.code();
-    let errors: Vec<_> = workspace.rules().into_iter().filter(|rule| rule != "slow-oscillator").collect();
-    assert_eq!(status, Some((!errors.is_empty()).into()));
+    let output = workspace.command(&format!("check --panel {panel}")).arg(file).output().unwrap();
+    let mut errors = workspace.rules();
+    // This is the only warning that these captures get.
+    errors.retain(|rule| rule != "slow-oscillator");
+    let status = if errors.is_empty() { 0 } else { 1 };
+    assert_eq!(output.status.code(), Some(status));
     errors
 }
 
@@ -42,8 +45,10 @@ fn the_rows_and_errors_are_as_recorded(
     #[case] rows: &[&str],
     #[case] errors: &[&str],
 ) {
-    assert_eq!(check(&workspace, capture(file), panel), errors);
+    let found_errors = check(&workspace, capture(file), panel);
+    assert_eq!(found_errors, errors);
     assert_eq!(workspace.rows()[..rows.len()], *rows);
+    // Only the real analysers' captures are sampled too coarsely to settle the shortest times.
     let notes = workspace.cases()[0]["notes"].to_string();
     assert_eq!(notes.contains("is longer than the limit"), file.starts_with("sigrok"), "{notes}");
 }
@@ -76,18 +81,16 @@ fn each_of_sigroks_exports_is_read(
     workspace: Workspace,
     #[values("vcd", "csv", "csv:time=true", "csv:label=off", "csv:time=true:dedup=true:label=channel")] format: &str,
 ) {
-    let (session, export) = (capture("sigrok/hd44780-test_204.sr"), workspace.path("export"));
-    assert!(
-        Command::new("sigrok-cli")
-            .arg("-i")
-            .arg(session)
-            .args(["-O", format, "-o"])
-            .arg(&export)
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert_eq!((check(&workspace, export, PANEL), workspace.rows()), (vec![], CHARACTERS.map(String::from).to_vec()));
+    let session = capture("sigrok/hd44780-test_204.sr");
+    let export = workspace.path("export");
+    let mut sigrok = Command::new("sigrok-cli");
+    sigrok.arg("-i").arg(session).args(["-O", format, "-o"]).arg(&export);
+    let exported = sigrok.status().unwrap();
+    assert!(exported.success());
+
+    let errors = check(&workspace, export, PANEL);
+    assert!(errors.is_empty(), "{errors:?}");
+    assert_eq!(workspace.rows(), CHARACTERS);
 }
 
 /// On the simulated panel, the captured drivers leave what they left on the real ones.
@@ -109,11 +112,8 @@ fn a_replay_leaves_the_recorded_rows(
     #[case] row: &str,
 ) {
     let output = workspace.command(&format!("replay --panel {panel}")).arg(capture(file)).output().unwrap();
-    assert_eq!(
-        (output.status.code(), workspace.rows()[0].as_str()),
-        (Some(status), row),
-        "{}",
-        String::from_utf8_lossy(&output.stdout)
-    );
+    let text = String::from_utf8_lossy(&output.stdout);
+    assert_eq!(output.status.code(), Some(status), "{text}");
+    assert_eq!(workspace.rows()[0], row, "{text}");
     assert!(!workspace.rules().contains(&"readback".to_owned()));
 }

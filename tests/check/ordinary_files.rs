@@ -9,19 +9,35 @@ use rstest::rstest;
 const PROFILE: &str = include_str!("../../fixtures/panels/NHD-0224BZ-FL-YBW.toml");
 const FOLDER: &str = "essais d'été";
 
+/// Turns text into the bytes that some editor would save.
 type Saver = fn(&str) -> Vec<u8>;
 
-fn utf16(text: &str, mark: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    format!("{mark}{text}").encode_utf16().flat_map(bytes).collect()
+fn utf16(text: &str, mark: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    format!("{mark}{text}").encode_utf16().flat_map(to_bytes).collect()
 }
 
-/// Runs a command whose last argument is a file in [`FOLDER`]. Returns its exit status.
-fn run_on(workspace: &Workspace, arguments: &str, name: &str, contents: Vec<u8>) -> Option<i32> {
+/// Saves a file in [`FOLDER`], and runs a command with it as the last argument. The command has to end with `status`.
+#[track_caller]
+fn run_on(workspace: &Workspace, arguments: &str, name: &str, contents: Vec<u8>, status: i32) {
     let path = format!("{FOLDER}/{name}");
     workspace.write(&path, contents);
     let output = workspace.command(arguments).arg(path).output().unwrap();
-    println!("{}", String::from_utf8_lossy(&[output.stdout, output.stderr].concat()));
-    output.status.code()
+    let text = [output.stdout, output.stderr].concat();
+    assert_eq!(output.status.code(), Some(status), "{}", String::from_utf8_lossy(&text));
+}
+
+/// Rewrites a table with its times in microseconds, so that its header has a letter that is not ASCII.
+fn in_microseconds(table: &str) -> String {
+    let mut rewritten = String::new();
+    for line in table.lines() {
+        let (time, levels) = line.split_once(',').unwrap();
+        let time = match time.parse::<f64>() {
+            Ok(seconds) => format!("{:.3}", seconds * 1e6),
+            Err(_) => "Time [µs]".to_owned(),
+        };
+        rewritten += &format!("{time},{levels}\n");
+    }
+    rewritten
 }
 
 #[rstest]
@@ -39,27 +55,22 @@ fn run_on(workspace: &Workspace, arguments: &str, name: &str, contents: Vec<u8>)
 fn each_kind_of_file_is_read_alike(workspace: Workspace, #[case] save: Saver) {
     // The character ROM has ° at 0xDF and µ at 0xE4.
     let script = "case \"a\"\n  init\n  wait 40µs\n  write \"°µ\" 0x4b\n  expect ddram 0 0xdf 0xe4 \"K\"\nend\n";
-    assert_eq!(run_on(&workspace, "run --rig model", "à b.lcd", save(script)), Some(0));
+    run_on(&workspace, "run --rig model", "à b.lcd", save(script), 0);
 
     let profile = format!("{PROFILE}\n[figures]\npulse = {{ value = \"1.5µs\", source = \"25 °C\" }}\n");
     workspace.write("short.lcd", "case \"a\"\ninit\ntiming pulse=1us\nwrite 1\nend");
-    assert_eq!(run_on(&workspace, "run short.lcd --rig model --panel", "à b.toml", save(&profile)), Some(1));
+    run_on(&workspace, "run short.lcd --rig model --panel", "à b.toml", save(&profile), 1);
     assert!(workspace.cases()[0]["findings"][0]["message"].as_str().unwrap().contains("needs 1500 ns"));
 
     // No such probe is there, so a rig file that has been understood gives a rig error.
     let rig = "probe = \"2e8a:000c:0\"\npanel = \"NHD-0440AZ-FL-GBW\"\n# At 25 °C.\nskew = \"0.016µs\"\n";
-    assert_eq!(run_on(&workspace, "run --tag smoke --rig", "à c.toml", save(rig)), Some(3));
+    run_on(&workspace, "run --tag smoke --rig", "à c.toml", save(rig), 3);
     assert_eq!(workspace.column("panel")[0], "NHD-0440AZ-FL-GBW");
 
-    let table = Host::ready().write("OK").csv(10, 0).replace("Time [s]", "Time [µs]");
-    let in_micros = |line: &str| match line.split_once(',').map(|(time, rest)| (time.parse::<f64>(), rest)) {
-        Some((Ok(seconds), rest)) => format!("{:.3},{rest}\n", seconds * 1e6),
-        _ => format!("{line}\n"),
-    };
-    assert_eq!(
-        run_on(&workspace, "check", "à b.csv", save(&table.lines().map(in_micros).collect::<String>())),
-        Some(0)
-    );
+    let mut host = Host::ready();
+    host.write("OK");
+    let table = in_microseconds(&host.csv(10, 0));
+    run_on(&workspace, "check", "à b.csv", save(&table), 0);
     assert_eq!(workspace.rows()[0], "OK");
 }
 
