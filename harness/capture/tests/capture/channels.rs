@@ -4,15 +4,16 @@ use crate::samples::*;
 use lcd_hil_capture::{Mapping, Options};
 use rstest::rstest;
 
-/// The channels chosen, in the order RS, R/W, E, data, or the complaint.
-fn choose(names: &str, map: &str) -> String {
-    let map: Result<Vec<Mapping>, _> = map.split_terminator(',').map(str::parse).collect();
-    let table = format!("Time [s],{names}\n0{}\n", ",0".repeat(names.split(',').count()));
-    match map.map(|map| read_as("bus.csv", table, &Options { map, ..Options::default() })) {
-        Ok(Ok((info, _))) => info.signals.into_iter().map(|(_, name)| name).collect::<Vec<_>>().join(","),
-        Ok(Err(error)) => error.to_string(),
-        Err(message) => message,
-    }
+/// Reads a table with these channels and this `--map`. Returns the channels chosen, in the order RS, R/W, E, data, or
+/// else the complaint.
+fn choose(names: &str, map: &str) -> Result<String, String> {
+    let map = map.split_terminator(',').map(str::parse).collect::<Result<Vec<Mapping>, _>>()?;
+    let levels = ",0".repeat(names.split(',').count());
+    let table = format!("Time [s],{names}\n0{levels}\n");
+    let options = Options { map, ..Options::default() };
+    let played = read_as("bus.csv", table, &options).map_err(|error| error.to_string())?;
+    let chosen: Vec<String> = played.info.signals.into_iter().map(|(_, name)| name).collect();
+    Ok(chosen.join(","))
 }
 
 #[rstest]
@@ -26,7 +27,7 @@ fn choose(names: &str, map: &str) -> String {
 #[case::a_vector("RS,E,p[4],p[5],p[6],p[7]", "DB=p", "RS,E,p[4],p[5],p[6],p[7]")]
 #[case::left_out("RS,RW,E,D4,D5,D6,D7", "RW=none", "RS,E,D4,D5,D6,D7")]
 fn the_bus_is_found(#[case] names: &str, #[case] map: &str, #[case] chosen: &str) {
-    assert_eq!(choose(names, map), chosen);
+    assert_eq!(choose(names, map).unwrap(), chosen);
 }
 
 #[rstest]
@@ -39,17 +40,23 @@ fn the_bus_is_found(#[case] names: &str, #[case] map: &str, #[case] chosen: &str
 #[case("a,b,D4,D5,D6,D7", "E=a,E=b", "E is given twice")]
 #[case("D0,E,D4,D5,D6,D7", "D0=RS", "put the signal first, as in RS=D0")]
 fn doubt_is_refused(#[case] names: &str, #[case] map: &str, #[case] words: &str) {
-    let complaint = choose(names, map);
+    let complaint = choose(names, map).unwrap_err();
     assert!(complaint.contains(words), "{complaint}");
+}
+
+/// [`VCD`] with a further channel, `dut.e`, that has this identifier code.
+fn with_second_enable(code: &str) -> String {
+    VCD.replace("$enddef", &format!("$scope module dut $end $var wire 1 {code} e $end $upscope $end $enddef"))
 }
 
 #[test]
 fn one_wire_may_appear_in_several_scopes_and_two_wires_need_theirs() {
-    let with = |code: &str| {
-        VCD.replace("$enddef", &format!("$scope module dut $end $var wire 1 {code} e $end $upscope $end $enddef"))
-    };
-    assert_eq!(read(with("\"")).unwrap().1, expected());
-    assert!(read(with("e")).unwrap_err().to_string().contains("E could be any of `top.E`, `dut.e`"));
+    // `"` is the code of `top.E`.
+    let one_wire = with_second_enable("\"");
+    assert_eq!(read(one_wire).unwrap().states, expected());
+
+    let two_wires = with_second_enable("e");
+    assert!(read(&two_wires).unwrap_err().to_string().contains("E could be any of `top.E`, `dut.e`"));
     let options = Options { map: vec!["E=top.E".parse().unwrap()], ..Options::default() };
-    assert_eq!(read_as("bus.vcd", with("e"), &options).unwrap().1, expected());
+    assert_eq!(read_as("bus.vcd", two_wires, &options).unwrap().states, expected());
 }

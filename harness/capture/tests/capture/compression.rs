@@ -42,7 +42,7 @@ fn packed_session(method: u16, stream: &[u8], samples: &[u8]) -> Vec<u8> {
 /// The bus states of such a session, or what is said to be wrong with its entry.
 fn unpack(method: u16, stream: &[u8], samples: &[u8]) -> Result<Vec<BusState>, String> {
     match read(packed_session(method, stream, samples)) {
-        Ok((_, states)) => Ok(states),
+        Ok(played) => Ok(played.states),
         Err(error) => {
             let message = error.to_string();
             let (_, cause) = message.split_once(DAMAGED).expect(&message);

@@ -1,4 +1,4 @@
-//! Reading captures.
+//! Tests of the crate's public API. `samples` holds the captures and helpers that the other files share.
 
 mod arbitrary;
 mod channels;

@@ -7,12 +7,12 @@ use rstest::rstest;
 #[rstest]
 #[case("a.vcd", vec![], "the file is empty")]
 #[case("a.vcd", b"\x7FELF\x02\x01".into(), "an ELF file")]
-#[case("a.vcd", CHANGES.into(), "not a VCD")]
+#[case("a.vcd", CHANGES.into(), "not a VCD, which is text that starts with a `$` keyword")]
 #[case("a.vcd", VCD[..60].into(), "a.vcd:3: the file is truncated: it ends inside `$var`")]
 #[case("a.vcd", VCD.split("#0").next().unwrap().into(), "truncated: it has no samples")]
 #[case("a.vcd", format!("{VCD}1").into(), "no identifier code; the file seems to be truncated")]
 #[case("a.vcd", VCD.replace("#6", "#3").replace('\n', "\r\n").into(), "a.vcd:14: time runs backwards, from 4000 ns to 3000 ns")]
-#[case("a.vcd", VCD.replace("#8", "#99999999999999999999").into(), "out of range")]
+#[case("a.vcd", VCD.replace("#8", "#99999999999999999999").into(), "the time `#99999999999999999999` is out of range")]
 #[case("a.vcd", VCD.replace("1%", "1?").into(), "no `$var` declares the code `?`")]
 #[case("a.vcd", VCD.replace("$timescale", "$date").into(), "no `$timescale`")]
 #[case("a.vcd", format!("{VCD}{}", "1".repeat(2 << 20)).into(), "longer than the limit of 1 MiB")]
@@ -28,11 +28,11 @@ use rstest::rstest;
 #[case("a.csv", CHANGES.replace("µs", "days").into(), "the unit of `Time [days]` is unknown")]
 #[case("a.csv", CHANGES.replace("\n4,", "\n\"4,").into(), "a quotation mark is never closed")]
 #[case("a.csv", CHANGES.replace(" [µs]", "").into(), "too far apart to be seconds")]
-#[case("a.sr", VCD.replace('$', "").into(), "not a sigrok session")]
-#[case("a.sr", session(METADATA, &LOGIC)[..200].into(), "truncated or damaged")]
+#[case("a.sr", VCD.replace('$', "").into(), "not a sigrok session, which is a zip archive")]
+#[case("a.sr", session(METADATA, &LOGIC)[..200].into(), "the zip archive is truncated or damaged")]
 #[case("a.sr", zip(&[("meta.json", b"{}")]), "export Saleae captures as CSV")]
 #[case("a.sr", zip(&[("metadata", METADATA.as_bytes()), ("logic-1-2", &LOGIC)]), "`logic-1-1` is missing")]
-#[case("a.sr", session(&METADATA.replace("size=1", "size=0"), &LOGIC), "`unitsize`")]
+#[case("a.sr", session(&METADATA.replace("size=1", "size=0"), &LOGIC), "its `unitsize` is not 1 to 8 bytes")]
 #[case("a.sr", session(&METADATA.replace("size=1", "size=3"), &LOGIC), "truncated: it has 4 bytes of 3-byte samples")]
 #[case("a.sr", session(&METADATA.replace("500 kHz", "0 Hz"), &LOGIC), "no usable sample rate")]
 #[case("a.sr", session(&" ".repeat(2 << 20), &LOGIC), "`metadata` inflates beyond the limit")]
@@ -40,7 +40,7 @@ use rstest::rstest;
 #[case("a.sr", patched(session(METADATA, &vec![0; 1 << 20]), SIZE, &4_u32.to_le_bytes()), "inflates beyond its stated 4 bytes")]
 #[case("a.sr", patched(session(METADATA, &LOGIC), SIZE, &0xF000_0000_u32.to_le_bytes()), "inflates to 3840 MiB, beyond the limit of 1024 MiB")]
 fn it_is_refused(#[case] name: &str, #[case] bytes: Vec<u8>, #[case] words: &str) {
-    let error =
-        read_as(name, bytes, &Options { inflate_limit: 1 << 30, ..Options::default() }).unwrap_err().to_string();
+    let options = Options { inflate_limit: 1 << 30, ..Options::default() };
+    let error = read_as(name, bytes, &options).unwrap_err().to_string();
     assert!(error.contains(words), "{error}");
 }
