@@ -1,6 +1,6 @@
 //! `check` against sigrok-cli's `parallel` decoder, and on captures of up to 1 GB. Needs sigrok-cli.
 
-use crate::measure::{Targets, cost, median};
+use crate::measure::{Cost, Targets, cost, median};
 use std::{
     fs::{self, File},
     io::{self, BufWriter, Write},
@@ -14,26 +14,149 @@ const LEAST_SPEED_UP: f64 = 20.0;
 const LEAST_SPEED_UP_WITH_16_CHANNELS: f64 = 8.0;
 const MOST_MEGABYTES: f64 = 100.0;
 const GIGABYTE: u64 = 1_000_000_000;
-const NAMES: [&str; 6] = ["RS", "E", "D4", "D5", "D6", "D7"];
 
-/// An init and then text without end, with `pause` after each character. Each item is the levels of
-/// `NAMES`, and the microseconds for which they last.
-fn traffic(pause: u64) -> impl Iterator<Item = (u8, u64)> {
-    let halves = |rs: u8, byte: u8, wait: u64| [(rs, byte >> 4, 1), (rs, byte & 0xF, wait)];
-    let setup = [0x28, 0x0C, 0x06, 0x01].into_iter().flat_map(move |byte| halves(0, byte, 3_000));
-    let text = (b' '..b'~').cycle().flat_map(move |byte| halves(1, byte, pause));
-    let pulses = [3, 3, 3, 2].map(|nibble| (0, nibble, 5_000)).into_iter().chain(setup).chain(text);
-    pulses.flat_map(|(rs, nibble, wait)| [(0, 1), (2, 1), (0, wait)].map(|(e, micros)| (nibble << 2 | e | rs, micros)))
+const SAMPLES_PER_MICROSECOND: u64 = 24;
+const SAMPLES_PER_SECOND: u64 = SAMPLES_PER_MICROSECOND * 1_000_000;
+/// The pause after each character of text at full speed, in microseconds.
+const FULL_SPEED_PAUSE: u64 = 70;
+
+/// The channels, in the order of their bits in [`Step::levels`].
+const NAMES: [&str; 6] = ["RS", "E", "D4", "D5", "D6", "D7"];
+const RS: u8 = 1 << 0;
+const E: u8 = 1 << 1;
+const D4_BIT: u8 = 2;
+/// The level of RS for an instruction.
+const COMMAND: u8 = 0;
+
+/// A session on which `check` is compared with sigrok-cli.
+struct ComparedSession {
+    title: &'static str,
+    sample_bytes: usize,
+    pause_micros: u64,
+    least_speed_up: f64,
 }
 
-/// Writes what `piece` makes of each change, given its time in microseconds, until the file has `size` bytes.
-fn write(path: &Path, header: &str, size: u64, pause: u64, piece: impl Fn(u64, u8, u64) -> Vec<u8>) -> io::Result<()> {
-    let (mut file, mut now, mut written) = (BufWriter::new(File::create(path)?), 0, 0);
+const COMPARED_SESSIONS: [ComparedSession; 3] = [
+    ComparedSession {
+        title: "4 s of text at full speed",
+        sample_bytes: 1,
+        pause_micros: FULL_SPEED_PAUSE,
+        least_speed_up: LEAST_SPEED_UP,
+    },
+    ComparedSession {
+        title: "the same, with 16 channels",
+        sample_bytes: 2,
+        pause_micros: FULL_SPEED_PAUSE,
+        least_speed_up: LEAST_SPEED_UP_WITH_16_CHANNELS,
+    },
+    ComparedSession {
+        title: "4 s, a character each 10 ms",
+        sample_bytes: 1,
+        pause_micros: 10_000,
+        least_speed_up: LEAST_SPEED_UP,
+    },
+];
+
+pub fn measure(folder: &Path, targets: &mut Targets) -> io::Result<()> {
+    for session in &COMPARED_SESSIONS {
+        compare_with_sigrok(folder, session, targets)?;
+    }
+    measure_growth(folder, "sr", write_full_speed_session, targets)?;
+    measure_growth(folder, "vcd", write_vcd, targets)?;
+    measure_growth(folder, "csv", write_csv, targets)
+}
+
+fn compare_with_sigrok(folder: &Path, session: &ComparedSession, targets: &mut Targets) -> io::Result<()> {
+    let capture = folder.join("capture.sr");
+    write_session(&capture, 4 * SAMPLES_PER_SECOND, session.sample_bytes, session.pause_micros)?;
+    let ours = cost(folder, "check capture.sr", 0).seconds;
+    let theirs = median(|| sigrok_seconds(&capture), |&seconds| seconds);
+    let speed_up = theirs / ours;
+    let figure = format!("{ours:.3} s, sigrok-cli {theirs:.2} s: {speed_up:.0} times as fast");
+    targets.report(session.title, figure, speed_up >= session.least_speed_up);
+    Ok(())
+}
+
+fn sigrok_seconds(capture: &Path) -> f64 {
+    let decoder = "parallel:clk=E:d0=D4:d1=D5:d2=D6:d3=D7:d4=RS:clock_edge=falling";
+    let started = Instant::now();
+    let output = Command::new("sigrok-cli").args(["-P", decoder, "-i"]).arg(capture).output();
+    // Some builds crash as Python shuts down, so the exit status says nothing.
+    assert!(output.is_ok_and(|output| output.stdout.len() > 1_000), "sigrok-cli decoded nothing");
+    started.elapsed().as_secs_f64()
+}
+
+/// Writes a capture of about the given number of bytes.
+type CaptureWriter = fn(&Path, u64) -> io::Result<()>;
+
+/// Holds the time and the memory for 1 GB of one format against those for a tenth of it.
+fn measure_growth(folder: &Path, extension: &str, write: CaptureWriter, targets: &mut Targets) -> io::Result<()> {
+    let name = format!("capture.{extension}");
+    let small = cost_of_checking(folder, &name, write, GIGABYTE / 10)?;
+    let large = cost_of_checking(folder, &name, write, GIGABYTE)?;
+    targets.tenfold(&format!("100 MB to 1 GB of .{extension}"), [small, large], true);
+    targets.at_most(&format!("1 GB of .{extension}"), large.megabytes, "MB", MOST_MEGABYTES);
+    fs::remove_file(folder.join(name))
+}
+
+fn cost_of_checking(folder: &Path, name: &str, write: CaptureWriter, size: u64) -> io::Result<Cost> {
+    write(&folder.join(name), size)?;
+    Ok(cost(folder, &format!("check {name}"), 0))
+}
+
+/// The levels of the channels, and how long they last.
+#[derive(Clone, Copy)]
+struct Step {
+    levels: u8,
+    micros: u64,
+}
+
+impl Step {
+    /// A channel's level, as the digit `0` or `1`.
+    fn digit(self, channel: usize) -> u8 {
+        b'0' + ((self.levels >> channel) & 1)
+    }
+}
+
+/// One pulse of E, and the wait after it.
+fn nibble_steps(rs: u8, nibble: u8, wait_micros: u64) -> [Step; 3] {
+    let levels = (nibble << D4_BIT) | rs;
+    [Step { levels, micros: 1 }, Step { levels: levels | E, micros: 1 }, Step { levels, micros: wait_micros }]
+}
+
+/// The two pulses of a byte, and the wait after them.
+fn byte_steps(rs: u8, byte: u8, wait_micros: u64) -> impl Iterator<Item = Step> {
+    let high = nibble_steps(rs, byte >> 4, 1);
+    let low = nibble_steps(rs, byte & 0xF, wait_micros);
+    high.into_iter().chain(low)
+}
+
+/// An init and then text without end, with a pause after each character.
+fn traffic(pause_micros: u64) -> impl Iterator<Item = Step> {
+    let wake_ups = [3, 3, 3, 2].into_iter().flat_map(|nibble| nibble_steps(COMMAND, nibble, 5_000));
+    let setup = [0x28, 0x0C, 0x06, 0x01].into_iter().flat_map(|byte| byte_steps(COMMAND, byte, 3_000));
+    let text = (b' '..b'~').cycle().flat_map(move |byte| byte_steps(RS, byte, pause_micros));
+    wake_ups.chain(setup).chain(text)
+}
+
+/// Writes `header`, and then `size` bytes of traffic. `encode` is given each step and its time in microseconds.
+fn write_traffic(
+    path: &Path,
+    header: &str,
+    size: u64,
+    pause_micros: u64,
+    encode: impl Fn(u64, Step) -> Vec<u8>,
+) -> io::Result<()> {
+    let file = File::create(path)?;
+    let mut file = BufWriter::new(file);
     file.write_all(header.as_bytes())?;
-    for (levels, micros) in traffic(pause) {
-        let bytes = piece(now, levels, micros);
+    let mut now = 0;
+    let mut written = 0;
+    for step in traffic(pause_micros) {
+        let bytes = encode(now, step);
         file.write_all(&bytes)?;
-        (now, written) = (now + micros, written + bytes.len() as u64);
+        now += step.micros;
+        written += bytes.len() as u64;
         if written >= size {
             break;
         }
@@ -41,66 +164,48 @@ fn write(path: &Path, header: &str, size: u64, pause: u64, piece: impl Fn(u64, u
     file.flush()
 }
 
-/// sigrok-cli itself packs the samples, taken at 24 MHz, of `width` bytes each.
-fn session(path: &Path, samples: u64, width: usize, pause: u64) -> io::Result<()> {
+/// Writes raw samples, and has sigrok-cli itself pack them as a session.
+fn write_session(path: &Path, sample_count: u64, sample_bytes: usize, pause_micros: u64) -> io::Result<()> {
     let raw = path.with_extension("raw");
-    write(&raw, "", samples * width as u64, pause, |_, levels, micros| {
-        [levels, 0][..width].repeat(24 * micros as usize)
+    write_traffic(&raw, "", sample_count * sample_bytes as u64, pause_micros, |_, step| {
+        let sample = &[step.levels, 0][..sample_bytes];
+        sample.repeat((SAMPLES_PER_MICROSECOND * step.micros) as usize)
     })?;
+
+    let input_format = format!("binary:numchannels={}:samplerate={SAMPLES_PER_SECOND}", 8 * sample_bytes);
     let names: Vec<String> = (0..).zip(NAMES).map(|(probe, name)| format!("{probe}={name}")).collect();
     let mut command = Command::new("sigrok-cli");
-    command
-        .args(["-I", &format!("binary:numchannels={}:samplerate=24000000", 8 * width), "-C", &names.join(","), "-i"])
-        .arg(&raw);
-    assert!(command.arg("-o").arg(path).status()?.success(), "sigrok-cli could not write a session");
+    command.args(["-I", &input_format, "-C", &names.join(",")]).arg("-i").arg(&raw).arg("-o").arg(path);
+    let status = command.status()?;
+    assert!(status.success(), "sigrok-cli could not write a session");
     fs::remove_file(raw)
 }
 
-fn vcd(path: &Path, size: u64) -> io::Result<()> {
+/// `size` is that of the samples before they are packed.
+fn write_full_speed_session(path: &Path, size: u64) -> io::Result<()> {
+    write_session(path, size, 1, FULL_SPEED_PAUSE)
+}
+
+fn write_vcd(path: &Path, size: u64) -> io::Result<()> {
     let wires: String = ('a'..).zip(NAMES).map(|(code, name)| format!("$var wire 1 {code} {name} $end\n")).collect();
-    write(path, &format!("$timescale 1us $end\n{wires}$enddefinitions $end\n"), size, 70, |now, levels, _| {
-        let values = (0..6).flat_map(|bit| [b'0' + (levels >> bit & 1), b'a' + bit, b'\n']);
-        format!("#{now}\n").bytes().chain(values).collect()
+    let header = format!("$timescale 1us $end\n{wires}$enddefinitions $end\n");
+    write_traffic(path, &header, size, FULL_SPEED_PAUSE, |micros, step| {
+        let mut text = format!("#{micros}\n").into_bytes();
+        for channel in 0..NAMES.len() {
+            let code = b'a' + channel as u8;
+            text.extend([step.digit(channel), code, b'\n']);
+        }
+        text
     })
 }
 
-fn csv(path: &Path, size: u64) -> io::Result<()> {
-    write(path, &format!("Time [s],{}", NAMES.join(",")), size, 70, |now, levels, _| {
-        let values = (0..6).flat_map(|bit| [b',', b'0' + (levels >> bit & 1)]);
-        format!("\n{}.{:06}000", now / 1_000_000, now % 1_000_000).bytes().chain(values).collect()
+fn write_csv(path: &Path, size: u64) -> io::Result<()> {
+    let header = format!("Time [s],{}", NAMES.join(","));
+    write_traffic(path, &header, size, FULL_SPEED_PAUSE, |micros, step| {
+        let mut text = format!("\n{}.{:06}000", micros / 1_000_000, micros % 1_000_000).into_bytes();
+        for channel in 0..NAMES.len() {
+            text.extend([b',', step.digit(channel)]);
+        }
+        text
     })
-}
-
-fn sigrok_seconds(capture: &Path) -> f64 {
-    let (started, decoder) = (Instant::now(), "parallel:clk=E:d0=D4:d1=D5:d2=D6:d3=D7:d4=RS:clock_edge=falling");
-    let output = Command::new("sigrok-cli").args(["-P", decoder, "-i"]).arg(capture).output();
-    // Some builds crash as Python shuts down, so the exit status says nothing.
-    assert!(output.is_ok_and(|output| output.stdout.len() > 1_000), "sigrok-cli decoded nothing");
-    started.elapsed().as_secs_f64()
-}
-
-pub fn measure(folder: &Path, targets: &mut Targets) -> io::Result<()> {
-    let capture = folder.join("capture.sr");
-    for (what, width, pause, least_speed_up) in [
-        ("4 s of text at full speed", 1, 70, LEAST_SPEED_UP),
-        ("the same, with 16 channels", 2, 70, LEAST_SPEED_UP_WITH_16_CHANNELS),
-        ("4 s, a character each 10 ms", 1, 10_000, LEAST_SPEED_UP),
-    ] {
-        session(&capture, 96_000_000, width, pause)?;
-        let ours = cost(folder, "check capture.sr", 0).seconds;
-        let theirs = median(|| sigrok_seconds(&capture), |&seconds| seconds);
-        let figure = format!("{ours:.3} s, sigrok-cli {theirs:.2} s: {:.0} times as fast", theirs / ours);
-        targets.report(what, figure, theirs / ours >= least_speed_up);
-    }
-    let samples: fn(&Path, u64) -> _ = |path, size| session(path, size, 1, 70);
-    for (kind, write) in [("sr", samples), ("vcd", vcd), ("csv", csv)] {
-        let name = format!("capture.{kind}");
-        let [small, large] = [GIGABYTE / 10, GIGABYTE]
-            .map(|size| write(&folder.join(&name), size).map(|()| cost(folder, &format!("check {name}"), 0)));
-        let costs = [small?, large?];
-        targets.tenfold(&format!("100 MB to 1 GB of .{kind}"), costs, true);
-        targets.at_most(&format!("1 GB of .{kind}"), costs[1].megabytes, "MB", MOST_MEGABYTES);
-        fs::remove_file(folder.join(name))?;
-    }
-    Ok(())
 }
