@@ -1,7 +1,7 @@
 //! Finds the one cause of many failures, from what the cases read and from tests of its own.
 
-mod flag;
-mod probe;
+mod busy_flag;
+mod test_pattern;
 #[cfg(test)]
 mod tests;
 mod wiring;
@@ -11,10 +11,10 @@ use crate::{
     plan::Setup,
     rig::{Rig, RigError},
 };
-use flag::Flag;
+use busy_flag::Flag;
 use lcd_hil_emulator::{Enable, Line, Nanos, Panel, Timing};
 use lcd_hil_panel_sim::{Defect, Fault};
-use probe::{Pace, TestPattern};
+use test_pattern::{Pace, TestPattern};
 
 /// What slow transfers show about the cable and the panel.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,7 +45,7 @@ pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Symptom, RigError> {
         ref silent if silent == setup.panel.enables() => Symptom::NoPanel,
         _ if fits(&[]) => match too_fast(rig, setup)? {
             timings if timings.is_empty() => {
-                flag::examine(rig, setup)?.map_or(Symptom::Sound, |(enable, flag)| Symptom::BusyFlag(enable, flag))
+                busy_flag::examine(rig, setup)?.map_or(Symptom::Sound, |(enable, flag)| Symptom::BusyFlag(enable, flag))
             }
             timings => Symptom::Timings(timings),
         },

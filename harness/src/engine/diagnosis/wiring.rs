@@ -1,6 +1,6 @@
 //! Names a fault of the cable by trying each on a simulated panel.
 
-use super::probe::TestPattern;
+use super::test_pattern::TestPattern;
 use crate::judge::pins;
 use lcd_hil_emulator::{Line, Panel};
 use lcd_hil_panel_sim::{Defect, Fault};

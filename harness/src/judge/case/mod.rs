@@ -4,7 +4,7 @@ mod compare;
 mod error;
 mod feed;
 mod findings;
-mod rerun;
+mod observed_bus;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -27,7 +27,7 @@ use error::ObservationError;
 use feed::Feed;
 use findings::Findings;
 use lcd_hil_emulator::{Bits, Enable, Line, Lines, Nanos, Ram};
-use rerun::Rerun;
+use observed_bus::Rerun;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 const READS_KEPT: usize = 256;

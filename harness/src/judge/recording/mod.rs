@@ -1,9 +1,9 @@
 //! Judges a bus that someone else drove, as a stream.
 
-mod account;
 mod expect;
+mod notes;
 mod readback;
-mod remarks;
+mod stats;
 mod verdict;
 
 pub use readback::judge_contents;
@@ -12,9 +12,9 @@ use crate::{
     record::{CaseRecord, Diagram, Station, Verdict},
     script::Expectations,
 };
-use account::RecordingStats;
 use lcd_hil_capture::Timestamp;
 use lcd_hil_emulator::{BusState, Monitor, Nanos, Panel, Recording, Summary};
+use stats::RecordingStats;
 
 /// What it takes to pass, besides breaking no rule.
 #[derive(Debug, Clone, Default)]
@@ -83,7 +83,7 @@ impl<'a> RecordingJudge<'a> {
 impl RecordingVerdict {
     pub fn into_case(self, name: &str, station: &Station) -> CaseRecord {
         let mut notes = self.notes;
-        notes.extend(remarks::oscillator(&self.summary));
+        notes.extend(notes::oscillator(&self.summary));
         CaseRecord { notes, diagram: self.diagram, ..CaseRecord::new(name, station, self.verdict) }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::{
     RecordingVerdict,
-    account::RecordingStats,
     expect::{self, Held},
-    remarks,
+    notes,
+    stats::RecordingStats,
 };
 use crate::{
     record::{
@@ -17,7 +17,7 @@ use lcd_hil_emulator::{Nanos, Severity, Summary};
 
 pub fn conclude(mut account: RecordingStats, summary: Summary) -> RecordingVerdict {
     let (panel, criteria) = (account.panel, account.criteria);
-    let mut unresolved = if account.transfers > 0 { remarks::unresolved(&account, &summary) } else { Vec::new() };
+    let mut unresolved = if account.transfers > 0 { notes::unresolved(&account, &summary) } else { Vec::new() };
     let mut findings = std::mem::take(&mut account.findings);
     findings.sort_by_key(|finding| finding.at_ns);
 
@@ -50,7 +50,7 @@ pub fn conclude(mut account: RecordingStats, summary: Summary) -> RecordingVerdi
     }
 
     let has_failed = findings.iter().any(|finding| account.fails(finding));
-    notes.extend(remarks::others(&account, &summary, has_failed));
+    notes.extend(notes::others(&account, &summary, has_failed));
     let (diagram, last_transfers) = match account.failure.take() {
         Some((_, excerpt, transfers)) => (excerpt.finish(panel), transfers),
         None if has_failed => (None, account.transfers_until(Nanos(u64::MAX))),

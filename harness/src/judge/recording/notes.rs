@@ -1,6 +1,6 @@
 //! What a recording leaves open, and what else its reader should know.
 
-use super::account::RecordingStats;
+use super::stats::RecordingStats;
 use lcd_hil_emulator::{Hertz, Nanos, Rule, Summary, Timing};
 
 /// The rules with nanosecond limits on what the host drives.

@@ -1,6 +1,6 @@
 //! Times the busy flag of a panel whose lines all work.
 
-use super::probe::from_reset;
+use super::test_pattern::from_reset;
 use crate::{
     plan::{self, Setup},
     rig::{Rig, RigError},
