@@ -1,23 +1,32 @@
 //! Cases that get no verdict.
 
 use crate::{
-    record::{Finding, Outcome, Verdict, finding_codes},
+    record::{
+        Finding, Outcome, Verdict,
+        finding_codes::{INTERRUPTED, NO_PANEL, RIG},
+    },
     rig::RigError,
     support::interrupt::Interrupted,
 };
 use lcd_hil_emulator::{Panel, Severity};
 
-/// Why a case gets none.
+/// Why a case can be judged neither to pass nor to fail.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum NoVerdict {
+    /// The rig failed, with this message.
     Rig(String),
+    /// A signal ended the run.
     Interrupted,
+    /// The examination after an earlier failure found that no panel answers.
     NoPanel,
 }
 
 impl From<RigError> for NoVerdict {
     fn from(error: RigError) -> Self {
-        if matches!(error, RigError::Interrupted) { Self::Interrupted } else { Self::Rig(error.to_string()) }
+        match error {
+            RigError::Interrupted => Self::Interrupted,
+            error => Self::Rig(error.to_string()),
+        }
     }
 }
 
@@ -33,19 +42,23 @@ impl NoVerdict {
         self.verdict_with_prefix(panel, "")
     }
 
-    /// The same for a later case, which never started.
+    /// What the record says of a later case, which never started.
     pub fn verdict_not_run(&self, panel: &Panel) -> Verdict {
         self.verdict_with_prefix(panel, "not run: ")
     }
 
     fn verdict_with_prefix(&self, panel: &Panel, prefix: &str) -> Verdict {
-        let (outcome, rule, severity, why) = match self {
-            Self::Rig(error) => (Outcome::Error, finding_codes::RIG, Severity::Error, error.as_str()),
-            Self::Interrupted => (Outcome::Skipped, finding_codes::INTERRUPTED, Severity::Warning, "interrupted"),
-            Self::NoPanel => (Outcome::Skipped, finding_codes::NO_PANEL, Severity::Warning, "no panel answers"),
+        let outcome = match self {
+            Self::Rig(_) => Outcome::Error,
+            Self::Interrupted | Self::NoPanel => Outcome::Skipped,
         };
-        let screen = vec![char::REPLACEMENT_CHARACTER.to_string().repeat(panel.columns.into()); panel.rows.into()];
-        let findings = vec![Finding::new(rule, severity, format!("{prefix}{why}"))];
-        Verdict { expected_screen: screen.clone(), screen, ..Verdict::new(outcome, findings) }
+        let finding = match self {
+            Self::Rig(error) => Finding::new(RIG, Severity::Error, format!("{prefix}{error}")),
+            Self::Interrupted => Finding::new(INTERRUPTED, Severity::Warning, format!("{prefix}interrupted")),
+            Self::NoPanel => Finding::new(NO_PANEL, Severity::Warning, format!("{prefix}no panel answers")),
+        };
+        let unknown_row = char::REPLACEMENT_CHARACTER.to_string().repeat(panel.columns.into());
+        let screen = vec![unknown_row; panel.rows.into()];
+        Verdict { expected_screen: screen.clone(), screen, ..Verdict::new(outcome, vec![finding]) }
     }
 }

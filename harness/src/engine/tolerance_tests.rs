@@ -11,8 +11,17 @@ use lcd_hil_emulator::{Nanos, Panel, Width};
 use proptest::{prelude::*, sample::select};
 use rstest::rstest;
 
+/// The tolerances of a real bench.
 fn bench() -> Tolerances {
     Tolerances { skew: Nanos(8), read_latency: Nanos(24), power_rise: Nanos::millis(5), power_fall: Nanos::millis(50) }
+}
+
+/// The built-in panels, without those that only repeat the limits of the one before.
+fn panels_with_distinct_limits() -> Vec<Panel> {
+    let mut panels = Panel::catalogue();
+    panels.sort_by_key(|panel| (panel.rows, panel.controller.clone()));
+    panels.dedup_by(|first, second| first.limits == second.limits);
+    panels
 }
 
 #[rstest]
@@ -22,15 +31,13 @@ fn the_suite_passes_any_panel_within_its_datasheet(
     #[values(Width::Four, Width::Eight)] width: Width,
 ) {
     let cases = crate::script::load(&[]).unwrap();
-    let mut panels = Panel::catalogue();
-    panels.sort_by_key(|panel| (panel.rows, panel.controller.clone()));
-    panels.dedup_by(|first, second| first.limits == second.limits);
-    for panel in &panels {
+    for panel in &panels_with_distinct_limits() {
         let setup = Setup { panel, width, tolerances };
         for case in cases.iter().filter(|case| case.applies_to(panel, width)) {
             let verdict = verdict(case, setup, &at_the_limits(setup, oscillator));
-            let clean = verdict.outcome == Outcome::Passed && verdict.findings.iter().all(|finding| finding.declared);
-            assert!(clean, "{} on {}: {:#?}", case.name, panel.part, verdict.findings);
+            let is_clean =
+                verdict.outcome == Outcome::Passed && verdict.findings.iter().all(|finding| finding.declared);
+            assert!(is_clean, "{} on {}: {:#?}", case.name, panel.part, verdict.findings);
             assert_eq!(planned(case, setup).notes, [""; 0], "{} on {}", case.name, panel.part);
         }
     }

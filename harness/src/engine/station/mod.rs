@@ -1,4 +1,7 @@
-//! A panel on a rig, before the rig is opened.
+//! A station is a panel on a rig. This folder describes one before its rig is opened.
+//!
+//! `options` turns what the user asked for into a [`StationConfig`] for each station. The config, in this file, plans
+//! the cases for its panel and opens its rig.
 
 mod options;
 
@@ -17,16 +20,18 @@ use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 use std::{collections::HashSet, sync::Arc};
 
+/// Which rig to open, and which panel is on it.
 #[derive(Debug, Clone)]
 pub struct StationConfig {
     pub spec: RigSpec,
     pub panel: Panel,
-    /// These two are for simulated panels; a bench has what is plugged in.
+    /// The faults of a simulated panel. A bench has what is plugged in.
     pub faults: Vec<Fault>,
+    /// The quirks of a simulated panel.
     pub quirks: Vec<Quirk>,
 }
 
-/// A case, lowered for one mount and bus width.
+/// A case with its plan for one station and bus width.
 #[derive(Debug)]
 pub struct PlannedCase {
     pub case: Arc<Case>,
@@ -34,57 +39,86 @@ pub struct PlannedCase {
     pub plan: Plan,
 }
 
-/// SHA-256 of the text of each script, in order, with line ends as `\n`.
+/// The SHA-256 of the text of the scripts that `cases` come from: each once, in order, with line ends as `\n`.
 pub fn suite_hash(cases: &[PlannedCase]) -> String {
-    let mut seen = HashSet::new();
-    let scripts = cases.iter().map(|planned| &planned.case.source).filter(|source| seen.insert(&source.name));
-    format!("{:x}", scripts.fold(Sha256::new(), |hash, source| hash.chain_update(&source.text)).finalize())
+    let mut hash = Sha256::new();
+    let mut hashed_scripts = HashSet::new();
+    for planned in cases {
+        let source = &planned.case.source;
+        let is_new = hashed_scripts.insert(&source.name);
+        if is_new {
+            hash.update(&source.text);
+        }
+    }
+    format!("{:x}", hash.finalize())
 }
 
 impl StationConfig {
-    /// With a sound, usual panel.
+    /// A station whose panel has no faults and no quirks.
     pub fn new(spec: RigSpec, panel: Panel) -> Self {
         Self { spec, panel, faults: Vec::new(), quirks: Vec::new() }
     }
 
+    /// What the planner and the judge need to know of this station, for a bus of `width`.
     pub fn setup(&self, width: Width) -> Setup<'_> {
         Setup { panel: &self.panel, width, tolerances: self.spec.tolerances() }
     }
 
+    /// Checks that `case` is within the limits on a script's size, and plans it.
     pub fn plan(&self, case: Arc<Case>, width: Width) -> Result<PlannedCase, InputError> {
         check_limits([(&*case, width)], &self.panel)?;
-        self.plan_until(case, width, &Interrupt::default())
+        self.plan_unless_interrupted(case, width, &Interrupt::default())
     }
 
-    /// Once `interrupt` is set no rig opens, so an empty plan will do for reporting the case as skipped.
-    fn plan_until(&self, case: Arc<Case>, width: Width, interrupt: &Interrupt) -> Result<PlannedCase, InputError> {
-        let plan = plan::plan(&case, self.setup(width), interrupt)
-            .or_else(|error| interrupt.is_set().then(Plan::default).ok_or(error))?;
-        Ok(PlannedCase { plan, case, width })
-    }
-
-    /// Each case in each of the widths that it applies to: width by width, so that a device can keep its shapes.
+    /// Plans each case in each of the widths that it applies to.
     pub fn plan_all(
         &self,
         cases: &[Arc<Case>],
         widths: &[Width],
         interrupt: &Interrupt,
     ) -> Result<Vec<PlannedCase>, InputError> {
-        let pairs = widths.iter().flat_map(|&width| cases.iter().map(move |case| (case, width)));
-        let pairs: Vec<_> = pairs.filter(|(case, width)| case.applies_to(&self.panel, *width)).collect();
-        check_limits(pairs.iter().map(|&(case, width)| (&**case, width)), &self.panel)?;
-        // Gathered first, so that the mistake that is reported is always the first.
-        let planned: Vec<_> =
-            pairs.into_par_iter().map(|(case, width)| self.plan_until(Arc::clone(case), width, interrupt)).collect();
-        planned.into_iter().collect()
+        // The order is width by width, so that a device can keep its shapes from one case to the next.
+        let mut selected = Vec::new();
+        for &width in widths {
+            for case in cases {
+                if case.applies_to(&self.panel, width) {
+                    selected.push((case, width));
+                }
+            }
+        }
+        check_limits(selected.iter().map(|&(case, width)| (case.as_ref(), width)), &self.panel)?;
+
+        // All results are gathered before any is looked at, so that the mistake that is reported is always the first.
+        let results: Vec<Result<PlannedCase, InputError>> = selected
+            .into_par_iter()
+            .map(|(case, width)| self.plan_unless_interrupted(Arc::clone(case), width, interrupt))
+            .collect();
+        results.into_iter().collect()
     }
 
+    fn plan_unless_interrupted(
+        &self,
+        case: Arc<Case>,
+        width: Width,
+        interrupt: &Interrupt,
+    ) -> Result<PlannedCase, InputError> {
+        let plan = match plan::plan(&case, self.setup(width), interrupt) {
+            Ok(plan) => plan,
+            // Once `interrupt` is set no rig opens, so an empty plan will do for reporting the case as skipped.
+            Err(_) if interrupt.is_set() => Plan::default(),
+            Err(error) => return Err(error),
+        };
+        Ok(PlannedCase { case, width, plan })
+    }
+
+    /// Opens the rig, unless the run has been interrupted.
     pub fn open(&self, interrupt: &Interrupt) -> Result<Box<dyn Rig>, RigError> {
         interrupt.check()?;
-        self.spec.open(|| SimulatedPanel::new(&self.panel, &self.faults).with_quirks(&self.quirks), interrupt)
+        let simulated_panel = || SimulatedPanel::new(&self.panel, &self.faults).with_quirks(&self.quirks);
+        self.spec.open(simulated_panel, interrupt)
     }
 
-    /// Its record before anything has run.
+    /// The station's record before anything has run.
     pub fn station(&self) -> Station {
         Station {
             faults: self.faults.iter().map(Fault::to_string).collect(),
