@@ -1,7 +1,7 @@
 //! Reads back a panel that someone else's driver has written to.
 
 use crate::{
-    judge::PanelContents,
+    judge::{CellAddress, PanelContents},
     plan::{self, Setup, single_enable},
     rig::{Rig, RigError},
     script::Action,
@@ -9,41 +9,89 @@ use crate::{
 use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, Enable, EntryMode, Instruction, Lines, Nanos, Ram, Width};
 use std::collections::HashMap;
 
-/// The wake-ups keep RAM and the address, and work whatever mode the driver left. Readback cannot find
-/// the line mode, so `lines` gives it. `None` if a busy flag never fell.
+/// The DDRAM address at which the second line begins in two-line mode.
+const SECOND_LINE_START: u8 = 0x40;
+
+/// The pause between the last instruction and the status read that gives the address counter.
+const WAIT_BEFORE_STATUS: Nanos = Nanos::micros(100);
+
+/// A read on a 4-bit bus takes two samples.
+const SAMPLES_PER_READ: usize = 2;
+
+/// Reads the address counter and all of the RAM of each controller. Returns `None` if a busy flag never fell.
+///
+/// A readback cannot find the line mode, so `lines` gives it.
 pub fn inspect(
     rig: &mut dyn Rig,
     setup: Setup,
     lines: impl Fn(Enable) -> Lines,
 ) -> Result<Option<PanelContents>, RigError> {
-    // Four lines are wired on every bench.
-    let (setup, limits) = (Setup { width: Width::Four, ..setup }, &setup.panel.limits);
-    let (mut actions, mut places) = (vec![Action::Wait(limits.safe_waits()[1])], Vec::new());
+    // Four data lines are wired on every bench.
+    let setup = Setup { width: Width::Four, ..setup };
+
+    // The driver's last instruction may still be running, and may be a Clear.
+    let [_, longest_wait] = setup.panel.limits.safe_waits();
+    let mut steps = InspectionSteps { actions: vec![Action::Wait(longest_wait)], reads: Vec::new() };
     for &enable in setup.panel.enables() {
-        let lines = lines(enable);
-        actions.extend([
-            Action::Select(single_enable(enable)),
-            Action::Wake { lines, tall: false },
-            Action::from(Instruction::Entry(EntryMode::INCREMENT)),
-        ]);
-        actions.extend([Action::Wait(Nanos::micros(100)), Action::Status]);
-        places.push((enable, None));
-        let second_line = (lines == Lines::Two).then_some((Ram::Ddram, 0x40, lines.length()));
-        for (ram, start, length) in
-            [(Ram::Cgram, 0, CGRAM_SIZE as u8), (Ram::Ddram, 0, lines.length())].into_iter().chain(second_line)
-        {
-            actions.extend([Action::from(Instruction::SetAddress(ram, start)), Action::Read(length.into())]);
-            places.extend((start..start + length).map(|address| (enable, Some((ram, address)))));
-        }
+        steps.read_controller(enable, lines(enable));
     }
-    let samples = rig.sample(&plan::plan_actions(&actions, setup).plan)?;
-    let layout = plan::plan_actions(&[Action::Init { lines: lines(Enable::E1), tall: false }], setup).emulator;
+
+    let plan = plan::plan_actions(&steps.actions, setup).plan;
+    let samples = rig.sample(&plan)?;
+    if samples.len() != SAMPLES_PER_READ * steps.reads.len() {
+        // A poll that times out ends the plan early.
+        return Ok(None);
+    }
+
+    let init = Action::Init { lines: lines(Enable::E1), tall: false };
+    let layout = plan::plan_actions(&[init], setup).emulator;
     let mut contents = PanelContents { cells: HashMap::new(), addresses: HashMap::new(), layout };
-    for (&(enable, place), byte) in places.iter().zip(plan::bytes(&samples, setup.width)) {
-        match place {
-            Some((ram, address)) => contents.cells.insert((enable, ram, address), byte),
-            None => contents.addresses.insert(enable, byte & !BUSY_FLAG),
+    for (read, byte) in steps.reads.into_iter().zip(plan::bytes(&samples, setup.width)) {
+        match read {
+            InspectionRead::AddressCounter(enable) => contents.addresses.insert(enable, byte & !BUSY_FLAG),
+            InspectionRead::Cell(cell) => contents.cells.insert(cell, byte),
         };
     }
-    Ok((samples.len() == 2 * places.len()).then_some(contents))
+    Ok(Some(contents))
+}
+
+/// The actions of an inspection, and what each byte that they read stands for.
+struct InspectionSteps {
+    actions: Vec<Action>,
+    reads: Vec<InspectionRead>,
+}
+
+/// What one byte of an inspection stands for.
+enum InspectionRead {
+    AddressCounter(Enable),
+    Cell(CellAddress),
+}
+
+impl InspectionSteps {
+    fn read_controller(&mut self, enable: Enable, lines: Lines) {
+        self.actions.extend([
+            Action::Select(single_enable(enable)),
+            // The wake-ups keep RAM and the address, and work whatever mode the driver left.
+            Action::Wake { lines, tall: false },
+            Action::from(Instruction::Entry(EntryMode::INCREMENT)),
+            Action::Wait(WAIT_BEFORE_STATUS),
+            // The address counter comes first, because reading RAM changes it.
+            Action::Status,
+        ]);
+        self.reads.push(InspectionRead::AddressCounter(enable));
+
+        self.read_cells(enable, Ram::Cgram, 0, CGRAM_SIZE as u8);
+        self.read_cells(enable, Ram::Ddram, 0, lines.length());
+        if lines == Lines::Two {
+            self.read_cells(enable, Ram::Ddram, SECOND_LINE_START, lines.length());
+        }
+    }
+
+    fn read_cells(&mut self, enable: Enable, ram: Ram, start: u8, length: u8) {
+        self.actions.push(Action::from(Instruction::SetAddress(ram, start)));
+        self.actions.push(Action::Read(length.into()));
+        for address in start..start + length {
+            self.reads.push(InspectionRead::Cell(CellAddress { enable, ram, address }));
+        }
+    }
 }

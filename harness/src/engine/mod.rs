@@ -1,5 +1,13 @@
-//! Runs cases on rigs.
+//! Runs cases on rigs. This is where a plan, a rig and the judge meet.
+//!
+//! - `station` works out which panel goes on which rig, and plans the cases for it.
+//! - `session` holds an open rig. It runs one case after another, and recovers the rig from errors.
+//! - `case_run` plays and judges one case for a session, and `no_verdict` covers the cases that cannot be judged.
+//! - `runner` runs the sessions of several rigs side by side.
+//! - `diagnosis` looks for the one cause of many failures.
+//! - `inspect` reads back a panel that someone else's driver has written to.
 
+mod case_run;
 pub mod diagnosis;
 pub mod inspect;
 mod no_verdict;

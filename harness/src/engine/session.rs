@@ -1,14 +1,15 @@
 //! An open rig with its panel: runs and judges one case after another.
 
+use super::{
+    NoVerdict,
+    case_run::{CaseRun, JudgedRun, Preparation},
+    diagnosis::{Symptom, diagnose, examine},
+    station::{PlannedCase, StationConfig},
+};
 use crate::{
-    engine::{
-        NoVerdict,
-        diagnosis::{Symptom, diagnose, examine},
-        station::{PlannedCase, StationConfig},
-    },
-    judge::{CaseTrace, Judgement, Tally, judge},
-    plan::{Observations, Plan, Setup},
-    record::{CaseRecord, Station, Time, Verdict},
+    judge::{CaseTrace, Tally},
+    plan::Plan,
+    record::{CaseRecord, Station, Verdict},
     rig::{RecoverySteps, Rig, RigError, power_cycle},
     support::interrupt::Interrupt,
 };
@@ -21,14 +22,15 @@ pub trait FailureSink: Send + Sync {
     fn keep(&self, case: &mut CaseRecord, config: &StationConfig, trace: &CaseTrace);
 }
 
-/// What a session does besides running cases.
+/// How a session judges, and what it does about failures.
 #[derive(Clone, Default)]
 pub struct SessionOptions {
     /// Warnings fail a case too.
     pub strict: bool,
-    /// Examines this much of the bus after the first failure, and stops if no panel is there.
+    /// The bus width at which to examine the cable and the panel, after the first failure that points at them. The
+    /// session stops if no panel is there. With `None` there is no examination.
     pub examines: Option<Width>,
-    /// Without one, a failed case gets no waveform and no timing diagram.
+    /// Without a sink, a failed case gets no waveform and no timing diagram.
     pub failures: Option<Arc<dyn FailureSink>>,
 }
 
@@ -40,41 +42,60 @@ pub enum Attempt {
     Retry,
 }
 
+/// A rig with its panel, from the time that the rig is opened until its station's record is made.
 pub struct Session {
     pub config: StationConfig,
     pub options: SessionOptions,
+    /// `None` if it did not open.
     rig: Option<Box<dyn Rig>>,
     /// Why no more cases can run.
     stopped: Option<NoVerdict>,
+    /// The station's record as it stood when the rig had been opened.
     station: Station,
     /// The panel needs a reset before the next case.
     needs_power_cycle: bool,
+    /// The reads of all cases so far, for the diagnosis.
     tally: Tally,
-    examination: Option<Symptom>,
+    /// What the examination found, once there has been one.
+    symptom: Option<Symptom>,
+}
+
+/// What a power cycle showed about the rig.
+enum SupplyCheck {
+    Sound { waits: Nanos },
+    Faulty(RigError),
 }
 
 impl Session {
-    /// A rig that will not open shows in the record of each case.
+    /// Opens the rig. If it will not open, the session is stopped, and the record of each case says why.
     pub fn open(config: StationConfig, options: SessionOptions, interrupt: &Interrupt) -> Self {
         let rig = config.open(interrupt);
         Self::on(rig, config, options)
     }
 
+    /// A session on a rig that the caller has tried to open.
     pub fn on(rig: Result<Box<dyn Rig>, RigError>, config: StationConfig, options: SessionOptions) -> Self {
-        let (mut rig, stopped) = rig.map_or_else(|error| (None, Some(error.into())), |rig| (Some(rig), None));
-        let station = Station { log: rig.iter_mut().flat_map(|rig| rig.take_log()).collect(), ..config.station() };
-        Self {
+        let mut session = Self {
+            station: config.station(),
             config,
             options,
-            rig,
-            stopped,
-            station,
+            rig: None,
+            stopped: None,
             needs_power_cycle: true,
             tally: Tally::default(),
-            examination: None,
+            symptom: None,
+        };
+        match rig {
+            Ok(mut rig) => {
+                session.station.log = rig.take_log();
+                session.rig = Some(rig);
+            }
+            Err(error) => session.stopped = Some(error.into()),
         }
+        session
     }
 
+    /// Why no more cases can run, if that is so.
     pub fn stopped(&self) -> Option<&NoVerdict> {
         self.stopped.as_ref()
     }
@@ -84,38 +105,36 @@ impl Session {
         self.needs_power_cycle = true;
     }
 
+    /// Runs and judges one case.
     pub fn run(&mut self, planned: &PlannedCase) -> CaseRecord {
-        self.run_before(planned, None)
+        self.run_followed_by(planned, None)
     }
 
+    /// Runs the cases in order, each when the iterator is asked for its record.
+    ///
     /// Each case travels to the rig while the one before it runs. If that one fails, what the rig
     /// has done of this one is dropped unread, and it starts again after a power cycle.
     pub fn run_all(&mut self, cases: &[PlannedCase]) -> impl Iterator<Item = CaseRecord> {
         cases.iter().enumerate().map(|(index, planned)| {
-            let next = cases.get(index + 1).filter(|_| !planned.plan.needs_power_cycle_after);
-            self.run_before(planned, next.map(|next| &next.plan))
+            // The rig must not start the next case if a power cycle has to come first.
+            let next = if planned.plan.needs_power_cycle_after { None } else { cases.get(index + 1) };
+            self.run_followed_by(planned, next.map(|next| &next.plan))
         })
     }
 
-    fn run_before(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> CaseRecord {
-        if let Some(why) = &self.stopped {
-            return self.record(planned, why.verdict_not_run(&self.config.panel));
-        }
-        let (record, account) = self.with_usage(|session| session.attempt(planned, next));
-        let record = record.unwrap_or_else(|why| self.record(planned, why.verdict(&self.config.panel)));
-        account.add_to(record)
-    }
-
-    /// Does `work`, and gathers what the rig has to say about that time.
+    /// Does `work`, and gathers the rig's time, log and recoveries for it.
     pub fn with_usage<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, RigUsage) {
         let started = self.rig.as_ref().map(|rig| rig.clock());
         let outcome = work(self);
-        let account = |(rig, started): (&mut Box<dyn Rig>, Nanos)| RigUsage {
-            rig_ns: rig.clock().since(started),
-            log: rig.take_log(),
-            recoveries: rig.take_recoveries(),
-        };
-        (outcome, self.rig.as_mut().zip(started).map(account).unwrap_or_default())
+        let mut usage = RigUsage::default();
+        if let Some(rig) = &mut self.rig
+            && let Some(started) = started
+        {
+            usage.rig_ns = rig.clock().since(started);
+            usage.log = rig.take_log();
+            usage.recoveries = rig.take_recoveries();
+        }
+        (outcome, usage)
     }
 
     /// Does `work`, and does it again after each recovery from a rig error. With no recovery step left, the
@@ -145,66 +164,110 @@ impl Session {
         }
     }
 
-    pub fn finish(self) -> Station {
-        let error = if let Some(NoVerdict::Rig(error)) = self.stopped { Some(error) } else { None };
-        let diagnoses = diagnose(&self.config.panel, &self.tally, self.examination.as_ref());
-        Station { error, diagnoses, firmware: self.rig.and_then(|rig| rig.firmware()), ..self.station }
+    /// Power-cycles the panel to check the rig's supply and clock, and returns the waits that this took.
+    ///
+    /// A failure counts only if those two are sound. Other rig errors cannot have caused it.
+    pub fn check_supply(&mut self, width: Width) -> Result<Nanos, NoVerdict> {
+        let check = self.with_recovery(|rig, config, _| match power_cycle(rig, config.setup(width)) {
+            Ok(waits) => Ok(SupplyCheck::Sound { waits }),
+            // These get no recovery. If one cured the fault, a failure that the fault had caused would stand.
+            Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_) | RigError::Clock { .. })) => {
+                Ok(SupplyCheck::Faulty(error))
+            }
+            Err(error) => Err(error),
+        })?;
+        match check {
+            SupplyCheck::Sound { waits } => {
+                self.needs_power_cycle = false;
+                Ok(waits)
+            }
+            SupplyCheck::Faulty(error) => Err(error.into()),
+        }
     }
 
-    fn attempt(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<CaseRecord, NoVerdict> {
-        let (needs_power_cycle, strict, mut cut_short) = (self.needs_power_cycle, self.options.strict, None);
-        let (seen, Judgement { verdict, floor, tally, failed_at }) = self.with_recovery(|rig, config, attempt| {
-            // A failure that has been seen stands. Running the case again could turn it into a pass.
-            if let Some(failure) = cut_short.take() {
-                return Ok(failure);
-            }
-            let (setup, mut seen) = (config.setup(planned.width), Vec::new());
-            let preparation =
-                if needs_power_cycle || attempt == Attempt::Retry { power_cycle(rig, setup)? } else { Nanos::ZERO };
-            if let Err(error) = rig.run_into(&planned.plan, next, &mut seen) {
-                cut_short = failure_so_far(planned, setup, seen, strict);
-                return Err(error);
-            }
-            let judgement = judge(&planned.case, setup, &planned.plan, &seen, strict)
-                .map_err(|error| RigError::ResultsDoNotFitPlan(error.into()))?;
-            Ok((seen, Judgement { floor: judgement.floor + preparation, ..judgement }))
-        })?;
-        let mut record = self.record(planned, verdict);
-        (record.time.floor_ns, self.needs_power_cycle) =
-            (floor, planned.plan.needs_power_cycle_after || failed_at.is_some());
-        if let Some(failed_at) = failed_at {
-            record.time.floor_ns += self.check_supply(planned.width)?;
-            if record.blames_panel() || tally.has_mismatches() {
-                self.examine();
-            }
-            if let Some(failures) = &self.options.failures {
-                let trace = CaseTrace { plan: &planned.plan, seen: &seen, failed_at };
-                record.diagram = trace.diagram(&self.config.panel);
-                failures.keep(&mut record, &self.config, &trace);
-            }
+    /// Closes the rig, and returns the station's record with the diagnosis of its failures.
+    pub fn finish(self) -> Station {
+        let error = match self.stopped {
+            Some(NoVerdict::Rig(error)) => Some(error),
+            Some(NoVerdict::Interrupted | NoVerdict::NoPanel) | None => None,
+        };
+        let diagnoses = diagnose(&self.config.panel, &self.tally, self.symptom.as_ref());
+        let firmware = self.rig.and_then(|rig| rig.firmware());
+        Station { error, diagnoses, firmware, ..self.station }
+    }
+
+    /// Makes the record of one case, whether or not it gets a verdict. `next` is the plan that is likely to follow.
+    fn run_followed_by(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> CaseRecord {
+        if let Some(reason) = &self.stopped {
+            return self.record(planned, reason.verdict_not_run(&self.config.panel));
         }
-        self.tally.merge(&tally, failed_at.is_some());
+        let (result, usage) = self.with_usage(|session| session.run_to_verdict(planned, next));
+        let record = match result {
+            Ok(record) => record,
+            Err(reason) => self.record(planned, reason.verdict(&self.config.panel)),
+        };
+        usage.add_to(record)
+    }
+
+    /// Runs and judges one case, and follows up a failure.
+    fn run_to_verdict(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<CaseRecord, NoVerdict> {
+        let JudgedRun { observations, judgement } = self.play_and_judge(planned, next)?;
+        let has_failed = judgement.failed_at.is_some();
+        let mut record = self.record(planned, judgement.verdict);
+        record.time.floor_ns = judgement.floor;
+        // A failure may have left the panel in any state.
+        self.needs_power_cycle = planned.plan.needs_power_cycle_after || has_failed;
+
+        if let Some(failed_at) = judgement.failed_at {
+            // If the rig is at fault, the case ends here: it gets no verdict, and its reads stay out of the tally.
+            let waits = self.check_supply(planned.width)?;
+            record.time.floor_ns += waits;
+            // A read that contradicts both the script and the emulator is an `expect` finding, so only the tally
+            // shows that it points at the panel.
+            if record.blames_panel() || judgement.tally.has_mismatches() {
+                self.examine_once();
+            }
+            let trace = CaseTrace { plan: &planned.plan, observations: &observations, failed_at };
+            self.keep_trace(&mut record, &trace);
+        }
+        self.tally.add_case(&judgement.tally, has_failed);
         Ok(record)
     }
 
-    /// A failure counts only if the rig's supply and clock are sound. Other rig errors cannot have caused it.
-    pub fn check_supply(&mut self, width: Width) -> Result<Nanos, NoVerdict> {
-        let waits = self.with_recovery(|rig, config, _| match power_cycle(rig, config.setup(width)) {
-            Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_) | RigError::Clock { .. })) => Ok(Err(error)),
-            outcome => outcome.map(Ok),
-        })??;
-        self.needs_power_cycle = false;
-        Ok(waits)
+    /// Makes attempts at a case until one gives a judgement, or the rig cannot be recovered.
+    fn play_and_judge(&mut self, planned: &PlannedCase, next: Option<&Plan>) -> Result<JudgedRun, NoVerdict> {
+        let needs_power_cycle = self.needs_power_cycle;
+        let mut run = CaseRun::new(planned, next, self.options.strict);
+        self.with_recovery(|rig, config, attempt| {
+            let preparation = if needs_power_cycle || attempt == Attempt::Retry {
+                Preparation::PowerCycle
+            } else {
+                Preparation::None
+            };
+            run.attempt(rig, config.setup(planned.width), preparation)
+        })
     }
 
-    /// If the rig fails in it, the next case says so.
-    fn examine(&mut self) {
-        if let (Some(width), None) = (self.options.examines, &self.examination) {
-            self.needs_power_cycle = true;
-            self.examination = self.with_recovery(|rig, config, _| examine(rig, config.setup(width))).ok();
-            if self.examination == Some(Symptom::NoPanel) {
-                self.stopped = Some(NoVerdict::NoPanel);
-            }
+    /// Examines the cable and the panel, if the options ask for that and it has not been done yet.
+    fn examine_once(&mut self) {
+        let Some(width) = self.options.examines else { return };
+        if self.symptom.is_some() {
+            return;
+        }
+        self.needs_power_cycle = true;
+        let examination = self.with_recovery(|rig, config, _| examine(rig, config.setup(width)));
+        // If the rig fails in the examination, this case keeps its verdict, and the next case reports the error.
+        self.symptom = examination.ok();
+        if self.symptom == Some(Symptom::NoPanel) {
+            self.stopped = Some(NoVerdict::NoPanel);
+        }
+    }
+
+    /// Gives a failed case its timing diagram, and hands its bus to the sink, if there is a sink.
+    fn keep_trace(&self, record: &mut CaseRecord, trace: &CaseTrace) {
+        if let Some(sink) = &self.options.failures {
+            record.diagram = trace.diagram(&self.config.panel);
+            sink.keep(record, &self.config, trace);
         }
     }
 
@@ -224,28 +287,20 @@ impl Session {
 /// What a stretch of work cost on the rig's side.
 #[derive(Debug, Default)]
 pub struct RigUsage {
+    /// How long it took by the rig's clock.
     rig_ns: Nanos,
+    /// What the firmware logged meanwhile.
     log: Vec<String>,
+    /// What was done to recover the rig, and why.
     pub recoveries: Vec<String>,
 }
 
 impl RigUsage {
-    pub fn add_to(self, record: CaseRecord) -> CaseRecord {
-        let time = Time { rig_ns: self.rig_ns, ..record.time };
-        CaseRecord { time, log: self.log, recoveries: self.recoveries, ..record }
+    /// Puts it into the record of the case that the work was for.
+    pub fn add_to(self, mut record: CaseRecord) -> CaseRecord {
+        record.time.rig_ns = self.rig_ns;
+        record.log = self.log;
+        record.recoveries = self.recoveries;
+        record
     }
-}
-
-/// The judgement of the programs that ran before a rig error, if they fail the case already.
-fn failure_so_far(
-    planned: &PlannedCase,
-    setup: Setup,
-    seen: Vec<Observations>,
-    strict: bool,
-) -> Option<(Vec<Observations>, Judgement)> {
-    let plan = Plan { programs: planned.plan.programs[..seen.len()].to_vec(), ..Plan::default() };
-    let mut judgement = judge(&planned.case, setup, &plan, &seen, strict).ok()?;
-    // Those without a time are about the case's end, which has not come.
-    judgement.verdict.findings.retain(|finding| finding.at_ns.is_some());
-    judgement.verdict.findings.iter().any(|finding| finding.fails(strict)).then_some((seen, judgement))
 }

@@ -1,22 +1,27 @@
-//! A short run of transfers that every line takes part in, and what a panel makes of it.
+//! A short run of transfers that every line takes part in, and what a panel should return for it.
 //!
 //! It starts from a power-on reset and never polls, so it needs neither `init` nor the busy flag to work.
 
+use super::symptom::ConstantLine;
 use crate::{
     engine::station::StationConfig,
     plan::{self, Plan, Setup},
     rig::{Rig, RigError, RigSpec},
     script,
-    support::input::Source,
+    support::{input::Source, interrupt::Interrupt},
 };
-use lcd_hil_emulator::{Bits, Enable, Line, Timing, Width};
+use lcd_hil_emulator::{Bits, Enable, Hertz, Line, Timing, Width};
 use lcd_hil_panel_sim::{Defect, Fault, Quirk};
 
-const SLOW: &str =
+/// Every timing far above its limit.
+const SLOW_TIMING: &str =
     "timing pulse=40us cycle=120us address-setup=20us address-hold=20us data-setup=20us data-hold=20us read-delay=20us";
 
-/// Any write may arrive as a Clear. Cells written by address are read back in order, which shows up
-/// swapped lines: data alone would come back through the same swap unchanged.
+/// The statements of the pattern, for one controller. `LONG` stands for a wait that covers a Clear, and `SHORT` for one
+/// that covers a data read. Each write gets a long wait, because a bad cable can turn any write into a Clear.
+///
+/// Cells written by address are read back in order, which shows up swapped lines: data alone would come back through
+/// the same swap unchanged.
 const TRANSFERS: &str = "
     if bus 4
       nibble 2
@@ -54,7 +59,8 @@ const TRANSFERS: &str = "
     status
 ";
 
-/// They leave the controller as a reset does. On a 4-bit bus, Clear has to follow the switch.
+/// The wake-ups and a Clear, which leave the controller as a reset does. On a 4-bit bus, Clear has to follow the switch
+/// to 4 bits.
 const WAKE_UPS: &str = "
     repeat 3
       nibble 3
@@ -73,8 +79,9 @@ const WAKE_UPS: &str = "
     end
 ";
 
-/// Opposite answers to each open question, so that whatever depends on one is left out.
-const VARIANTS: [&[Quirk]; 3] = [
+/// The quirks of the simulated panels that the expected samples come from. They give opposite answers to each question
+/// that the datasheets leave open, so that any bit which depends on one differs between them, and is not compared.
+const QUIRK_SETS: [&[Quirk]; 3] = [
     &[Quirk::CgramStartsBlank, Quirk::CgramTopLow, Quirk::StaleReadEchoes, Quirk::GapJumps, Quirk::LinesKeptUntilReset],
     &[
         Quirk::CgramStartsFull,
@@ -87,103 +94,148 @@ const VARIANTS: [&[Quirk]; 3] = [
     &[],
 ];
 
+/// How the pattern is played.
 #[derive(Debug, Clone, Copy)]
-pub enum Pace {
+pub(super) enum PatternMode {
+    /// With every timing far above its limit.
     Slow,
-    /// The same after the wake-ups and a Clear, for a controller that has missed its reset.
-    Woken,
+    /// As slowly, after the wake-ups and a Clear, for a controller that has missed its reset.
+    SlowAfterWakeUps,
     /// With this timing at its limit.
-    Limit(Timing),
+    AtLimit(Timing),
 }
 
-pub struct TestPattern<'a> {
+impl PatternMode {
+    /// The script's `timing` statement for this mode.
+    fn timing_statement(self) -> String {
+        match self {
+            Self::Slow | Self::SlowAfterWakeUps => SLOW_TIMING.to_owned(),
+            // The shortest cycle has no room for slow timings within it, nor the shortest pulse for a slow read delay.
+            Self::AtLimit(Timing::Cycle) => "timing cycle=min".to_owned(),
+            Self::AtLimit(Timing::Pulse) => format!("{SLOW_TIMING} pulse=min read-delay=default"),
+            Self::AtLimit(timing) => format!("{SLOW_TIMING} {timing}=min"),
+        }
+    }
+}
+
+/// The pattern, planned for each controller of a panel in turn.
+pub(super) struct TestPattern<'a> {
     pub setup: Setup<'a>,
     plan: Plan,
 }
 
-/// The bits of each sample on which all simulated variants agree.
-pub struct Signature(Vec<Bits>);
-
-impl Signature {
-    /// How many samples contradict it.
-    pub fn distance(&self, read: &[u8]) -> usize {
-        self.0.iter().zip(read).filter(|&(expected, &sample)| expected.differences(sample) != 0).count()
-    }
-}
-
 impl<'a> TestPattern<'a> {
-    pub fn new(setup: Setup<'a>, pace: Pace) -> Self {
-        let timing = match pace {
-            Pace::Slow | Pace::Woken => SLOW.to_owned(),
-            Pace::Limit(Timing::Cycle) => "timing cycle=min".to_owned(),
-            Pace::Limit(Timing::Pulse) => format!("{SLOW} pulse=min read-delay=default"),
-            Pace::Limit(timing) => format!("{SLOW} {timing}=min"),
-        };
-        let limits = &setup.panel.limits;
-        let [short, long] = limits.safe_waits().map(|time| format!("{}ns", 2 * time.0));
-        let start = if matches!(pace, Pace::Woken) { WAKE_UPS } else { "" };
-        let transfers = format!("{start}{TRANSFERS}").replace("LONG", &long).replace("SHORT", &short);
-        let each: String = setup.panel.enables().iter().map(|enable| format!("select {enable}{transfers}")).collect();
-        Self { setup, plan: from_reset(setup, &format!("pace none\n{timing}\n{each}")) }
+    pub fn new(setup: Setup<'a>, mode: PatternMode) -> Self {
+        let wake_ups = if matches!(mode, PatternMode::SlowAfterWakeUps) { WAKE_UPS } else { "" };
+        // Each wait is twice what the slowest panel within the datasheet needs.
+        let [short_wait, long_wait] = setup.panel.limits.safe_waits().map(|time| format!("{}ns", 2 * time.0));
+        let transfers = format!("{wake_ups}{TRANSFERS}").replace("LONG", &long_wait).replace("SHORT", &short_wait);
+
+        let mut statements = format!("pace none\n{}\n", mode.timing_statement());
+        for enable in setup.panel.enables() {
+            statements += &format!("select {enable}{transfers}");
+        }
+        Self { setup, plan: plan_from_reset(setup, &statements) }
     }
 
+    /// Plays the pattern, and returns its samples.
     pub fn run(&self, rig: &mut dyn Rig) -> Result<Vec<u8>, RigError> {
         rig.sample(&self.plan)
     }
 
-    pub fn works(&self, rig: &mut dyn Rig) -> Result<bool, RigError> {
-        Ok(self.expected(&[]).distance(&self.run(rig)?) == 0)
+    /// Plays the pattern, and says whether the panel answers as a good one does.
+    pub fn passes_on(&self, rig: &mut dyn Rig) -> Result<bool, RigError> {
+        let samples = self.run(rig)?;
+        Ok(self.fits(&samples, &[]))
     }
 
-    /// The controllers in whose part of `read` every line stayed at its pull-up.
-    pub fn silent(&self, read: &[u8]) -> Vec<Enable> {
+    /// Whether a panel with `faults` would return `samples`.
+    pub fn fits(&self, samples: &[u8], faults: &[Fault]) -> bool {
+        self.count_mismatches(samples, faults) == 0
+    }
+
+    /// Counts the samples that a panel with `faults` would not return.
+    pub fn count_mismatches(&self, samples: &[u8], faults: &[Fault]) -> usize {
+        let expected = self.expected_samples(faults);
+        expected.iter().zip(samples).filter(|&(expected, &sample)| expected.differences(sample) != 0).count()
+    }
+
+    /// The controllers in whose share of `samples` every line stayed at its pull-up.
+    pub fn silent_controllers(&self, samples: &[u8]) -> Vec<Enable> {
         let enables = self.setup.panel.enables();
-        let parts = enables.iter().zip(read.chunks((read.len() / enables.len()).max(1)));
-        parts
-            .filter(|(_, part)| part.iter().all(|sample| !sample & self.lines() == 0))
-            .map(|(&enable, _)| enable)
-            .collect()
+        let data_mask = self.data_mask();
+        // `chunks` refuses a length of zero.
+        let samples_each = (samples.len() / enables.len()).max(1);
+        let mut silent = Vec::new();
+        for (&enable, share) in enables.iter().zip(samples.chunks(samples_each)) {
+            if share.iter().all(|sample| sample & data_mask == data_mask) {
+                silent.push(enable);
+            }
+        }
+        silent
     }
 
-    /// The data lines that have one level in all of `read`.
-    pub fn still_lines(&self, read: &[u8]) -> Vec<(Line, bool)> {
-        let (ever, always) = read.iter().fold((0x00, 0xFF), |(ever, always), sample| (ever | sample, always & sample));
-        (0..8)
-            .filter(|bit| (self.lines() & !(ever ^ always)) >> bit & 1 != 0)
-            .map(|bit| (Line::Data(bit), always >> bit & 1 != 0))
-            .collect()
+    /// The data lines in use that have the same level in all of `samples`.
+    pub fn constant_lines(&self, samples: &[u8]) -> Vec<ConstantLine> {
+        let mut ever_high = 0x00;
+        let mut always_high = 0xFF;
+        for sample in samples {
+            ever_high |= sample;
+            always_high &= sample;
+        }
+        let changing = ever_high ^ always_high;
+        let constant = self.data_mask() & !changing;
+
+        let mut lines = Vec::new();
+        for bit in 0..8 {
+            let mask = 1 << bit;
+            if constant & mask != 0 {
+                lines.push(ConstantLine { line: Line::Data(bit), is_high: always_high & mask != 0 });
+            }
+        }
+        lines
     }
 
-    /// What a panel with these faults would return.
-    pub fn expected(&self, faults: &[Fault]) -> Signature {
+    /// What a panel with `faults` would return: the bits of each sample on which all of the simulated panels agree.
+    fn expected_samples(&self, faults: &[Fault]) -> Vec<Bits> {
         let limits = &self.setup.panel.limits;
-        let rates = [limits.oscillator_min, limits.oscillator_max, limits.oscillator_typ];
-        let simulate = |(quirks, rate): (&[Quirk], _)| {
-            let faults = [faults, &[Defect::Oscillator(rate).into()]].concat();
-            let config = StationConfig {
-                faults,
-                quirks: quirks.to_vec(),
-                ..StationConfig::new(RigSpec::Model, self.setup.panel.clone())
-            };
-            config
-                .open(&Default::default())
-                .and_then(|mut model| self.run(model.as_mut()))
-                .expect("a model with a fault reports no error")
-        };
-        let runs: Vec<Vec<u8>> = VARIANTS.into_iter().zip(rates).map(simulate).collect();
-        let agreed = |(index, &sample): (usize, &u8)| {
-            Bits::new(sample, runs.iter().fold(self.lines(), |mask, run| mask & !(run[index] ^ sample)))
-        };
-        Signature(runs[0].iter().enumerate().map(agreed).collect())
+        let oscillators = [limits.oscillator_min, limits.oscillator_max, limits.oscillator_typ];
+        let mut runs = Vec::new();
+        for (quirks, oscillator) in QUIRK_SETS.into_iter().zip(oscillators) {
+            runs.push(self.simulate(faults, quirks, oscillator));
+        }
+
+        let mut expected = Vec::with_capacity(runs[0].len());
+        for (index, &sample) in runs[0].iter().enumerate() {
+            let mut disputed = 0;
+            for run in &runs {
+                disputed |= run[index] ^ sample;
+            }
+            expected.push(Bits::new(sample, self.data_mask() & !disputed));
+        }
+        expected
     }
 
-    fn lines(&self) -> u8 {
+    /// Plays the pattern on a simulated panel, and returns its samples.
+    fn simulate(&self, faults: &[Fault], quirks: &[Quirk], oscillator: Hertz) -> Vec<u8> {
+        let mut config = StationConfig::new(RigSpec::Model, self.setup.panel.clone());
+        config.faults = faults.to_vec();
+        config.faults.push(Defect::Oscillator(oscillator).into());
+        config.quirks = quirks.to_vec();
+        let mut model = config.open(&Interrupt::default()).expect("a model with a fault reports no error");
+        self.run(model.as_mut()).expect("a model with a fault reports no error")
+    }
+
+    /// The data lines in use.
+    fn data_mask(&self) -> u8 {
         if self.setup.width == Width::Four { 0xF0 } else { 0xFF }
     }
 }
 
-pub fn from_reset(setup: Setup, statements: &str) -> Plan {
+/// Plans a power cycle, twice the wait after power-on, and then `statements`, with no closing readback.
+pub(super) fn plan_from_reset(setup: Setup, statements: &str) -> Plan {
     let text = format!("power cycle\nwait $power-on\nwait $power-on\n{statements}");
     let case = script::parse_statements("examination", Source::new("examination", &text));
-    case.and_then(|case| plan::plan_without_readback(&case, setup)).expect("these statements suit every panel")
+    let plan = case.and_then(|case| plan::plan_without_readback(&case, setup));
+    plan.expect("these statements suit every panel")
 }

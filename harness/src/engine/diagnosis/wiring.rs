@@ -5,33 +5,53 @@ use crate::judge::pins;
 use lcd_hil_emulator::{Line, Panel};
 use lcd_hil_panel_sim::{Defect, Fault};
 
-/// A garbled instruction can bring up a byte that was never written.
-const STRAY_SAMPLES: usize = 2;
+/// How many samples may contradict a fault that still counts as a suspect. A garbled instruction can bring up a byte
+/// that was never written.
+const MISMATCHES_TOLERATED: usize = 2;
 
-/// The single faults that fit `read` best, if they fit it well, and better than a sound cable does.
-pub fn suspects(probe: &TestPattern, read: &[u8]) -> Vec<Defect> {
-    let members = Fault::catalogue(probe.setup.panel).into_iter().flat_map(|family| family.members);
-    let of_the_cable =
-        members.filter(|fault| !fault.defect.lines().is_empty() && !matches!(fault.defect, Defect::Dead(_)));
-    let distances: Vec<(usize, Defect)> =
-        of_the_cable.map(|fault| (probe.expected(&[fault]).distance(read), fault.defect)).collect();
-    let sound = probe.expected(&[]).distance(read);
-    let best =
-        distances.iter().map(|&(distance, _)| distance).min().filter(|&best| best <= STRAY_SAMPLES && best < sound);
-    distances.into_iter().filter(|&(distance, _)| Some(distance) == best).map(|(_, defect)| defect).collect()
+/// The single defects that fit `samples` best, if they fit well, and better than a sound cable does.
+pub(super) fn suspects(pattern: &TestPattern, samples: &[u8]) -> Vec<Defect> {
+    let mut best = Vec::new();
+    let mut fewest_mismatches = usize::MAX;
+    for fault in cable_faults(pattern.setup.panel) {
+        let mismatches = pattern.count_mismatches(samples, &[fault]);
+        if mismatches < fewest_mismatches {
+            fewest_mismatches = mismatches;
+            best.clear();
+        }
+        if mismatches == fewest_mismatches {
+            best.push(fault.defect);
+        }
+    }
+    let mismatches_if_sound = pattern.count_mismatches(samples, &[]);
+    let is_convincing = fewest_mismatches <= MISMATCHES_TOLERATED && fewest_mismatches < mismatches_if_sound;
+    if is_convincing { best } else { Vec::new() }
 }
 
-pub fn sentence(panel: &Panel, suspects: &[Defect]) -> String {
-    let is_named_already =
-        |defect: &&Defect| matches!(**defect, Defect::Open(line) if suspects.contains(&Defect::Stuck(line, true)));
-    let words = |&defect: &Defect| match defect {
+/// Every single fault of the cable. A dead controller is left out, since it has a symptom of its own.
+fn cable_faults(panel: &Panel) -> Vec<Fault> {
+    let faults = Fault::catalogue(panel).into_iter().flat_map(|family| family.members);
+    faults.filter(|fault| !fault.defect.lines().is_empty() && !matches!(fault.defect, Defect::Dead(_))).collect()
+}
+
+/// Lists the suspects, and the pins to check.
+pub(super) fn sentence(panel: &Panel, suspects: &[Defect]) -> String {
+    let causes: Vec<String> = suspects.iter().filter_map(|&defect| describe(defect, suspects)).collect();
+    let lines: Vec<Line> = suspects.iter().flat_map(|defect| defect.lines()).collect();
+    format!("{}: check {}", causes.join(", or "), pins(panel, &lines))
+}
+
+/// The words for one of `suspects`. `None` if the words for another cover it.
+fn describe(defect: Defect, suspects: &[Defect]) -> Option<String> {
+    let words = match defect {
+        // The pull-ups take an open line high, so these two often fit equally well. They are named together, once.
         Defect::Stuck(line, true) if suspects.contains(&Defect::Open(line)) => format!("{line} is stuck high or open"),
-        Defect::Stuck(line, high) => format!("{line} is stuck {}", if high { "high" } else { "low" }),
+        Defect::Open(line) if suspects.contains(&Defect::Stuck(line, true)) => return None,
+        Defect::Stuck(line, true) => format!("{line} is stuck high"),
+        Defect::Stuck(line, false) => format!("{line} is stuck low"),
         Defect::Bridge(first, second) => format!("{first} and {second} are bridged"),
         Defect::Swap(first, second) => format!("{first} and {second} are swapped"),
         _ => defect.lines().iter().map(|line| format!("{line} is open")).collect(),
     };
-    let causes: Vec<String> = suspects.iter().filter(|defect| !is_named_already(defect)).map(words).collect();
-    let lines: Vec<Line> = suspects.iter().flat_map(|defect| defect.lines()).collect();
-    format!("{}: check {}", causes.join(", or "), pins(panel, &lines))
+    Some(words)
 }

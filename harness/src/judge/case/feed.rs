@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 /// What is left of a program's observations, and how many have been asked for.
 #[derive(Debug, Default)]
-pub struct Feed {
+pub(super) struct Feed {
     /// For each poll still to come, its busy readings that have not been handed out.
     busy_readings: VecDeque<u16>,
     samples: VecDeque<u8>,
@@ -15,25 +15,28 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn new(seen: &Observations) -> Self {
-        let observed =
-            ResultCounts { samples: seen.samples.len(), polls: seen.busy_readings.len(), timed_out: seen.still_busy };
+    pub fn new(observations: &Observations) -> Self {
+        let observed = ResultCounts {
+            samples: observations.samples.len(),
+            polls: observations.busy_readings.len(),
+            timed_out: observations.still_busy,
+        };
         Self {
-            busy_readings: seen.busy_readings.clone().into(),
-            samples: seen.samples.clone().into(),
+            busy_readings: observations.busy_readings.clone().into(),
+            samples: observations.samples.clone().into(),
             observed,
             asked: ResultCounts::default(),
         }
     }
 
     /// The next sample of the data lines. `None` if the rig returned too few.
-    pub fn sample(&mut self) -> Option<u8> {
+    pub fn next_sample(&mut self) -> Option<u8> {
         self.asked.samples += 1;
         self.samples.pop_front()
     }
 
-    /// The next reading of the busy flag.
-    pub fn is_busy(&mut self) -> bool {
+    /// Whether the next reading of the busy flag was high.
+    pub fn next_busy_flag(&mut self) -> bool {
         let Some(left) = self.busy_readings.front_mut() else {
             // Only the polls that ended are listed, so this one stayed busy up to its limit.
             self.asked.timed_out = true;
@@ -49,8 +52,11 @@ impl Feed {
     }
 
     /// Passes over up to `most` of the poll's busy readings, but not its last. Returns how many.
-    pub fn skip(&mut self, most: u16) -> u16 {
-        let Some(left) = self.busy_readings.front_mut() else { return most };
+    pub fn skip_busy_readings(&mut self, most: u16) -> u16 {
+        let Some(left) = self.busy_readings.front_mut() else {
+            // This poll timed out, so all of its readings were busy.
+            return most;
+        };
         let skipped = left.saturating_sub(1).min(most);
         *left -= skipped;
         skipped

@@ -4,56 +4,73 @@ use super::feed::Feed;
 use crate::plan::{BusPeer, ReferenceModel, Setup};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins};
 
-pub struct Rerun {
+/// Stands in for the panel while a plan is played again. It answers with what the rig observed, and shows each edge
+/// and each answer to the emulator.
+pub(super) struct ObservedBus {
     pub reference: ReferenceModel,
+    /// The observations of the program that is being played.
     pub feed: Feed,
-    /// What was promised and what was read, for each sample since this was last emptied.
-    pub taken: Vec<(Bits, u8)>,
-    /// The last time that a poll saw the flag high.
+    /// The samples since the judge last took them.
+    pub samples: Vec<ObservedSample>,
+    /// The last time that a poll saw the busy flag high.
     pub last_busy: Option<Nanos>,
-    /// A poll saw it high after any panel within the datasheet would have been done.
+    /// A poll saw the flag high after any panel within the datasheet would have been done.
     pub overdue: bool,
 }
 
-impl Rerun {
+/// What the data lines read, beside what the emulator promised for them.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ObservedSample {
+    pub promised: Bits,
+    pub value: u8,
+}
+
+impl ObservedBus {
     pub fn new(setup: Setup) -> Self {
         Self {
             reference: ReferenceModel::new(setup),
             feed: Feed::default(),
-            taken: Vec::new(),
+            samples: Vec::new(),
             last_busy: None,
             overdue: false,
         }
     }
 
+    /// The emulator's state of the controller on `enable`.
     pub fn controller(&self, enable: Enable) -> &Controller {
         self.reference.emulator.controller(enable)
     }
 }
 
-impl BusPeer for Rerun {
+impl BusPeer for ObservedBus {
     fn drive(&mut self, at: Nanos, pins: Pins) {
         self.reference.drive(at, pins);
     }
 
     fn sample(&mut self, at: Nanos) {
-        if let Some(read) = self.feed.sample() {
-            self.taken.push((self.reference.emulator.sample(at, Some(read)), read));
-        }
+        // The feed counts a sample that is missing, and the judge then refuses the observations.
+        let Some(value) = self.feed.next_sample() else { return };
+        let promised = self.reference.emulator.sample(at, Some(value));
+        self.samples.push(ObservedSample { promised, value });
     }
 
     fn is_busy(&mut self, at: Nanos) -> bool {
-        let busy = self.feed.is_busy();
-        let flag = if busy { BUSY_FLAG } else { 0 };
-        self.overdue |= self.reference.emulator.sample(at, Some(flag)).only(BUSY_FLAG).differences(flag) != 0;
-        if busy {
+        let is_busy = self.feed.next_busy_flag();
+        let flag = if is_busy { BUSY_FLAG } else { 0 };
+        let promised = self.reference.emulator.sample(at, Some(flag));
+        // A poll observes only the flag. The emulator never promises a high one, so a difference means it is late.
+        if promised.only(BUSY_FLAG).differences(flag) != 0 {
+            self.overdue = true;
+        }
+        if is_busy {
             self.last_busy = Some(at);
         }
-        busy
+        is_busy
     }
 
-    /// A high flag changes nothing in the emulator, and if any is overdue, the last is.
+    /// Only a poll's last busy reading has to be played. A high flag changes nothing in the emulator, and if any
+    /// reading is overdue, the last one is.
     fn skip(&mut self, _at: Nanos, _period: Nanos, most: u16) -> u16 {
-        self.feed.skip(most)
+        self.feed.skip_busy_readings(most)
     }
 }

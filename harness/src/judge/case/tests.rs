@@ -1,6 +1,11 @@
-use super::{ObservationError, judge};
+//! Judges small cases on the model rig, with and without faults.
+
+use super::{
+    error::{ObservationError, ResultCounts},
+    judge,
+};
 use crate::{
-    plan::{Observations, Purpose},
+    plan::{Observations, Program, Purpose},
     record::{Outcome, Verdict},
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, case, ideal, model, panel, planned, seeded, verdict, wild_statements},
 };
@@ -13,6 +18,7 @@ fn run(part: &str, width: Width, statements: &str, faults: &[&str]) -> Verdict {
     verdict(&case(statements), ideal(&panel(part), width), &faults)
 }
 
+/// The rules of the findings in order, without immediate repeats.
 fn rules(verdict: &Verdict) -> Vec<&str> {
     let mut rules: Vec<&str> = verdict.findings.iter().map(|finding| finding.rule.as_str()).collect();
     rules.dedup();
@@ -71,7 +77,7 @@ fn a_broken_rule_fails_unless_declared(
 #[case::a_floating_bus_looks_busy("power cycle; wait 1ms; expect busy; power off; power on", &["absent"], "busy-time")]
 #[case::just_too_slow("init", &["oscillator=189kHz"], "busy-time")]
 #[case::never_ready("init", &["absent"], "busy-time")]
-fn it_does_not_pass(#[case] statements: &str, #[case] faults: &[&str], #[case] first_rule: &str) {
+fn a_wrong_script_or_panel_does_not_pass(#[case] statements: &str, #[case] faults: &[&str], #[case] first_rule: &str) {
     let verdict = run(KS0066U, Width::Four, statements, faults);
     assert_eq!((verdict.outcome, rules(&verdict)[0]), (Outcome::Failed, first_rule));
 }
@@ -89,7 +95,7 @@ fn it_does_not_pass(#[case] statements: &str, #[case] faults: &[&str], #[case] f
 #[case::ending_unpowered("init; power off")]
 #[case::busy_during_reset("power cycle; expect busy; wait 50ms; expect ready; init")]
 #[case::wake_ups_by_hand("power cycle; wait 50ms; nibble 3; wait 4.1ms; nibble 3; wait 100us; nibble 3; init")]
-fn it_passes(
+fn a_legal_script_passes_without_findings(
     #[case] statements: &str,
     #[values(KS0066U, ST7066U, FOUR_BY_FORTY)] part: &str,
     #[values(Width::Four, Width::Eight)] width: Width,
@@ -101,7 +107,7 @@ fn it_passes(
 #[rstest]
 #[case::expected("home; wait 1.4ms; expect ready; wait 10us; write \"B\"; expect row 1 \"B\"")]
 #[case::only_read("home; wait 1.4ms; status; wait 10us; write \"B\"")]
-fn a_script_may_watch_the_flag_itself(#[case] statements: &str, #[values(Width::Four, Width::Eight)] width: Width) {
+fn a_script_may_read_the_busy_flag_itself(#[case] statements: &str, #[values(Width::Four, Width::Eight)] width: Width) {
     let verdict = run(KS0066U, width, &format!("init; write 1; pace none; {statements}"), &["oscillator=350kHz"]);
     assert_eq!((verdict.outcome, verdict.screen[0].trim_end(), &verdict.findings[..]), (Outcome::Passed, "B", &[][..]));
 }
@@ -126,7 +132,9 @@ proptest! {
     fn the_closing_readback_covers_all_that_is_known(statements in wild_statements(), fast: bool) {
         let faults: &[&str] = if fast { &["oscillator=2MHz"] } else { &[] };
         let verdict = run(KS0066U, Width::Eight, &format!("init; {statements}"), faults);
-        for (expected, read) in verdict.expected_screen.concat().chars().zip(verdict.screen.concat().chars()) {
+        let expected_screen = verdict.expected_screen.concat();
+        let screen = verdict.screen.concat();
+        for (expected, read) in expected_screen.chars().zip(screen.chars()) {
             prop_assert!(expected == '�' || read != '�' || rules(&verdict).contains(&"busy-time"));
         }
         prop_assert!(!rules(&verdict).contains(&"unread"));
@@ -135,13 +143,15 @@ proptest! {
 
 #[test]
 fn a_plan_that_leaves_a_known_cell_unread_does_not_pass() {
-    let (panel, case) = (panel(KS0066U), case("init"));
+    let panel = panel(KS0066U);
+    let case = case("init");
     let setup = ideal(&panel, Width::Eight);
     let mut plan = planned(&case, setup);
     let items = &mut std::sync::Arc::make_mut(&mut plan.programs[0]).items;
-    items.truncate(items.iter().rposition(|item| matches!(item.purpose, Purpose::Read { .. })).unwrap());
-    let seen = model(&panel, &[]).run_plan(&plan).unwrap();
-    let verdict = judge(&case, setup, &plan, &seen, false).unwrap().verdict;
+    let last_read = items.iter().rposition(|item| matches!(item.purpose, Purpose::Read { .. })).unwrap();
+    items.truncate(last_read);
+    let observations = model(&panel, &[]).run_plan(&plan).unwrap();
+    let verdict = judge(&case, setup, &plan, &observations, false).unwrap().verdict;
     assert_eq!((verdict.outcome, rules(&verdict)), (Outcome::Failed, vec!["unread"]));
 }
 
@@ -162,26 +172,76 @@ fn the_screen_is_what_the_panel_holds() {
     "200kHz",
     "after the `slow-oscillator` warning, a good panel may do this"
 )]
-fn a_good_panel_is_not_blamed_for_the_script(#[case] statements: &str, #[case] oscillator: &str, #[case] ending: &str) {
+fn a_good_panel_is_not_blamed_for_the_script(#[case] statements: &str, #[case] oscillator: &str, #[case] suffix: &str) {
     let verdict = run(KS0066U, Width::Eight, &format!("init; {statements}"), &[&format!("oscillator={oscillator}")]);
     let mismatch = verdict.findings.iter().find_map(|finding| finding.mismatches.first()).unwrap();
-    assert!(mismatch.ends_with(ending), "{mismatch}");
+    assert!(mismatch.ends_with(suffix), "{mismatch}");
+}
+
+/// The results that `program` gives when it runs to its end, by the planner's count.
+fn complete(program: &Program) -> ResultCounts {
+    ResultCounts { samples: program.samples, polls: program.polls, timed_out: false }
+}
+
+/// The results that a 4-bit `program` gives when `polls` of its polls end, and the next one times out.
+fn timed_out_after(program: &Program, polls: usize) -> ResultCounts {
+    let mut counts = ResultCounts { samples: 0, polls: 0, timed_out: true };
+    for item in &program.items {
+        match item.purpose {
+            Purpose::Poll(_) if counts.polls == polls => return counts,
+            Purpose::Poll(_) => counts.polls += 1,
+            Purpose::Read { .. } => counts.samples += 2,
+            _ => {}
+        }
+    }
+    panic!("the program has only {} polls", counts.polls);
 }
 
 #[rstest]
-#[case::a_sample_short(|seen: &mut Vec<Observations>| seen[0].samples.truncate(100))]
-#[case::a_sample_over(|seen: &mut Vec<Observations>| seen[0].samples.push(0))]
-#[case::a_poll_short(|seen: &mut Vec<Observations>| seen[0].busy_readings.truncate(50))]
-#[case::a_timeout_that_never_was(|seen: &mut Vec<Observations>| seen[0].still_busy = true)]
-#[case::nothing(Vec::clear)]
-fn observations_that_do_not_fit_the_plan_give_no_verdict(#[case] damage: fn(&mut Vec<Observations>)) {
-    let (panel, case) = (panel(KS0066U), case("init"));
+#[case::a_sample_short(
+    |observations: &mut Vec<Observations>| observations[0].samples.truncate(100),
+    |program: &Program| ObservationError::ResultCount {
+        program: 1,
+        asked: complete(program),
+        observed: ResultCounts { samples: 100, ..complete(program) },
+    }
+)]
+#[case::a_sample_over(
+    |observations: &mut Vec<Observations>| observations[0].samples.push(0),
+    |program: &Program| ObservationError::ResultCount {
+        program: 1,
+        asked: complete(program),
+        observed: ResultCounts { samples: program.samples + 1, ..complete(program) },
+    }
+)]
+// A poll that is not listed counts as one that timed out, so the timeline stops there.
+#[case::a_poll_short(
+    |observations: &mut Vec<Observations>| observations[0].busy_readings.truncate(50),
+    |program: &Program| ObservationError::ResultCount {
+        program: 1,
+        asked: timed_out_after(program, 50),
+        observed: ResultCounts { polls: 50, ..complete(program) },
+    }
+)]
+#[case::a_timeout_that_never_was(
+    |observations: &mut Vec<Observations>| observations[0].still_busy = true,
+    |program: &Program| ObservationError::ResultCount {
+        program: 1,
+        asked: complete(program),
+        observed: ResultCounts { timed_out: true, ..complete(program) },
+    }
+)]
+#[case::nothing(Vec::clear, |_: &Program| ObservationError::ProgramCount { planned: 1, observed: 0 })]
+fn observations_that_do_not_fit_the_plan_give_no_verdict(
+    #[case] damage: fn(&mut Vec<Observations>),
+    #[case] expected_error: fn(&Program) -> ObservationError,
+) {
+    let panel = panel(KS0066U);
+    let case = case("init");
     let setup = ideal(&panel, Width::Four);
     let plan = planned(&case, setup);
-    let mut seen = model(&panel, &[]).run_plan(&plan).unwrap();
-    damage(&mut seen);
-    assert!(matches!(
-        judge(&case, setup, &plan, &seen, false),
-        Err(ObservationError::ProgramCount { .. } | ObservationError::ResultCount { .. })
-    ));
+    let mut observations = model(&panel, &[]).run_plan(&plan).unwrap();
+    damage(&mut observations);
+    let error = judge(&case, setup, &plan, &observations, false).err();
+    assert_eq!(error, Some(expected_error(&plan.programs[0])));
 }

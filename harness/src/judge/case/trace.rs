@@ -1,4 +1,4 @@
-//! Every edge of a case as it ran.
+//! Rebuilds every edge of a failed case as it ran, for its waveform and its timing diagram.
 
 use super::feed::Feed;
 use crate::{
@@ -7,69 +7,79 @@ use crate::{
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, BusState, Nanos, Panel, Pins, Width};
 
+/// The bus of a failed case. It stores no edges, and works them out each time that it is played.
 pub struct CaseTrace<'a> {
     pub plan: &'a Plan,
-    pub seen: &'a [Observations],
-    /// When it first went wrong.
+    pub observations: &'a [Observations],
+    /// When the case first went wrong.
     pub failed_at: Nanos,
 }
 
 impl CaseTrace<'_> {
+    /// The few edges around the failure.
     pub fn diagram(&self, panel: &Panel) -> Option<Diagram> {
-        let mut excerpt = DiagramBuilder::default();
-        excerpt.mark(self.failed_at);
-        self.play(&mut |moment| excerpt.push(moment));
-        excerpt.finish(panel)
+        let mut diagram = DiagramBuilder::default();
+        diagram.mark(self.failed_at);
+        self.play(&mut |state| diagram.push(state));
+        diagram.finish(panel)
     }
 
-    /// Hands over each change of the pins and each sample, with times from the start of the case.
-    pub fn play(&self, take: &mut dyn FnMut(BusState)) {
+    /// Calls `emit` with each change of the pins and each sample. Times count from the start of the case.
+    pub fn play(&self, emit: &mut dyn FnMut(BusState)) {
+        let idle = BusState { at: Nanos::ZERO, pins: Pins::IDLE, read: Bits::UNKNOWN };
+        emit(idle);
         let mut player = Player::default();
-        let now = BusState { at: Nanos::ZERO, pins: Pins::IDLE, read: Bits::UNKNOWN };
-        take(now);
-        let mut scope = Scope { feed: Feed::default(), lines: 0, now, take };
-        for (program, seen) in self.plan.programs.iter().zip(self.seen) {
-            (scope.feed, scope.lines) = (Feed::new(seen), if program.width == Width::Four { 0xF0 } else { 0xFF });
-            if player.play_all(program, &mut scope).is_err() {
+        let mut tracer = BusTracer { feed: Feed::default(), data_mask: 0, state: idle, emit };
+        for (program, observations) in self.plan.programs.iter().zip(self.observations) {
+            tracer.feed = Feed::new(observations);
+            tracer.data_mask = if program.width == Width::Four { 0xF0 } else { 0xFF };
+            let played = player.play_all(program, &mut tracer);
+            if played.is_err() {
+                // A poll timed out, and the rig stopped there.
                 return;
             }
         }
     }
 }
 
-struct Scope<'a> {
+/// Answers a plan with what the rig observed, and emits the state of the bus whenever it changes.
+struct BusTracer<'a> {
     feed: Feed,
     /// The data lines in use.
-    lines: u8,
-    now: BusState,
-    take: &'a mut dyn FnMut(BusState),
+    data_mask: u8,
+    /// The state that was emitted last.
+    state: BusState,
+    emit: &'a mut dyn FnMut(BusState),
 }
 
-impl Scope<'_> {
-    fn show(&mut self, at: Nanos, pins: Pins, read: Bits) {
-        if (pins, read) != (self.now.pins, self.now.read) {
-            self.now = BusState { at, pins, read };
-            (self.take)(self.now);
+impl BusTracer<'_> {
+    fn update(&mut self, at: Nanos, pins: Pins, read: Bits) {
+        if pins != self.state.pins || read != self.state.read {
+            self.state = BusState { at, pins, read };
+            (self.emit)(self.state);
         }
     }
 }
 
-impl BusPeer for Scope<'_> {
-    /// A sample is shown past the fall of E, where protocol decoders look for it.
+impl BusPeer for BusTracer<'_> {
     fn drive(&mut self, at: Nanos, pins: Pins) {
-        let before = self.now.pins;
-        let is_over = !pins.rw || (pins.e1 && !before.e1) || (pins.e2 && !before.e2);
-        self.show(at, pins, if is_over { Bits::UNKNOWN } else { self.now.read });
+        let before = self.state.pins;
+        let enable_rises = (pins.e1 && !before.e1) || (pins.e2 && !before.e2);
+        // A sample stays on the lines past the fall of E, where protocol decoders look for it.
+        let read = if pins.rw && !enable_rises { self.state.read } else { Bits::UNKNOWN };
+        self.update(at, pins, read);
     }
 
     fn sample(&mut self, at: Nanos) {
-        let read = self.feed.sample().map_or(Bits::UNKNOWN, |byte| Bits::new(byte, self.lines));
-        self.show(at, self.now.pins, read);
+        let sample = self.feed.next_sample();
+        let read = sample.map_or(Bits::UNKNOWN, |byte| Bits::new(byte, self.data_mask));
+        self.update(at, self.state.pins, read);
     }
 
     fn is_busy(&mut self, at: Nanos) -> bool {
-        let busy = self.feed.is_busy();
-        self.show(at, self.now.pins, Bits::new(if busy { BUSY_FLAG } else { 0 }, BUSY_FLAG));
-        busy
+        let is_busy = self.feed.next_busy_flag();
+        let flag = if is_busy { BUSY_FLAG } else { 0 };
+        self.update(at, self.state.pins, Bits::new(flag, BUSY_FLAG));
+        is_busy
     }
 }

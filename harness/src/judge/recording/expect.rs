@@ -1,102 +1,140 @@
-//! Checks `expect` lines against a final state. What is not known has not been shown.
+//! Checks `expect` lines against a final state. A value that is unknown fails, since it has not been shown to hold.
 
 use crate::{
-    judge::describe,
+    judge::{MISMATCHES_KEPT, describe},
     record::{Finding, finding_codes::EXPECT},
     script::{ExpectLine, Expectation, Expectations, expected_cells},
 };
 use lcd_hil_emulator::{Bits, Emulator, Enable, Lines, Panel, Ram, Severity, rom};
 
-const MISMATCHES_KEPT: usize = 256;
-
-/// What a module holds, by the emulator or by its readback.
-pub struct Held<'a> {
-    /// It says which cells each row shows.
+/// What a module holds at the end, according to the emulator or to a readback.
+pub(super) struct FinalState<'a> {
+    /// Its line mode and display shift say which cells each row shows.
     pub layout: &'a Emulator,
-    pub ram: &'a dyn Fn(Enable, Ram, u8) -> Bits,
-    pub address: &'a dyn Fn(Enable) -> Option<u8>,
+    /// The known bits of a cell.
+    pub cell: &'a dyn Fn(Enable, Ram, u8) -> Bits,
+    /// A controller's address counter, if it is known.
+    pub address_counter: &'a dyn Fn(Enable) -> Option<u8>,
 }
 
-/// A finding for each line that does not hold, and how many bytes were compared.
-pub fn check(expectations: &Expectations, panel: &Panel, held: &Held) -> (Vec<Finding>, usize) {
-    let (mut findings, mut compared) = (Vec::<Finding>::new(), 0);
+/// The result of comparing a final state with what it should be.
+#[derive(Debug, Default)]
+pub(super) struct StateComparison {
+    pub findings: Vec<Finding>,
+    pub compared_bytes: usize,
+}
+
+/// Checks each `expect` line. There is one finding for each script line that does not hold.
+pub(super) fn check(expectations: &Expectations, panel: &Panel, state: &FinalState) -> StateComparison {
+    let mut comparison = StateComparison::default();
     for expected in &expectations.lines {
-        let (bytes, mismatches) = compare(expected, panel, held);
-        compared += bytes;
-        let line = Some(expected.place.line);
-        for text in mismatches {
-            let index = findings.iter().position(|finding| finding.line == line).unwrap_or_else(|| {
-                findings.push(Finding { count: 0, ..finding(EXPECT, expectations, expected.place.line, &text) });
-                findings.len() - 1
-            });
-            findings[index].count += 1;
-            if findings[index].count <= MISMATCHES_KEPT {
-                findings[index].mismatches.push(text);
-            }
+        comparison.compared_bytes += bytes_compared_by(expected, panel);
+        for mismatch in mismatches(expected, panel, state) {
+            add_mismatch(&mut comparison.findings, expectations, expected.place.line, mismatch);
         }
     }
-    (findings, compared)
+    comparison
 }
 
 /// An error about one line of the script.
-pub fn finding(check: &str, expectations: &Expectations, line: u32, text: &str) -> Finding {
+pub(super) fn error_at_line(code: &str, expectations: &Expectations, line: u32, text: &str) -> Finding {
     let message = format!("{}:{line}: {text}", expectations.source.name);
-    Finding { line: Some(line), ..Finding::new(check, Severity::Error, message) }
+    Finding { line: Some(line), ..Finding::new(code, Severity::Error, message) }
 }
 
-fn compare(expected: &ExpectLine, panel: &Panel, held: &Held) -> (usize, Vec<String>) {
-    let each = |compare: &dyn Fn(Enable, &str) -> Vec<String>| -> Vec<String> {
-        let one = |&enable: &Enable| compare(enable, &describe::on(panel, &[enable]));
-        expected.enables.iter().flat_map(one).collect()
-    };
-    let controllers = expected.enables.len();
-    match expected.expectation {
-        Expectation::Row { row, ref bytes } => {
-            (panel.columns.into(), compare_row(held, row, bytes).into_iter().collect())
+/// Adds a mismatch to the finding for its script line. A line in a loop is checked several times, and has one finding.
+fn add_mismatch(findings: &mut Vec<Finding>, expectations: &Expectations, line: u32, mismatch: String) {
+    match findings.iter_mut().find(|finding| finding.line == Some(line)) {
+        Some(finding) => {
+            finding.count += 1;
+            if finding.mismatches.len() < MISMATCHES_KEPT {
+                finding.mismatches.push(mismatch);
+            }
         }
-        Expectation::Address(address) | Expectation::Busy { address: Some(address), .. } => (
-            controllers,
-            each(&|enable, on| compare_address((held.address)(enable), on, address).into_iter().collect()),
-        ),
-        Expectation::Busy { address: None, .. } => (0, Vec::new()),
-        Expectation::Ram { ram, start, ref bytes } => {
-            (controllers * bytes.len(), each(&|enable, on| compare_ram(held, enable, on, ram, start, bytes)))
+        None => {
+            let mut finding = error_at_line(EXPECT, expectations, line, &mismatch);
+            finding.mismatches.push(mismatch);
+            findings.push(finding);
         }
     }
 }
 
-fn compare_row(held: &Held, row: u8, bytes: &[u8]) -> Option<String> {
-    let rows = held.layout.codes(|enable, address| (held.ram)(enable, Ram::Ddram, address).byte());
+fn bytes_compared_by(expected: &ExpectLine, panel: &Panel) -> usize {
+    let controllers = expected.enables.len();
+    match &expected.expectation {
+        Expectation::Row { .. } => panel.columns.into(),
+        Expectation::Address(_) | Expectation::Busy { address: Some(_), .. } => controllers,
+        Expectation::Busy { address: None, .. } => 0,
+        Expectation::Ram { bytes, .. } => controllers * bytes.len(),
+    }
+}
+
+/// A sentence for each way in which `expected` does not hold.
+fn mismatches(expected: &ExpectLine, panel: &Panel, state: &FinalState) -> Vec<String> {
+    let mut mismatches = Vec::new();
+    match expected.expectation {
+        Expectation::Row { row, ref bytes } => mismatches.extend(compare_row(state, row, bytes)),
+        Expectation::Address(address) | Expectation::Busy { address: Some(address), .. } => {
+            for &enable in expected.enables {
+                mismatches.extend(compare_address_counter(state, panel, enable, address));
+            }
+        }
+        // A final state has no busy flag.
+        Expectation::Busy { address: None, .. } => {}
+        Expectation::Ram { ram, start, ref bytes } => {
+            for &enable in expected.enables {
+                mismatches.extend(compare_ram(state, panel, enable, ram, start, bytes));
+            }
+        }
+    }
+    mismatches
+}
+
+/// Compares a row, counted from 1, with `bytes` padded with spaces.
+fn compare_row(state: &FinalState, row: u8, bytes: &[u8]) -> Option<String> {
+    let rows = state.layout.codes(|enable, address| (state.cell)(enable, Ram::Ddram, address).byte());
     let shown = &rows[usize::from(row - 1)];
-    let wanted: Vec<_> = bytes.iter().copied().chain(std::iter::repeat(b' ')).map(Some).take(shown.len()).collect();
-    let column = shown.iter().zip(&wanted).position(|(shown, wanted)| shown != wanted)? + 1;
-    let (wanted, shown) = (rom::text(&wanted), rom::text(shown));
+    let mut expected: Vec<Option<u8>> = bytes.iter().copied().map(Some).collect();
+    expected.resize(shown.len(), Some(b' '));
+
+    let first_difference = shown.iter().zip(&expected).position(|(shown, expected)| shown != expected)?;
     Some(format!(
-        "row {row} differs from column {column}: expected \"{}\", shows \"{}\"",
-        wanted.trim_end(),
-        shown.trim_end()
+        "row {row} differs from column {}: expected \"{}\", shows \"{}\"",
+        first_difference + 1,
+        rom::text(&expected).trim_end(),
+        rom::text(shown).trim_end()
     ))
 }
 
-fn compare_address(address: Option<u8>, on: &str, wanted: u8) -> Option<String> {
-    match address {
-        Some(address) if address == wanted => None,
-        Some(address) => Some(format!("address counter{on}: expected {wanted:#04X}, is {address:#04X}")),
-        None => Some(format!("address counter{on}: expected {wanted:#04X}, but the recording leaves it unknown")),
+fn compare_address_counter(state: &FinalState, panel: &Panel, enable: Enable, expected: u8) -> Option<String> {
+    let on = describe::on_controllers(panel, &[enable]);
+    match (state.address_counter)(enable) {
+        Some(address) if address == expected => None,
+        Some(address) => Some(format!("address counter{on}: expected {expected:#04X}, is {address:#04X}")),
+        None => Some(format!("address counter{on}: expected {expected:#04X}, but the recording leaves it unknown")),
     }
 }
 
-fn compare_ram(held: &Held, enable: Enable, on: &str, ram: Ram, start: u8, bytes: &[u8]) -> Vec<String> {
-    let lines = held.layout.controller(enable).memory().lines().unwrap_or(Lines::Two);
+/// Compares the cells of one controller from `start` on with `bytes`.
+fn compare_ram(state: &FinalState, panel: &Panel, enable: Enable, ram: Ram, start: u8, bytes: &[u8]) -> Vec<String> {
+    let on = describe::on_controllers(panel, &[enable]);
+    let lines = state.layout.controller(enable).memory().lines().unwrap_or(Lines::Two);
     let Some(cells) = expected_cells(ram, lines, start, bytes) else {
         return vec![format!("{ram} has no cell at {start:#04X}{on} in the line mode that the recording ends in")];
     };
-    let mismatch = |((address, wanted), &byte): ((u8, Bits), &u8)| match (held.ram)(enable, ram, address) {
-        held if held == wanted => None,
-        held if held.mask() == wanted.mask() => {
-            Some(describe::data_mismatch(on, Some((ram, address)), wanted, held.value()))
+    let mut mismatches = Vec::new();
+    for ((address, expected), byte) in cells.into_iter().zip(bytes) {
+        let actual = (state.cell)(enable, ram, address);
+        if actual == expected {
+            continue;
         }
-        _ => Some(format!("{ram} {address:#04X}{on}: expected {byte:#04X}, but the recording leaves it unknown")),
-    };
-    cells.into_iter().zip(bytes).filter_map(mismatch).collect()
+        let is_known = actual.mask() == expected.mask();
+        let mismatch = if is_known {
+            describe::data_mismatch(&on, Some((ram, address)), expected, actual.value())
+        } else {
+            format!("{ram} {address:#04X}{on}: expected {byte:#04X}, but the recording leaves it unknown")
+        };
+        mismatches.push(mismatch);
+    }
+    mismatches
 }

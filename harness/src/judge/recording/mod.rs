@@ -1,4 +1,11 @@
-//! Judges a bus that someone else drove, as a stream.
+//! Judges a bus that someone else drove, such as a capture or a user's firmware, as a stream.
+//!
+//! The emulator's `Monitor` decodes the bus and checks the rules. This folder turns its events into a verdict.
+//!
+//! - `stats` keeps what the verdict needs of the events, and `verdict` draws the conclusion at the end.
+//! - `expect` checks a script's `expect` lines against the final state.
+//! - `notes` says which rules the recording leaves open, and what else its reader should know.
+//! - `readback` adds to the verdict what a panel was found to hold afterwards.
 
 mod expect;
 mod notes;
@@ -16,36 +23,38 @@ use lcd_hil_capture::Timestamp;
 use lcd_hil_emulator::{BusState, Monitor, Nanos, Panel, Recording, Summary};
 use stats::RecordingStats;
 
-/// What it takes to pass, besides breaking no rule.
+/// What a recording needs in order to pass, besides breaking no rule.
 #[derive(Debug, Clone, Default)]
 pub struct Criteria {
     /// Warnings fail too.
     pub strict: bool,
     /// Unresolved rules fail too.
     pub resolved: bool,
-    /// Checked against the emulator's final state.
+    /// These are checked against the emulator's final state.
     pub expectations: Option<Expectations>,
 }
 
 impl Criteria {
-    /// For a bus whose panel is read back, so that the `expect` lines are checked against that.
+    /// The criteria for a bus whose panel is read back afterwards. They keep the declared violations, and leave the
+    /// `expect` lines to [`judge_contents`], which checks them against the panel.
     pub fn for_readback(strict: bool, expectations: Option<&Expectations>) -> Self {
         let violations = expectations.map(|expectations| Expectations { lines: Vec::new(), ..expectations.clone() });
         Self { strict, resolved: false, expectations: violations }
     }
 }
 
-/// Takes the moments of a bus one by one, in bounded memory.
+/// Judges the states of a bus one by one, in bounded memory.
 pub struct RecordingJudge<'a> {
     monitor: Monitor,
-    account: RecordingStats<'a>,
+    stats: RecordingStats<'a>,
 }
 
 /// What a [`RecordingJudge`] made of a bus.
 pub struct RecordingVerdict {
     pub verdict: Verdict,
-    /// Among them the unresolved rules.
+    /// Remarks that fail nothing. The unresolved rules are among them.
     pub notes: Vec<String>,
+    /// The bus around the first failure.
     pub diagram: Option<Diagram>,
     pub summary: Summary,
     /// When the first whole byte ended.
@@ -54,36 +63,39 @@ pub struct RecordingVerdict {
 
 impl<'a> RecordingJudge<'a> {
     pub fn new(panel: &'a Panel, recording: Recording, criteria: &'a Criteria) -> Self {
-        Self { monitor: Monitor::new(panel, recording), account: RecordingStats::new(panel, recording, criteria) }
+        Self { monitor: Monitor::new(panel, recording), stats: RecordingStats::new(panel, recording, criteria) }
     }
 
-    /// Messages then give times on an axis on which the first moment is at `start`.
+    /// Has messages give their times on an axis on which the recording begins at `start`.
     #[must_use]
     pub fn starting_at(mut self, start: Timestamp) -> Self {
-        self.account.start = start;
+        self.stats.start = start;
         self
     }
 
-    /// Hands over a line for each transfer.
+    /// Has `log` called with a line for each transfer.
     pub fn log_to(&mut self, log: fn(&str)) {
-        self.account.log = Some(log);
+        self.stats.log = Some(log);
     }
 
-    /// As [`Monitor::push`].
-    pub fn push(&mut self, moment: BusState) {
-        self.monitor.push(moment, &mut |event| self.account.take(event));
+    /// Takes the next state of the bus, as [`Monitor::push`] does.
+    pub fn push(&mut self, state: BusState) {
+        self.monitor.push(state, &mut |event| self.stats.add_event(event));
     }
 
+    /// Ends the recording, and gives the verdict on it.
     pub fn finish(mut self) -> RecordingVerdict {
-        let summary = self.monitor.finish(&mut |event| self.account.take(event));
-        verdict::conclude(self.account, summary)
+        let summary = self.monitor.finish(&mut |event| self.stats.add_event(event));
+        verdict::conclude(self.stats, summary)
     }
 }
 
 impl RecordingVerdict {
-    pub fn into_case(self, name: &str, station: &Station) -> CaseRecord {
-        let mut notes = self.notes;
-        notes.extend(notes::oscillator(&self.summary));
-        CaseRecord { notes, diagram: self.diagram, ..CaseRecord::new(name, station, self.verdict) }
+    /// Makes a case of the record out of it, with a note on the slowest oscillator that the waits allow.
+    pub fn into_case(mut self, name: &str, station: &Station) -> CaseRecord {
+        if let Some(note) = notes::slowest_oscillator(&self.summary) {
+            self.notes.push(note);
+        }
+        CaseRecord { notes: self.notes, diagram: self.diagram, ..CaseRecord::new(name, station, self.verdict) }
     }
 }

@@ -1,9 +1,9 @@
-//! What a recording leaves open, and what else its reader should know.
+//! Says which rules a recording leaves open, and what else its reader should know.
 
 use super::stats::RecordingStats;
-use lcd_hil_emulator::{Hertz, Nanos, Rule, Summary, Timing};
+use lcd_hil_emulator::{Enable, Hertz, Nanos, Rule, Summary, Timing};
 
-/// The rules with nanosecond limits on what the host drives.
+/// The rules with nanosecond limits on what the host drives, each with the timing that it limits.
 const BUS_RULES: [(Rule, Timing); 6] = [
     (Rule::EnablePulse, Timing::Pulse),
     (Rule::EnableCycle, Timing::Cycle),
@@ -13,75 +13,117 @@ const BUS_RULES: [(Rule, Timing); 6] = [
     (Rule::DataHold, Timing::DataHold),
 ];
 
-/// The rules that are shown neither to hold nor to be broken, as a list of names for each reason.
-pub fn unresolved(account: &RecordingStats, summary: &Summary) -> Vec<(String, String)> {
-    let period = account.recording.sample_period;
-    let mut reasons: Vec<(Vec<Rule>, String)> = Vec::new();
-    for call in &summary.unresolved_timings {
-        let times = if call.count > 1 { format!(" ({} times)", call.count) } else { String::new() };
-        let (at, measured, required) = (account.time(call.at), call.measured, call.required);
-        reasons.push((vec![call.rule], format!("at {at}: measured {measured} ± {period}, needs {required}{times}")));
+const HERTZ_PER_KILOHERTZ: u32 = 1_000;
+
+/// Rules that a recording shows neither to hold nor to be broken, all for the same reason.
+pub(super) struct UnresolvedRules {
+    rules: Vec<Rule>,
+    pub reason: String,
+}
+
+impl UnresolvedRules {
+    fn new(rules: &[Rule], reason: &str) -> Self {
+        Self { rules: rules.to_vec(), reason: reason.to_owned() }
     }
-    // A glitch that breaks one of these fits between two samples.
-    let is_finer = |timing: Timing| account.panel.limits.bus[timing].max(Nanos(1)) < period;
-    let finer = BUS_RULES.into_iter().filter(|&(_, timing)| is_finer(timing)).map(|(rule, _)| rule);
-    reasons.push((
-        finer.collect(),
-        format!("none is seen broken, but the sample period of {period} is longer than the limit"),
-    ));
+
+    /// The names of the rules, with commas between them.
+    pub fn names(&self) -> String {
+        let names: Vec<&str> = self.rules.iter().map(|rule| rule.name()).collect();
+        names.join(", ")
+    }
+}
+
+/// The rules that the recording leaves open. Each is listed once, under the first reason that applies to it.
+pub(super) fn unresolved_rules(stats: &RecordingStats, summary: &Summary) -> Vec<UnresolvedRules> {
+    // A rule that has a finding is shown to be broken, so it is not open.
+    let mut reported: Vec<&str> = stats.findings.iter().map(|finding| finding.rule.as_str()).collect();
+    let mut unresolved = Vec::new();
+    for mut group in reasons_to_leave_open(stats, summary) {
+        group.rules.retain(|rule| !reported.contains(&rule.name()));
+        reported.extend(group.rules.iter().map(|rule| rule.name()));
+        if !group.rules.is_empty() {
+            unresolved.push(group);
+        }
+    }
+    unresolved
+}
+
+/// Each reason for which the recording cannot show that some rules hold. A rule may come under several.
+fn reasons_to_leave_open(stats: &RecordingStats, summary: &Summary) -> Vec<UnresolvedRules> {
+    let period = stats.recording.sample_period;
+    let mut groups = Vec::new();
+    for timing in &summary.unresolved_timings {
+        let at = stats.timestamp(timing.at);
+        let mut reason = format!("at {at}: measured {} ± {period}, needs {}", timing.measured, timing.required);
+        if timing.count > 1 {
+            reason += &format!(" ({} times)", timing.count);
+        }
+        groups.push(UnresolvedRules::new(&[timing.rule], &reason));
+    }
+
+    let reason = format!("none is seen broken, but the sample period of {period} is longer than the limit");
+    groups.push(UnresolvedRules::new(&rules_finer_than_a_sample(stats), &reason));
+
     if summary.power_on_unknown {
-        reasons.push((
-            vec![Rule::PowerOnWait],
-            "power-on is not in the recording; record the rise of VDD, or give --power-on".to_owned(),
-        ));
+        let reason = "power-on is not in the recording; record the rise of VDD, or give --power-on";
+        groups.push(UnresolvedRules::new(&[Rule::PowerOnWait], reason));
     }
     if summary.joined_mid_stream {
-        reasons.push((vec![Rule::InitSequence], "the recording does not begin with the three wake-ups".to_owned()));
+        let reason = "the recording does not begin with the three wake-ups";
+        groups.push(UnresolvedRules::new(&[Rule::InitSequence], reason));
     }
-    if account.reads > 0 {
-        let why = "a recording does not show when the host samples or releases the data lines";
-        reasons.push((vec![Rule::ReadEarly, Rule::BusContention], why.to_owned()));
+    if stats.reads > 0 {
+        let reason = "a recording does not show when the host samples or releases the data lines";
+        groups.push(UnresolvedRules::new(&[Rule::ReadEarly, Rule::BusContention], reason));
     }
-
-    let mut said: Vec<&str> = account.findings.iter().map(|finding| finding.rule.as_str()).collect();
-    let line = |(rules, why): (Vec<Rule>, String)| {
-        let names: Vec<&str> = rules.iter().map(|rule| rule.name()).filter(|name| !said.contains(name)).collect();
-        said.extend(&names);
-        (!names.is_empty()).then(|| (names.join(", "), why))
-    };
-    reasons.into_iter().filter_map(line).collect()
+    groups
 }
 
-pub fn others(account: &RecordingStats, summary: &Summary, has_failed: bool) -> Vec<String> {
-    let is_off = |&enable: &_| summary.meant.controller(enable).memory().display_on() == Some(false);
-    let may_lack_pulses = has_failed && summary.unresolved_timings.iter().any(|call| call.rule == Rule::EnablePulse);
-    let strays = match account.strays {
-        1 => "1 stray pulse was passed over".to_owned(),
-        count => format!("{count} stray pulses were passed over"),
-    };
-    [
-        (account.strays > 0, strays.as_str()),
-        (
-            summary.rests_on_assumptions,
-            "it starts in mid-stream: the line mode, increment and no display shift are assumed",
-        ),
-        (summary.ends_mid_byte, "it ends between the halves of a byte"),
-        (
-            account.panel.enables().iter().any(is_off),
-            "the display is off at the end, so the glass does not show this screen",
-        ),
-        (
-            may_lack_pulses,
-            "pulses of E are as short as a sample, so some may be missing; sample faster before trusting a failure",
-        ),
-    ]
-    .into_iter()
-    .filter(|&(applies, _)| applies)
-    .map(|(_, note)| note.to_owned())
-    .collect()
+/// The rules whose limit is shorter than the sample period. A glitch that breaks one of them fits between two samples.
+fn rules_finer_than_a_sample(stats: &RecordingStats) -> Vec<Rule> {
+    let mut rules = Vec::new();
+    for (rule, timing) in BUS_RULES {
+        // Times are whole nanoseconds, so a period of 1 ns resolves even a limit of zero.
+        let limit = stats.panel.limits.bus[timing].max(Nanos(1));
+        if limit < stats.recording.sample_period {
+            rules.push(rule);
+        }
+    }
+    rules
 }
 
-pub fn oscillator(summary: &Summary) -> Option<String> {
-    let needed = Hertz(summary.slowest_oscillator?.0.div_ceil(1_000).saturating_mul(1_000));
-    Some(format!("as measured, the waits allow an oscillator down to {needed}"))
+/// What the reader should know before trusting the verdict or the screen.
+pub(super) fn caveats(stats: &RecordingStats, summary: &Summary, has_failed: bool) -> Vec<String> {
+    let mut notes = Vec::new();
+    match stats.stray_pulses {
+        0 => {}
+        1 => notes.push("1 stray pulse was passed over".to_owned()),
+        count => notes.push(format!("{count} stray pulses were passed over")),
+    }
+    if summary.rests_on_assumptions {
+        notes.push("it starts in mid-stream: the line mode, increment and no display shift are assumed".to_owned());
+    }
+    if summary.ends_mid_byte {
+        notes.push("it ends between the halves of a byte".to_owned());
+    }
+    let is_display_off = |&enable: &Enable| summary.meant.controller(enable).memory().display_on() == Some(false);
+    if stats.panel.enables().iter().any(is_display_off) {
+        notes.push("the display is off at the end, so the glass does not show this screen".to_owned());
+    }
+    let has_short_pulses = summary.unresolved_timings.iter().any(|timing| timing.rule == Rule::EnablePulse);
+    if has_failed && has_short_pulses {
+        let note =
+            "pulses of E are as short as a sample, so some may be missing; sample faster before trusting a failure";
+        notes.push(note.to_owned());
+    }
+    notes
+}
+
+/// A note on the slowest oscillator that the host's waits allow, rounded up to a whole kHz. `None` if the host never
+/// relied on a wait.
+pub(super) fn slowest_oscillator(summary: &Summary) -> Option<String> {
+    let Hertz(exact) = summary.slowest_oscillator?;
+    let kilohertz = exact.div_ceil(HERTZ_PER_KILOHERTZ);
+    let rounded = Hertz(kilohertz.saturating_mul(HERTZ_PER_KILOHERTZ));
+    Some(format!("as measured, the waits allow an oscillator down to {rounded}"))
 }

@@ -1,9 +1,9 @@
-//! From the account of a recording to its verdict.
+//! Reaches the verdict on a recording that has ended.
 
 use super::{
     RecordingVerdict,
-    expect::{self, Held},
-    notes,
+    expect::{self, FinalState, StateComparison},
+    notes::{self, UnresolvedRules},
     stats::RecordingStats,
 };
 use crate::{
@@ -13,64 +13,97 @@ use crate::{
     },
     script::{DeclaredViolation, Expectations},
 };
-use lcd_hil_emulator::{Nanos, Severity, Summary};
+use lcd_hil_emulator::{Emulator, Nanos, Panel, Severity, Summary};
 
-pub fn conclude(mut account: RecordingStats, summary: Summary) -> RecordingVerdict {
-    let (panel, criteria) = (account.panel, account.criteria);
-    let mut unresolved = if account.transfers > 0 { notes::unresolved(&account, &summary) } else { Vec::new() };
-    let mut findings = std::mem::take(&mut account.findings);
+/// Gives the verdict, from what was kept of the monitor's events and from its summary.
+pub(super) fn conclude(stats: RecordingStats, summary: Summary) -> RecordingVerdict {
+    let panel = stats.panel;
+    let mut findings = findings_on_the_bus(&stats);
+    let mut notes = Vec::new();
+    let mut compared_bytes = stats.compared_bytes;
+
+    for group in unresolved_rules(&stats, &summary) {
+        if stats.criteria.resolved {
+            findings.push(Finding::new(UNRESOLVED, Severity::Error, format!("{}: {}", group.names(), group.reason)));
+        } else {
+            notes.push(format!("unresolved[{}] {}", group.names(), group.reason));
+        }
+    }
+    if let Some(expectations) = &stats.criteria.expectations {
+        let comparison = check_expect_lines(expectations, panel, &summary);
+        compared_bytes += comparison.compared_bytes;
+        findings.extend(comparison.findings);
+        findings.extend(missing_violations(expectations, &stats.findings));
+    }
+
+    let has_failed = findings.iter().any(|finding| stats.fails(finding));
+    let outcome = if has_failed { Outcome::Failed } else { Outcome::Passed };
+    notes.extend(notes::caveats(&stats, &summary, has_failed));
+
+    let mut verdict = Verdict { compared_bytes, ..Verdict::new(outcome, findings) }
+        .showing(Glass::expected(panel, &summary.promised), Glass::expected(panel, &summary.meant));
+    let mut diagram = None;
+    if let Some(failure) = stats.first_failure {
+        verdict.last_transfers = failure.last_transfers;
+        diagram = failure.diagram.finish(panel);
+    } else if has_failed {
+        // The failure is of the recording as a whole and has no time, so it gets the last transfers and no diagram.
+        verdict.last_transfers = stats.transfers_until(Nanos(u64::MAX));
+    }
+    RecordingVerdict { verdict, notes, diagram, summary, first_byte: stats.first_byte }
+}
+
+/// The broken rules and wrong reads in order of time, and an error if the recording holds no write.
+fn findings_on_the_bus(stats: &RecordingStats) -> Vec<Finding> {
+    let mut findings = stats.findings.clone();
     findings.sort_by_key(|finding| finding.at_ns);
-
-    if account.transfers == 0 && !findings.iter().any(|finding| account.fails(finding)) {
+    // A recording without a write shows nothing about the driver, so it must not pass.
+    let has_failed = findings.iter().any(|finding| stats.fails(finding));
+    if stats.writes == 0 && !has_failed {
         let message = "nothing was written to the panel; check the channel of E, the trigger and the sample rate";
         findings.push(Finding::new(NO_TRANSFERS, Severity::Error, message.to_owned()));
     }
-    if criteria.resolved {
-        let finding = |(rules, why)| Finding::new(UNRESOLVED, Severity::Error, format!("{rules}: {why}"));
-        findings.extend(unresolved.drain(..).map(finding));
-    }
-    let mut notes: Vec<String> = unresolved.iter().map(|(rules, why)| format!("unresolved[{rules}] {why}")).collect();
-
-    let mut compared_bytes = account.compared;
-    if let Some(expectations) = &criteria.expectations {
-        let memory = |enable| summary.promised.controller(enable).memory();
-        let held = Held {
-            layout: &summary.promised,
-            ram: &|enable, ram, address| memory(enable).get(ram, address),
-            address: &|enable| Some(memory(enable).address()?.1),
-        };
-        let (unmet, compared) = expect::check(expectations, panel, &held);
-        let missing = missing_violations(expectations, &findings);
-        compared_bytes += compared;
-        if unmet.is_empty() && compared > 0 && summary.rests_on_assumptions {
-            let message = "the `expect` lines hold only if the settings assumed for a start in mid-stream do";
-            findings.push(Finding::new(UNPROMISED, Severity::Warning, message.to_owned()));
-        }
-        findings.extend(unmet.into_iter().chain(missing));
-    }
-
-    let has_failed = findings.iter().any(|finding| account.fails(finding));
-    notes.extend(notes::others(&account, &summary, has_failed));
-    let (diagram, last_transfers) = match account.failure.take() {
-        Some((_, excerpt, transfers)) => (excerpt.finish(panel), transfers),
-        None if has_failed => (None, account.transfers_until(Nanos(u64::MAX))),
-        None => (None, Vec::new()),
-    };
-    let outcome = if has_failed { Outcome::Failed } else { Outcome::Passed };
-    let verdict = Verdict { compared_bytes, last_transfers, ..Verdict::new(outcome, findings) }
-        .showing(Glass::expected(panel, &summary.promised), Glass::expected(panel, &summary.meant));
-    RecordingVerdict { verdict, notes, diagram, summary, first_byte: account.first_byte }
+    findings
 }
 
+fn unresolved_rules(stats: &RecordingStats, summary: &Summary) -> Vec<UnresolvedRules> {
+    if stats.writes == 0 {
+        // The recording fails already, and one cause gets one finding.
+        return Vec::new();
+    }
+    notes::unresolved_rules(stats, summary)
+}
+
+/// Checks the `expect` lines against what the datasheet promises at the end. Warns if they hold only by assumption.
+fn check_expect_lines(expectations: &Expectations, panel: &Panel, summary: &Summary) -> StateComparison {
+    let mut comparison = compare_with_emulator(expectations, panel, &summary.promised);
+    let all_hold = comparison.findings.is_empty() && comparison.compared_bytes > 0;
+    if all_hold && summary.rests_on_assumptions {
+        let message = "the `expect` lines hold only if the settings assumed for a start in mid-stream do";
+        comparison.findings.push(Finding::new(UNPROMISED, Severity::Warning, message.to_owned()));
+    }
+    comparison
+}
+
+fn compare_with_emulator(expectations: &Expectations, panel: &Panel, emulator: &Emulator) -> StateComparison {
+    let memory = |enable| emulator.controller(enable).memory();
+    let state = FinalState {
+        layout: emulator,
+        cell: &|enable, ram, address| memory(enable).get(ram, address),
+        address_counter: &|enable| memory(enable).address().map(|(_ram, address)| address),
+    };
+    expect::check(expectations, panel, &state)
+}
+
+/// An error for each rule that the script declares, and that is not among the `findings` on the bus.
 fn missing_violations(expectations: &Expectations, findings: &[Finding]) -> Vec<Finding> {
-    let missing = expectations
-        .violations
-        .iter()
-        .filter(|declared| !findings.iter().any(|found| found.rule == declared.rule.name()));
-    missing
-        .map(|&DeclaredViolation { rule, line }| {
+    let mut missing = Vec::new();
+    for &DeclaredViolation { rule, line } in &expectations.violations {
+        let was_broken = findings.iter().any(|finding| finding.rule == rule.name());
+        if !was_broken {
             let message = format!("the script declares `{rule}`, but the recording does not break it");
-            expect::finding(MISSING_VIOLATION, expectations, line, &message)
-        })
-        .collect()
+            missing.push(expect::error_at_line(MISSING_VIOLATION, expectations, line, &message));
+        }
+    }
+    missing
 }

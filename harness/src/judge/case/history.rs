@@ -1,0 +1,94 @@
+//! The last few transfers of a case, so that a failure can say what led up to it.
+
+use crate::{
+    judge::{TRANSFERS_SHOWN, describe},
+    plan::{Item, Origin, Purpose},
+};
+use lcd_hil_emulator::{Bits, Enable, Instruction, Nanos, Panel};
+use std::collections::VecDeque;
+
+/// The most recent transfers, oldest first. Polls and waits are not among them.
+#[derive(Debug, Default)]
+pub(super) struct TransferHistory {
+    recent: VecDeque<PlayedTransfer>,
+    last_operation: Option<PlayedTransfer>,
+}
+
+impl TransferHistory {
+    pub fn push(&mut self, transfer: PlayedTransfer) {
+        if self.recent.len() == TRANSFERS_SHOWN {
+            self.recent.pop_front();
+        }
+        self.recent.push_back(transfer);
+        let is_status_read = matches!(transfer.item.purpose, Purpose::Read { rs: false, .. });
+        if !is_status_read {
+            self.last_operation = Some(transfer);
+        }
+    }
+
+    /// The last transfer that made a controller busy, which is any but a status read.
+    pub fn last_operation(&self) -> Option<&PlayedTransfer> {
+        self.last_operation.as_ref()
+    }
+
+    /// A line for each transfer.
+    pub fn describe(&self, panel: &Panel) -> Vec<String> {
+        self.recent.iter().map(|transfer| transfer.describe(panel)).collect()
+    }
+}
+
+/// A transfer of the plan, as it took place.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct PlayedTransfer {
+    /// Its last fall of E.
+    pub at: Nanos,
+    pub item: Item,
+    /// The byte that came back, if it is a read.
+    pub read: Option<u8>,
+}
+
+impl PlayedTransfer {
+    /// What to call it in a sentence, such as "a data write".
+    pub fn name(&self) -> String {
+        match self.item.purpose {
+            Purpose::Write { rs: false, .. } => format!("`{}`", Instruction::from(self.item.byte)),
+            Purpose::Write { rs: true, .. } => "a data write".to_owned(),
+            Purpose::Read { rs: true, .. } => "a data read".to_owned(),
+            Purpose::Read { rs: false, .. } | Purpose::Poll(_) => "a status read".to_owned(),
+            Purpose::Nibble { .. } | Purpose::Rest => "a lone nibble".to_owned(),
+        }
+    }
+
+    /// Its line in a list of transfers: the time, the script line, and what crossed the bus.
+    fn describe(&self, panel: &Panel) -> String {
+        let micros = self.at.0 as f64 / 1e3;
+        let origin = match self.item.origin {
+            Origin::Line(line) => format!("line {line}"),
+            Origin::Closing => "closing".to_owned(),
+        };
+        let on = describe::on_controllers(panel, self.enables());
+        format!("{micros:>12.3} µs  {origin:<9} {}{on}", self.kind_and_byte())
+    }
+
+    fn kind_and_byte(&self) -> String {
+        let sent = self.item.byte;
+        let read = self.read.unwrap_or(0);
+        match self.item.purpose {
+            Purpose::Write { rs: false, .. } => format!("cmd    {sent:#04X} {}", Instruction::from(sent)),
+            Purpose::Write { rs: true, .. } => format!("write  {}", describe::character(sent)),
+            Purpose::Nibble { .. } => format!("nibble {sent:#X}"),
+            Purpose::Read { rs: true, .. } => format!("read   {}", describe::character(read)),
+            Purpose::Read { rs: false, .. } => format!("status {}", describe::status(Bits::known(read))),
+            Purpose::Poll(_) | Purpose::Rest => self.name(),
+        }
+    }
+
+    /// The controllers that it went to.
+    fn enables(&self) -> &[Enable] {
+        match &self.item.purpose {
+            Purpose::Write { enables, .. } | Purpose::Nibble { enables } => enables,
+            Purpose::Read { enable, .. } => std::slice::from_ref(enable),
+            Purpose::Poll(_) | Purpose::Rest => &[],
+        }
+    }
+}
