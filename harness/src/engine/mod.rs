@@ -15,6 +15,8 @@ mod no_verdict;
 mod recovery_tests;
 pub mod runner;
 pub mod session;
+#[cfg(test)]
+mod session_tests;
 pub mod station;
 #[cfg(all(test, unix))]
 pub mod test_sessions;
