@@ -79,7 +79,7 @@ fn mismatches(expected: &ExpectLine, panel: &Panel, state: &FinalState) -> Vec<S
                 mismatches.extend(compare_address_counter(state, panel, enable, address));
             }
         }
-        // A final state has no busy flag.
+        // A panel is at rest in its final state, so `expect ready` holds. `expect busy` is refused when it is loaded.
         Expectation::Busy { address: None, .. } => {}
         Expectation::Ram { ram, start, ref bytes } => {
             for &enable in expected.enables {
