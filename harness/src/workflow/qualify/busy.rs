@@ -1,132 +1,239 @@
-//! Times the busy flag.
+//! Times the busy flag, after each class of instruction and after power-on.
 
 use super::meter::Meter;
 use crate::{
     engine::NoVerdict,
-    plan::{self, Setup, single_enable},
+    plan::{self, Observations, Plan, Program, Setup, single_enable},
     script::{Action, Pace, Power},
 };
 use lcd_hil_emulator::{BUSY_FLAG, EntryMode, Hertz, Instruction, Limits, Lines, Nanos, Ram, Width};
 
-const REPEATS: usize = 9;
+/// How many times each class of instruction is timed, on each controller.
+const POLLS_PER_CLASS: usize = 9;
+/// The pause after each transfer that is timed.
+const PAUSE_BETWEEN_POLLS: Nanos = Nanos::micros(20);
+/// A panel can be measured if it is up to this many times slower than its profile allows.
+const MAX_SLOWDOWN: u32 = 10;
+/// How many power-on resets are timed.
 const RESETS: usize = 3;
-/// The reset is watched for this many steps, of which the profile's wait after power-on is half.
-const RESET_STEPS: u64 = 400;
+/// The flag is read this many times in a reset, over twice the profile's wait after power-on.
+const READS_PER_RESET: u64 = 400;
 
-/// When the flag was last seen high, if it was, and first seen low, if it was.
+/// The two reads of the busy flag between which it fell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Bracket {
-    pub busy: Option<Nanos>,
-    pub ready: Option<Nanos>,
+    /// `None` if the flag was low at the first read.
+    pub last_busy: Option<Nanos>,
+    /// `None` if the flag was never seen low.
+    pub first_ready: Option<Nanos>,
 }
 
-/// An instruction class: its name, the profile's figure for it, and an example.
-pub fn classes(width: Width) -> [(&'static str, &'static str, Action); 10] {
+/// One of the execution times that a profile gives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ExecutionFigure {
+    Clear,
+    Home,
+    Instruction,
+    Data,
+}
+
+impl ExecutionFigure {
+    /// Its key in a profile.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Clear => "clear",
+            Self::Home => "home",
+            Self::Instruction => "instruction",
+            Self::Data => "data",
+        }
+    }
+
+    /// Its time at the typical oscillator.
+    pub fn typical(self, limits: &Limits) -> Nanos {
+        match self {
+            Self::Clear => limits.clear,
+            Self::Home => limits.home,
+            Self::Instruction => limits.instruction,
+            Self::Data => limits.data,
+        }
+    }
+}
+
+/// A class of instruction, or of data transfer, whose busy time is measured.
+pub struct InstructionClass {
+    pub name: &'static str,
+    /// The figure that limits its time.
+    pub figure: ExecutionFigure,
+    /// The transfer that is timed for the class.
+    example: Action,
+}
+
+/// How long one class kept the panel busy, each time that it was tried.
+pub struct BusyTimes {
+    pub class: InstructionClass,
+    pub brackets: Vec<Bracket>,
+}
+
+/// Every class, in the order in which they are measured and reported.
+fn instruction_classes(width: Width) -> [InstructionClass; 10] {
+    let ordinary = |name, instruction: Instruction| InstructionClass {
+        name,
+        figure: ExecutionFigure::Instruction,
+        example: instruction.into(),
+    };
     [
-        ("clear", "clear", Action::from(Instruction::Clear)),
-        ("home", "home", Action::from(Instruction::Home)),
-        ("entry mode", "instruction", Action::from(Instruction::Entry(EntryMode::INCREMENT))),
-        (
-            "display control",
-            "instruction",
-            Action::from(Instruction::Display { on: true, cursor: false, blink: false }),
-        ),
-        ("shift", "instruction", Action::from(Instruction::Shift { display: false, right: true })),
-        ("function set", "instruction", Action::from(Instruction::Function { width, lines: Lines::Two, tall: false })),
-        ("CGRAM address", "instruction", Action::from(Instruction::SetAddress(Ram::Cgram, 0))),
-        ("DDRAM address", "instruction", Action::from(Instruction::SetAddress(Ram::Ddram, 0))),
-        ("data read", "data", Action::Read(1)),
-        ("data write", "data", Action::Write(vec![b' '])),
+        InstructionClass { name: "clear", figure: ExecutionFigure::Clear, example: Instruction::Clear.into() },
+        InstructionClass { name: "home", figure: ExecutionFigure::Home, example: Instruction::Home.into() },
+        ordinary("entry mode", Instruction::Entry(EntryMode::INCREMENT)),
+        ordinary("display control", Instruction::Display { on: true, cursor: false, blink: false }),
+        ordinary("shift", Instruction::Shift { display: false, right: true }),
+        ordinary("function set", Instruction::Function { width, lines: Lines::Two, tall: false }),
+        ordinary("CGRAM address", Instruction::SetAddress(Ram::Cgram, 0)),
+        ordinary("DDRAM address", Instruction::SetAddress(Ram::Ddram, 0)),
+        InstructionClass { name: "data read", figure: ExecutionFigure::Data, example: Action::Read(1) },
+        InstructionClass { name: "data write", figure: ExecutionFigure::Data, example: Action::Write(vec![b' ']) },
     ]
 }
 
-/// The oscillator at which Clear takes `time`.
-pub fn oscillator(limits: &Limits, time: Nanos) -> Hertz {
-    Hertz((limits.clear.0 * u64::from(limits.oscillator_typ.0) / time.0.max(1)).clamp(1, u32::MAX.into()) as u32)
+/// The oscillator at which Clear takes `clear_time`.
+pub fn oscillator_from_clear(limits: &Limits, clear_time: Nanos) -> Hertz {
+    let rate = implied_rate(limits, ExecutionFigure::Clear, clear_time);
+    Hertz(rate.clamp(1, u32::MAX.into()) as u32)
+}
+
+/// The oscillator, in hertz, at which an operation with this figure takes `time`.
+fn implied_rate(limits: &Limits, figure: ExecutionFigure, time: Nanos) -> u64 {
+    figure.typical(limits).0 * u64::from(limits.oscillator_typ.0) / time.0.max(1)
 }
 
 impl Meter<'_> {
-    /// Polls after each of `count` such transfers, on each controller.
-    fn poll(&mut self, action: &Action, count: usize) -> Result<Vec<Bracket>, NoVerdict> {
+    /// Times each class of instruction.
+    pub fn busy_times(&mut self) -> Result<Vec<BusyTimes>, NoVerdict> {
+        let mut busy_times = Vec::new();
+        for class in instruction_classes(self.width) {
+            let brackets = self.time_transfer(&class.example, POLLS_PER_CLASS)?;
+            busy_times.push(BusyTimes { class, brackets });
+        }
+        Ok(busy_times)
+    }
+
+    /// Lengthens every wait if the panel is slower than its profile allows.
+    pub fn adapt_to_oscillator(&mut self) -> Result<(), NoVerdict> {
+        let profile = self.panel.limits.clone();
+        let profile_min = profile.oscillator_min.0;
+        let lowest_measurable = profile_min / MAX_SLOWDOWN;
+
+        // Nothing is known of the panel yet, so these polls are as relaxed as the bus can be, and wait long.
+        self.panel.limits.bus = self.relaxed;
+        self.panel.limits.oscillator_min = Hertz(lowest_measurable);
+        let slowest = self.slowest_implied_rate(&profile)?;
+        self.panel.limits = profile;
+
+        if let Some(rate) = slowest {
+            // Planning for three quarters of the rate leaves each wait a third to spare.
+            let planned_rate = (rate / 4 * 3).clamp(lowest_measurable.into(), profile_min.into());
+            self.panel.limits.oscillator_min = Hertz(planned_rate as u32);
+        }
+        Ok(())
+    }
+
+    /// Times one operation for each execution figure, and returns the lowest oscillator rate that any of them implies.
+    fn slowest_implied_rate(&mut self, profile: &Limits) -> Result<Option<u64>, NoVerdict> {
+        let operations = [
+            (ExecutionFigure::Clear, Action::from(Instruction::Clear)),
+            (ExecutionFigure::Home, Action::from(Instruction::Home)),
+            (ExecutionFigure::Instruction, Action::from(Instruction::SetAddress(Ram::Ddram, 0))),
+            (ExecutionFigure::Data, Action::Write(vec![b' '])),
+        ];
+        let mut rates = Vec::new();
+        for (figure, transfer) in operations {
+            for bracket in self.time_transfer(&transfer, 1)? {
+                // A flag that was never high, or never fell, says nothing about the oscillator.
+                if let Bracket { last_busy: Some(time), first_ready: Some(_) } = bracket {
+                    rates.push(implied_rate(profile, figure, time));
+                }
+            }
+        }
+        Ok(rates.into_iter().min())
+    }
+
+    /// Makes the transfer `count` times on each controller, and polls after each.
+    fn time_transfer(&mut self, transfer: &Action, count: usize) -> Result<Vec<Bracket>, NoVerdict> {
         let mut brackets = Vec::new();
         for &enable in self.panel.enables() {
-            let mut sequence = self.sequence(self.width);
-            sequence.select(single_enable(enable)).wake(Lines::Two).ddram(0).act(Action::Pace(Pace::Poll));
-            sequence.actions.extend(
-                std::iter::repeat_n(action.clone(), count).flat_map(|action| [action, Action::Wait(Nanos::micros(20))]),
-            );
-            let plan = plan::plan_actions(&sequence.actions, self.safe()).plan;
-            for (program, seen) in plan.programs.iter().zip(self.observe(&plan)?) {
-                let readings = seen.busy_readings.iter().map(|&busy| (u64::from(busy), true));
-                let endless = seen.still_busy.then_some((u64::from(program.poll_limit) + 1, false));
-                brackets.extend(plan::sample_points(program).polls.into_iter().zip(readings.chain(endless)).map(
-                    |(first, (busy, ended))| {
-                        let reading = |index: u64| first + program.polling_time(index);
-                        Bracket { busy: busy.checked_sub(1).map(reading), ready: ended.then(|| reading(busy)) }
-                    },
-                ));
+            let mut builder = self.builder(self.width);
+            builder.select(single_enable(enable)).wake(Lines::Two).ddram(0).push(Action::Pace(Pace::Poll));
+            for _ in 0..count {
+                builder.push(transfer.clone()).wait(PAUSE_BETWEEN_POLLS);
+            }
+            let plan = plan::plan_actions(builder.actions(), self.safe_setup()).plan;
+            let observations = self.observe(&plan)?;
+            for (program, seen) in plan.programs.iter().zip(&observations) {
+                brackets.extend(poll_brackets(program, seen));
             }
         }
         Ok(brackets)
     }
 
-    pub fn busy_times(&mut self, action: &Action) -> Result<Vec<Bracket>, NoVerdict> {
-        self.poll(action, REPEATS)
-    }
-
-    /// Lengthens every wait if the panel is slower than its profile allows. The polls for this are as
-    /// relaxed as the bus can be, and wait for a panel ten times too slow.
-    pub fn adapt_to_oscillator(&mut self) -> Result<(), NoVerdict> {
-        let profile = self.panel.limits.clone();
-        self.panel.limits.bus = self.relaxed;
-        self.panel.limits.oscillator_min.0 /= 10;
-        let operations = [
-            (Action::from(Instruction::Clear), profile.clear),
-            (Action::from(Instruction::Home), profile.home),
-            (Action::from(Instruction::SetAddress(Ram::Ddram, 0)), profile.instruction),
-            (Action::Write(vec![b' ']), profile.data),
-        ];
-        let mut slowest = None;
-        for (action, typical) in operations {
-            let rate = |time: Nanos| {
-                (typical.0 * u64::from(profile.oscillator_typ.0) / time.0.max(1) / 4 * 3).min(u32::MAX.into()) as u32
-            };
-            slowest = self
-                .poll(&action, 1)?
-                .iter()
-                .filter_map(|bracket| bracket.ready.and(bracket.busy))
-                .map(rate)
-                .chain(slowest)
-                .min();
-        }
-        self.panel.limits = profile;
-        self.panel.limits.oscillator_min.0 = slowest
-            .unwrap_or(u32::MAX)
-            .clamp(self.panel.limits.oscillator_min.0 / 10, self.panel.limits.oscillator_min.0);
-        Ok(())
-    }
-
-    /// From the supply's switch. A controller that does not answer yet reads as busy, through the pull-ups.
+    /// Times the power-on reset, from the supply's switch. A controller that does not answer yet reads as busy,
+    /// through the pull-ups.
     pub fn reset_times(&mut self) -> Result<Vec<Bracket>, NoVerdict> {
-        let (enables, rise) = (self.panel.enables(), self.tolerances().power_rise);
-        let mut sequence = self.sequence(Width::Eight);
-        sequence.act(Action::Power(Power::Cycle));
-        for _ in 0..RESET_STEPS {
-            for &enable in enables {
-                sequence.select(single_enable(enable)).act(Action::Status);
-            }
-            sequence.wait(Nanos(2 * self.panel.limits.power_on.0 / RESET_STEPS));
+        let plan = self.reset_plan();
+        let sample_times = plan::sample_points(&plan.programs[0]).since_power_on;
+        let mut brackets = Vec::new();
+        for _ in 0..RESETS {
+            let observations = self.observe(&plan)?;
+            brackets.push(self.reset_bracket(&observations[0].samples, &sample_times));
         }
-        let plan = plan::plan_actions(&sequence.actions, Setup { width: Width::Eight, ..self.safe() }).plan;
-        let times = plan::sample_points(&plan.programs[0]).since_power_on;
-        let reset = |_| {
-            let samples = self.observe(&plan)?.remove(0).samples;
-            let last_busy = samples.iter().rposition(|sample| sample & BUSY_FLAG != 0);
-            // Each controller has to have been seen ready. The supply may have been up from the start, or only
-            // after its rise.
-            let ready = times.get(last_busy.map_or(0, |last| last + 1) + enables.len() - 1).copied();
-            Ok(Bracket { busy: last_busy.map(|last| times[last].since(rise)), ready })
-        };
-        (0..RESETS).map(reset).collect()
+        Ok(brackets)
     }
+
+    /// Cycles the power, and then reads the status of each controller in turn, at even intervals.
+    fn reset_plan(&self) -> Plan {
+        let interval = Nanos(2 * self.panel.limits.power_on.0 / READS_PER_RESET);
+        // A controller comes out of its reset in 8-bit mode, however many lines are wired.
+        let mut builder = self.builder(Width::Eight);
+        builder.push(Action::Power(Power::Cycle));
+        for _ in 0..READS_PER_RESET {
+            for &enable in self.panel.enables() {
+                builder.select(single_enable(enable)).push(Action::Status);
+            }
+            builder.wait(interval);
+        }
+        plan::plan_actions(builder.actions(), Setup { width: Width::Eight, ..self.safe_setup() }).plan
+    }
+
+    /// When the last controller came out of its reset, given each status that was read and its time.
+    fn reset_bracket(&self, statuses: &[u8], times: &[Nanos]) -> Bracket {
+        let last_busy = statuses.iter().rposition(|status| (status & BUSY_FLAG) != 0);
+        let first_ready = last_busy.map_or(0, |index| index + 1);
+        // Each controller has to have been seen ready.
+        let all_ready = first_ready + self.panel.enables().len() - 1;
+        // The supply may have been up from the start, or only after its rise.
+        let power_rise = self.tolerances().power_rise;
+        Bracket {
+            last_busy: last_busy.map(|index| times[index].since(power_rise)),
+            first_ready: times.get(all_ready).copied(),
+        }
+    }
+}
+
+/// A bracket for each poll that `program` got to, timed from the end of the transfer before that poll.
+fn poll_brackets(program: &Program, seen: &Observations) -> Vec<Bracket> {
+    let poll_starts = plan::sample_points(program).polls;
+    let mut brackets = Vec::new();
+    for (&start, &busy_reads) in poll_starts.iter().zip(&seen.busy_readings) {
+        let busy_reads = u64::from(busy_reads);
+        let last_busy = busy_reads.checked_sub(1).map(|index| start + program.polling_time(index));
+        let first_ready = start + program.polling_time(busy_reads);
+        brackets.push(Bracket { last_busy, first_ready: Some(first_ready) });
+    }
+    if seen.still_busy
+        && let Some(&start) = poll_starts.get(seen.busy_readings.len())
+    {
+        // The next poll reached its limit, and the program stopped there.
+        let last_busy = start + program.polling_time(program.poll_limit.into());
+        brackets.push(Bracket { last_busy: Some(last_busy), first_ready: None });
+    }
+    brackets
 }

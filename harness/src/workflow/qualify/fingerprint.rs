@@ -1,181 +1,202 @@
-//! What the panel does where no datasheet says. The words are compared between records, so they must not change.
+//! Finds what the panel does where no datasheet says.
+//!
+//! A fingerprint is a set of questions, each with the panel's answer. The words of both are stored in records and
+//! compared between them, so they must not change.
 
-use super::meter::{Meter, Sequence};
+use super::{builder::ActionBuilder, meter::Meter};
 use crate::{engine::NoVerdict, plan::single_enable, script::Action};
-use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Instruction, Lines, Ram, Width};
+use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Instruction, Lines, Width};
 use std::collections::BTreeMap;
 
-const GAPS: [u8; 8] = [0x28, 0x30, 0x38, 0x3F, 0x68, 0x70, 0x78, 0x7F];
-const CGRAM_START: Instruction = Instruction::SetAddress(Ram::Cgram, 0);
-
-struct Questioner<'a, 'b> {
-    meter: &'a mut Meter<'b>,
-    enable: Enable,
-    answers: &'a mut BTreeMap<String, String>,
-}
+/// Some of the DDRAM addresses that have no cell in two-line mode.
+const GAP_ADDRESSES: [u8; 8] = [0x28, 0x30, 0x38, 0x3F, 0x68, 0x70, 0x78, 0x7F];
+/// The cells of one line, in two-line mode.
+const LINE_LENGTH: usize = 40;
 
 impl Meter<'_> {
+    /// Returns the answers of each controller, by question.
     pub fn fingerprint(&mut self) -> Result<BTreeMap<String, String>, NoVerdict> {
         let mut answers = BTreeMap::new();
         for &enable in self.panel.enables() {
-            Questioner { meter: self, enable, answers: &mut answers }.ask_all()?;
+            let mut fingerprinter = Fingerprinter { meter: self, enable, answers: &mut answers };
+            fingerprinter.ask_all()?;
         }
         Ok(answers)
     }
 }
 
-/// What the address counter shows after a write at 0x27.
-fn line_mode(read: &[u8]) -> String {
-    match read {
-        [0x40] => "stays at two lines".to_owned(),
-        [0x28] => "goes to one line".to_owned(),
-        _ => format!("leaves the counter at {read:#04X?}"),
-    }
+/// Puts the questions to one controller.
+struct Fingerprinter<'a, 'b> {
+    meter: &'a mut Meter<'b>,
+    enable: Enable,
+    answers: &'a mut BTreeMap<String, String>,
 }
 
-fn cgram_contents(read: &[u8]) -> String {
-    match read
-        .iter()
-        .map(|byte| byte & CGRAM_VISIBLE)
-        .fold((0, CGRAM_VISIBLE), |(any, all), byte| (any | byte, all & byte))
-    {
-        (0, _) => "all dots off",
-        (_, CGRAM_VISIBLE) => "all dots on",
-        _ => "mixed",
-    }
-    .to_owned()
-}
-
-fn top_bits(read: &[u8]) -> String {
-    match read.iter().map(|byte| byte >> 5).collect::<Vec<_>>()[..] {
-        [0b101, 0b010] => "are kept",
-        [0b000, 0b000] => "read low",
-        [0b111, 0b111] => "read high",
-        _ => "are neither kept nor fixed",
-    }
-    .to_owned()
-}
-
-/// `read` has the counter before and after a write, then all of DDRAM.
-fn gap(read: &[u8]) -> String {
-    let cell = read[2..].iter().position(|&byte| byte != b' ').map(|index| Lines::Two.address(index));
-    let fate = cell.map_or("is lost".to_owned(), |address| format!("lands at {address:#04X}"));
-    format!("counter {:#04X}, then {:#04X}; a write {fate}", read[0], read[1])
-}
-
-fn stale_read(read: &[u8]) -> String {
-    match read[1] {
-        b'B' => "gives the byte from before the write",
-        b'x' => "gives the written byte",
-        b'C' => "gives the right byte",
-        _ => "gives something else",
-    }
-    .to_owned()
-}
-
-impl Questioner<'_, '_> {
+impl Fingerprinter<'_, '_> {
     fn ask_all(&mut self) -> Result<(), NoVerdict> {
-        let width = self.meter.width;
-        self.ask(
-            "CGRAM after power-on",
-            width,
-            |bus| bus.reset().wake(Lines::Two).send(CGRAM_START).read(CGRAM_SIZE),
-            cgram_contents,
-        )?;
-        self.ask(
-            "CGRAM's top three bits",
-            width,
-            |bus| bus.send(CGRAM_START).write(&[0xA0, 0x5F]).send(CGRAM_START).read(2),
-            top_bits,
-        )?;
-        self.ask(
-            "status at CGRAM address 0",
-            width,
-            |bus| bus.send(CGRAM_START).status(),
-            |read| format!("{:#04X}", read[0]),
-        )?;
-        for address in GAPS {
-            self.ask(
-                &format!("DDRAM address {address:#04X}"),
-                width,
-                |bus| {
-                    bus.send(Instruction::Clear)
-                        .ddram(address)
-                        .status()
-                        .write(b"X")
-                        .status()
-                        .ddram(0x00)
-                        .read(40)
-                        .ddram(0x40)
-                        .read(40)
-                },
-                gap,
-            )?;
+        self.cgram_after_power_on()?;
+        self.cgram_top_bits()?;
+        self.status_in_cgram()?;
+        for address in GAP_ADDRESSES {
+            self.write_in_gap(address)?;
         }
-        self.ask(
-            "first read after a write",
-            width,
-            |bus| bus.ddram(0).write(b"ABC").ddram(0).read(1).write(b"x").read(1),
-            stale_read,
-        )?;
-        self.ask(
-            "instruction 0x00",
-            width,
-            |bus| bus.ddram(0x05).act(Action::Command(0x00)).act(Action::Status).wait_long().status(),
-            |read| {
-                format!(
-                    "reads {} at once, and takes the counter from 0x05 to {:#04X}",
-                    if read[0] & BUSY_FLAG == 0 { "ready" } else { "busy" },
-                    read[1]
-                )
-            },
-        )?;
-        self.ask(
-            "a write while busy",
-            width,
-            |bus| bus.act(Instruction::Clear.into()).write(b"X").wait_long().status(),
-            |read| {
-                if read[0] == 0 { "is dropped".to_owned() } else { format!("leaves the counter at {:#04X}", read[0]) }
-            },
-        )?;
-        // Out of step, 0x8 and 0x8 still make an address, and nothing worse.
-        self.ask(
-            "half a byte while busy",
-            Width::Four,
-            |bus| bus.act(Instruction::Clear.into()).act(Action::Nibble(0x8)).wait_long().ddram(0x08).status(),
-            |read| if read[0] == 0x08 { "is ignored" } else { "advances the nibble phase" }.to_owned(),
-        )?;
-        self.ask(
-            "F set after init",
-            width,
-            |bus| bus.function(Lines::Two, true).ddram(0x27).write(b"F").status(),
-            line_mode,
-        )?;
-        self.ask(
-            "N cleared after init",
-            width,
-            |bus| bus.function(Lines::One, false).ddram(0x27).write(b"N").status(),
-            line_mode,
-        )?;
-        self.ask(
-            "N cleared after new wake-ups",
-            width,
-            |bus| bus.wake(Lines::One).ddram(0x27).write(b"N").status(),
-            line_mode,
-        )
+        self.first_read_after_write()?;
+        self.instruction_zero()?;
+        self.write_while_busy()?;
+        self.nibble_while_busy()?;
+        self.function_set_after_init()
     }
 
-    fn ask(
-        &mut self,
-        question: &str,
-        width: Width,
-        transfers: impl FnOnce(&mut Sequence) -> &mut Sequence,
-        answer: impl FnOnce(&[u8]) -> String,
-    ) -> Result<(), NoVerdict> {
-        let mut sequence = self.meter.sequence(width);
-        transfers(sequence.select(single_enable(self.enable)).wake(Lines::Two));
-        let on = if self.enable == Enable::E1 { "" } else { " on E2" };
-        self.answers.insert(format!("{question}{on}"), answer(&self.meter.run(&sequence)?));
+    fn cgram_after_power_on(&mut self) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(self.meter.width);
+        bus.power_cycle().wake(Lines::Two).cgram(0).read(CGRAM_SIZE);
+        let cgram = self.meter.run(&bus)?;
+        let answer = if cgram.iter().all(|row| (row & CGRAM_VISIBLE) == 0) {
+            "all dots off"
+        } else if cgram.iter().all(|row| (row & CGRAM_VISIBLE) == CGRAM_VISIBLE) {
+            "all dots on"
+        } else {
+            "mixed"
+        };
+        self.record("CGRAM after power-on", answer);
         Ok(())
+    }
+
+    /// Asks about the three bits of a CGRAM byte that have no dot.
+    fn cgram_top_bits(&mut self) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(self.meter.width);
+        bus.cgram(0).write(&[0b101_00000, 0b010_11111]).cgram(0).read(2);
+        let read = self.meter.run(&bus)?;
+        let top_bits: Vec<u8> = read.iter().map(|byte| byte >> 5).collect();
+        let answer = match top_bits[..] {
+            [0b101, 0b010] => "are kept",
+            [0b000, 0b000] => "read low",
+            [0b111, 0b111] => "read high",
+            _ => "are neither kept nor fixed",
+        };
+        self.record("CGRAM's top three bits", answer);
+        Ok(())
+    }
+
+    fn status_in_cgram(&mut self) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(self.meter.width);
+        bus.cgram(0).status();
+        let status = self.meter.run(&bus)?[0];
+        self.record("status at CGRAM address 0", &format!("{status:#04X}"));
+        Ok(())
+    }
+
+    /// Writes at an address that has no cell, and then searches all of DDRAM for the byte.
+    fn write_in_gap(&mut self, address: u8) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(self.meter.width);
+        bus.send(Instruction::Clear).ddram(address).status();
+        bus.write(b"X").status();
+        bus.ddram(0x00).read(LINE_LENGTH).ddram(0x40).read(LINE_LENGTH);
+        let read = self.meter.run(&bus)?;
+
+        let counter_before = read[0];
+        let counter_after = read[1];
+        let ddram = &read[2..];
+        let fate = match ddram.iter().position(|&byte| byte != b' ') {
+            Some(index) => format!("lands at {:#04X}", Lines::Two.address(index)),
+            None => "is lost".to_owned(),
+        };
+        let answer = format!("counter {counter_before:#04X}, then {counter_after:#04X}; a write {fate}");
+        self.record(&format!("DDRAM address {address:#04X}"), &answer);
+        Ok(())
+    }
+
+    /// Reads the A of "ABC", overwrites the B, and reads again with no address set in between.
+    fn first_read_after_write(&mut self) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(self.meter.width);
+        bus.ddram(0).write(b"ABC");
+        bus.ddram(0).read(1).write(b"x").read(1);
+        let read = self.meter.run(&bus)?;
+        let answer = match read[1] {
+            b'B' => "gives the byte from before the write",
+            b'x' => "gives the written byte",
+            b'C' => "gives the right byte",
+            _ => "gives something else",
+        };
+        self.record("first read after a write", answer);
+        Ok(())
+    }
+
+    fn instruction_zero(&mut self) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(self.meter.width);
+        bus.ddram(0x05).push(Action::Command(0x00)).push(Action::Status);
+        bus.wait_long().status();
+        let read = self.meter.run(&bus)?;
+
+        let flag = if (read[0] & BUSY_FLAG) == 0 { "ready" } else { "busy" };
+        let counter = read[1];
+        let answer = format!("reads {flag} at once, and takes the counter from 0x05 to {counter:#04X}");
+        self.record("instruction 0x00", &answer);
+        Ok(())
+    }
+
+    /// Writes a byte straight after Clear, which by itself leaves the counter at 0.
+    fn write_while_busy(&mut self) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(self.meter.width);
+        bus.push(Instruction::Clear.into()).write(b"X").wait_long().status();
+        let counter = self.meter.run(&bus)?[0];
+        let answer =
+            if counter == 0 { "is dropped".to_owned() } else { format!("leaves the counter at {counter:#04X}") };
+        self.record("a write while busy", &answer);
+        Ok(())
+    }
+
+    /// Sends one nibble straight after Clear, and tells by the next instruction whether the controller is in step.
+    fn nibble_while_busy(&mut self) -> Result<(), NoVerdict> {
+        let mut bus = self.begin(Width::Four);
+        bus.push(Instruction::Clear.into()).push(Action::Nibble(0x8)).wait_long();
+        // This is the instruction 0x88. Out of step, 0x8 and 0x8 still make an address, and nothing worse.
+        bus.ddram(0x08).status();
+        let counter = self.meter.run(&bus)?[0];
+        let answer = if counter == 0x08 { "is ignored" } else { "advances the nibble phase" };
+        self.record("half a byte while busy", answer);
+        Ok(())
+    }
+
+    /// Asks whether the bits F and N of a function set still change the line mode once it has been set.
+    fn function_set_after_init(&mut self) -> Result<(), NoVerdict> {
+        let width = self.meter.width;
+
+        let mut bus = self.begin(width);
+        bus.send(Instruction::Function { width, lines: Lines::Two, tall: true });
+        self.record_line_mode("F set after init", bus, b'F')?;
+
+        let mut bus = self.begin(width);
+        bus.function_set(Lines::One);
+        self.record_line_mode("N cleared after init", bus, b'N')?;
+
+        let mut bus = self.begin(width);
+        bus.wake(Lines::One);
+        self.record_line_mode("N cleared after new wake-ups", bus, b'N')
+    }
+
+    /// Runs `bus`, and finds the line mode that it leaves by where the counter goes after `byte` is written at 0x27.
+    fn record_line_mode(&mut self, question: &str, mut bus: ActionBuilder, byte: u8) -> Result<(), NoVerdict> {
+        bus.ddram(0x27).write(&[byte]).status();
+        let read = self.meter.run(&bus)?;
+        let answer = match read[..] {
+            [0x40] => "stays at two lines".to_owned(),
+            [0x28] => "goes to one line".to_owned(),
+            _ => format!("leaves the counter at {read:#04X?}"),
+        };
+        self.record(question, &answer);
+        Ok(())
+    }
+
+    /// Starts the transfers of a question with the wake-ups, since the one before may have left any state.
+    fn begin(&self, width: Width) -> ActionBuilder {
+        let mut bus = self.meter.builder(width);
+        bus.select(single_enable(self.enable)).wake(Lines::Two);
+        bus
+    }
+
+    fn record(&mut self, question: &str, answer: &str) {
+        let suffix = if self.enable == Enable::E1 { "" } else { " on E2" };
+        self.answers.insert(format!("{question}{suffix}"), answer.to_owned());
     }
 }

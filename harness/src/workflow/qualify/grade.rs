@@ -1,25 +1,134 @@
-//! Holds readings against a profile's limits.
+//! Holds what was measured against a profile's limits.
 
-use super::busy::{Bracket, oscillator};
+use super::busy::{Bracket, BusyTimes, ExecutionFigure, oscillator_from_clear};
 use crate::{
     plan::Tolerances,
     record::{Grade, Margin, Measurement, Quantity},
 };
-use lcd_hil_emulator::{Nanos, Panel, Timing};
+use lcd_hil_emulator::{Limits, Nanos, Panel, Timing};
+use std::collections::BTreeMap;
+
+/// An oscillator seems too fast once it is this many times the datasheet's highest rate.
+const TOO_FAST_FACTOR: f64 = 1.02;
 
 /// What the panel did, before any limit is applied.
-pub struct Readings {
-    pub margins: Vec<(Timing, Margin)>,
-    /// By instruction class, each with the name of its figure in a profile. Clear is first.
-    pub busy: Vec<(&'static str, &'static str, Vec<Bracket>)>,
+pub struct RawMeasurements {
+    pub margins: BTreeMap<Timing, Margin>,
+    pub busy_times: Vec<BusyTimes>,
+    /// When each power-on reset ended.
     pub resets: Vec<Bracket>,
+    /// Those of the rig that measured it.
     pub tolerances: Tolerances,
 }
 
-impl Readings {
-    pub fn measurements(&self, panel: &Panel, marginal_percent: f64) -> Vec<Measurement> {
-        let limits = &panel.limits;
-        let against = |name: &str, figure: &str, limit: u64| Measurement {
+impl RawMeasurements {
+    /// Returns the bus timings, the busy times, the oscillator and the reset, each graded by its limit in `profile`.
+    pub fn grade_against(&self, profile: &Panel, marginal_percent: f64) -> Vec<Measurement> {
+        let mut measurements = Vec::new();
+        for (&timing, margin) in &self.margins {
+            measurements.push(self.bus_timing(profile, timing, margin));
+        }
+        for times in &self.busy_times {
+            measurements.push(self.busy_time(profile, times));
+        }
+        if let Some(clear) = self.clear_times() {
+            measurements.push(self.oscillator(profile, clear));
+        }
+        measurements.push(self.power_on_reset(profile));
+
+        for measurement in &mut measurements {
+            measurement.grade = grade(measurement, marginal_percent, &profile.limits);
+            measurement.margin_percent = margin_percent(measurement);
+        }
+        measurements
+    }
+
+    /// The names of the built-in controllers whose limits no measurement fails.
+    pub fn consistent_controllers(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for file in lcd_hil_fixtures::CONTROLLERS {
+            let profile = generic_module(file);
+            // Only a failure counts here, so no margin is asked for.
+            let measurements = self.grade_against(&profile, 0.0);
+            if measurements.iter().all(|measurement| measurement.grade != Grade::Fail) {
+                names.push(profile.controller);
+            }
+        }
+        names
+    }
+
+    fn bus_timing(&self, profile: &Panel, timing: Timing, margin: &Margin) -> Measurement {
+        let mut measurement = self.blank(profile, timing.name(), timing.name(), profile.limits.bus[timing].0);
+        measurement.value = margin.passes_ns.map(|time| time.0);
+        measurement.worse_than = margin.fails_ns.map(|time| time.0);
+        if timing == Timing::ReadDelay {
+            measurement.uncertainty += self.tolerances.read_latency.0;
+        }
+        measurement.note = match (margin.marginal_from_ns, margin.fails_ns) {
+            (Some(from), Some(to)) => Some(format!("marginal zone: some trials fail from {from} to {to}")),
+            (_, None) if timing == Timing::Cycle => Some("the pulse and E's low time allow no less".to_owned()),
+            _ => None,
+        };
+        measurement
+    }
+
+    /// The limit of a busy time is the profile's figure at its slowest oscillator.
+    fn busy_time(&self, profile: &Panel, times: &BusyTimes) -> Measurement {
+        let limits = &profile.limits;
+        let class = &times.class;
+        let limit = limits.slowest(class.figure.typical(limits));
+        let mut measurement = self.blank(profile, &format!("busy: {}", class.name), class.figure.name(), limit.0);
+        measurement.limit_source += &format!(", scaled to {}", limits.oscillator_min);
+
+        // Where the profile wants half a clock after the flag falls, that belongs to the operation.
+        let guard = self.ready_guard(limits);
+        let add_guard = |bracket: &Bracket| Bracket {
+            last_busy: bracket.last_busy.map(|time| time + guard),
+            first_ready: bracket.first_ready.map(|time| time + guard),
+        };
+        let brackets: Vec<Bracket> = times.brackets.iter().map(add_guard).collect();
+        set_from_brackets(&mut measurement, &brackets);
+        measurement
+    }
+
+    /// The profile's pause after the flag falls, scaled to the oscillator that the first Clear implies.
+    fn ready_guard(&self, limits: &Limits) -> Nanos {
+        let first_clear = self.clear_times().and_then(|clear| clear.brackets.first());
+        match first_clear.and_then(|bracket| bracket.first_ready) {
+            Some(time) => limits.at(oscillator_from_clear(limits, time), limits.ready_guard),
+            None => limits.ready_guard,
+        }
+    }
+
+    fn clear_times(&self) -> Option<&BusyTimes> {
+        self.busy_times.iter().find(|times| times.class.figure == ExecutionFigure::Clear)
+    }
+
+    /// The oscillator's rate, as the busy time of Clear implies it.
+    fn oscillator(&self, profile: &Panel, clear: &BusyTimes) -> Measurement {
+        let limits = &profile.limits;
+        let clear = self.busy_time(profile, clear);
+        let rate = |time: u64| u64::from(oscillator_from_clear(limits, Nanos(time)).0);
+        let note = format!("implied by the time of Clear; the datasheet's range ends at {}", limits.oscillator_max);
+        Measurement {
+            unit: Quantity::Rate,
+            value: clear.value.map(rate),
+            worse_than: clear.worse_than.map(rate),
+            uncertainty: 0,
+            note: Some(note),
+            ..self.blank(profile, "oscillator", "oscillator-min", limits.oscillator_min.0.into())
+        }
+    }
+
+    fn power_on_reset(&self, profile: &Panel) -> Measurement {
+        let mut measurement = self.blank(profile, "power-on reset", "power-on", profile.limits.power_on.0);
+        set_from_brackets(&mut measurement, &self.resets);
+        measurement
+    }
+
+    /// A measurement of a time, with its limit but no value or grade. `figure` is that limit's key in the profile.
+    fn blank(&self, profile: &Panel, name: &str, figure: &str, limit: u64) -> Measurement {
+        Measurement {
             name: name.to_owned(),
             unit: Quantity::Time,
             value: None,
@@ -27,87 +136,101 @@ impl Readings {
             spread: None,
             uncertainty: self.tolerances.skew.0,
             limit,
-            limit_source: panel.figures.get(figure).map(|figure| figure.source.clone()).unwrap_or_default(),
+            limit_source: profile.figures.get(figure).map(|figure| figure.source.clone()).unwrap_or_default(),
             margin_percent: None,
             grade: Grade::Fail,
             note: None,
-        };
-        let timing = |(timing, margin): &(Timing, Margin)| {
-            let is_hidden = *timing == Timing::Cycle && margin.fails_ns.is_none();
-            let zone = margin.marginal_from_ns.zip(margin.fails_ns);
-            Measurement {
-                value: margin.passes_ns.map(|time| time.0),
-                worse_than: margin.fails_ns.map(|time| time.0),
-                uncertainty: self.tolerances.skew.0
-                    + if *timing == Timing::ReadDelay { self.tolerances.read_latency.0 } else { 0 },
-                note: zone
-                    .map(|(from, to)| format!("marginal zone: some trials fail from {from} to {to}"))
-                    .or(is_hidden.then(|| "the pulse and E's low time allow no less".to_owned())),
-                ..against(timing.name(), timing.name(), limits.bus[*timing].0)
-            }
-        };
-        // Where the profile wants half a clock after the flag falls, that belongs to the operation.
-        let clear = self.busy.first().and_then(|(.., brackets)| brackets.first()?.ready);
-        let guard = clear.map_or(limits.ready_guard, |time| limits.at(oscillator(limits, time), limits.ready_guard));
-        let guarded = |bracket: &Bracket| Bracket {
-            busy: bracket.busy.map(|time| time + guard),
-            ready: bracket.ready.map(|time| time + guard),
-        };
-        let busy = |(class, figure, brackets): &(&str, &str, Vec<Bracket>)| {
-            let typical = [("clear", limits.clear), ("home", limits.home), ("data", limits.data)]
-                .into_iter()
-                .find(|(name, _)| name == figure);
-            let limit = limits.slowest(typical.map_or(limits.instruction, |(_, time)| time));
-            let busy = timed(
-                against(&format!("busy: {class}"), figure, limit.0),
-                &brackets.iter().map(guarded).collect::<Vec<_>>(),
-            );
-            Measurement { limit_source: format!("{}, scaled to {}", busy.limit_source, limits.oscillator_min), ..busy }
-        };
-        let mut all: Vec<Measurement> = self.margins.iter().map(timing).collect();
-        let busy: Vec<Measurement> = self.busy.iter().map(busy).collect();
-        let rate = |time: Option<u64>| time.map(|time| u64::from(oscillator(limits, Nanos(time)).0));
-        let implied = busy.first().map(|clear| Measurement {
-            unit: Quantity::Rate,
-            value: rate(clear.value),
-            worse_than: rate(clear.worse_than),
-            uncertainty: 0,
-            note: Some(format!(
-                "implied by the time of Clear; the datasheet's range ends at {}",
-                limits.oscillator_max
-            )),
-            ..against("oscillator", "oscillator-min", limits.oscillator_min.0.into())
-        });
-        all.extend(busy.into_iter().chain(implied));
-        all.push(timed(against("power-on reset", "power-on", limits.power_on.0), &self.resets));
-        let fastest = f64::from(limits.oscillator_max.0);
-        all.into_iter().map(|measurement| graded(measurement, marginal_percent, fastest)).collect()
+        }
     }
 }
 
-/// The longest of the readings is the figure.
-fn timed(measurement: Measurement, brackets: &[Bracket]) -> Measurement {
-    let mut ready: Vec<u64> =
-        brackets.iter().map(|bracket| bracket.ready.map(|time| time.0)).collect::<Option<_>>().unwrap_or_default();
-    ready.sort_unstable();
-    let worse_than = brackets.iter().filter_map(|bracket| bracket.busy).max().map(|time| time.0);
-    let spread = worse_than.and(ready.last()).map(|&most| [ready[0], ready[ready.len() / 2], most]);
-    Measurement { value: ready.last().copied(), worse_than, spread, ..measurement }
+/// Gives a measurement the longest of several times as its figure.
+fn set_from_brackets(measurement: &mut Measurement, brackets: &[Bracket]) {
+    let longest_busy = brackets.iter().filter_map(|bracket| bracket.last_busy).max();
+    measurement.worse_than = longest_busy.map(|time| time.0);
+
+    let mut ready_times = Vec::new();
+    for bracket in brackets {
+        let Some(time) = bracket.first_ready else {
+            // The flag did not fall that time, so no value is known to be enough.
+            return;
+        };
+        ready_times.push(time.0);
+    }
+    ready_times.sort_unstable();
+    let Some(&longest) = ready_times.last() else { return };
+    measurement.value = Some(longest);
+    // If the flag was never seen high, the times are those of the rig's first read, and say nothing of a spread.
+    if longest_busy.is_some() {
+        let median = ready_times[ready_times.len() / 2];
+        measurement.spread = Some([ready_times[0], median, longest]);
+    }
 }
 
-/// A fail has to be proved, and so has a pass. A Clear that is quick is no fault, so a fast oscillator is only marginal.
-fn graded(measurement: Measurement, marginal_percent: f64, fastest: f64) -> Measurement {
-    let Measurement { unit, limit, uncertainty, .. } = measurement;
-    let room = measurement.value.map(|value| -unit.excess(value, limit));
-    let wanted = limit as f64 * marginal_percent / 100.0;
-    let is_too_fast = unit == Quantity::Rate && measurement.value.is_some_and(|rate| rate as f64 > fastest * 1.02);
-    let grade = match room {
-        None => Grade::Fail,
-        _ if measurement.breaks(limit) => Grade::Fail,
-        Some(room) if measurement.worse_than.is_some() && (room < wanted || is_too_fast) => Grade::Marginal,
-        Some(room) if room < wanted.max(uncertainty as f64) => Grade::Unresolved,
-        Some(_) => Grade::Pass,
+/// A failure has to be proved, and so has a pass. What is neither is marginal or unresolved.
+fn grade(measurement: &Measurement, marginal_percent: f64, limits: &Limits) -> Grade {
+    let Some(headroom) = headroom(measurement) else {
+        // The panel worked at no value that was tried.
+        return Grade::Fail;
     };
-    let margin_percent = room.filter(|_| limit > 0).map(|room| (room / limit as f64 * 1e3).round() / 10.0);
-    Measurement { grade, margin_percent, ..measurement }
+    if measurement.breaks(measurement.limit) {
+        return Grade::Fail;
+    }
+
+    let wanted_headroom = measurement.limit as f64 * marginal_percent / 100.0;
+    // A Clear that is quick is no fault, so a fast oscillator is only marginal.
+    let too_fast_above = f64::from(limits.oscillator_max.0) * TOO_FAST_FACTOR;
+    let is_too_fast =
+        measurement.unit == Quantity::Rate && measurement.value.is_some_and(|rate| rate as f64 > too_fast_above);
+    // Otherwise the value is only a bound, and the panel may have all the headroom that is wanted.
+    let is_panels_own_figure = measurement.worse_than.is_some();
+    if is_panels_own_figure && (headroom < wanted_headroom || is_too_fast) {
+        Grade::Marginal
+    } else if headroom < wanted_headroom.max(measurement.uncertainty as f64) {
+        Grade::Unresolved
+    } else {
+        Grade::Pass
+    }
+}
+
+/// How much better than its limit the value is. It is negative beyond the limit.
+fn headroom(measurement: &Measurement) -> Option<f64> {
+    let value = measurement.value?;
+    Some(-measurement.unit.excess(value, measurement.limit))
+}
+
+/// The headroom as a percentage of the limit, to one decimal. A limit of zero has none.
+fn margin_percent(measurement: &Measurement) -> Option<f64> {
+    if measurement.limit == 0 {
+        return None;
+    }
+    let per_mille = headroom(measurement)? / measurement.limit as f64 * 1000.0;
+    Some(per_mille.round() / 10.0)
+}
+
+/// A module that has the controller in `file`, and adds no figure of its own.
+fn generic_module(file: &lcd_hil_fixtures::File) -> Panel {
+    let name = file.path.trim_start_matches("controllers/").trim_end_matches(".toml");
+    let profile = format!(
+        r#"
+        part = "any"
+        source = "none"
+        rows = 2
+        columns = 16
+        controllers = ["{name}"]
+        [pins]
+        RS = 4
+        RW = 5
+        E1 = 6
+        DB0 = 7
+        DB1 = 8
+        DB2 = 9
+        DB3 = 10
+        DB4 = 11
+        DB5 = 12
+        DB6 = 13
+        DB7 = 14
+        "#
+    );
+    Panel::from_toml(&profile, None).expect("a test lists the controllers")
 }

@@ -1,9 +1,26 @@
 //! Measures one panel through its bus.
+//!
+//! This file has the order of the work. `meter` is the access to the panel that all of it shares, and `builder` puts
+//! transfers together for that.
+//!
+//! | file | what it does |
+//! | --- | --- |
+//! | `trial` | tries one set of bus timings |
+//! | `sweep` | searches by trials for the point at which each timing stops working |
+//! | `map` | tries the pulse against another timing, on a grid |
+//! | `busy` | times the busy flag, after each class of instruction and after power-on |
+//! | `fingerprint` | finds what the panel does where no datasheet says |
+//! | `visual` | asks the operator about the glass |
+//! | `grade` | holds what was measured against a profile's limits |
+//! | `results` | turns measurements and answers into results that pass or fail |
 
+mod builder;
 mod busy;
 mod fingerprint;
 mod grade;
+mod map;
 mod meter;
+mod results;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -12,145 +29,91 @@ mod visual;
 
 use crate::{
     engine::{NoVerdict, session::Session},
-    record::{
-        CaseRecord, Finding, Grade, Margin, Measurement, Outcome, Qualification, Station, Verdict, VisualCheck,
-        finding_codes::{self, VISUAL},
-    },
+    record::{CaseRecord, Margin, Qualification},
     support::interrupt::Interrupt,
 };
-use grade::Readings;
-use lcd_hil_emulator::{Panel, Severity, Timing, Width};
+use grade::RawMeasurements;
+use lcd_hil_emulator::{Timing, Width};
 use meter::Meter;
 use std::collections::BTreeMap;
 
+/// Measures a panel, and holds what was found.
 pub struct Qualifier<'a> {
+    /// The caller gives the unit and `marginal_percent`, and [`Self::run`] fills in the rest.
     pub qualification: Qualification,
+    /// The sweep of each bus timing, by its name. [`Self::run`] fills it in.
     pub margins: BTreeMap<String, Margin>,
     /// The widest bus that is wired.
     pub width: Width,
-    /// With this, the operator is asked about the glass, until it is set.
+    /// If this is given, the operator is asked about the glass. The interrupt ends the wait for an answer.
     pub visual: Option<&'a Interrupt>,
 }
 
+/// Whether the panel works with every timing relaxed. If it does not, there is no threshold to find.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Measurability {
+    Measurable,
+    Unmeasurable,
+}
+
 impl Qualifier<'_> {
-    /// Returns a result for the work as a whole, and one for each measurement and each answer.
+    /// Returns a result for the work as a whole, and then one for each measurement and each answer.
     pub fn run(&mut self, session: &mut Session) -> Vec<CaseRecord> {
-        let (outcome, account) = session.with_usage(|session| self.measure(session));
-        let (station, strict) = (session.config.station(), session.options.strict);
-        let verdict = match outcome {
-            Ok(true) => Verdict::new(Outcome::Passed, Vec::new()),
-            Ok(false) => failure(
-                finding_codes::UNMEASURABLE,
-                "it does not work even with every timing relaxed, so nothing was measured".to_owned(),
-            ),
-            Err(why) => why.verdict(&session.config.panel),
-        };
-        let whole = account.add_to(tagged("the panel can be measured", CaseRecord::MEASUREMENT_TAG, &station, verdict));
-        let measured =
-            self.qualification.measurements.iter().map(|measurement| measured(measurement, &station, strict));
-        [whole]
-            .into_iter()
-            .chain(measured)
-            .chain(self.qualification.visual.iter().filter_map(|look| looked(look, &station)))
-            .collect()
+        let (outcome, usage) = session.with_usage(|session| self.measure(session));
+        let station = session.config.station();
+        let overall = results::overall(outcome, &session.config.panel, &station);
+
+        let mut records = vec![usage.add_to(overall)];
+        for measurement in &self.qualification.measurements {
+            records.push(results::of_measurement(measurement, &station, session.options.strict));
+        }
+        for check in &self.qualification.visual {
+            records.extend(results::of_visual_check(check, &station));
+        }
+        records
     }
 
-    /// Returns whether the panel works well enough to be measured. Nothing is kept unless the rig is sound at the end.
-    fn measure(&mut self, session: &mut Session) -> Result<bool, NoVerdict> {
+    /// Takes every measurement. Nothing is kept unless the rig is sound at the end.
+    fn measure(&mut self, session: &mut Session) -> Result<Measurability, NoVerdict> {
         let profile = session.config.panel.clone();
         session.check_supply(self.width)?;
         let mut meter = Meter::new(session, self.width);
         meter.adapt_to_oscillator()?;
-        let controls = [Timing::Pulse, Timing::Cycle].map(|timing| meter.stress(timing, meter.relaxed));
-        let works = |meter: &mut Meter| {
-            Ok::<_, NoVerdict>(meter.trials(&controls[..1])? == [true] && meter.trials(&controls[1..])? == [true])
-        };
-        if !works(&mut meter)? {
-            return meter.session.check_supply(self.width).map(|_| false);
+        if !meter.works_when_relaxed()? {
+            // The panel is blamed only if the rig's supply is sound.
+            meter.session.check_supply(self.width)?;
+            return Ok(Measurability::Unmeasurable);
         }
 
-        let margins = meter.margins(profile.limits.bus)?;
-        let shortest = meter.shortest(&margins);
-        let maps = [Timing::Cycle, Timing::DataSetup]
-            .into_iter()
-            .map(|timing| meter.map(timing, profile.limits.bus, shortest))
-            .collect::<Result<_, _>>()?;
+        let margins = meter.sweep_timings(profile.limits.bus)?;
+        let shortest_safe = meter.shortest_safe_timings(&margins);
+        let cycle_map = meter.map_pulse_against(Timing::Cycle, profile.limits.bus, shortest_safe)?;
+        let data_setup_map = meter.map_pulse_against(Timing::DataSetup, profile.limits.bus, shortest_safe)?;
         // A panel that has stopped working would make every later trial look like a threshold.
-        let still_works = works(&mut meter)?;
-        Timing::ALL
-            .into_iter()
-            .for_each(|timing| meter.panel.limits.bus[timing] = profile.limits.bus[timing].max(shortest[timing]));
-        let class = |(class, figure, action)| Ok((class, figure, meter.busy_times(&action)?));
-        let busy = busy::classes(self.width).into_iter().map(class).collect::<Result<_, NoVerdict>>()?;
-        let readings = Readings { margins, busy, resets: meter.reset_times()?, tolerances: meter.tolerances() };
+        let still_works = meter.works_when_relaxed()?;
+
+        // The polls that follow are planned at the limits, and have to work on a panel that needs more than those.
+        for timing in Timing::ALL {
+            meter.panel.limits.bus[timing] = profile.limits.bus[timing].max(shortest_safe[timing]);
+        }
+        let busy_times = meter.busy_times()?;
+        let resets = meter.reset_times()?;
         let fingerprint = meter.fingerprint()?;
         meter.session.check_supply(self.width)?;
         if !still_works {
-            return Ok(false);
+            return Ok(Measurability::Unmeasurable);
         }
 
-        let is_consistent = |controller: &Panel| {
-            readings.measurements(controller, 0.0).iter().all(|measurement| measurement.grade != Grade::Fail)
-        };
-        self.qualification = Qualification {
-            measurements: readings.measurements(&profile, self.qualification.marginal_percent),
-            consistent_with: controllers().into_iter().filter(is_consistent).map(|panel| panel.controller).collect(),
-            maps,
-            fingerprint,
-            ..std::mem::take(&mut self.qualification)
-        };
-        self.margins =
-            readings.margins.into_iter().map(|(timing, margin)| (timing.name().to_owned(), margin)).collect();
-        self.visual
-            .map_or(Ok(()), |interrupt| visual::look(&mut meter, interrupt, &mut self.qualification.visual))
-            .map(|()| true)
+        let raw = RawMeasurements { margins, busy_times, resets, tolerances: meter.tolerances() };
+        self.qualification.measurements = raw.grade_against(&profile, self.qualification.marginal_percent);
+        self.qualification.consistent_with = raw.consistent_controllers();
+        self.qualification.maps = vec![cycle_map, data_setup_map];
+        self.qualification.fingerprint = fingerprint;
+        self.margins = raw.margins.into_iter().map(|(timing, margin)| (timing.name().to_owned(), margin)).collect();
+
+        if let Some(interrupt) = self.visual {
+            visual::ask_operator(&mut meter, interrupt, &mut self.qualification.visual)?;
+        }
+        Ok(Measurability::Measurable)
     }
-}
-
-/// A module that adds no figure of its own, with each built-in controller.
-fn controllers() -> Vec<Panel> {
-    let pins: String = ["RS", "RW", "E1", "DB0", "DB1", "DB2", "DB3", "DB4", "DB5", "DB6", "DB7"]
-        .iter()
-        .zip(4..)
-        .map(|(line, pin)| format!("{line} = {pin}\n"))
-        .collect();
-    let with = |file: &lcd_hil_fixtures::File| {
-        let name = file.path.trim_start_matches("controllers/").trim_end_matches(".toml");
-        let profile = format!(
-            "part = \"any\"\nsource = \"none\"\nrows = 2\ncolumns = 16\ncontrollers = [\"{name}\"]\n[pins]\n{pins}"
-        );
-        Panel::from_toml(&profile, None).expect("a test lists the controllers")
-    };
-    lcd_hil_fixtures::CONTROLLERS.iter().map(with).collect()
-}
-
-fn failure(rule: &str, message: String) -> Verdict {
-    Verdict::new(Outcome::Failed, vec![Finding::new(rule, Severity::Error, message)])
-}
-
-fn tagged(name: &str, tag: &str, station: &Station, verdict: Verdict) -> CaseRecord {
-    CaseRecord { tags: vec![tag.to_owned()], ..CaseRecord::new(name, station, verdict) }
-}
-
-/// With `strict`, a marginal one fails.
-fn measured(measurement: &Measurement, station: &Station, strict: bool) -> CaseRecord {
-    let message = format!("{}, against a limit of {}", measurement.figure(), measurement.unit.show(measurement.limit));
-    let verdict = match measurement.grade {
-        Grade::Pass => Verdict::new(Outcome::Passed, Vec::new()),
-        Grade::Fail => failure(finding_codes::MARGIN, message),
-        grade => {
-            let outcome = if strict && grade == Grade::Marginal { Outcome::Failed } else { Outcome::Passed };
-            Verdict::new(outcome, vec![Finding::new(&grade.to_string(), Severity::Warning, message)])
-        }
-    };
-    tagged(&format!("measured {}", measurement.name), CaseRecord::MEASUREMENT_TAG, station, verdict)
-}
-
-fn looked(look: &VisualCheck, station: &Station) -> Option<CaseRecord> {
-    let verdict = if look.as_expected? {
-        Verdict::new(Outcome::Passed, Vec::new())
-    } else {
-        failure(VISUAL, format!("the operator saw something else: {}", look.remark))
-    };
-    Some(tagged(&format!("seen: {}", look.step), CaseRecord::VISUAL_TAG, station, verdict))
 }

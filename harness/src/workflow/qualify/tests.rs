@@ -10,9 +10,9 @@ use lcd_hil_emulator::{Nanos, Pins, Timing, Width};
 use lcd_hil_panel_sim::{Fault, Quirk, SimulatedPanel};
 use oorandom::Rand32;
 use rstest::rstest;
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::{collections::BTreeSet, ops::Range, sync::Arc};
 
+/// A station whose panel has `faults`, which are separated by spaces.
 fn config(spec: RigSpec, part: &str, faults: &str) -> StationConfig {
     StationConfig {
         faults: faults.split_whitespace().map(|fault| fault.parse().unwrap()).collect(),
@@ -23,13 +23,19 @@ fn config(spec: RigSpec, part: &str, faults: &str) -> StationConfig {
 fn measure_in(mut session: Session, width: Width) -> Qualifier<'static> {
     let qualification = Qualification { marginal_percent: 10.0, ..Qualification::default() };
     let mut qualifier = Qualifier { qualification, margins: Default::default(), width, visual: None };
-    let whole = qualifier.run(&mut session).remove(0);
-    assert_eq!(whole.outcome == Outcome::Passed, !qualifier.margins.is_empty(), "{whole:?}");
+    let results = qualifier.run(&mut session);
+    let overall = &results[0];
+    assert_eq!(overall.outcome == Outcome::Passed, !qualifier.margins.is_empty(), "{overall:?}");
     qualifier
 }
 
 fn measure(config: StationConfig) -> Qualifier<'static> {
     measure_in(Session::open(config, Default::default(), &Default::default()), Width::Eight)
+}
+
+/// Measures a KS0066U with these faults, on the model rig.
+fn measure_ks0066u(faults: &str) -> Qualifier<'static> {
+    measure(config(RigSpec::Model, KS0066U, faults))
 }
 
 fn named<'a>(qualifier: &'a Qualifier, name: &str) -> &'a Measurement {
@@ -40,37 +46,41 @@ fn named<'a>(qualifier: &'a Qualifier, name: &str) -> &'a Measurement {
 #[rstest]
 #[case(RigSpec::Model, 0..12)]
 #[cfg_attr(unix, case(RigSpec::Virtual, 12..15))]
-fn hidden_thresholds_and_oscillators_are_found(#[case] spec: RigSpec, #[case] seeds: std::ops::Range<u64>) {
+fn hidden_thresholds_and_oscillators_are_found(#[case] spec: RigSpec, #[case] seeds: Range<u64>) {
     for seed in seeds {
-        let (part, width) =
-            ([KS0066U, ST7066U, FOUR_BY_FORTY][seed as usize % 3], [Width::Eight, Width::Four][seed as usize % 2]);
+        let part = [KS0066U, ST7066U, FOUR_BY_FORTY][seed as usize % 3];
+        let width = [Width::Eight, Width::Four][seed as usize % 2];
+        let limits = panel(part).limits.bus;
         let mut random = Rand32::new(seed);
-        let hidden = Timing::ALL
-            .map(|timing| panel(part).limits.bus[timing].0.max(20) * u64::from(random.rand_range(10..200)) / 100);
-        let (rate, reset) =
-            (f64::from(random.rand_range(120_000..400_000)), u64::from(random.rand_range(1_000..25_000)) * 1_000);
-        let needs: String =
-            Timing::ALL.iter().zip(hidden).map(|(timing, time)| format!(" needs={timing}:{time}ns")).collect();
-        let config = config(
-            spec.clone(),
-            part,
-            &format!("needs=enable-low:0ns oscillator={rate}Hz takes=reset:{reset}ns{needs}"),
-        );
-        let found = measure_in(Session::open(config, Default::default(), &Default::default()), width);
-
-        for (timing, truth) in Timing::ALL.iter().zip(hidden) {
-            let margin = &found.margins[timing.name()];
-            let (passes, fails) = (margin.passes_ns.unwrap().0, margin.fails_ns.map(|time| time.0));
-            assert!(
-                truth <= passes && fails.is_none_or(|fails| fails < truth && fails + 8 == passes),
-                "seed {seed}, {timing} {truth}: {margin:?}"
-            );
-            assert_eq!(
-                (margin.marginal_from_ns, named(&found, timing.name()).figure().starts_with("at most")),
-                (None, fails.is_none())
-            );
+        let mut thresholds = Vec::new();
+        for timing in Timing::ALL {
+            let percent = u64::from(random.rand_range(10..200));
+            thresholds.push((timing, limits[timing].0.max(20) * percent / 100));
         }
-        assert!((named(&found, "oscillator").value.unwrap() as f64 / rate - 1.0).abs() < 0.02, "seed {seed}");
+        let rate = f64::from(random.rand_range(120_000..400_000));
+        let reset = u64::from(random.rand_range(1_000..25_000)) * 1_000;
+
+        let mut faults = format!("needs=enable-low:0ns oscillator={rate}Hz takes=reset:{reset}ns");
+        for (timing, threshold) in &thresholds {
+            faults += &format!(" needs={timing}:{threshold}ns");
+        }
+        let session = Session::open(config(spec.clone(), part, &faults), Default::default(), &Default::default());
+        let found = measure_in(session, width);
+
+        for (timing, threshold) in thresholds {
+            let margin = &found.margins[timing.name()];
+            let passes = margin.passes_ns.unwrap().0;
+            let context = format!("seed {seed}, {timing} {threshold}: {margin:?}");
+            assert!(threshold <= passes, "{context}");
+            if let Some(Nanos(fails)) = margin.fails_ns {
+                assert!(fails < threshold && fails + 8 == passes, "{context}");
+            }
+            assert_eq!(margin.marginal_from_ns, None);
+            let is_shown_as_bound = named(&found, timing.name()).figure().starts_with("at most");
+            assert_eq!(is_shown_as_bound, margin.fails_ns.is_none());
+        }
+        let measured_rate = named(&found, "oscillator").value.unwrap() as f64;
+        assert!((measured_rate / rate - 1.0).abs() < 0.02, "seed {seed}");
         let measured = named(&found, "power-on reset");
         assert!((measured.worse_than.unwrap()..=measured.value.unwrap()).contains(&reset), "seed {seed}: {measured:?}");
     }
@@ -83,16 +93,14 @@ fn hidden_thresholds_and_oscillators_are_found(#[case] spec: RigSpec, #[case] se
 #[case(230, Grade::Marginal)]
 #[case(233, Grade::Fail)]
 fn a_pulse_is_graded_by_its_limit(#[case] needs: u64, #[case] grade: Grade) {
-    assert_eq!(
-        named(&measure(config(RigSpec::Model, KS0066U, &format!("needs=pulse:{needs}ns"))), "pulse").grade,
-        grade
-    );
+    let found = measure_ks0066u(&format!("needs=pulse:{needs}ns"));
+    assert_eq!(named(&found, "pulse").grade, grade);
 }
 
 /// The datasheet has 39 µs, 43 µs and 1.53 ms; the readings are 640 ns apart.
 #[test]
 fn busy_times_are_those_of_each_class() {
-    let found = measure(config(RigSpec::Model, KS0066U, "takes=home:700us"));
+    let found = measure_ks0066u("takes=home:700us");
     for (class, time) in [("entry mode", 39_000), ("data write", 43_000), ("clear", 1_530_000), ("home", 700_000)] {
         let spread = named(&found, &format!("busy: {class}")).spread.unwrap();
         assert!(spread.iter().all(|reading| (time - 10..time + 1_000).contains(reading)), "{class}: {spread:?}");
@@ -108,8 +116,9 @@ fn a_flag_that_may_not_be_read_in_time_gives_a_bound_and_no_grade() {
 
 #[test]
 fn a_threshold_that_drifts_shows_as_a_marginal_zone() {
-    let margin = &measure(config(RigSpec::Model, KS0066U, "needs=pulse:150ns drift=40ns")).margins["pulse"];
-    let (from, to) = (margin.marginal_from_ns.unwrap().0, margin.fails_ns.unwrap().0);
+    let margin = &measure_ks0066u("needs=pulse:150ns drift=40ns").margins["pulse"];
+    let from = margin.marginal_from_ns.unwrap().0;
+    let to = margin.fails_ns.unwrap().0;
     assert!(150 <= from && from < to && to < 190, "{margin:?}");
 }
 
@@ -119,7 +128,7 @@ fn a_bad_pulse_is_not_taken_for_a_bad_cycle(
     #[values("drift=32ns", "drift=36ns", "drift=40ns", "drift=60ns", "needs=pulse:220ns", "needs=pulse:600ns")]
     fault: &str,
 ) {
-    let found = measure(config(RigSpec::Model, KS0066U, fault));
+    let found = measure_ks0066u(fault);
     let cycle = named(&found, "cycle");
     assert!(cycle.grade <= Grade::Unresolved && cycle.worse_than.is_none_or(|fails| fails < 350), "{cycle:?}");
 }
@@ -129,16 +138,12 @@ fn a_bad_pulse_is_not_taken_for_a_bad_cycle(
 #[case("takes=instruction:90us", "busy: shift")]
 #[case("takes=data:200us", "busy: data read")]
 fn one_slow_operation_is_measured_and_fails(#[case] fault: &str, #[case] name: &str) {
-    assert_eq!(named(&measure(config(RigSpec::Model, KS0066U, fault)), name).grade, Grade::Fail);
+    assert_eq!(named(&measure_ks0066u(fault), name).grade, Grade::Fail);
 }
 
 #[test]
 fn the_maps_have_the_thresholds_as_their_edges() {
-    let found = measure(config(
-        RigSpec::Model,
-        KS0066U,
-        "needs=pulse:180ns needs=cycle:450ns needs=data-setup:60ns needs=enable-low:0ns",
-    ));
+    let found = measure_ks0066u("needs=pulse:180ns needs=cycle:450ns needs=data-setup:60ns needs=enable-low:0ns");
     for (map, threshold) in found.qualification.maps.iter().zip([450, 60]) {
         assert!(map.cells.concat().contains('+') && map.cells.concat().contains('x'));
         for (row, y) in map.cells.iter().zip(&map.y.values_ns) {
@@ -155,38 +160,39 @@ fn the_maps_have_the_thresholds_as_their_edges() {
 #[case("needs=read-delay:150ns", "HD44780U")]
 #[case("needs=pulse:400ns", "")]
 fn it_is_consistent_with_the_profiles_whose_limits_it_meets(#[case] faults: &str, #[case] names: &str) {
-    assert_eq!(measure(config(RigSpec::Model, KS0066U, faults)).qualification.consistent_with.join(" "), names);
+    assert_eq!(measure_ks0066u(faults).qualification.consistent_with.join(" "), names);
 }
 
-/// The last three change only times.
 #[test]
 fn each_unsettled_behaviour_has_its_own_fingerprint() {
-    let timed = [Quirk::HomeIsQuick, Quirk::AddressIsPrompt, Quirk::FlagIsLate];
-    let variants: Vec<Vec<Quirk>> = Quirk::ALL
-        .iter()
-        .filter(|quirk| !timed.contains(quirk))
-        .map(|&quirk| vec![quirk])
-        .chain([Vec::new()])
-        .collect();
-    let fingerprint = |quirks: &Vec<Quirk>| {
-        measure(StationConfig { quirks: quirks.clone(), ..config(RigSpec::Model, KS0066U, "") })
-            .qualification
-            .fingerprint
+    // These change only times, which a fingerprint does not hold.
+    let timing_quirks = [Quirk::HomeIsQuick, Quirk::AddressIsPrompt, Quirk::FlagIsLate];
+    let mut variants = vec![Vec::new()];
+    for &quirk in Quirk::ALL.iter() {
+        if !timing_quirks.contains(&quirk) {
+            variants.push(vec![quirk]);
+        }
+    }
+    let fingerprint = |quirks: &[Quirk]| {
+        let config = StationConfig { quirks: quirks.to_vec(), ..config(RigSpec::Model, KS0066U, "") };
+        measure(config).qualification.fingerprint
     };
-    assert_eq!(variants.iter().map(fingerprint).collect::<BTreeSet<_>>().len(), variants.len());
-    assert_eq!(
-        fingerprint(&vec![Quirk::GapJumps])["DDRAM address 0x28"],
-        "counter 0x40, then 0x41; a write lands at 0x40"
-    );
+    let distinct: BTreeSet<_> = variants.iter().map(|quirks| fingerprint(quirks)).collect();
+    assert_eq!(distinct.len(), variants.len());
+    assert_eq!(fingerprint(&[Quirk::GapJumps])["DDRAM address 0x28"], "counter 0x40, then 0x41; a write lands at 0x40");
 }
 
 #[test]
 fn a_panel_that_never_works_is_not_measured() {
-    assert!(measure(config(RigSpec::Model, KS0066U, "stuck-low=DB1")).qualification.measurements.is_empty());
+    assert!(measure_ks0066u("stuck-low=DB1").qualification.measurements.is_empty());
 }
 
 /// Plays each program on a second panel too, and fails if that is ever driven against.
-struct ContentionCheck(Box<dyn Rig>, SimulatedPanel, Player);
+struct ContentionCheck {
+    rig: Box<dyn Rig>,
+    second_panel: SimulatedPanel,
+    player: Player,
+}
 
 impl BusPeer for SimulatedPanel {
     fn drive(&mut self, at: Nanos, pins: Pins) {
@@ -202,13 +208,13 @@ impl BusPeer for SimulatedPanel {
 
 impl Rig for ContentionCheck {
     fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
-        self.2.play_all(program, &mut self.1).unwrap();
-        assert_eq!(self.1.any_contention(), None);
-        self.0.run(program, next)
+        self.player.play_all(program, &mut self.second_panel).unwrap();
+        assert_eq!(self.second_panel.any_contention(), None);
+        self.rig.run(program, next)
     }
 
     fn clock(&self) -> Nanos {
-        self.0.clock()
+        self.rig.clock()
     }
 }
 
@@ -218,10 +224,11 @@ fn no_sweep_causes_contention_even_on_a_slow_panel(
 ) {
     let config = config(RigSpec::Model, FOUR_BY_FORTY, faults);
     let faults: &[Fault] = &config.faults;
-    let rig =
-        ContentionCheck(model(&config.panel, faults), SimulatedPanel::new(&config.panel, faults), Player::default());
-    assert_eq!(
-        measure_in(Session::on(Ok(Box::new(rig)), config.clone(), Default::default()), Width::Eight).margins.len(),
-        7
-    );
+    let rig = ContentionCheck {
+        rig: model(&config.panel, faults),
+        second_panel: SimulatedPanel::new(&config.panel, faults),
+        player: Player::default(),
+    };
+    let session = Session::on(Ok(Box::new(rig)), config.clone(), Default::default());
+    assert_eq!(measure_in(session, Width::Eight).margins.len(), 7);
 }

@@ -3,7 +3,7 @@
 use super::meter::Meter;
 use crate::{
     engine::NoVerdict,
-    plan::{self, single_enable},
+    plan::{self, PlannedActions, single_enable},
     record::{Glass, VisualCheck},
     report::{dots, print},
     script::Action,
@@ -11,138 +11,203 @@ use crate::{
 };
 use lcd_hil_emulator::{Instruction, Lines, Panel, Ram};
 use std::{
+    io,
     sync::mpsc::{self, Receiver, RecvTimeoutError},
     thread,
     time::Duration,
 };
 
+/// One glyph, with every dot on.
 const ALL_DOTS: [u8; 8] = [0x1F; 8];
-const CHECKERBOARD: [u8; 16] =
+/// Two glyphs: a checkerboard, and its inverse.
+const CHECKERBOARDS: [u8; 16] =
     [0x15, 0x0A, 0x15, 0x0A, 0x15, 0x0A, 0x15, 0x0A, 0x0A, 0x15, 0x0A, 0x15, 0x0A, 0x15, 0x0A, 0x15];
+/// How often the wait for an answer looks at the interrupt.
+const INTERRUPT_CHECK_PERIOD: Duration = Duration::from_millis(100);
 
-struct Step {
+/// Something to show on the glass, and the question to ask about it.
+struct Picture {
     name: String,
     question: &'static str,
+    /// What is written to CGRAM, from its start.
     cgram: &'static [u8],
-    /// Laid over the rows, and padded with spaces.
+    /// The character codes, row by row. Any cells after them stay blank.
     codes: Vec<u8>,
     /// Sent to each controller at the end, with the cursor at its first cell.
-    then: Vec<Instruction>,
+    final_instructions: Vec<Instruction>,
 }
 
-fn steps(panel: &Panel) -> Vec<Step> {
-    let (columns, cells) = (usize::from(panel.columns), usize::from(panel.rows) * usize::from(panel.columns));
-    let step = |name: &str, question, cgram, codes, then| Step { name: name.to_owned(), question, cgram, codes, then };
-    let digits = || (b'0'..=b'9').cycle().take(columns).cycle().take(cells).collect();
-    let display = |on, cursor, blink| vec![Instruction::Display { on, cursor, blink }];
-    let mut steps = vec![
-        step("all dots on", "Is every dot on, and all alike?", &ALL_DOTS[..], vec![0; cells], Vec::new()),
-        step("checkerboard", "Is every other dot on, in each cell?", &CHECKERBOARD, vec![0; cells], Vec::new()),
-        step("inverse checkerboard", "Have the dots changed places?", &CHECKERBOARD, vec![1; cells], Vec::new()),
-    ];
-    let rom: Vec<u8> = (0x20..0x80).chain(0xA0..=0xFF).collect();
-    let page = |codes: &[u8]| {
-        step(
-            &format!("ROM {:#04X} to {:#04X}", codes[0], codes[codes.len() - 1]),
-            "Are these the characters?",
-            &[],
-            codes.to_vec(),
-            Vec::new(),
-        )
-    };
-    steps.extend(rom.chunks(cells).map(page));
-    steps.extend([
-        step("cursor", "Is there a steady line under the first character?", &[], digits(), display(true, true, false)),
-        step(
-            "blink",
-            "Does the first character blink, with no line under it?",
-            &[],
-            digits(),
-            display(true, false, true),
-        ),
-        step(
-            "shift",
-            "Have the digits moved three places to the left?",
-            &[],
-            digits(),
-            vec![Instruction::Shift { display: true, right: false }; 3],
-        ),
-        step(
-            "display off",
-            "Is the glass blank, though DDRAM holds this?",
-            &[],
-            digits(),
-            display(false, false, false),
-        ),
-    ]);
-    steps
+/// What the operator said of a picture.
+struct OperatorAnswer {
+    /// `None` if the picture was skipped.
+    as_expected: Option<bool>,
+    remark: String,
 }
 
-fn actions(panel: &Panel, step: &Step) -> Vec<Action> {
-    let everyone = Action::Select(panel.enables());
-    let mut actions = vec![
-        Action::Init { lines: Lines::Two, tall: false },
-        everyone.clone(),
-        Action::from(Instruction::SetAddress(Ram::Cgram, 0)),
-        Action::Write(step.cgram.to_vec()),
-    ];
-    for (row, codes) in (0..).zip(step.codes.chunks(panel.columns.into())) {
-        let (enable, start) = panel.row_start(row);
-        actions.extend([
-            Action::Select(single_enable(enable)),
-            Action::from(Instruction::SetAddress(Ram::Ddram, start)),
-            Action::Write(codes.to_vec()),
-        ]);
+/// Shows each picture and asks about it. It adds to `checks` as it goes, so that the answers outlast an interruption.
+pub fn ask_operator(meter: &mut Meter, interrupt: &Interrupt, checks: &mut Vec<VisualCheck>) -> Result<(), NoVerdict> {
+    let input = spawn_stdin_reader();
+    let pictures = pictures(&meter.panel);
+    // A picture counts as skipped until it has an answer.
+    for picture in &pictures {
+        checks.push(VisualCheck { step: picture.name.clone(), as_expected: None, remark: String::new() });
     }
-    actions.extend(
-        [everyone, Action::from(Instruction::SetAddress(Ram::Ddram, 0))]
-            .into_iter()
-            .chain(step.then.iter().copied().map(Action::from)),
-    );
-    actions
-}
-
-/// Adds to `looks` as it goes, so that the answers outlast an interruption.
-pub fn look(meter: &mut Meter, interrupt: &Interrupt, looks: &mut Vec<VisualCheck>) -> Result<(), NoVerdict> {
-    let (sender, lines) = mpsc::channel();
-    thread::spawn(move || std::io::stdin().lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
-    let steps = steps(&meter.panel);
-    looks.extend(steps.iter().map(|step| VisualCheck {
-        step: step.name.clone(),
-        as_expected: None,
-        remark: String::new(),
-    }));
-    for (step, look) in steps.iter().zip(looks) {
-        let plan::PlannedActions { plan, emulator } = plan::plan_actions(&actions(&meter.panel, step), meter.safe());
-        meter.observe(&plan)?;
-        print(&format!("\n{}: {}", step.name, step.question));
-        let glass = Glass::expected(&meter.panel, &emulator);
-        dots(&glass).iter().chain(&glass.text()).for_each(|row| print(&format!("  |{row}|")));
-        let Some(answer) = answer(&lines, interrupt)? else { break };
-        (look.as_expected, look.remark) = answer;
+    for (picture, check) in pictures.iter().zip(checks) {
+        show(meter, picture)?;
+        let Some(answer) = read_answer(&input, interrupt)? else {
+            // The input has ended, so the other pictures stay skipped.
+            break;
+        };
+        check.as_expected = answer.as_expected;
+        check.remark = answer.remark;
     }
     Ok(())
 }
 
-/// `None` at the end of the input.
-fn answer(lines: &Receiver<String>, interrupt: &Interrupt) -> Result<Option<(Option<bool>, String)>, NoVerdict> {
+/// Every picture, in the order in which they are shown.
+fn pictures(panel: &Panel) -> Vec<Picture> {
+    let columns = usize::from(panel.columns);
+    let rows = usize::from(panel.rows);
+    let cells = rows * columns;
+    let mut pictures = Vec::new();
+    pictures.extend(glyph_pictures(cells));
+    pictures.extend(rom_pictures(cells));
+    pictures.extend(display_control_pictures(rows, columns));
+    pictures
+}
+
+/// Pictures that test each dot, with one CGRAM glyph in every cell.
+fn glyph_pictures(cells: usize) -> [Picture; 3] {
+    let filled_with = |name: &str, question, cgram, code| Picture {
+        name: name.to_owned(),
+        question,
+        cgram,
+        codes: vec![code; cells],
+        final_instructions: Vec::new(),
+    };
+    [
+        filled_with("all dots on", "Is every dot on, and all alike?", &ALL_DOTS[..], 0),
+        filled_with("checkerboard", "Is every other dot on, in each cell?", &CHECKERBOARDS, 0),
+        filled_with("inverse checkerboard", "Have the dots changed places?", &CHECKERBOARDS, 1),
+    ]
+}
+
+/// The characters of the ROM, a screenful at a time.
+fn rom_pictures(cells: usize) -> Vec<Picture> {
+    let rom: Vec<u8> = (0x20..=0x7F).chain(0xA0..=0xFF).collect();
+    let page = |codes: &[u8]| Picture {
+        name: format!("ROM {:#04X} to {:#04X}", codes[0], codes[codes.len() - 1]),
+        question: "Are these the characters?",
+        cgram: &[],
+        codes: codes.to_vec(),
+        final_instructions: Vec::new(),
+    };
+    rom.chunks(cells).map(page).collect()
+}
+
+/// Pictures of the cursor, blink, a shift and display off, each over rows of digits.
+fn display_control_pictures(rows: usize, columns: usize) -> [Picture; 4] {
+    let row_of_digits: Vec<u8> = (b'0'..=b'9').cycle().take(columns).collect();
+    let over_digits = |name: &str, question, final_instructions| Picture {
+        name: name.to_owned(),
+        question,
+        cgram: &[],
+        codes: row_of_digits.repeat(rows),
+        final_instructions,
+    };
+    let cursor_on = Instruction::Display { on: true, cursor: true, blink: false };
+    let blink_on = Instruction::Display { on: true, cursor: false, blink: true };
+    let shift_left = Instruction::Shift { display: true, right: false };
+    let display_off = Instruction::Display { on: false, cursor: false, blink: false };
+    [
+        over_digits("cursor", "Is there a steady line under the first character?", vec![cursor_on]),
+        over_digits("blink", "Does the first character blink, with no line under it?", vec![blink_on]),
+        over_digits("shift", "Have the digits moved three places to the left?", vec![shift_left; 3]),
+        over_digits("display off", "Is the glass blank, though DDRAM holds this?", vec![display_off]),
+    ]
+}
+
+/// Puts a picture on the glass, and prints its question with a drawing of what to expect.
+fn show(meter: &mut Meter, picture: &Picture) -> Result<(), NoVerdict> {
+    let actions = drawing_actions(&meter.panel, picture);
+    let PlannedActions { plan, emulator } = plan::plan_actions(&actions, meter.safe_setup());
+    meter.observe(&plan)?;
+
+    print(&format!("\n{}: {}", picture.name, picture.question));
+    let glass = Glass::expected(&meter.panel, &emulator);
+    for row in dots(&glass).iter().chain(&glass.text()) {
+        print(&format!("  |{row}|"));
+    }
+    Ok(())
+}
+
+fn drawing_actions(panel: &Panel, picture: &Picture) -> Vec<Action> {
+    let mut actions = vec![
+        Action::Init { lines: Lines::Two, tall: false },
+        Action::Select(panel.enables()),
+        Action::from(Instruction::SetAddress(Ram::Cgram, 0)),
+        Action::Write(picture.cgram.to_vec()),
+    ];
+    for (row, codes) in (0..).zip(picture.codes.chunks(panel.columns.into())) {
+        let (enable, start) = panel.row_start(row);
+        actions.push(Action::Select(single_enable(enable)));
+        actions.push(Action::from(Instruction::SetAddress(Ram::Ddram, start)));
+        actions.push(Action::Write(codes.to_vec()));
+    }
+    actions.push(Action::Select(panel.enables()));
+    actions.push(Action::from(Instruction::SetAddress(Ram::Ddram, 0)));
+    actions.extend(picture.final_instructions.iter().copied().map(Action::from));
+    actions
+}
+
+/// Reads the lines of standard input on a thread of its own, so that a wait for one can be interrupted.
+fn spawn_stdin_reader() -> Receiver<String> {
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || {
+        for line in io::stdin().lines() {
+            let Ok(line) = line else { break };
+            let sent = sender.send(line);
+            if sent.is_err() {
+                // The questions are over.
+                break;
+            }
+        }
+    });
+    receiver
+}
+
+/// Prompts until a line is an answer. Returns `None` at the end of the input.
+fn read_answer(input: &Receiver<String>, interrupt: &Interrupt) -> Result<Option<OperatorAnswer>, NoVerdict> {
     loop {
         print("y, n, or s to skip; a remark may follow:");
-        let line = loop {
-            interrupt.check()?;
-            match lines.recv_timeout(Duration::from_millis(100)) {
-                Ok(line) => break line,
-                Err(RecvTimeoutError::Disconnected) => return Ok(None),
-                Err(RecvTimeoutError::Timeout) => {}
-            }
-        };
-        let (word, remark) = line.trim().split_once([' ', ',', ':']).unwrap_or((line.trim(), ""));
-        let as_expected = match word.to_lowercase().as_str() {
-            "y" | "yes" => Some(true),
-            "n" | "no" => Some(false),
-            "s" | "skip" => None,
-            _ => continue,
-        };
-        return Ok(Some((as_expected, remark.trim().to_owned())));
+        let Some(line) = read_line(input, interrupt)? else { return Ok(None) };
+        if let Some(answer) = parse_answer(&line) {
+            return Ok(Some(answer));
+        }
     }
+}
+
+/// Waits for a line, or for the interrupt. Returns `None` at the end of the input.
+fn read_line(input: &Receiver<String>, interrupt: &Interrupt) -> Result<Option<String>, NoVerdict> {
+    loop {
+        interrupt.check()?;
+        match input.recv_timeout(INTERRUPT_CHECK_PERIOD) {
+            Ok(line) => return Ok(Some(line)),
+            Err(RecvTimeoutError::Disconnected) => return Ok(None),
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+    }
+}
+
+/// The first word of the line is the answer, and the rest is the remark.
+fn parse_answer(line: &str) -> Option<OperatorAnswer> {
+    let line = line.trim();
+    let (word, remark) = line.split_once([' ', ',', ':']).unwrap_or((line, ""));
+    let as_expected = match word.to_lowercase().as_str() {
+        "y" | "yes" => Some(true),
+        "n" | "no" => Some(false),
+        "s" | "skip" => None,
+        _ => return None,
+    };
+    Some(OperatorAnswer { as_expected, remark: remark.trim().to_owned() })
 }
