@@ -1,193 +1,210 @@
 //! Plays a capture on a rig, and reads the panel back.
+//!
+//! `pulses` reduces the recorded bus to its pulses and its switches of the supply, and `redraw` turns those into
+//! actions for the planner. This file judges the capture, chooses the part of it to play, and runs the plan.
 
 mod pulses;
+mod redraw;
 
 use crate::{
-    engine::{inspect::inspect, session::Session, station::StationConfig},
+    engine::{NoVerdict, inspect::inspect, session::Session, station::StationConfig},
     judge::{Criteria, RecordingJudge, judge_contents},
-    plan::{self, Plan, Setup},
-    record::{CaseRecord, Outcome},
+    plan::{self, Plan, PlannedActions},
+    record::{CaseRecord, Outcome, Verdict},
     rig::power_cycle,
-    script::{Action, Expectations, Pace, Power, RigTimeEstimate, TimingSetting},
+    script::{Action, Expectations, Pace, RigTimeEstimate},
     support::input::InputError,
     workflow::check::{CaptureFile, describe},
 };
-use lcd_hil_capture::Info;
-use lcd_hil_emulator::{Emulator, Enable, Limits, Line, Lines, Nanos, Timing, Width};
-use pulses::{Pulse, Pulses, ReplayEvent};
+use lcd_hil_capture::{Capture, Info};
+use lcd_hil_emulator::{Emulator, Enable, Line, Lines, Nanos, Panel, Width};
+use pulses::{ContentionHazard, PulseExtractor, ReplayEvent};
+use redraw::redraw;
 
-const MOST_PULSES: usize = 200_000;
-const LONGEST_PULSE: Nanos = Nanos::millis(1);
-const NOTES_KEPT: usize = 5;
+const MAX_PULSES: usize = 200_000;
+/// How many of the planner's notes go into the record.
+const PLAN_NOTES_KEPT: usize = 5;
+/// Each recorded pulse becomes one transfer, so even a 4-bit capture is planned for the 8-bit bus.
+const PLAN_WIDTH: Width = Width::Eight;
 
-/// A capture that has been judged as `check` would, and planned for one mount.
+/// A capture that has been judged as `check` would, and planned for one station.
 pub struct Replay {
+    /// The result of judging the capture, to which the readback is added.
     checked: CaseRecord,
+    /// What the driver meant the panel to hold.
     meant: Emulator,
     expectations: Option<Expectations>,
     plan: Plan,
 }
 
+/// What one pass over a capture gives.
+struct ScannedCapture {
+    /// The result that `check` would give for the bus.
+    record: CaseRecord,
+    /// What the driver meant the panel to hold at the end.
+    meant: Emulator,
+    /// The capture begins after the wake-ups.
+    joined_mid_stream: bool,
+    /// When the first whole byte ended.
+    first_byte_end: Option<Nanos>,
+    events: Vec<ReplayEvent>,
+}
+
 impl Replay {
+    /// Reads, judges and plans a capture. It needs no rig, so a capture that cannot be played never reaches one.
     pub fn prepare(
-        reading: &CaptureFile,
+        file: &CaptureFile,
         config: &StationConfig,
         strict: bool,
         expectations: Option<Expectations>,
     ) -> Result<Self, InputError> {
-        let (name, capture, panel) = (reading.name(), reading.open()?, &config.panel);
-        let (info, criteria) = (capture.info().clone(), Criteria::for_readback(strict, expectations.as_ref()));
-        let mut watcher = RecordingJudge::new(panel, info.recording(), &criteria).starting_at(info.start);
-        let mut pulses = Pulses::default();
-        let refuse = |why: String| InputError::new(format!("{name} cannot be replayed: {why}"));
-        capture.play(|moment| {
-            watcher.push(moment);
-            pulses
-                .push(moment)
-                .map_err(|(at, why)| refuse(format!("{at} into it, {why}, which would be bus contention")))?;
-            match pulses.happenings.last() {
-                _ if pulses.happenings.len() > MOST_PULSES => {
-                    Err(refuse(format!("it has more than {MOST_PULSES} pulses; cut it shorter")))
-                }
-                Some(ReplayEvent::Pulse(pulse)) if pulse.pins.e2 && panel.enables().len() == 1 => Err(refuse(format!(
-                    "it has pulses on E2, which {} lacks; give the right --panel, or --map E2=none",
-                    panel.part
-                ))),
-                _ => Ok(()),
-            }
-        })?;
+        let name = file.name();
+        let panel = &config.panel;
+        let capture = file.open()?;
+        let info = capture.info().clone();
+        let criteria = Criteria::for_readback(strict, expectations.as_ref());
+        let scanned = scan(&name, capture, config, &criteria)?;
 
-        let watched = watcher.finish();
-        let (meant, mut happenings, mut actions) = (watched.summary.meant.clone(), &pulses.happenings[..], Vec::new());
-        if watched.summary.joined_mid_stream {
-            // The panel is put as the driver is assumed to have left it, and the capture joins at a whole byte.
-            let is_wide = info.has(Line::Data(0)) && meant.controller(Enable::E1).readable_in() != Some(Width::Four);
-            let ends_byte = |happening: &ReplayEvent| matches!(happening, ReplayEvent::Pulse(pulse) if Some(pulse.fall) == watched.first_byte);
-            happenings =
-                &happenings[happenings.iter().position(ends_byte).unwrap_or(0).saturating_sub(usize::from(!is_wide))..];
-            actions.extend([Action::Init { lines: Lines::Two, tall: false }, Action::Select(panel.enables())]);
-            actions.extend(
-                (!is_wide)
-                    .then_some([
-                        Action::Pace(Pace::Fixed),
-                        Action::Nibble(0x2),
-                        Action::Nibble(0x2),
-                        Action::Nibble(0x8),
-                    ])
-                    .into_iter()
-                    .flatten(),
-            );
-        }
-        // Nothing could be read back after a last switch-off.
-        while let [rest @ .., ReplayEvent::Power(_, false)] = happenings {
-            happenings = rest;
-        }
-        actions.extend(redraw(happenings, &info, &panel.limits));
-        let mut demand = RigTimeEstimate::new(&panel.limits, Width::Eight);
-        if actions.iter().any(|action| demand.add(action).is_err()) {
-            return Err(refuse("it would take over 10 minutes".to_owned()));
-        }
-        let plan::PlannedActions { plan, emulator: rehearsed } =
-            plan::try_plan_actions(&actions, config.setup(Width::Eight)).map_err(refuse)?;
+        let actions = replay_actions(&scanned, &info, panel);
+        let PlannedActions { plan, emulator: after_replay } =
+            plan_replay(&actions, config).map_err(|reason| refusal(&name, &reason))?;
+
         // The capture alone may leave nothing known, where the replay, with its own start and end, does.
-        let knows_ram = |&enable: &Enable| meant.controller(enable).memory().knows_ram();
-        let meant = if panel.enables().iter().any(knows_ram) { meant } else { rehearsed };
-        let mut checked = watched.into_case(&name, &config.station());
-        checked.notes.splice(..0, describe(&info));
-        checked.notes.extend(plan.notes.iter().take(NOTES_KEPT).map(|note| format!("in the replay, {note}")));
+        let knows_ram = panel.enables().iter().any(|&enable| scanned.meant.controller(enable).memory().knows_ram());
+        let meant = if knows_ram { scanned.meant } else { after_replay };
+
+        let mut checked = scanned.record;
+        let plan_notes = plan.notes.iter().take(PLAN_NOTES_KEPT).map(|note| format!("in the replay, {note}")).collect();
+        checked.notes = [describe(&info), checked.notes, plan_notes].concat();
         Ok(Self { checked, meant, expectations, plan })
     }
 
+    /// Plays the capture after a power cycle, and judges what the panel then holds.
     pub fn run(self, session: &mut Session) -> CaseRecord {
-        let lines = |enable| self.meant.controller(enable).memory().lines().unwrap_or(Lines::Two);
-        let (verdict, account) = session.with_usage(|session| {
-            let contents = session.with_recovery(|rig, config, _| {
-                let setup: Setup = config.setup(Width::Eight);
-                power_cycle(rig, setup)?;
-                rig.run_plan(&self.plan)?;
-                inspect(rig, setup, lines)
-            })?;
-            let verdict = judge_contents(
-                self.checked.verdict.clone(),
-                &session.config.panel,
-                Some(&self.meant),
-                contents.as_ref(),
-                self.expectations.as_ref(),
-            );
-            if verdict.outcome == Outcome::Failed {
-                session.check_supply(Width::Eight).map(|_| verdict)
-            } else {
-                Ok(verdict)
-            }
-        });
-        account.add_to(CaseRecord {
-            verdict: verdict.unwrap_or_else(|why| why.verdict(&session.config.panel)),
-            ..self.checked
-        })
+        let (outcome, usage) = session.with_usage(|session| self.play_and_judge(session));
+        let verdict = outcome.unwrap_or_else(|reason| reason.verdict(&session.config.panel));
+        usage.add_to(CaseRecord { verdict, ..self.checked })
+    }
+
+    fn play_and_judge(&self, session: &mut Session) -> Result<Verdict, NoVerdict> {
+        let line_mode = |enable| self.meant.controller(enable).memory().lines().unwrap_or(Lines::Two);
+        let contents = session.with_recovery(|rig, config, _| {
+            let setup = config.setup(PLAN_WIDTH);
+            power_cycle(rig, setup)?;
+            rig.run_plan(&self.plan)?;
+            inspect(rig, setup, line_mode)
+        })?;
+        let verdict = judge_contents(
+            self.checked.verdict.clone(),
+            &session.config.panel,
+            Some(&self.meant),
+            contents.as_ref(),
+            self.expectations.as_ref(),
+        );
+        if verdict.outcome == Outcome::Failed {
+            // A failure counts only if the rig's supply is sound.
+            session.check_supply(PLAN_WIDTH)?;
+        }
+        Ok(verdict)
     }
 }
 
-/// Each pulse with its recorded timings. What the sample period leaves open is played at the limit, and
-/// times far beyond every limit are cut.
-fn redraw(happenings: &[ReplayEvent], info: &Info, limits: &Limits) -> Vec<Action> {
-    let [short, long] = limits.safe_waits();
-    let longest_gap = Nanos(2 * long.max(limits.wake_up[0]).0);
-    let setting = |timing: Timing, time: Nanos| {
-        let limit = limits.bus[timing];
-        if time < limit && time + info.sample_period > limit {
-            TimingSetting::AboveLimit(Nanos::ZERO)
-        } else {
-            TimingSetting::Exactly(time)
+/// Judges a capture and extracts its events, in one pass. It stops at the first thing that cannot be played.
+fn scan(
+    name: &str,
+    capture: Capture,
+    config: &StationConfig,
+    criteria: &Criteria,
+) -> Result<ScannedCapture, InputError> {
+    let panel = &config.panel;
+    let info = capture.info();
+    let mut judge = RecordingJudge::new(panel, info.recording(), criteria).starting_at(info.start);
+    let mut extractor = PulseExtractor::default();
+    capture.play(|state| {
+        judge.push(state);
+        if let Err(ContentionHazard { at, cause }) = extractor.push(state) {
+            return Err(refusal(name, &format!("{at} into it, {cause}, which would be bus contention")));
         }
-    };
-    let start = |happening: &ReplayEvent| match *happening {
-        ReplayEvent::Power(at, _) | ReplayEvent::Pulse(Pulse { rise: at, .. }) => at,
-    };
-    let mut actions = vec![Action::Pace(Pace::None)];
-    if let Some((time, first)) = info.powered_for.zip(happenings.first()) {
-        actions.extend([
-            Action::Power(Power::Cycle),
-            Action::Wait((time + start(first)).min(limits.power_on + longest_gap)),
-        ]);
+        if extractor.events.len() > MAX_PULSES {
+            return Err(refusal(name, &format!("it has more than {MAX_PULSES} pulses; cut it shorter")));
+        }
+        if let Some(ReplayEvent::Pulse(pulse)) = extractor.events.last()
+            && pulse.pins.e2
+            && panel.enables().len() == 1
+        {
+            let fix = "give the right --panel, or --map E2=none";
+            return Err(refusal(name, &format!("it has pulses on E2, which {} lacks; {fix}", panel.part)));
+        }
+        Ok(())
+    })?;
+
+    let verdict = judge.finish();
+    Ok(ScannedCapture {
+        meant: verdict.summary.meant.clone(),
+        joined_mid_stream: verdict.summary.joined_mid_stream,
+        first_byte_end: verdict.first_byte,
+        record: verdict.into_case(name, &config.station()),
+        events: extractor.events,
+    })
+}
+
+/// Everything that the rig does between the power cycle and the readback.
+fn replay_actions(scanned: &ScannedCapture, info: &Info, panel: &Panel) -> Vec<Action> {
+    let mut events = scanned.events.as_slice();
+    let mut actions = Vec::new();
+    if scanned.joined_mid_stream {
+        // The panel is put as the driver is assumed to have left it, and the capture joins at a whole byte.
+        let width = driver_width(info, &scanned.meant);
+        actions = initialisation(panel, width);
+        events = from_first_whole_byte(events, scanned.first_byte_end, width);
     }
-    for (happening, next) in happenings.iter().zip(happenings.iter().skip(1).map(Some).chain([None])) {
-        let until_next = |from: Nanos| next.map_or(Nanos::ZERO, |next| start(next).since(from));
-        let pulse = match *happening {
-            ReplayEvent::Pulse(pulse) => pulse,
-            ReplayEvent::Power(at, on) => {
-                // The supply may have been off for long before the recording began.
-                let time = if at == Nanos::ZERO && !on {
-                    limits.power_off
-                } else {
-                    until_next(at).min(limits.power_on + longest_gap)
-                };
-                actions.extend([Action::Power(if on { Power::On } else { Power::Off }), Action::Wait(time)]);
-                continue;
-            }
-        };
-        let high =
-            if pulse.rise == Nanos::ZERO { LONGEST_PULSE } else { pulse.fall.since(pulse.rise).min(LONGEST_PULSE) };
-        let cycle = high + until_next(pulse.fall).min(longest_gap);
-        let about_edges = [Timing::AddressSetup, Timing::AddressHold, Timing::DataSetup, Timing::DataHold];
-        let mut settings = about_edges
-            .map(|timing| (timing, setting(timing, pulse.times[timing].min(limits.bus[timing] + Nanos(32)))))
-            .to_vec();
-        settings.extend([
-            (Timing::Pulse, setting(Timing::Pulse, high)),
-            (Timing::Cycle, if next.is_some() { setting(Timing::Cycle, cycle) } else { TimingSetting::Default }),
-        ]);
-        let (byte, is_status) = (pulse.pins.data.value(), |pulse: &Pulse| pulse.pins.rw && !pulse.pins.rs);
-        let transfer = match (pulse.pins.rs, pulse.pins.rw) {
-            (false, false) => Action::Command(byte),
-            (true, false) => Action::Write(vec![byte]),
-            (false, true) => Action::Status,
-            (true, true) => Action::Read(1),
-        };
-        actions.extend([Action::Timing(settings), Action::Select(pulse.enables()), transfer]);
-        // The recorded polls were as long as another panel needed. This one gets the longest legal time.
-        if !is_status(&pulse) && matches!(next, Some(ReplayEvent::Pulse(next)) if is_status(next)) {
-            actions.push(Action::Wait(if !pulse.pins.rs && byte < 0x40 { long } else { short }));
-        }
+    // Nothing could be read back after a last switch-off.
+    while let [earlier @ .., ReplayEvent::Power { on: false, .. }] = events {
+        events = earlier;
+    }
+    actions.extend(redraw(events, info, &panel.limits));
+    actions
+}
+
+/// The bus width that the recorded driver is taken to use.
+fn driver_width(info: &Info, meant: &Emulator) -> Width {
+    let has_low_data_lines = info.has(Line::Data(0));
+    let ends_in_four_bit_mode = meant.controller(Enable::E1).readable_in() == Some(Width::Four);
+    if has_low_data_lines && !ends_in_four_bit_mode { Width::Eight } else { Width::Four }
+}
+
+/// Brings every controller to two lines and `width`.
+fn initialisation(panel: &Panel, width: Width) -> Vec<Action> {
+    let mut actions = vec![Action::Init { lines: Lines::Two, tall: false }, Action::Select(panel.enables())];
+    if width == Width::Four {
+        // `Init` leaves the panel at the plan's width of 8 bits. The first nibble switches it to 4, and the other two
+        // are the function set 0x28, for two lines.
+        actions.extend([Action::Pace(Pace::Fixed), Action::Nibble(0x2), Action::Nibble(0x2), Action::Nibble(0x8)]);
     }
     actions
+}
+
+/// Drops the events before the byte that ended at `first_byte_end`. If there is no such byte, it drops none.
+fn from_first_whole_byte(events: &[ReplayEvent], first_byte_end: Option<Nanos>, width: Width) -> &[ReplayEvent] {
+    let ends_byte =
+        |event: &ReplayEvent| matches!(event, ReplayEvent::Pulse(pulse) if Some(pulse.fall) == first_byte_end);
+    let last_pulse = events.iter().position(ends_byte).unwrap_or(0);
+    let first_pulse = match width {
+        Width::Eight => last_pulse,
+        Width::Four => last_pulse.saturating_sub(1),
+    };
+    &events[first_pulse..]
+}
+
+/// Plans the actions, under the same limit on rig time as a script. The error is the reason for refusing them.
+fn plan_replay(actions: &[Action], config: &StationConfig) -> Result<PlannedActions, String> {
+    let mut rig_time = RigTimeEstimate::new(&config.panel.limits, PLAN_WIDTH);
+    for action in actions {
+        rig_time.add(action).map_err(|_| "it would take over 10 minutes".to_owned())?;
+    }
+    plan::try_plan_actions(actions, config.setup(PLAN_WIDTH))
+}
+
+fn refusal(name: &str, reason: &str) -> InputError {
+    InputError::new(format!("{name} cannot be replayed: {reason}"))
 }
