@@ -1,5 +1,9 @@
-//! Seeded random cases, until one fails.
+//! Runs seeded random cases until one fails.
+//!
+//! This file runs and reports them. `generate` draws the statements of a case, `shrink` cuts a failing one down, and
+//! `case` is the form that both work on.
 
+mod case;
 mod generate;
 mod shrink;
 
@@ -12,10 +16,11 @@ use crate::{
     record::{CaseRecord, Outcome, Station, Verdict},
     report::OutDir,
     script,
-    support::{input::Source, interrupt::Interrupt},
+    support::{input::Source, interrupt::Interrupt, printable::printable},
 };
+use case::{CaseBody, SoakCase};
 use lcd_hil_emulator::{Rule, Width};
-use shrink::{Sequence, shrink};
+use shrink::shrink;
 use std::{
     sync::Arc,
     time::{Duration, Instant},
@@ -24,137 +29,160 @@ use std::{
 /// Later cases that pass are reported as one, so that a long soak takes no more memory than a short one.
 const REPORTED_SINGLY: u64 = 1_000;
 
+/// The settings of a soak.
 #[derive(Clone)]
 pub struct Soak {
     pub seed: u64,
-    /// Whichever of these two is reached first ends it.
+    /// The soak ends after this many cases, unless `duration` is up first.
     pub cases: Option<u64>,
+    /// No case but the first is begun after this time.
     pub duration: Option<Duration>,
+    /// The cases use each of these in turn.
     pub widths: &'static [Width],
+    /// Warnings fail a case too.
     pub strict: bool,
-    /// Gets the script of a failure.
+    /// Where the script of a failure is saved.
     pub out: OutDir,
-    /// Gets its bus, when that script has failed again.
+    /// Takes the bus of that script, when it has failed again.
     pub failures: Arc<dyn FailureSink>,
 }
 
 impl Soak {
-    /// How many records it reports if all goes well.
+    /// How many records it reports if all goes well. `None` if that is not one for each of a known number of cases.
     pub fn reports(&self) -> Option<u64> {
         self.cases.filter(|&cases| cases <= REPORTED_SINGLY && self.duration.is_none())
     }
 
+    /// Runs cases until the count or the time is reached, or one does not pass.
     pub fn run(&self, config: StationConfig, interrupt: &Interrupt, report: Reporter) -> Station {
-        let mut session =
-            Session::open(config, SessionOptions { strict: self.strict, examines: None, failures: None }, interrupt);
+        // The shrinker makes many cases fail, so only the saved script's failure is examined and kept.
+        let options = SessionOptions { strict: self.strict, examines: None, failures: None };
+        let mut session = Session::open(config, options, interrupt);
         let started = Instant::now();
-        let goes_on = |&number: &u64| number == 1 || self.duration.is_none_or(|most| started.elapsed() < most);
-        let (mut rest, mut last) = (None, None);
-        for number in (1..=self.cases.unwrap_or(u64::MAX)).take_while(goes_on) {
-            let width = self.widths[(number - 1) as usize % self.widths.len()];
-            let draft = Draft {
-                name: format!("soak {} case {number}", self.seed),
-                width,
-                sequence: generate::sequence(self.seed, number, &session.config.panel),
-            };
-            let record =
-                session.run(&draft.plan(&session.config, &draft.name).expect("a test plans what the generator makes"));
+        let mut later_passes = None;
+        let mut not_passed = None;
+
+        for number in 1..=self.cases.unwrap_or(u64::MAX) {
+            let time_is_up = self.duration.is_some_and(|duration| started.elapsed() >= duration);
+            if time_is_up && number > 1 {
+                break;
+            }
+            let case = self.generate_case(number, &session.config);
+            let planned = plan_script(&session.config, &case.name, &case.script(), case.width)
+                .expect("a test plans what the generator makes");
+            let record = session.run(&planned);
             match record.outcome {
                 // Random timings often stretch one another, which is worth no note.
                 Outcome::Passed if number <= REPORTED_SINGLY => report(CaseRecord { notes: Vec::new(), ..record }),
-                Outcome::Passed => self.fold(&mut rest, &record, number, &session.config),
+                Outcome::Passed => self.add_later_pass(&mut later_passes, &record, number, &session.config),
+                Outcome::Failed => {
+                    not_passed = Some(self.shrink_and_save(&mut session, case, number, record));
+                    break;
+                }
                 _ => {
-                    last = Some(if record.outcome == Outcome::Failed {
-                        self.pursue(&mut session, draft, record, number)
-                    } else {
-                        record
-                    });
+                    // There is no verdict on the panel, and so nothing to shrink.
+                    not_passed = Some(record);
                     break;
                 }
             }
         }
-        rest.into_iter().chain(last).for_each(report);
+
+        if let Some(record) = later_passes {
+            report(record);
+        }
+        if let Some(record) = not_passed {
+            report(record);
+        }
         session.finish()
     }
 
-    fn fold(&self, rest: &mut Option<CaseRecord>, case: &CaseRecord, number: u64, config: &StationConfig) {
-        let rest = rest
-            .get_or_insert_with(|| CaseRecord::new("", &config.station(), Verdict::new(Outcome::Passed, Vec::new())));
-        rest.name = format!("soak {} cases {} to {number}", self.seed, REPORTED_SINGLY + 1);
-        rest.verdict.compared_bytes += case.compared_bytes;
-        rest.time += case.time;
+    /// Cases are numbered from 1.
+    fn generate_case(&self, number: u64, config: &StationConfig) -> SoakCase {
+        SoakCase {
+            name: format!("soak {} case {number}", self.seed),
+            width: self.widths[(number - 1) as usize % self.widths.len()],
+            body: generate::case_body(self.seed, number, &config.panel),
+        }
     }
 
-    /// Shrinks a failure, saves it, and runs what was saved. The case has failed, whatever these runs give.
-    fn pursue(&self, session: &mut Session, draft: Draft, mut first: CaseRecord, number: u64) -> CaseRecord {
-        let shrunk = shrink(&draft.sequence, |sequence| {
-            let planned =
-                Draft { sequence: sequence.clone(), name: draft.name.clone(), ..draft }.plan(&session.config, "");
-            planned.is_some_and(|planned| fails_afresh(session, &planned).is_some())
-        });
-        let saved = Draft { sequence: shrunk.unwrap_or(draft.sequence), ..draft };
-        let script = format!(
-            "# Fails on {}.\n{}",
-            crate::support::printable::printable(&session.config.station().describe()),
-            saved.text()
-        );
+    /// Adds case `number` to `total`, the one record for all the passes after the first [`REPORTED_SINGLY`].
+    fn add_later_pass(&self, total: &mut Option<CaseRecord>, pass: &CaseRecord, number: u64, config: &StationConfig) {
+        let empty = || CaseRecord::new("", &config.station(), Verdict::new(Outcome::Passed, Vec::new()));
+        let total = total.get_or_insert_with(empty);
+        total.name = format!("soak {} cases {} to {number}", self.seed, REPORTED_SINGLY + 1);
+        total.verdict.compared_bytes += pass.compared_bytes;
+        total.time += pass.time;
+    }
+
+    /// Shrinks a failed case, saves it, and runs what was saved. The case has failed, whatever these runs give: the
+    /// result is that of the saved script if it fails too, and otherwise `first_failure`.
+    fn shrink_and_save(
+        &self,
+        session: &mut Session,
+        mut case: SoakCase,
+        number: u64,
+        first_failure: CaseRecord,
+    ) -> CaseRecord {
+        // A failure that does not come back is saved whole.
+        if let Some(shrunk) = shrink_on_rig(session, &case) {
+            case.body = shrunk;
+        }
+
+        let station = session.config.station().describe();
+        let script = format!("# Fails on {}.\n{}", printable(&station), case.script());
         let path = match self.out.add_script(&format!("soak-{}-{number}", self.seed), &script) {
             Ok(path) => path.display().to_string(),
-            Err(error) => {
-                first.notes.push(format!("the script could not be saved: {error}"));
-                return first;
-            }
+            Err(error) => return with_note(first_failure, format!("the script could not be saved: {error}")),
         };
+
+        // This run is the one that is reported, so it gets a diagnosis and a waveform.
         session.options = SessionOptions {
             examines: self.widths.last().copied(),
             failures: Some(Arc::clone(&self.failures)),
             strict: self.strict,
         };
-        let again = plan_script(&session.config, &path, &script, saved.width)
-            .and_then(|planned| fails_afresh(session, &planned));
-        let note = match again {
-            None if session.stopped().is_some() => format!("the shrinking was cut short; the case is saved as {path}"),
-            Some(_) => format!("shrunk to {} statements, and saved as {path}", saved.sequence.statements.len()),
-            None => format!(
+        if let Some(failure) = reproduce_failure(session, &path, &script, case.width) {
+            let statements = case.body.statements.len();
+            return with_note(failure, format!("shrunk to {statements} statements, and saved as {path}"));
+        }
+        let note = if session.stopped().is_some() {
+            format!("the shrinking was cut short; the case is saved as {path}")
+        } else {
+            format!(
                 "it did not fail again after a power cycle, so the fault may come and go; the case is saved as {path}"
-            ),
+            )
         };
-        let mut record = again.unwrap_or(first);
-        record.notes.push(note);
-        record
+        with_note(first_failure, note)
     }
 }
 
-/// A case as the generator and the shrinker handle it.
-struct Draft {
-    name: String,
-    width: Width,
-    sequence: Sequence,
+/// Shrinks `case` by running variants of it. Returns `None` if it does not fail again.
+fn shrink_on_rig(session: &mut Session, case: &SoakCase) -> Option<CaseBody> {
+    shrink(&case.body, |body| {
+        let variant = SoakCase { name: case.name.clone(), width: case.width, body: body.clone() };
+        let failure = reproduce_failure(session, "", &variant.script(), variant.width);
+        failure.is_some()
+    })
 }
 
-impl Draft {
-    fn text(&self) -> String {
-        format!(
-            "case \"{}\"\n  tags soak conventional\n  only bus {}\n{}end\n",
-            self.name,
-            self.width.bits(),
-            self.sequence
-        )
-    }
-
-    fn plan(&self, config: &StationConfig, file: &str) -> Option<PlannedCase> {
-        plan_script(config, file, &self.text(), self.width)
-    }
-}
-
-fn plan_script(config: &StationConfig, file: &str, text: &str, width: Width) -> Option<PlannedCase> {
-    config.plan(Arc::new(script::parse(Source::new(file, text)).ok()?.pop()?), width).ok()
-}
-
-/// Runs it as `run` would. It counts only if the panel is at fault: a statement less may break a rule.
-fn fails_afresh(session: &mut Session, planned: &PlannedCase) -> Option<CaseRecord> {
+/// Runs a script of one case after a power cycle, as `run` would. Returns its result if it fails because of the panel.
+fn reproduce_failure(session: &mut Session, file: &str, script: &str, width: Width) -> Option<CaseRecord> {
+    let planned = plan_script(&session.config, file, script, width)?;
     session.require_power_cycle();
-    let record = session.run(planned);
-    let is_legal = record.findings.iter().all(|finding| Rule::ALL.iter().all(|rule| rule.name() != finding.rule));
-    (record.outcome == Outcome::Failed && is_legal && record.blames_panel()).then_some(record)
+    let record = session.run(&planned);
+    // With a statement taken out a case may break a rule, and then its failure says nothing about the panel.
+    let breaks_a_rule = record.findings.iter().any(|finding| Rule::ALL.iter().any(|rule| rule.name() == finding.rule));
+    if record.outcome == Outcome::Failed && !breaks_a_rule && record.blames_panel() { Some(record) } else { None }
+}
+
+/// Plans a script of one case. Returns `None` if it cannot be parsed or planned.
+fn plan_script(config: &StationConfig, file: &str, script: &str, width: Width) -> Option<PlannedCase> {
+    let mut cases = script::parse(Source::new(file, script)).ok()?;
+    let case = cases.pop()?;
+    config.plan(Arc::new(case), width).ok()
+}
+
+fn with_note(mut record: CaseRecord, note: String) -> CaseRecord {
+    record.notes.push(note);
+    record
 }

@@ -1,74 +1,110 @@
-//! Takes statements out of a failing sequence for as long as it still fails.
+//! Takes statements out of a failing case for as long as it still fails.
 
-use std::fmt;
+use super::case::CaseBody;
 
-/// Bounds the time that a bench spends on it.
-const MOST_TRIALS: u32 = 400;
+/// How many variants of a case are tried at most. It bounds the time that a bench spends on shrinking.
+const MAX_TRIALS: u32 = 400;
 /// A fault that counts transfers may need the statements this often to show after a power cycle.
-const TURNS: [u32; 5] = [1, 4, 16, 64, 256];
+const REPEAT_COUNTS: [u32; 5] = [1, 4, 16, 64, 256];
 
-/// The statements of a case.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Sequence {
-    /// What initialises the panel. It is never taken out.
-    pub opening: &'static [&'static str],
-    pub turns: u32,
-    pub statements: Vec<String>,
-}
-
-impl fmt::Display for Sequence {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.opening.iter().try_for_each(|statement| writeln!(f, "  {statement}"))?;
-        if self.turns == 1 {
-            return self.statements.iter().try_for_each(|statement| writeln!(f, "  {statement}"));
-        }
-        writeln!(f, "  repeat {}", self.turns)?;
-        self.statements.iter().try_for_each(|statement| writeln!(f, "    {statement}"))?;
-        writeln!(f, "  end")
-    }
-}
-
-/// `None` if it does not fail again.
-pub fn shrink(original: &Sequence, mut fails: impl FnMut(&Sequence) -> bool) -> Option<Sequence> {
-    let mut trials = 0..MOST_TRIALS;
-    // Twice, so that a fault that comes and goes does not lead the search astray.
-    let mut fails = |sequence: &Sequence| trials.next().is_some() && fails(sequence) && fails(sequence);
-    let mut best = TURNS.into_iter().map(|turns| Sequence { turns, ..original.clone() }).find(&mut fails)?;
+/// Returns the smallest variant of `original` that it can find for which `fails` holds, or `None` if the case does not
+/// fail again.
+pub fn shrink(original: &CaseBody, fails: impl FnMut(&CaseBody) -> bool) -> Option<CaseBody> {
+    let mut shrinker = Shrinker { fails, trials_left: MAX_TRIALS };
+    let mut smallest = shrinker.reproduce(original)?;
+    // Taking one thing out can make another needless, so the passes go on until one changes nothing.
     loop {
-        let before = best.clone();
-        best.statements = fewest(before.statements.clone(), |statements| {
-            fails(&Sequence { statements: statements.to_vec(), ..before })
-        });
-        for index in 0..best.statements.len() {
-            let statement = best.statements[index].clone();
-            let Some((keyword @ ("write" | "timing"), items)) = statement.split_once(' ') else { continue };
-            let with = |items: &[&str]| {
-                let mut sequence = best.clone();
-                sequence.statements[index] = format!("{keyword} {}", items.join(" "));
-                sequence
-            };
-            best = with(&fewest(items.split(' ').collect(), |items| !items.is_empty() && fails(&with(items))));
+        let mut smaller = shrinker.remove_statements(&smallest);
+        for index in 0..smaller.statements.len() {
+            smaller = shrinker.remove_arguments(smaller, index);
         }
-        if best == before {
-            return Some(best);
+        if smaller == smallest {
+            return Some(smallest);
         }
+        smallest = smaller;
     }
 }
 
-/// Drops runs of items, halving their length.
-fn fewest<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
-    let mut length = items.len();
-    while length > 0 {
-        let mut start = 0;
-        while start < items.len() {
-            let rest = [&items[..start], &items[(start + length).min(items.len())..]].concat();
-            if fails(&rest) {
-                items = rest;
-            } else {
-                start += length;
+/// Tries variants of a case, within a budget.
+struct Shrinker<F> {
+    /// Runs a variant, and returns whether it failed.
+    fails: F,
+    trials_left: u32,
+}
+
+impl<F: FnMut(&CaseBody) -> bool> Shrinker<F> {
+    /// Returns the case with the fewest repeats at which it fails again.
+    fn reproduce(&mut self, original: &CaseBody) -> Option<CaseBody> {
+        for repeats in REPEAT_COUNTS {
+            let variant = CaseBody { repeats, ..original.clone() };
+            if self.fails_reliably(&variant) {
+                return Some(variant);
             }
         }
-        length /= 2;
+        None
+    }
+
+    /// Takes out the statements that the failure does not need.
+    fn remove_statements(&mut self, body: &CaseBody) -> CaseBody {
+        let with_statements = |statements: &[String]| CaseBody { statements: statements.to_vec(), ..*body };
+        let needed = minimise(body.statements.clone(), |statements| self.fails_reliably(&with_statements(statements)));
+        with_statements(&needed)
+    }
+
+    /// Takes out those arguments of statement `index` that the failure does not need.
+    fn remove_arguments(&mut self, body: CaseBody, index: usize) -> CaseBody {
+        // Only these two take a list of any length.
+        let Some((keyword @ ("write" | "timing"), arguments)) = body.statements[index].split_once(' ') else {
+            return body;
+        };
+        let with_arguments = |arguments: &[&str]| {
+            let mut variant = body.clone();
+            variant.statements[index] = format!("{keyword} {}", arguments.join(" "));
+            variant
+        };
+        let needed = minimise(arguments.split(' ').collect(), |arguments| {
+            if arguments.is_empty() {
+                // Taking out the whole statement is the work of `remove_statements`.
+                return false;
+            }
+            self.fails_reliably(&with_arguments(arguments))
+        });
+        with_arguments(&needed)
+    }
+
+    /// Spends a trial on `variant`. Once the budget is spent every variant counts as passing, which ends the search.
+    fn fails_reliably(&mut self, variant: &CaseBody) -> bool {
+        if self.trials_left == 0 {
+            return false;
+        }
+        self.trials_left -= 1;
+        // Twice, so that a fault that comes and goes does not lead the search astray.
+        for _ in 0..2 {
+            let failed = (self.fails)(variant);
+            if !failed {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+/// Drops each run of items without which `fails` still holds. The runs halve in length, from all the items to one.
+fn minimise<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
+    let mut run_length = items.len();
+    while run_length > 0 {
+        let mut start = 0;
+        while start < items.len() {
+            let end = (start + run_length).min(items.len());
+            let without_run = [&items[..start], &items[end..]].concat();
+            if fails(&without_run) {
+                // The next run has moved up to `start`.
+                items = without_run;
+            } else {
+                start += run_length;
+            }
+        }
+        run_length /= 2;
     }
     items
 }
@@ -77,20 +113,19 @@ fn fewest<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> V
 mod tests {
     use super::*;
 
-    fn sequence(statements: &str) -> Sequence {
-        Sequence { opening: &["init"], turns: 1, statements: statements.split(';').map(String::from).collect() }
+    fn body(statements: &str) -> CaseBody {
+        CaseBody { opening: &["init"], repeats: 1, statements: statements.split(';').map(String::from).collect() }
     }
 
     #[test]
     fn only_what_the_failure_needs_is_left() {
-        let fails =
-            |sequence: &Sequence| ["home", " 7", "cycle"].iter().all(|word| sequence.to_string().contains(word));
-        let shrunk = shrink(&sequence("clear;timing pulse=min cycle=min;status;home;write 5 6 7 8;status"), fails);
-        assert_eq!(shrunk, Some(sequence("timing cycle=min;home;write 7")));
+        let fails = |body: &CaseBody| ["home", " 7", "cycle"].iter().all(|word| body.to_string().contains(word));
+        let shrunk = shrink(&body("clear;timing pulse=min cycle=min;status;home;write 5 6 7 8;status"), fails);
+        assert_eq!(shrunk, Some(body("timing cycle=min;home;write 7")));
     }
 
     #[test]
     fn a_failure_that_does_not_come_back_is_left_whole() {
-        assert_eq!(shrink(&sequence("clear"), |_| false), None);
+        assert_eq!(shrink(&body("clear"), |_| false), None);
     }
 }
