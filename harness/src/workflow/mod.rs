@@ -1,4 +1,16 @@
-//! The work of each command.
+//! The work of each command, apart from its arguments and its exit status, which are in `cli`.
+//!
+//! | module | what it does |
+//! | --- | --- |
+//! | `check` | judges a capture file, with no rig |
+//! | `replay` | plays a capture on a rig, and reads the panel back |
+//! | `driver` | runs a user's firmware on the rig's MCU, and reads the panel back |
+//! | `qualify` | measures a panel's timings and its undocumented behaviour |
+//! | `compare` | says from their records whether one panel can replace another |
+//! | `selftest` | checks that a suite catches simulated faults |
+//! | `soak` | runs random cases, and shrinks the first that fails |
+//! | `doctor` | lists what is plugged in, and tests a rig |
+//! | `round_trip_bench` | gives the benchmarks their baseline; it is not a command |
 
 pub mod check;
 pub mod compare;

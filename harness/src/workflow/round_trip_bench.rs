@@ -10,18 +10,23 @@ use crate::{
 use lcd_hil_emulator::{Panel, Width};
 use std::time::Duration;
 
-/// How many round trips that is on the virtual rig, and their rig time. Nothing is judged.
+/// Plays the built-in suite on the virtual rig, with a round trip for each transfer. Returns how many round trips
+/// that takes, and their rig time. Nothing is judged.
 pub fn round_trip_baseline() -> Result<(usize, Duration), String> {
-    let config =
-        StationConfig::new(RigSpec::Virtual, Panel::built_in(DEFAULT_PANEL, None).map_err(|error| error.to_string())?);
+    let panel = Panel::built_in(DEFAULT_PANEL, None).map_err(|error| error.to_string())?;
+    let config = StationConfig::new(RigSpec::Virtual, panel);
     let cases = script::load(&[]).map_err(|error| error.to_string())?;
     let mut rig = config.open(&Interrupt::default()).map_err(|error| error.to_string())?;
-    let (started, mut round_trips) = (rig.clock(), 0);
+
+    let started = rig.clock();
+    let mut round_trips = 0;
     for width in [Width::Four, Width::Eight] {
         for case in cases.iter().filter(|case| case.applies_to(&config.panel, width)) {
             let plan = plan::plan_with_round_trips(case, config.setup(width)).map_err(|error| error.to_string())?;
-            round_trips += rig.run_plan(&plan).map_err(|error| error.to_string())?.len();
+            let observations = rig.run_plan(&plan).map_err(|error| error.to_string())?;
+            round_trips += observations.len();
         }
     }
-    Ok((round_trips, rig.clock().since(started).into()))
+    let rig_time = rig.clock().since(started);
+    Ok((round_trips, rig_time.into()))
 }

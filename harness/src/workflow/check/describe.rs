@@ -3,12 +3,24 @@
 use lcd_hil_capture::{Info, PeriodSource};
 use lcd_hil_emulator::Nanos;
 
+/// Returns two notes: the channel that carries each signal, and the sample period with where it comes from.
 pub fn describe(info: &Info) -> Vec<String> {
-    let signals: Vec<String> = info
-        .signals
-        .iter()
-        .map(|(signal, name)| if signal.to_string() == *name { name.clone() } else { format!("{signal}={name}") })
-        .collect();
+    vec![describe_channels(info), describe_sample_period(info)]
+}
+
+fn describe_channels(info: &Info) -> String {
+    let mut channels = Vec::new();
+    for (signal, channel) in &info.signals {
+        if signal.to_string() == *channel {
+            channels.push(channel.clone());
+        } else {
+            channels.push(format!("{signal}={channel}"));
+        }
+    }
+    format!("channels: {}", channels.join(" "))
+}
+
+fn describe_sample_period(info: &Info) -> String {
     let period =
         if info.sample_period == Nanos::ZERO { "exact times".to_owned() } else { info.sample_period.to_string() };
     let source = match info.period_source {
@@ -17,5 +29,5 @@ pub fn describe(info: &Info) -> Vec<String> {
         PeriodSource::Timescale => "by the timescale; if an analyser sampled it more coarsely, give --sample-period",
         PeriodSource::Inferred => "by the spacing of the times; if it was sampled more finely, give --sample-period",
     };
-    vec![format!("channels: {}", signals.join(" ")), format!("sample period: {period}, {source}")]
+    format!("sample period: {period}, {source}")
 }

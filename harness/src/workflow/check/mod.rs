@@ -1,4 +1,7 @@
 //! Judges capture files.
+//!
+//! This file feeds a capture to the judge. `capture_file` names a capture on disk, and `describe` says how it is being
+//! read; `replay` uses those two as well.
 
 mod capture_file;
 mod describe;
@@ -12,7 +15,7 @@ use crate::{
     report::print,
     support::{input::InputError, printable::printable},
 };
-use lcd_hil_capture::Capture;
+use lcd_hil_capture::{Capture, Info};
 use lcd_hil_emulator::{Enable, Line, Panel};
 
 /// Judges a capture for each panel in one pass. With `decode` it prints the transfers, as the first panel takes them.
@@ -23,38 +26,50 @@ pub fn check(
     decode: bool,
 ) -> Result<Vec<(Station, CaseRecord)>, InputError> {
     let info = capture.info().clone();
-    let mut watchers: Vec<RecordingJudge> = panels
+    let mut judges: Vec<RecordingJudge> = panels
         .iter()
         .map(|(panel, criteria)| RecordingJudge::new(panel, info.recording(), criteria).starting_at(info.start))
         .collect();
     if decode {
-        watchers[0].log_to(|line| print(&printable(line)));
+        judges[0].log_to(|line| print(&printable(line)));
     }
-    let single = panels.iter().map(|(panel, _)| panel).find(|panel| panel.enables().len() == 1);
+
+    let panel_without_e2 = panels.iter().map(|(panel, _)| panel).find(|panel| panel.enables().len() == 1);
+    // A level that is high from the start of the capture is not a rise.
     let mut e2_was_high = true;
-    capture.play(|moment| {
-        // A second controller that went unjudged could hide anything.
-        if let (false, true, Some(panel)) =
-            (std::mem::replace(&mut e2_was_high, moment.pins.e2), moment.pins.e2, single)
-        {
+    capture.play(|state| {
+        let e2_rises = state.pins.e2 && !e2_was_high;
+        e2_was_high = state.pins.e2;
+        if e2_rises && let Some(panel) = panel_without_e2 {
+            // A second controller that went unjudged could hide anything.
             let fix = "give the --panel that it was recorded from, or --map E2=none";
             return Err(InputError::new(format!("{name} has pulses on E2, which {} lacks; {fix}", panel.part)));
         }
-        watchers.iter_mut().for_each(|watcher| watcher.push(moment));
+        for judge in &mut judges {
+            judge.push(state);
+        }
         Ok(())
     })?;
 
-    let results = watchers.into_iter().zip(panels).enumerate().map(|(index, (watcher, (panel, _)))| {
+    let mut results = Vec::new();
+    for (index, (judge, (panel, _))) in judges.into_iter().zip(panels).enumerate() {
         let station = Station::new(name.to_owned(), RigKind::None, panel);
-        let mut case = CaseRecord { station: index, ..watcher.finish().into_case(name, &station) };
-        case.notes.splice(..0, describe(&info));
-        if !info.has(Line::Rw) {
-            case.notes.push("there is no R/W channel, so R/W is taken to be tied low".to_owned());
-        }
-        if panel.enables().len() > 1 && !info.has(Line::Enable(Enable::E2)) {
-            case.notes.push("there is no E2 channel, so the second controller is not judged".to_owned());
-        }
-        (station, case)
-    });
-    Ok(results.collect())
+        let mut case = judge.finish().into_case(name, &station);
+        case.station = index;
+        case.notes = [describe(&info), case.notes, missing_channel_notes(&info, panel)].concat();
+        results.push((station, case));
+    }
+    Ok(results)
+}
+
+/// Says what follows from each control line of `panel` that the capture lacks.
+fn missing_channel_notes(info: &Info, panel: &Panel) -> Vec<String> {
+    let mut notes = Vec::new();
+    if !info.has(Line::Rw) {
+        notes.push("there is no R/W channel, so R/W is taken to be tied low".to_owned());
+    }
+    if panel.enables().len() > 1 && !info.has(Line::Enable(Enable::E2)) {
+        notes.push("there is no E2 channel, so the second controller is not judged".to_owned());
+    }
+    notes
 }

@@ -1,6 +1,6 @@
 //! Tests one rig from the probe outwards: flash, link, supply, then each line.
 
-use super::Say;
+use super::LineSink;
 use crate::{
     engine::{
         NoVerdict,
@@ -13,59 +13,82 @@ use crate::{
 };
 use lcd_hil_emulator::Width;
 
+/// How many full frames the test of the link sends to the MCU and back.
 const ECHOED_FRAMES: usize = 16;
 
 /// What a checkup found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Health {
+    /// The rig, the wiring and the panel all work.
     Sound,
     /// The rig works, and the panel or its cable does not.
     PanelOrWiringFault,
+    /// The rig itself failed, so nothing is known of the panel.
     RigFault,
     /// A signal ended the checkup before it found anything.
     Interrupted,
 }
 
-pub fn check(config: StationConfig, width: Width, interrupt: &Interrupt, say: Say) -> Health {
-    say(&format!("Checking {}", config.station().describe()));
+/// Tests the rig and `width` data lines of its panel, and prints a line for each step.
+pub fn check(config: StationConfig, width: Width, interrupt: &Interrupt, print: LineSink) -> Health {
+    print(&format!("Checking {}", config.station().describe()));
     let mut session = Session::open(config, SessionOptions::default(), interrupt);
-    let (outcome, account) = session.with_usage(|session| steps(session, width, say));
-    account.recoveries.iter().for_each(|recovery| say(&format!("  rig trouble: {recovery}")));
+    let (outcome, usage) = session.with_usage(|session| {
+        check_link(session, print)?;
+        check_supply(session, width, print)?;
+        check_wiring(session, width, print)
+    });
+    for recovery in &usage.recoveries {
+        print(&format!("  rig trouble: {recovery}"));
+    }
     match outcome {
         Ok(health) => health,
         Err(NoVerdict::Rig(error)) => {
-            say(&format!("  FAIL  {error}"));
+            print(&format!("  FAIL  {error}"));
             Health::RigFault
         }
         Err(_) => Health::Interrupted,
     }
 }
 
-fn steps(session: &mut Session, width: Width, say: Say) -> Result<Health, NoVerdict> {
-    if let Some(firmware) = session.with_recovery(|rig, _, _| rig.test_link(ECHOED_FRAMES).map(|()| rig.firmware()))? {
-        say(&format!(
-            "  ok    probe and MCU: firmware {} {}",
-            firmware.build_id,
-            if firmware.flashed { "flashed" } else { "already in flash" }
-        ));
-        say(&match firmware.resends {
-            0 => format!("  ok    link: {ECHOED_FRAMES} full frames echoed at {} baud", firmware.baud),
-            resends => format!(
-                "  poor  link: {resends} frames sent again at {} baud; shorten the wires, or lower `baud`",
-                firmware.baud
-            ),
-        });
+/// Tests the probe, the MCU's firmware and the serial link.
+fn check_link(session: &mut Session, print: LineSink) -> Result<(), NoVerdict> {
+    let firmware = session.with_recovery(|rig, _, _| {
+        rig.test_link(ECHOED_FRAMES)?;
+        Ok(rig.firmware())
+    })?;
+    let Some(firmware) = firmware else {
+        // The model rig has no MCU and no link to report on.
+        return Ok(());
+    };
+
+    let origin = if firmware.flashed { "flashed" } else { "already in flash" };
+    print(&format!("  ok    probe and MCU: firmware {} {origin}", firmware.build_id));
+    let baud = firmware.baud;
+    match firmware.resends {
+        0 => print(&format!("  ok    link: {ECHOED_FRAMES} full frames echoed at {baud} baud")),
+        resends => print(&format!(
+            "  poor  link: {resends} frames sent again at {baud} baud; shorten the wires, or lower `baud`"
+        )),
     }
+    Ok(())
+}
+
+/// Tests the load switch. A power cycle fails unless the supply both goes off and comes back.
+fn check_supply(session: &mut Session, width: Width, print: LineSink) -> Result<(), NoVerdict> {
     session.with_recovery(|rig, config, _| power_cycle(rig, config.setup(width)))?;
-    say("  ok    supply: the idle data lines follow the load switch");
-    let examination = session.with_recovery(|rig, config, _| examine(rig, config.setup(width)))?;
-    if examination == Symptom::Sound {
-        say(&format!(
-            "  ok    wiring: every line of the {}-bit bus works, with each timing at its limit",
-            width.bits()
-        ));
-        return Ok(Health::Sound);
+    print("  ok    supply: the idle data lines follow the load switch");
+    Ok(())
+}
+
+/// Tests each line between the MCU and the panel.
+fn check_wiring(session: &mut Session, width: Width, print: LineSink) -> Result<Health, NoVerdict> {
+    let symptom = session.with_recovery(|rig, config, _| examine(rig, config.setup(width)))?;
+    if symptom != Symptom::Sound {
+        print(&format!("  FAIL  {}", symptom.sentence(&session.config.panel)));
+        return Ok(Health::PanelOrWiringFault);
     }
-    say(&format!("  FAIL  {}", examination.sentence(&session.config.panel)));
-    Ok(Health::PanelOrWiringFault)
+    let bits = width.bits();
+    print(&format!("  ok    wiring: every line of the {bits}-bit bus works, with each timing at its limit"));
+    Ok(Health::Sound)
 }

@@ -1,6 +1,6 @@
-//! What is plugged in, and a rig file for it.
+//! Lists what is plugged in, and writes a first rig file for it.
 
-use super::Say;
+use super::LineSink;
 use crate::{
     rig::discovery::{Devices, probe_name},
     support::input::InputError,
@@ -8,7 +8,7 @@ use crate::{
 use probe_rs::probe::list::{Accessibility, device_node_accessibility};
 use std::{
     fs::File,
-    io::{ErrorKind, Write},
+    io::{self, ErrorKind, Write},
     path::Path,
 };
 
@@ -19,70 +19,111 @@ const ACCESS_HELP: [&str; 4] = [
     "  sudo udevadm control --reload",
 ];
 
-/// Returns whether this user may open each probe and its port.
-pub fn describe(devices: &Devices, say: Say) -> bool {
-    let mut may_open = true;
-    let mut access = |accessibility| {
-        may_open &= accessibility == Accessibility::Accessible;
-        if accessibility == Accessibility::Accessible { "" } else { "  PERMISSION DENIED" }
-    };
-    say(if devices.probes.is_empty() {
-        "Debug probes: none; check the USB cable, which has to carry data"
-    } else {
-        "Debug probes:"
-    });
-    for probe in &devices.probes {
-        say(&format!("  {}  {}{}", probe_name(&probe.info), probe.info.identifier, access(probe.accessibility)));
-        say(&match devices.port_of(&probe.info) {
-            Some(port) => format!("    its UART is {port}{}", access(device_node_accessibility(port))),
-            None => "    no serial port has its serial number; give `port` in the rig file".to_owned(),
-        });
-    }
-    say(if devices.ports.is_empty() { "USB serial ports: none" } else { "USB serial ports:" });
-    for (name, port) in &devices.ports {
-        let interface = port.interface.map(|number| format!(", interface {number}")).unwrap_or_default();
-        say(&format!(
-            "  {name}  {:04x}:{:04x}:{}{interface}",
-            port.vid,
-            port.pid,
-            port.serial_number.as_deref().unwrap_or("")
-        ));
-    }
+/// Lists the probes and the serial ports. Returns whether this user may open each probe and its port.
+pub fn describe(devices: &Devices, print: LineSink) -> bool {
+    let may_open = list_probes(devices, print);
+    list_ports(devices, print);
     if !may_open {
-        ACCESS_HELP.into_iter().for_each(say);
+        for line in ACCESS_HELP {
+            print(line);
+        }
     }
     may_open
 }
 
+/// Lists each probe with its UART. Returns whether this user may open them all.
+fn list_probes(devices: &Devices, print: LineSink) -> bool {
+    if devices.probes.is_empty() {
+        print("Debug probes: none; check the USB cable, which has to carry data");
+        return true;
+    }
+    print("Debug probes:");
+    let mut may_open_all = true;
+    for probe in &devices.probes {
+        let name = probe_name(&probe.info);
+        print(&format!("  {name}  {}{}", probe.info.identifier, access_remark(probe.accessibility)));
+        if probe.accessibility != Accessibility::Accessible {
+            may_open_all = false;
+        }
+
+        let Some(port) = devices.port_of(&probe.info) else {
+            print("    no serial port has its serial number; give `port` in the rig file");
+            continue;
+        };
+        let port_accessibility = device_node_accessibility(port);
+        print(&format!("    its UART is {port}{}", access_remark(port_accessibility)));
+        if port_accessibility != Accessibility::Accessible {
+            may_open_all = false;
+        }
+    }
+    may_open_all
+}
+
+/// What follows a device's name in the list.
+fn access_remark(accessibility: Accessibility) -> &'static str {
+    if accessibility == Accessibility::Accessible { "" } else { "  PERMISSION DENIED" }
+}
+
+fn list_ports(devices: &Devices, print: LineSink) {
+    if devices.ports.is_empty() {
+        print("USB serial ports: none");
+        return;
+    }
+    print("USB serial ports:");
+    for (name, port) in &devices.ports {
+        let serial_number = port.serial_number.as_deref().unwrap_or("");
+        let interface = port.interface.map(|number| format!(", interface {number}")).unwrap_or_default();
+        print(&format!("  {name}  {:04x}:{:04x}:{serial_number}{interface}", port.vid, port.pid));
+    }
+}
+
+/// Writes a rig file for the one probe that is plugged in. A file that is already at `path` is left alone.
 pub fn write_starter(
     devices: &Devices,
     panel: &str,
     controller: Option<&str>,
     path: &Path,
-    say: Say,
+    print: LineSink,
 ) -> Result<(), InputError> {
     let [probe] = &devices.probes[..] else {
-        say("No rig file is written: that takes exactly one probe.");
+        print("No rig file is written: that takes exactly one probe.");
         return Ok(());
     };
-    // The serial number and the port's name come from the device.
-    let key = |name: &str, value: &str| format!("{name} = {}\n", toml::Value::from(value));
-    let port = devices.port_of(&probe.info).map_or("# port = \"/dev/ttyACM0\"\n".to_owned(), |port| key("port", port));
-    let controller = controller.map(|name| key("controller", name)).unwrap_or_default();
-    let text = format!(
-        "{}{port}# The module that is fitted: see `lcd-hil list panels`.\n{}{controller}",
-        key("probe", &probe_name(&probe.info)),
-        key("panel", panel)
-    );
+    let text = starter_text(&probe_name(&probe.info), devices.port_of(&probe.info), panel, controller);
     let name = path.display();
-    match File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes())) {
-        Ok(()) => say(&format!("Wrote {name}. Check its `panel`, then run: lcd-hil doctor --rig {name}")),
+    match write_new_file(path, &text) {
+        Ok(()) => print(&format!("Wrote {name}. Check its `panel`, then run: lcd-hil doctor --rig {name}")),
         Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-            say(&format!("{name} exists already, and is left as it is."))
+            print(&format!("{name} exists already, and is left as it is."));
         }
         Err(error) => return Err(InputError::new(format!("cannot write {name}: {error}"))),
     }
     Ok(())
+}
+
+fn starter_text(probe: &str, port: Option<&str>, panel: &str, controller: Option<&str>) -> String {
+    let mut text = toml_line("probe", probe);
+    match port {
+        Some(port) => text += &toml_line("port", port),
+        None => text += "# port = \"/dev/ttyACM0\"\n",
+    }
+    text += "# The module that is fitted: see `lcd-hil list panels`.\n";
+    text += &toml_line("panel", panel);
+    if let Some(controller) = controller {
+        text += &toml_line("controller", controller);
+    }
+    text
+}
+
+/// A key with its value escaped: the serial number and the port's name come from the device, and may hold anything.
+fn toml_line(key: &str, value: &str) -> String {
+    format!("{key} = {}\n", toml::Value::from(value))
+}
+
+/// Fails if the file exists.
+fn write_new_file(path: &Path, text: &str) -> io::Result<()> {
+    let mut file = File::create_new(path)?;
+    file.write_all(text.as_bytes())
 }
 
 #[cfg(test)]
@@ -94,10 +135,11 @@ mod tests {
     };
 
     #[test]
-    fn a_probe_that_may_not_be_opened_gets_the_way_out() {
+    fn a_probe_that_may_not_be_opened_gets_advice_on_permissions() {
         let devices = Devices { probes: vec![debug_probe("A1", false)], ports: vec![usb_port(("/dev/null", "A1", 1))] };
         let mut lines = Vec::new();
-        assert!(!describe(&devices, &mut |line| lines.push(line.to_owned())));
+        let may_open = describe(&devices, &mut |line| lines.push(line.to_owned()));
+        assert!(!may_open);
         assert_eq!(lines[1..3], ["  2e8a:000c:A1  Debug Probe  PERMISSION DENIED", "    its UART is /dev/null"]);
         assert!(lines.concat().contains("--udev-rule"));
     }
@@ -105,7 +147,8 @@ mod tests {
     #[test]
     fn the_starter_is_a_rig_file_and_replaces_none() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, port) = (folder.path().join("rig.toml"), "/dev/a\"b\nskew = 1");
+        let path = folder.path().join("rig.toml");
+        let port = "/dev/a\"b\nskew = 1";
         let devices = Devices { probes: vec![debug_probe("A1", true)], ports: vec![usb_port((port, "A1", 1))] };
         for panel in ["NHD-0440AZ-FL-GBW", "another"] {
             write_starter(&devices, panel, None, &path, &mut |_| {}).unwrap();

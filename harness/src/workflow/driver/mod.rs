@@ -1,4 +1,6 @@
-//! Runs someone's firmware on the rig's MCU, and reads the panel back.
+//! Runs a user's firmware on the rig's MCU, and reads the panel back.
+//!
+//! The virtual rig records the bus, which is then judged as a capture would be. On a bench only the readback is judged.
 
 #[cfg(all(test, unix))]
 mod tests;
@@ -10,41 +12,84 @@ use crate::{
         session::{Attempt, Session},
     },
     judge::{Criteria, RecordingJudge, judge_contents},
-    record::{CaseRecord, Finding, Outcome, Verdict, finding_codes},
+    record::{CaseRecord, Finding, Outcome, Station, Verdict, finding_codes},
     report::print,
     rig::{FirmwareEvent, StopReason, UserFirmware, power_cycle},
     script::Expectations,
     support::printable::printable,
 };
-use lcd_hil_emulator::{Lines, Nanos, Recording, Severity, Width};
+use lcd_hil_emulator::{Emulator, Enable, Lines, Nanos, Recording, Severity, Width};
 
+/// How many lines of the firmware's log go into the record. All of them are printed.
 const LOG_LINES_KEPT: usize = 1_000;
 
+/// A test of a user's LCD driver: the firmware that holds it, and what it should leave in the panel.
 pub struct DriverTest {
     pub name: String,
     pub guest: UserFirmware,
     pub expectations: Expectations,
+    /// Warnings fail the test too.
     pub strict: bool,
+    /// The firmware is judged as if the panel's supply had come on just as it started.
     pub cold_start: bool,
 }
 
+/// What came of running the firmware.
+struct FirmwareRun {
+    stop_reason: StopReason,
+    /// The result as far as the bus decides it, before the readback is added.
+    record: CaseRecord,
+    /// What the driver meant the panel to hold. `None` if the rig does not record the bus.
+    meant: Option<Emulator>,
+}
+
 impl DriverTest {
+    /// Returns the result, with the firmware's log in place of the rig's.
     pub fn run(&self, session: &mut Session) -> CaseRecord {
-        let (mut log, station) = (Vec::new(), session.config.station());
-        let (record, account) = session.with_usage(|session| self.attempt(session, &mut log));
-        let record =
-            record.unwrap_or_else(|why| CaseRecord::new(&self.name, &station, why.verdict(&session.config.panel)));
-        CaseRecord { log, ..account.add_to(record) }
+        let station = session.config.station();
+        let mut log = Vec::new();
+        let (outcome, usage) = session.with_usage(|session| self.run_and_judge(session, &mut log));
+        let record = match outcome {
+            Ok(record) => record,
+            Err(reason) => CaseRecord::new(&self.name, &station, reason.verdict(&session.config.panel)),
+        };
+        CaseRecord { log, ..usage.add_to(record) }
     }
 
-    fn attempt(&self, session: &mut Session, log: &mut Vec<String>) -> Result<CaseRecord, NoVerdict> {
+    fn run_and_judge(&self, session: &mut Session, log: &mut Vec<String>) -> Result<CaseRecord, NoVerdict> {
+        // This cycles the power. What an earlier run left in the panel must not pass for this firmware's work.
+        session.check_supply(Width::Four)?;
+        let FirmwareRun { stop_reason, mut record, meant } = self.run_firmware(session, log)?;
+
+        let readback = session.with_recovery(|rig, config, attempt| {
+            if attempt == Attempt::Retry {
+                // The recovery may have changed what the firmware left in the panel.
+                return Ok(None);
+            }
+            let contents = inspect(rig, config.setup(Width::Four), |enable| self.line_mode(meant.as_ref(), enable))?;
+            Ok(Some(contents))
+        })?;
+        let Some(contents) = readback else {
+            return Err(spoiled_by_recovery("during the readback"));
+        };
+
+        let panel = &session.config.panel;
+        record.verdict =
+            judge_contents(record.verdict, panel, meant.as_ref(), contents.as_ref(), Some(&self.expectations));
+        self.add_stop_reason(&mut record, stop_reason);
+        if record.outcome == Outcome::Failed {
+            // A failure counts only if the rig's supply is sound.
+            session.check_supply(Width::Four)?;
+        }
+        Ok(record)
+    }
+
+    /// Runs the firmware once. Prints its log as it comes, and adds the first lines to `log`.
+    fn run_firmware(&self, session: &mut Session, log: &mut Vec<String>) -> Result<FirmwareRun, NoVerdict> {
         let criteria = Criteria::for_readback(self.strict, Some(&self.expectations));
         let recording = Recording { sample_period: Nanos::ZERO, powered_for: self.cold_start.then_some(Nanos::ZERO) };
-        let (station, panel) = (session.config.station(), session.config.panel.clone());
-        // What an earlier run left in the panel must not pass for this firmware's work.
-        session.check_supply(Width::Four)?;
         let mut has_started = false;
-        let hosted = session.with_recovery(|rig, config, attempt| {
+        let run = session.with_recovery(|rig, config, attempt| {
             // Once it has started it is not run again: a second run could hide a failure, or a reset of its own making.
             if has_started {
                 return Ok(None);
@@ -52,67 +97,69 @@ impl DriverTest {
             if attempt == Attempt::Retry {
                 power_cycle(rig, config.setup(Width::Four))?;
             }
-            let mut watcher = None;
-            let ending = rig.run_user_firmware(&self.guest, &mut |sighting| match sighting {
+            // Only a rig that records the bus gets a judge.
+            let mut judge = None;
+            let stop_reason = rig.run_user_firmware(&self.guest, &mut |event| match event {
                 FirmwareEvent::Start => has_started = true,
-                FirmwareEvent::Bus(moment) => {
-                    watcher.get_or_insert_with(|| RecordingJudge::new(&panel, recording, &criteria)).push(moment)
+                FirmwareEvent::Bus(state) => {
+                    let judge = judge.get_or_insert_with(|| RecordingJudge::new(&config.panel, recording, &criteria));
+                    judge.push(state);
                 }
                 FirmwareEvent::Log(line) => {
                     print(&format!("      {}", printable(&line)));
-                    log.extend((log.len() < LOG_LINES_KEPT).then_some(line));
+                    if log.len() < LOG_LINES_KEPT {
+                        log.push(line);
+                    }
                 }
             })?;
-            Ok(Some((ending, watcher.map(RecordingJudge::finish))))
+            Ok(Some(self.finish_run(stop_reason, judge, &config.station())))
         })?;
-        let spoiled = |when: &str| {
-            NoVerdict::Rig(format!("it needed recovering {when}, which may have changed what the panel holds"))
-        };
-        let (ending, watched) = hosted.ok_or_else(|| spoiled("while the firmware ran"))?;
+        run.ok_or_else(|| spoiled_by_recovery("while the firmware ran"))
+    }
 
-        let meant = watched.as_ref().map(|watched| watched.summary.meant.clone());
-        let lines = |enable| {
-            meant
-                .as_ref()
-                .and_then(|meant| meant.controller(enable).memory().lines())
-                .unwrap_or(self.expectations.line_mode.unwrap_or(Lines::Two))
+    /// Takes the verdict on the bus from `judge`, if the rig recorded one.
+    fn finish_run(&self, stop_reason: StopReason, judge: Option<RecordingJudge>, station: &Station) -> FirmwareRun {
+        let Some(judge) = judge else {
+            let note =
+                "a bench does not record the bus, so no timing rule was checked, and no display shift is applied";
+            let mut record = CaseRecord::new(&self.name, station, Verdict::new(Outcome::Passed, Vec::new()));
+            record.notes.push(note.to_owned());
+            return FirmwareRun { stop_reason, record, meant: None };
         };
-        let inspected = session.with_recovery(|rig, config, attempt| {
-            (attempt == Attempt::First).then(|| inspect(rig, config.setup(Width::Four), lines)).transpose()
-        })?;
-        let contents = inspected.ok_or_else(|| spoiled("during the readback"))?;
-        let mut record = match watched {
-            Some(watched) => watched.into_case(&self.name, &station),
-            None => {
-                let note =
-                    "a bench does not record the bus, so no timing rule was checked, and no display shift is applied";
-                CaseRecord {
-                    notes: vec![note.to_owned()],
-                    ..CaseRecord::new(&self.name, &station, Verdict::new(Outcome::Passed, Vec::new()))
-                }
-            }
-        };
-        record.verdict =
-            judge_contents(record.verdict, &panel, meant.as_ref(), contents.as_ref(), Some(&self.expectations));
-        record.notes.iter_mut().for_each(|note| {
-            *note = note.replace("record the rise of VDD, or give --power-on", "give --cold-start to judge it")
-        });
-        match ending {
+        let verdict = judge.finish();
+        let meant = verdict.summary.meant.clone();
+        let mut record = verdict.into_case(&self.name, station);
+        // The judge's advice is for a capture, and names a flag that this command lacks.
+        for note in &mut record.notes {
+            *note = note.replace("record the rise of VDD, or give --power-on", "give --cold-start to judge it");
+        }
+        FirmwareRun { stop_reason, record, meant: Some(meant) }
+    }
+
+    /// The line mode in which to read a controller back, since readback cannot find it out. The recorded bus
+    /// decides, or failing that the expectations.
+    fn line_mode(&self, meant: Option<&Emulator>, enable: Enable) -> Lines {
+        let recorded = meant.and_then(|emulator| emulator.controller(enable).memory().lines());
+        recorded.or(self.expectations.line_mode).unwrap_or(Lines::Two)
+    }
+
+    /// Notes how the firmware stopped. A crash fails the test, and is its first finding.
+    fn add_stop_reason(&self, record: &mut CaseRecord, stop_reason: StopReason) {
+        match stop_reason {
             StopReason::Breakpoint => record.notes.push("it ran to a breakpoint".to_owned()),
             StopReason::TimeLimit => {
-                record.notes.push(format!("it reached no breakpoint in {:?}", self.guest.time_limit))
+                record.notes.push(format!("it reached no breakpoint in {:?}", self.guest.time_limit));
             }
             StopReason::Crash(how) => {
-                record
-                    .verdict
-                    .findings
-                    .insert(0, Finding::new(finding_codes::CRASH, Severity::Error, format!("the firmware {how}")));
+                let crash = Finding::new(finding_codes::CRASH, Severity::Error, format!("the firmware {how}"));
+                record.verdict.findings.insert(0, crash);
                 record.verdict.outcome = Outcome::Failed;
             }
         }
-        if record.outcome == Outcome::Failed {
-            session.check_supply(Width::Four)?;
-        }
-        Ok(record)
     }
+}
+
+/// The error for a test that cannot be judged, because the rig had to be recovered in the middle of it.
+fn spoiled_by_recovery(when: &str) -> NoVerdict {
+    NoVerdict::Rig(format!("it needed recovering {when}, which may have changed what the panel holds"))
 }
