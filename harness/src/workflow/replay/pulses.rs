@@ -13,7 +13,7 @@ pub enum ReplayEvent {
         at: Nanos,
         on: bool,
     },
-    Pulse(RecordedPulse),
+    Pulse(ReplayPulse),
 }
 
 impl ReplayEvent {
@@ -27,7 +27,7 @@ impl ReplayEvent {
 
 /// A time for which E1, E2 or both were high.
 #[derive(Debug, Clone, Copy)]
-pub struct RecordedPulse {
+pub struct ReplayPulse {
     pub rise: Nanos,
     pub fall: Nanos,
     /// The levels just before the fall, with each enable that was high at any time in the pulse.
@@ -36,7 +36,7 @@ pub struct RecordedPulse {
     pub times: Timings<Nanos>,
 }
 
-impl RecordedPulse {
+impl ReplayPulse {
     /// The controllers that the pulse went to.
     pub fn enables(&self) -> &'static [Enable] {
         match (self.pins.e1, self.pins.e2) {
@@ -71,7 +71,7 @@ pub struct PulseExtractor {
     /// `None` before the first state.
     last_pins: Option<Pins>,
     /// The pulse that has risen and not yet fallen.
-    open_pulse: Option<RecordedPulse>,
+    open_pulse: Option<ReplayPulse>,
     /// When RS or R/W last changed.
     address_changed_at: Option<Nanos>,
     /// When the data lines last changed.
@@ -142,7 +142,7 @@ impl PulseExtractor {
             None => {
                 let mut times = Timings::from_fn(|_| FOR_EVER);
                 times[Timing::AddressSetup] = stable_for(self.address_changed_at, at);
-                RecordedPulse { rise: at, fall: at, pins, times }
+                ReplayPulse { rise: at, fall: at, pins, times }
             }
             Some(_) if before.rw && !pins.rw => {
                 let cause = "R/W falls during a read, while the controller still drives the data lines";
@@ -151,7 +151,7 @@ impl PulseExtractor {
             Some(open) => {
                 // Pulses on E1 and E2 that overlap are played as one pulse on both.
                 let pins = Pins { e1: open.pins.e1 || pins.e1, e2: open.pins.e2 || pins.e2, ..pins };
-                RecordedPulse { pins, ..open }
+                ReplayPulse { pins, ..open }
             }
         };
         self.open_pulse = Some(pulse);

@@ -3,7 +3,7 @@
 //! Each pulse keeps its recorded timings. What the sample period leaves open is played at the limit, and times far
 //! beyond every limit are cut.
 
-use super::pulses::{RecordedPulse, ReplayEvent};
+use super::pulses::{ReplayEvent, ReplayPulse};
 use crate::script::{Action, Pace, Power, TimingSetting};
 use lcd_hil_capture::Info;
 use lcd_hil_emulator::{Limits, Nanos, Timing};
@@ -63,7 +63,7 @@ impl Redrawer<'_> {
         self.actions.extend([Action::Power(power), Action::Wait(wait)]);
     }
 
-    fn add_pulse(&mut self, pulse: &RecordedPulse, next: Option<&ReplayEvent>) {
+    fn add_pulse(&mut self, pulse: &ReplayPulse, next: Option<&ReplayEvent>) {
         let byte = pulse.pins.data.value();
         let transfer = match (pulse.pins.rs, pulse.pins.rw) {
             (false, false) => Action::Command(byte),
@@ -84,7 +84,7 @@ impl Redrawer<'_> {
     }
 
     /// The timings of one pulse. Its cycle holds the gap until the next event.
-    fn timing_settings(&self, pulse: &RecordedPulse, next: Option<&ReplayEvent>) -> Vec<(Timing, TimingSetting)> {
+    fn timing_settings(&self, pulse: &ReplayPulse, next: Option<&ReplayEvent>) -> Vec<(Timing, TimingSetting)> {
         let mut settings = Vec::new();
         for timing in SETUPS_AND_HOLDS {
             let time = pulse.times[timing].min(self.limits.bus[timing] + MAX_SETUP_OR_HOLD_EXCESS);
