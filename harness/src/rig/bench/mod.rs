@@ -9,6 +9,8 @@ pub mod lock;
 pub mod log;
 pub mod playback;
 pub mod target;
+#[cfg(all(test, unix))]
+mod tests;
 pub mod user_firmware;
 
 use crate::{

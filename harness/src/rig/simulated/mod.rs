@@ -1,8 +1,6 @@
 //! The rigs that need no hardware.
 
 pub mod model;
-#[cfg(all(test, unix))]
-mod tests;
 #[cfg(unix)]
 pub mod virtual_rig;
 

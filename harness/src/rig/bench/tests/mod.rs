@@ -1,9 +1,8 @@
 //! The shipped firmware on the virtual chip, through probe-rs and serialport.
 
-#[path = "../../../../dut-firmware/rp2040/source_hash.rs"]
+#[path = "../../../../../dut-firmware/rp2040/source_hash.rs"]
 mod source_hash;
 
-use super::model::Model;
 use crate::{
     record::Outcome,
     rig::{
@@ -15,7 +14,7 @@ use crate::{
             playback::observations,
             target::Target,
         },
-        simulated::virtual_rig::virtual_connection,
+        simulated::{RigFault, VirtualRig, model::Model, virtual_rig::virtual_connection},
     },
     testing::{FOUR_BY_FORTY, KS0066U, case, ideal, panel, planned, seeded, timeline, verdict_on, wild_statements},
 };
@@ -26,7 +25,6 @@ use lcd_hil_protocol::{
     frame::{self, MAX_FRAME},
     message::{Chunk, End, Reply, Report, Request, Response, Start},
 };
-use lcd_hil_virtual_rig::{RigFault, VirtualRig};
 use proptest::{prelude::*, sample::select, test_runner::TestRunner};
 use rstest::rstest;
 use serialport::{SerialPort, TTYPort};
@@ -64,8 +62,8 @@ fn the_shipped_firmware_is_built_from_these_sources() {
 #[test]
 fn the_shipped_firmware_names_no_folder_of_its_builder() {
     let examples: [&[u8]; 2] = [
-        include_bytes!("../../../../tests/firmware/good.elf"),
-        include_bytes!("../../../../tests/firmware/broken.elf"),
+        include_bytes!("../../../../../tests/firmware/good.elf"),
+        include_bytes!("../../../../../tests/firmware/broken.elf"),
     ];
     let text = String::from_utf8_lossy(&[lcd_hil_fixtures::FIRMWARE_ELF, &examples.concat()].concat()).into_owned();
     assert_eq!(
