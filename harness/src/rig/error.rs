@@ -5,6 +5,7 @@ use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::message::Refusal;
 use std::{error::Error, time::Duration};
 
+/// Why a rig could not be opened, or could not finish what it was asked to do.
 #[derive(Debug, thiserror::Error)]
 pub enum RigError {
     #[error("no debug probe matches {wanted} (found: {found}); check its cable, and `probe` in the rig file")]
@@ -25,8 +26,8 @@ pub enum RigError {
     Disconnected,
     #[error("the firmware hung: it was still at work on one request after {0:.1?}")]
     Hung(Duration),
-    #[error("cannot {doing}: {cause}")]
-    Access { doing: String, cause: String },
+    #[error("cannot {action}: {cause}")]
+    Access { action: String, cause: String },
     #[error(
         "the firmware did not answer on {port} after {attempts} tries{damage}; \
          check `port` in the rig file, and that the probe's TX goes to GP1 and its RX to GP0"
@@ -75,19 +76,27 @@ impl From<Interrupted> for RigError {
     }
 }
 
-/// Says what was being done, and keeps the whole chain of causes.
-pub trait Doing<T> {
-    fn doing(self, what: &str) -> Result<T, RigError>;
+/// Turns a library's error into [`RigError::Access`].
+pub(super) trait Context<T> {
+    /// Adds what was being done, in words that can follow "cannot". The whole chain of causes is kept.
+    fn context(self, action: &str) -> Result<T, RigError>;
 }
 
-impl<T, E: Error> Doing<T> for Result<T, E> {
-    fn doing(self, what: &str) -> Result<T, RigError> {
-        self.map_err(|error| RigError::Access { doing: what.to_owned(), cause: causes(&error) })
+impl<T, E: Error> Context<T> for Result<T, E> {
+    fn context(self, action: &str) -> Result<T, RigError> {
+        self.map_err(|error| RigError::Access { action: action.to_owned(), cause: cause_chain(&error) })
     }
 }
 
-pub fn causes(error: &dyn Error) -> String {
-    let first_line =
-        |error: &dyn Error| error.to_string().lines().next().unwrap_or_default().trim_end_matches('.').to_owned();
-    std::iter::successors(Some(error), |&error| error.source()).map(first_line).collect::<Vec<_>>().join(": ")
+/// The first line of `error` and of each of its sources, joined into one line.
+pub(super) fn cause_chain(error: &dyn Error) -> String {
+    let mut lines = Vec::new();
+    let mut next = Some(error);
+    while let Some(cause) = next {
+        let message = cause.to_string();
+        let first_line = message.lines().next().unwrap_or_default();
+        lines.push(first_line.trim_end_matches('.').to_owned());
+        next = cause.source();
+    }
+    lines.join(": ")
 }

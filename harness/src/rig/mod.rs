@@ -1,23 +1,34 @@
 //! A rig runs programs and returns what it sampled. It knows no verdicts.
 //!
+//! This folder owns the [`Rig`] trait and every kind of rig behind it:
+//!
+//! - `config/` reads which rig the user has named, and `open` opens it.
+//! - `bench/` works an RP2040 through a debug probe and a serial port, and recovers it when it fails.
+//! - `simulated/` has the rigs that need no hardware.
+//! - `supply` power-cycles the panel on any rig, and `error` has the ways in which a rig fails.
+//!
 //! A bench and the virtual rig are both a `Bench` around a `Device`. They differ only in where the probe
 //! and the port come from, and in how long the host waits for them.
 
-pub mod bench;
-pub mod config;
+mod bench;
+mod config;
 mod error;
 mod open;
-pub mod simulated;
+mod simulated;
 mod supply;
 
-pub use bench::{
-    RecoverySteps, discovery,
-    firmware::FirmwareImage,
-    user_firmware::{FirmwareEvent, StopReason, UserFirmware},
-};
-pub use config::{file::RigFile, spec::RigSpec};
+pub use bench::{FirmwareEvent, FirmwareImage, RecoverySteps, StopReason, UserFirmware, discovery};
+pub use config::{RigFile, RigSpec};
 pub use error::RigError;
 pub use supply::power_cycle;
+
+// Tests in other folders build a bench around a virtual rig, so that they can break it on purpose.
+#[cfg(all(test, unix))]
+pub use {
+    bench::{Bench, BenchConfig, RunObserver, Timeouts},
+    config::PowerCommand,
+    simulated::{BusRecorder, Glitch, LinkDirection, RigFault, VirtualRig, virtual_bench_config},
+};
 
 use crate::{
     plan::{Observations, Plan, Program},
@@ -26,50 +37,66 @@ use crate::{
 use lcd_hil_emulator::Nanos;
 use std::sync::Arc;
 
+/// Something that plays programs on a panel's bus. The defaults suit a rig with no MCU and no link.
 pub trait Rig: Send {
-    /// The rig may start `next` as soon as `program` has finished. If the next call is for
-    /// another program, what it saw of that one is dropped unread.
+    /// Runs one program.
+    ///
+    /// The rig may start `next` as soon as `program` has finished. If the following call is for
+    /// another program, the results of `next` are dropped unread.
     fn run(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError>;
 
-    /// Runs a plan's programs, up to one in which the panel never became ready.
+    /// Runs a plan's programs, up to and including one in which the panel never became ready.
     fn run_plan(&mut self, plan: &Plan) -> Result<Vec<Observations>, RigError> {
-        let mut seen = Vec::new();
-        self.run_into(plan, None, &mut seen).map(|()| seen)
+        let mut observations = Vec::new();
+        self.run_into(plan, None, &mut observations)?;
+        Ok(observations)
     }
 
-    /// The same, for the samples alone.
+    /// Runs a plan as [`Self::run_plan`] does, and returns only the samples.
     fn sample(&mut self, plan: &Plan) -> Result<Vec<u8>, RigError> {
-        Ok(self.run_plan(plan)?.into_iter().flat_map(|seen| seen.samples).collect())
+        let observations = self.run_plan(plan)?;
+        Ok(observations.into_iter().flat_map(|observed| observed.samples).collect())
     }
 
-    /// As [`Self::run_plan`], keeping what was seen before an error. `next` is the plan that is likely to follow.
-    fn run_into(&mut self, plan: &Plan, next: Option<&Plan>, seen: &mut Vec<Observations>) -> Result<(), RigError> {
+    /// Runs a plan as [`Self::run_plan`] does, but leaves the caller what was observed before an error.
+    /// `next_plan` is the plan that is likely to follow.
+    fn run_into(
+        &mut self,
+        plan: &Plan,
+        next_plan: Option<&Plan>,
+        observations: &mut Vec<Observations>,
+    ) -> Result<(), RigError> {
+        let first_of_next_plan = next_plan.and_then(|next_plan| next_plan.programs.first());
         for (index, program) in plan.programs.iter().enumerate() {
-            // A program's results wait for the start of the next, and a rig error meanwhile would lose them.
-            let next = plan.programs.get(index + 1).or(next.and_then(|next| next.programs.first()));
-            if seen.last().is_none_or(|last| !last.still_busy) {
-                seen.push(self.run(program, next.filter(|next| next.is_brief()))?);
+            if observations.last().is_some_and(|last| last.still_busy) {
+                break;
             }
+            let next = plan.programs.get(index + 1).or(first_of_next_plan);
+            // A program's results wait for the start of the next, and a rig error meanwhile would lose them.
+            // So only a brief program is started ahead of its turn.
+            let brief_next = next.filter(|next| next.is_brief());
+            let observed = self.run(program, brief_next)?;
+            observations.push(observed);
         }
         Ok(())
     }
 
-    /// Has this many full frames echoed, if there is a link.
+    /// Has the firmware echo this many full frames, if there is a link.
     fn test_link(&mut self, _frames: usize) -> Result<(), RigError> {
         Ok(())
     }
 
-    /// Runs someone's firmware in place of its own, and puts its own back without disturbing the panel.
+    /// Runs a user's firmware in place of the rig's, and puts the rig's back without disturbing the panel.
     fn run_user_firmware(
         &mut self,
-        _guest: &UserFirmware,
-        _see: &mut dyn FnMut(FirmwareEvent),
+        _firmware: &UserFirmware,
+        _on_event: &mut dyn FnMut(FirmwareEvent),
     ) -> Result<StopReason, RigError> {
         Err(RigError::Disconnected)
     }
 
-    /// Gets the rig going again after `error`, or gives the last error once no remedy is left.
-    fn recover(&mut self, error: RigError, _remedies: &mut RecoverySteps) -> Result<(), RigError> {
+    /// Gets the rig going again after `error`, or returns the last error once no step is left.
+    fn recover(&mut self, error: RigError, _steps: &mut RecoverySteps) -> Result<(), RigError> {
         Err(error)
     }
 
@@ -86,7 +113,7 @@ pub trait Rig: Send {
         Vec::new()
     }
 
-    /// The firmware that it runs, if any.
+    /// The firmware that the rig runs, if it has any.
     fn firmware(&self) -> Option<Firmware> {
         None
     }

@@ -2,24 +2,25 @@
 
 use super::{
     Rig, RigError, RigFile, RigSpec,
-    bench::{Bench, hardware::hardware_bench_config},
-    simulated::{model::Model, start_virtual_rig},
+    bench::{Bench, hardware_bench_config},
+    simulated::{ModelRig, start_virtual_rig},
 };
 use crate::support::interrupt::Interrupt;
 use lcd_hil_panel_sim::SimulatedPanel;
 
 impl RigSpec {
-    /// `panel` is for the simulated kinds; a bench has what is plugged in.
+    /// Opens the rig. Only the simulated kinds call `make_panel`: a bench has whatever is plugged in.
     pub fn open(
         &self,
-        panel: impl FnOnce() -> SimulatedPanel,
+        make_panel: impl FnOnce() -> SimulatedPanel,
         interrupt: &Interrupt,
     ) -> Result<Box<dyn Rig>, RigError> {
         let config = match self {
-            Self::Model => return Ok(Box::new(Model::new(panel(), interrupt.clone()))),
-            Self::Virtual => start_virtual_rig(panel())?,
+            Self::Model => return Ok(Box::new(ModelRig::new(make_panel(), interrupt.clone()))),
+            Self::Virtual => start_virtual_rig(make_panel())?,
             Self::Bench(file) => hardware_bench_config(RigFile::clone(file), interrupt)?,
         };
-        Ok(Box::new(Bench::open(config, interrupt)?))
+        let bench = Bench::open(config, interrupt)?;
+        Ok(Box::new(bench))
     }
 }

@@ -1,9 +1,11 @@
-//! The rig driver: attach, verify or flash, reset and handshake.
+//! One connection to a board: attach, verify or flash, reset and handshake.
 
 use super::{
-    link::{ExchangeOptions, Link, Timeouts},
+    link::{ExchangeOptions, Link},
+    messages::OwnedResponse,
     playback::Playback,
     target::Target,
+    timeouts::Timeouts,
 };
 use crate::{
     plan::{Observations, Program},
@@ -14,7 +16,7 @@ use crate::{
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::{
     INITIAL_BAUD,
-    message::{CHUNK, Request, Response},
+    message::{CHUNK, Request},
 };
 use probe_rs::probe::Probe;
 use std::{
@@ -22,123 +24,150 @@ use std::{
     sync::Arc,
 };
 
-pub(crate) const ATTEMPTS: u32 = 5;
+/// How many times a request is sent before the link counts as silent.
+pub(super) const ATTEMPTS: u32 = 5;
+/// A new rate has to pass its test at the first try.
+const RATE_TEST_ATTEMPTS: u32 = 1;
 /// Ten times the estimated boot time, since the ring oscillator's rate varies widely.
 const BOOT_TIME: Nanos = Nanos::millis(1_000);
-/// The rates to fall back through when the wanted one fails its test.
-const SLOWER_RATES: [u32; 3] = [1_000_000, 460_800, 230_400];
+/// The rates to fall back through when the wanted one fails its test, fastest first.
+const FALLBACK_RATES: [u32; 3] = [1_000_000, 460_800, 230_400];
 
-/// The way to a board.
+/// The probe and the port that lead to a board, and how fast to work them.
 pub struct Connection {
-    pub probe: Probe,
-    pub port: String,
-    pub baud: u32,
-    pub swd_khz: u32,
-    pub patience: Timeouts,
+    pub(in crate::rig) probe: Probe,
+    pub(in crate::rig) port: String,
+    /// The link rate to try first.
+    pub(in crate::rig) baud: u32,
+    pub(in crate::rig) swd_khz: u32,
+    pub(in crate::rig) timeouts: Timeouts,
 }
 
-pub struct Device {
+/// A board that runs the rig's firmware and has answered the handshake. It does not recover from errors.
+pub(super) struct Device {
     pub target: Target,
-    pub(crate) link: Link,
-    /// The rate to try first.
-    baud: u32,
+    pub link: Link,
+    /// The rate to try first at the next restart.
+    preferred_baud: u32,
+    /// Whether the rig's firmware has had to be written to the flash.
     flashed: bool,
-    pub(crate) playback: Playback,
-    /// The device's clock, up to where it has been spent on programs that are over.
-    pub(crate) clock: Nanos,
+    pub playback: Playback,
+    /// The device's clock, leaving out the time of a program that is still running.
+    pub clock: Nanos,
     interrupt: Interrupt,
 }
 
 impl Device {
+    /// Attaches, flashes the rig's firmware unless it is there already, and starts it.
     pub fn open(connection: Connection, interrupt: Interrupt) -> Result<Self, RigError> {
-        // The port first: if it is wrong, nothing has been flashed.
-        let link = Link::open(&connection.port, connection.patience)?;
+        // The port comes first: if it is wrong, nothing has been flashed.
+        let link = Link::open(&connection.port, connection.timeouts)?;
         let mut target = Target::attach(connection.probe, connection.swd_khz)?;
         interrupt.check()?;
-        let flashed = target.install(target.image.elf)?;
-        let (playback, clock) = Default::default();
-        Self { target, link, baud: connection.baud, flashed, playback, clock, interrupt }.restart()
+        let flashed = target.flash_if_different(target.image.elf)?;
+        let device = Self {
+            target,
+            link,
+            preferred_baud: connection.baud,
+            flashed,
+            playback: Playback::default(),
+            clock: Nanos::ZERO,
+            interrupt,
+        };
+        device.restart()
     }
 
-    /// Puts the rig's firmware back after a guest.
+    /// Puts the rig's firmware back after a user's.
     pub fn reinstall(mut self) -> Result<Self, RigError> {
-        self.flashed |= self.target.install(self.target.image.elf)?;
+        let flashed = self.target.flash_if_different(self.target.image.elf)?;
+        if flashed {
+            self.flashed = true;
+        }
         self.restart()
     }
 
     /// Resets the MCU, and brings the link up as fast as it will go.
     pub fn restart(mut self) -> Result<Self, RigError> {
-        (self.link.resends, self.playback) = (0, Playback::default());
-        self.greet()?;
-        let wanted = self.baud;
-        let slower = SLOWER_RATES.into_iter().filter(|&rate| rate < wanted);
-        for baud in [wanted].into_iter().chain(slower).filter(|&baud| baud != INITIAL_BAUD) {
-            match self.step_up(baud) {
+        self.link.resends = 0;
+        self.playback = Playback::default();
+        self.reset_and_greet()?;
+        for baud in rates_to_try(self.preferred_baud) {
+            match self.change_rate(baud) {
                 Ok(()) => break,
                 Err(RigError::Interrupted) => return Err(RigError::Interrupted),
                 // Which rate the firmware is at now is unknown. A reset settles that.
-                Err(_) => self.greet()?,
+                Err(_) => self.reset_and_greet()?,
             }
         }
         Ok(self)
     }
 
-    pub(crate) fn exchange<T>(
-        &mut self,
-        request: Request,
-        work: Nanos,
-        attempts: u32,
-        take: impl Fn(Response) -> Option<T>,
-    ) -> Result<T, RigError> {
-        let mut watch = || {
+    /// Makes one exchange on the link, and checks on the firmware over SWD while it waits.
+    /// `work` is the longest that the firmware may need for the request.
+    pub fn exchange(&mut self, request: Request, work: Nanos, attempts: u32) -> Result<OwnedResponse, RigError> {
+        let mut is_firmware_working = || {
             self.interrupt.check()?;
-            self.target.check()?;
+            self.target.check_health()?;
             self.target.is_working()
         };
-        let outcome = self.link.exchange(request, ExchangeOptions { work, attempts, watch: &mut watch }, take);
+        let options = ExchangeOptions { work, attempts, is_firmware_working: &mut is_firmware_working };
+        let outcome = self.link.exchange(request, options);
         if !self.playback.is_running() {
-            self.clock = self.link.stamp + self.link.reply_time;
+            self.clock = self.link.reply_clock + self.link.reply_wire_time;
         }
         // A rate can pass its test and still lose frames. The next restart does not try it again.
         if matches!(outcome, Err(RigError::Silent { .. })) && self.link.baud > INITIAL_BAUD {
-            self.baud = SLOWER_RATES.into_iter().find(|&rate| rate < self.link.baud).unwrap_or(INITIAL_BAUD);
+            self.preferred_baud = next_slower_rate(self.link.baud);
         }
         outcome
     }
 
-    pub(crate) fn order(&mut self, request: Request) -> Result<(), RigError> {
-        self.exchange(request, Nanos::ZERO, ATTEMPTS, |response| (response == Response::Done).then_some(()))
-    }
-
-    fn greet(&mut self) -> Result<(), RigError> {
-        self.target.restart()?;
-        self.target.await_boot(self.link.patience.allow(BOOT_TIME))?;
-        self.link.set_baud(INITIAL_BAUD)?;
-        // No zero byte, so that every nonce frames alike, and none equals cleared RAM or `LISTENING`.
-        let nonce = (RandomState::new().hash_one(0) as u32).to_le_bytes().map(|byte| byte | 1);
-        let expected = Response::Hello { nonce, build_id: self.target.image.build_id };
-        let matches =
-            self.exchange(Request::Hello { nonce }, Nanos::ZERO, ATTEMPTS, |response| Some(response == expected))?;
-        if matches && self.target.confirm(nonce)? {
-            Ok(())
-        } else {
-            Err(RigError::WrongBoard { port: self.link.name.clone() })
+    /// Sends a request that takes the firmware no time and has nothing to report.
+    pub fn command(&mut self, request: Request) -> Result<(), RigError> {
+        match self.exchange(request, Nanos::ZERO, ATTEMPTS)? {
+            OwnedResponse::Done => Ok(()),
+            _ => Err(RigError::Nonsense),
         }
     }
 
-    /// Changes rate, and has a full frame of every byte value echoed at the first try.
-    fn step_up(&mut self, baud: u32) -> Result<(), RigError> {
-        self.order(Request::SetBaud(baud))?;
-        self.link.set_baud(baud)?;
-        self.echo(1)
+    /// Leaves the firmware freshly started, and the link at its initial rate.
+    fn reset_and_greet(&mut self) -> Result<(), RigError> {
+        self.target.restart()?;
+        self.target.await_boot(self.link.timeouts.allow(BOOT_TIME))?;
+        self.link.set_baud(INITIAL_BAUD)?;
+        self.greet()
     }
 
+    /// Sends a nonce over the UART and reads it back over SWD, which proves that both lead to the same board.
+    fn greet(&mut self) -> Result<(), RigError> {
+        let nonce = random_nonce();
+        let response = self.exchange(Request::Hello { nonce }, Nanos::ZERO, ATTEMPTS)?;
+        let expected = OwnedResponse::Hello { nonce, build_id: self.target.image.build_id };
+        if response != expected {
+            return Err(RigError::WrongBoard { port: self.link.port_name.clone() });
+        }
+        let held = self.target.read_nonce()?;
+        if held != nonce {
+            return Err(RigError::WrongBoard { port: self.link.port_name.clone() });
+        }
+        self.target.expect_nonce(nonce);
+        Ok(())
+    }
+
+    /// Takes both ends of the link to `baud`, and tests it.
+    fn change_rate(&mut self, baud: u32) -> Result<(), RigError> {
+        self.command(Request::SetBaud(baud))?;
+        self.link.set_baud(baud)?;
+        self.echo(RATE_TEST_ATTEMPTS)
+    }
+
+    /// Has the firmware send a full frame back.
     fn echo(&mut self, attempts: u32) -> Result<(), RigError> {
-        // Every byte value, in eight different orders, so that the frame cannot be packed.
-        let pattern: Vec<u8> = (0..CHUNK).map(|index| (index * (index / 256 * 2 + 1)) as u8).collect();
-        self.exchange(Request::Echo(&pattern), Nanos::ZERO, attempts, |response| {
-            (response == Response::Bytes(&pattern)).then_some(())
-        })
+        let pattern = echo_pattern();
+        match self.exchange(Request::Echo(&pattern), Nanos::ZERO, attempts)? {
+            OwnedResponse::Bytes(echoed) if echoed == pattern => Ok(()),
+            _ => Err(RigError::Nonsense),
+        }
     }
 }
 
@@ -154,7 +183,10 @@ impl Rig for Device {
     }
 
     fn test_link(&mut self, frames: usize) -> Result<(), RigError> {
-        (0..frames).try_for_each(|_| self.echo(ATTEMPTS))
+        for _ in 0..frames {
+            self.echo(ATTEMPTS)?;
+        }
+        Ok(())
     }
 
     fn clock(&self) -> Nanos {
@@ -173,4 +205,36 @@ impl Rig for Device {
             resends: self.link.resends,
         })
     }
+}
+
+/// `preferred`, and then the fallback rates below it.
+fn rates_to_try(preferred: u32) -> Vec<u32> {
+    let mut rates = vec![preferred];
+    rates.extend(FALLBACK_RATES.into_iter().filter(|&rate| rate < preferred));
+    // The link is at that rate already.
+    rates.retain(|&rate| rate != INITIAL_BAUD);
+    rates
+}
+
+fn next_slower_rate(baud: u32) -> u32 {
+    FALLBACK_RATES.into_iter().find(|&rate| rate < baud).unwrap_or(INITIAL_BAUD)
+}
+
+fn random_nonce() -> [u8; 4] {
+    let random = RandomState::new().hash_one(0) as u32;
+    // Every byte is odd. So none is zero and every nonce frames alike, and no nonce equals cleared RAM or `LISTENING`.
+    random.to_le_bytes().map(|byte| byte | 1)
+}
+
+/// Every byte value, in eight different orders, so that the frame cannot be packed.
+fn echo_pattern() -> Vec<u8> {
+    const BYTE_VALUES: usize = 256;
+    let mut pattern = Vec::with_capacity(CHUNK);
+    for index in 0..CHUNK {
+        let round = index / BYTE_VALUES;
+        // An odd stride meets every value once in a round.
+        let stride = 2 * round + 1;
+        pattern.push((index * stride) as u8);
+    }
+    pattern
 }

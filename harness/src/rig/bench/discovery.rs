@@ -1,12 +1,16 @@
-//! Finds a bench's probe and port. Only a bench gets past the listing; the choices are pure functions.
+//! Finds a bench's probe and port. Only a bench gets past the listing, so the choices are pure functions,
+//! which tests can reach.
 
-use crate::rig::{RigError, error::Doing};
+use crate::rig::{RigError, error::Context};
 use probe_rs::probe::{
     DebugProbeInfo, DebugProbeSelector, Probe,
     list::{Accessibility, Lister, ProbeListItem},
 };
 use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
 use std::{fs, path::Path};
+
+/// Where Linux keeps links to the serial ports, under names that outlast replugging.
+const STABLE_PORT_LINKS: &str = "/dev/serial/by-id";
 
 /// What is plugged in.
 #[derive(Debug, Default)]
@@ -17,86 +21,138 @@ pub struct Devices {
 }
 
 impl Devices {
+    /// Asks the system for its debug probes and USB serial ports.
     pub fn list() -> Self {
-        let usb = |port: SerialPortInfo| match port.port_type {
-            SerialPortType::UsbPort(usb) => Some((lasting_name(port.port_name, Path::new("/dev/serial/by-id")), usb)),
-            _ => None,
-        };
-        // serialport panics where Linux has no sysfs, as in some containers.
-        let can_list = !cfg!(target_os = "linux") || Path::new("/sys/class/tty").is_dir();
-        let ports = can_list.then(serialport::available_ports).into_iter().flatten().flatten();
-        Self { probes: Lister::new().list_all_with_access(), ports: ports.filter_map(usb).collect() }
+        let all_ports = list_serial_ports();
+        let probes = Lister::new().list_all_with_access();
+        let mut ports = Vec::new();
+        for port in all_ports {
+            if let SerialPortType::UsbPort(usb) = port.port_type {
+                let name = stable_name(port.port_name, Path::new(STABLE_PORT_LINKS));
+                ports.push((name, usb));
+            }
+        }
+        Self { probes, ports }
     }
 
-    /// The UART of the same USB device. Of several, the first interface; without a serial number, none.
+    /// The UART of the same USB device as `probe`. Of several, it is the one with the lowest interface number.
     pub fn port_of(&self, probe: &DebugProbeInfo) -> Option<&str> {
-        let serial = probe.serial_number.as_deref().filter(|serial| !serial.is_empty())?;
-        let is_its = |(_, port): &&(String, UsbPortInfo)| {
-            (port.vid, port.pid) == (probe.vendor_id, probe.product_id)
-                && port.serial_number.as_deref().is_some_and(|own| own.eq_ignore_ascii_case(serial))
-                && (port.interface.is_none() || port.interface != probe.interface)
-        };
-        self.ports.iter().filter(is_its).min_by_key(|(_, port)| port.interface).map(|(name, _)| name.as_str())
+        let own_ports = self.ports.iter().filter(|(_, port)| is_uart_of(port, probe));
+        let (name, _) = own_ports.min_by_key(|(_, port)| port.interface)?;
+        Some(name)
     }
 
+    /// The one probe that matches `wanted`, and the name of its port. `port` is the rig file's, if it gives one.
     fn select(&self, wanted: &DebugProbeSelector, port: Option<&str>) -> Result<(DebugProbeInfo, String), RigError> {
-        let probes: Vec<DebugProbeInfo> = self.probes.iter().map(|probe| probe.info.clone()).collect();
-        let probe = choose(wanted, &probes)?;
-        if self.probes.iter().any(|item| item.info == *probe && item.accessibility == Accessibility::PermissionDenied) {
+        let probes: Vec<DebugProbeInfo> = self.probes.iter().map(|item| item.info.clone()).collect();
+        let probe = choose_probe(wanted, &probes)?;
+        if self.is_permission_denied(probe) {
             return Err(RigError::Permission(format!("probe {}", probe_name(probe))));
         }
-        let port = port.or(self.port_of(probe)).ok_or_else(|| RigError::NoPort(probe_name(probe)))?;
+        let Some(port) = port.or(self.port_of(probe)) else {
+            return Err(RigError::NoPort(probe_name(probe)));
+        };
         Ok((probe.clone(), port.to_owned()))
+    }
+
+    fn is_permission_denied(&self, probe: &DebugProbeInfo) -> bool {
+        self.probes.iter().any(|item| item.info == *probe && item.accessibility == Accessibility::PermissionDenied)
     }
 }
 
-pub fn open(wanted: &DebugProbeSelector, port: Option<&str>) -> Result<(Probe, String), RigError> {
-    let (probe, port) = Devices::list().select(wanted, port)?;
-    Ok((probe.open().doing("open the debug probe (it must be free, and its firmware up to date)")?, port))
+/// Opens the one probe that matches `wanted`, and returns it with the name of its port.
+pub(super) fn open(wanted: &DebugProbeSelector, port: Option<&str>) -> Result<(Probe, String), RigError> {
+    let (info, port) = Devices::list().select(wanted, port)?;
+    let probe = info.open().context("open the debug probe (it must be free, and its firmware up to date)")?;
+    Ok((probe, port))
 }
 
-/// With the serial number, even if `wanted` has none, so that every rig file for a probe leads to one lock.
-pub fn full_name(wanted: &DebugProbeSelector) -> String {
-    let as_given = || name(wanted.vendor_id, wanted.product_id, wanted.serial_number.as_deref());
-    choose(wanted, &Lister::new().list_all()).map_or_else(|_| as_given(), probe_name)
+/// The probe's name with its serial number, even if `wanted` has none, so that every rig file for a probe leads
+/// to one lock.
+pub(super) fn full_name(wanted: &DebugProbeSelector) -> String {
+    let probes = Lister::new().list_all();
+    match choose_probe(wanted, &probes) {
+        Ok(probe) => probe_name(probe),
+        // Opening the probe reports this error, and the power-cycle command may yet bring the probe back.
+        Err(_) => selector_name(wanted),
+    }
 }
 
-/// As a rig file has it.
+/// The probe's name as a rig file has it.
 pub fn probe_name(probe: &DebugProbeInfo) -> String {
-    name(probe.vendor_id, probe.product_id, probe.serial_number.as_deref())
+    usb_name(probe.vendor_id, probe.product_id, probe.serial_number.as_deref())
 }
 
-fn lasting_name(port: String, links: &Path) -> String {
-    let leads_there = |link: &std::path::PathBuf| link.canonicalize().is_ok_and(|target| target == Path::new(&port));
-    let link = fs::read_dir(links).into_iter().flatten().flatten().map(|entry| entry.path()).find(leads_there);
-    link.and_then(|link| link.into_os_string().into_string().ok()).unwrap_or(port)
+fn selector_name(selector: &DebugProbeSelector) -> String {
+    usb_name(selector.vendor_id, selector.product_id, selector.serial_number.as_deref())
+}
+
+fn usb_name(vendor: u16, product: u16, serial: Option<&str>) -> String {
+    match serial {
+        Some(serial) => format!("{vendor:04x}:{product:04x}:{serial}"),
+        None => format!("{vendor:04x}:{product:04x}"),
+    }
+}
+
+fn list_serial_ports() -> Vec<SerialPortInfo> {
+    // serialport panics where Linux has no sysfs, as in some containers.
+    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
+        return Vec::new();
+    }
+    serialport::available_ports().unwrap_or_default()
+}
+
+/// The link in the folder `links` that leads to `port`, or else `port` itself.
+fn stable_name(port: String, links: &Path) -> String {
+    let Ok(entries) = fs::read_dir(links) else { return port };
+    for entry in entries.flatten() {
+        let link = entry.path();
+        let Ok(destination) = link.canonicalize() else { continue };
+        if destination == Path::new(&port) {
+            return link.into_os_string().into_string().unwrap_or(port);
+        }
+    }
+    port
+}
+
+fn is_uart_of(port: &UsbPortInfo, probe: &DebugProbeInfo) -> bool {
+    let serial = probe.serial_number.as_deref().unwrap_or_default();
+    if serial.is_empty() {
+        // Nothing else tells this probe's port from that of another probe of its kind.
+        return false;
+    }
+    let is_same_product = port.vid == probe.vendor_id && port.pid == probe.product_id;
+    let is_debug_interface = port.interface.is_some() && port.interface == probe.interface;
+    is_same_product && is_same_serial(port.serial_number.as_deref(), serial) && !is_debug_interface
 }
 
 /// Never guesses between two probes: the wrong guess would reflash someone else's board.
-fn choose<'a>(wanted: &DebugProbeSelector, probes: &'a [DebugProbeInfo]) -> Result<&'a DebugProbeInfo, RigError> {
-    let matches = |probe: &&DebugProbeInfo| {
-        (probe.vendor_id, probe.product_id) == (wanted.vendor_id, wanted.product_id)
-            && wanted.interface.is_none_or(|interface| probe.interface == Some(interface))
-            && wanted
-                .serial_number
-                .as_ref()
-                .is_none_or(|serial| probe.serial_number.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(serial)))
-    };
-    let matching: Vec<&DebugProbeInfo> = probes.iter().filter(matches).collect();
-    let wanted = name(wanted.vendor_id, wanted.product_id, wanted.serial_number.as_deref());
+fn choose_probe<'a>(wanted: &DebugProbeSelector, probes: &'a [DebugProbeInfo]) -> Result<&'a DebugProbeInfo, RigError> {
+    let matching: Vec<&DebugProbeInfo> = probes.iter().filter(|probe| is_match(wanted, probe)).collect();
     match matching[..] {
         [probe] => Ok(probe),
-        [] => Err(RigError::NoProbe { wanted, found: list(probes.iter()) }),
-        _ => Err(RigError::AmbiguousProbe { wanted, found: list(matching.into_iter()) }),
+        [] => Err(RigError::NoProbe { wanted: selector_name(wanted), found: join_names(probes) }),
+        _ => Err(RigError::AmbiguousProbe { wanted: selector_name(wanted), found: join_names(matching) }),
     }
 }
 
-fn name(vendor: u16, product: u16, serial: Option<&str>) -> String {
-    format!("{vendor:04x}:{product:04x}{}", serial.map(|serial| format!(":{serial}")).unwrap_or_default())
+/// What the selector leaves out matches anything.
+fn is_match(wanted: &DebugProbeSelector, probe: &DebugProbeInfo) -> bool {
+    let product_matches = probe.vendor_id == wanted.vendor_id && probe.product_id == wanted.product_id;
+    let interface_matches = wanted.interface.is_none() || wanted.interface == probe.interface;
+    let serial_matches = match &wanted.serial_number {
+        Some(serial) => is_same_serial(probe.serial_number.as_deref(), serial),
+        None => true,
+    };
+    product_matches && interface_matches && serial_matches
 }
 
-fn list<'a>(probes: impl Iterator<Item = &'a DebugProbeInfo>) -> String {
-    let names: Vec<String> = probes.map(probe_name).collect();
+fn is_same_serial(found: Option<&str>, wanted: &str) -> bool {
+    found.is_some_and(|found| found.eq_ignore_ascii_case(wanted))
+}
+
+fn join_names<'a>(probes: impl IntoIterator<Item = &'a DebugProbeInfo>) -> String {
+    let names: Vec<String> = probes.into_iter().map(probe_name).collect();
     if names.is_empty() { "none".to_owned() } else { names.join(", ") }
 }
 
@@ -106,6 +162,10 @@ mod tests {
     use crate::testing::{debug_probe, usb_port};
     use probe_rs::probe::cmsisdap::CmsisDapFactory;
     use rstest::rstest;
+
+    fn probe(vendor: u16, product: u16, serial: &str) -> DebugProbeInfo {
+        DebugProbeInfo::new("probe", vendor, product, Some(serial.to_owned()), &CmsisDapFactory, Some(0), false)
+    }
 
     #[rstest]
     #[case("A1", None, "/dev/ttyACM2")]
@@ -127,9 +187,11 @@ mod tests {
             probes: vec![debug_probe("A1", true), debug_probe("B2", false), debug_probe("C3", true)],
             ports: ports.map(usb_port).to_vec(),
         };
-        let outcome = devices
-            .select(&format!("2e8a:000c:{serial}").parse().unwrap(), port)
-            .map_or_else(|error| error.to_string(), |(_, port)| port);
+        let wanted = format!("2e8a:000c:{serial}").parse().unwrap();
+        let outcome = match devices.select(&wanted, port) {
+            Ok((_probe, port)) => port,
+            Err(error) => error.to_string(),
+        };
         assert!(outcome.starts_with(expected), "{outcome}");
     }
 
@@ -138,8 +200,8 @@ mod tests {
     fn a_port_goes_by_the_link_that_leads_to_it() {
         let folder = tempfile::tempdir().unwrap();
         std::os::unix::fs::symlink("/dev/null", folder.path().join("usb-probe-if01")).unwrap();
-        assert!(lasting_name("/dev/null".to_owned(), folder.path()).ends_with("/usb-probe-if01"));
-        assert_eq!(lasting_name("/dev/zero".to_owned(), folder.path()), "/dev/zero");
+        assert!(stable_name("/dev/null".to_owned(), folder.path()).ends_with("/usb-probe-if01"));
+        assert_eq!(stable_name("/dev/zero".to_owned(), folder.path()), "/dev/zero");
     }
 
     #[rstest]
@@ -149,12 +211,8 @@ mod tests {
     #[case("2e8a:000c", Err("several debug probes match 2e8a:000c (2e8a:000c:A1, 2e8a:000c:B2)"))]
     #[case("2e8a:000c:B", Err("no debug probe matches 2e8a:000c:B (found: 2e8a:000c:A1, 2e8a:000c:B2, 1366:0105:C3)"))]
     fn exactly_one_probe_has_to_match(#[case] wanted: &str, #[case] expected: Result<&str, &str>) {
-        let probes = [(0x2E8A, 0x000C, "A1"), (0x2E8A, 0x000C, "B2"), (0x1366, 0x0105, "C3")].map(
-            |(vendor, product, serial)| {
-                DebugProbeInfo::new("probe", vendor, product, Some(serial.to_owned()), &CmsisDapFactory, Some(0), false)
-            },
-        );
-        match (choose(&wanted.parse().unwrap(), &probes), expected) {
+        let probes = [probe(0x2E8A, 0x000C, "A1"), probe(0x2E8A, 0x000C, "B2"), probe(0x1366, 0x0105, "C3")];
+        match (choose_probe(&wanted.parse().unwrap(), &probes), expected) {
             (Ok(probe), Ok(serial)) => assert_eq!(probe.serial_number.as_deref(), Some(serial)),
             (Err(error), Err(start)) => assert!(error.to_string().starts_with(start), "{error}"),
             (outcome, _) => panic!("{outcome:?}"),

@@ -1,27 +1,32 @@
-//! The way to a real bench: its lock, its probe and its port.
+//! Connects to a real bench: its lock, its probe and its port.
 
-use super::{BenchConfig, device::Connection, discovery, link::Timeouts, lock::Lock};
+use super::{BenchConfig, Connection, Timeouts, discovery, lock::ProbeLock};
 use crate::{
     rig::{RigError, RigFile},
     support::interrupt::Interrupt,
 };
 use std::time::{Duration, Instant};
 
-const BENCH_PATIENCE: Timeouts = Timeouts { factor: 1, slack: Duration::from_millis(500) };
-const USB_RETURN_TIME: Duration = Duration::from_secs(10);
+const HARDWARE_TIMEOUTS: Timeouts = Timeouts { factor: 1, slack: Duration::from_millis(500) };
+/// How long a probe is given to come back on the USB.
+const RECONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub fn hardware_bench_config(file: RigFile, interrupt: &Interrupt) -> Result<BenchConfig, RigError> {
-    let _lock = Some(Lock::take(&discovery::full_name(&file.probe), file.lock_wait, interrupt)?);
+/// Waits for the lock of the file's probe, and returns the way to reach the bench. It opens nothing else yet.
+pub(in crate::rig) fn hardware_bench_config(file: RigFile, interrupt: &Interrupt) -> Result<BenchConfig, RigError> {
+    let probe_name = discovery::full_name(&file.probe);
+    let lock = ProbeLock::acquire(&probe_name, file.lock_wait, interrupt)?;
     let power_cycle = file.power_cycle.clone();
-    let connect = Box::new(move || {
-        let (probe, port) = discovery::open(&file.probe, file.port.as_deref())?;
-        Ok(Connection { probe, port, baud: file.baud, swd_khz: file.swd_khz, patience: BENCH_PATIENCE })
-    });
     Ok(BenchConfig {
-        connect,
-        watch: Box::new(|| Box::new(Instant::now())),
+        connect: Box::new(move || connect(&file)),
+        // A bench does not record the bus, so the host's clock is all that observes a run.
+        start_observer: Box::new(|| Box::new(Instant::now())),
         power_cycle,
-        return_time: USB_RETURN_TIME,
-        _lock,
+        reconnect_timeout: RECONNECT_TIMEOUT,
+        _lock: Some(lock),
     })
+}
+
+fn connect(file: &RigFile) -> Result<Connection, RigError> {
+    let (probe, port) = discovery::open(&file.probe, file.port.as_deref())?;
+    Ok(Connection { probe, port, baud: file.baud, swd_khz: file.swd_khz, timeouts: HARDWARE_TIMEOUTS })
 }

@@ -1,178 +1,232 @@
 //! The host's end of the UART: one request, one reply, resent if need be.
 
-use crate::rig::{RigError, error::Doing};
+use super::{
+    messages::OwnedResponse,
+    timeouts::{ReplyLimits, ReplyTimer, Timeouts},
+};
+use crate::rig::{RigError, error::Context};
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::{
     INITIAL_BAUD, VERSION,
     frame::{self, Decoder, FrameError, MAX_FRAME, Sequence},
-    message::{Refusal, Reply, Request, Response},
+    message::{Refusal, Reply, Request},
 };
 use serialport::{ClearBuffer, FlowControl, SerialPort};
 use std::{
-    io::ErrorKind,
+    io::{self, ErrorKind},
     thread,
     time::{Duration, Instant},
 };
 
-/// How often a silent device's health is looked into.
-const WATCH_PERIOD: Duration = Duration::from_millis(20);
+/// How often the firmware is checked on while its reply is awaited.
+const CHECK_PERIOD: Duration = Duration::from_millis(20);
 /// How long the probe is given to take on a new rate.
-const RATE_CHANGE: Duration = Duration::from_millis(20);
+const BAUD_CHANGE_TIME: Duration = Duration::from_millis(20);
+/// A start bit, eight data bits and a stop bit.
 const BITS_PER_BYTE: u64 = 10;
+const NANOS_PER_SECOND: u64 = 1_000_000_000;
 
-/// How long the host waits for something that should take a known time.
-#[derive(Debug, Clone, Copy)]
-pub struct Timeouts {
-    pub factor: u32,
-    pub slack: Duration,
-}
-
-impl Timeouts {
-    pub fn allow(self, time: Nanos) -> Duration {
-        Duration::from(time) * self.factor + self.slack
-    }
-}
-
-/// The terms of one exchange.
-pub struct ExchangeOptions<'a> {
-    /// The longest that the device may need for it.
+/// How one request is to be waited for.
+pub(super) struct ExchangeOptions<'a> {
+    /// The longest that the firmware may need for the request.
     pub work: Nanos,
+    /// How many times the request may be sent.
     pub attempts: u32,
-    /// Called while waiting. It says whether the device is at work, and its error ends the wait.
-    pub watch: &'a mut dyn FnMut() -> Result<bool, RigError>,
+    /// Called while waiting. It says whether the firmware is at work, and its error ends the wait.
+    pub is_firmware_working: &'a mut dyn FnMut() -> Result<bool, RigError>,
 }
 
-pub struct Link {
+/// An open serial port with the rig's firmware at its far end.
+pub(super) struct Link {
     port: Box<dyn SerialPort>,
-    pub name: String,
+    pub port_name: String,
     pub baud: u32,
-    /// The device's clock in its last reply, and how long that reply took to arrive.
-    pub stamp: Nanos,
-    pub reply_time: Nanos,
-    pub patience: Timeouts,
+    /// The device's clock in its last reply.
+    pub reply_clock: Nanos,
+    /// How long that reply took on the wire.
+    pub reply_wire_time: Nanos,
+    pub timeouts: Timeouts,
     /// How many requests have had to be sent again.
     pub resends: u32,
     decoder: Box<Decoder>,
+    /// How many bytes of the incoming frame have arrived since the request was last sent.
+    frame_length: usize,
+    /// The number of the last request.
     sequence: Sequence,
+    /// Whether a damaged frame has arrived since that request was first sent.
+    saw_damage: bool,
+}
+
+/// How the wait after one sending of a request ended.
+enum WaitOutcome {
+    Answered(OwnedResponse),
+    /// The firmware is idle and no reply has come, so the request or the reply is lost.
+    Lost,
+    /// The firmware is still at work, long after it should have finished.
+    Hung,
 }
 
 impl Link {
-    pub fn open(name: &str, patience: Timeouts) -> Result<Self, RigError> {
+    /// Opens the port at the rate that the firmware has after a reset.
+    pub fn open(port_name: &str, timeouts: Timeouts) -> Result<Self, RigError> {
         // The Debug Probe passes nothing on until DTR is set. serialport does not mind a port that has none.
-        let settings = serialport::new(name, INITIAL_BAUD).flow_control(FlowControl::None).dtr_on_open(true);
+        let settings = serialport::new(port_name, INITIAL_BAUD).flow_control(FlowControl::None).dtr_on_open(true);
         let port = match settings.open() {
             Err(error) if error.kind == serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => {
-                return Err(RigError::Permission(name.to_owned()));
+                return Err(RigError::Permission(port_name.to_owned()));
             }
-            outcome => outcome.doing(&format!("open {name}"))?,
+            outcome => outcome.context(&format!("open {port_name}"))?,
         };
         Ok(Self {
             port,
-            name: name.to_owned(),
+            port_name: port_name.to_owned(),
             baud: INITIAL_BAUD,
-            stamp: Nanos::ZERO,
-            reply_time: Nanos::ZERO,
-            patience,
+            reply_clock: Nanos::ZERO,
+            reply_wire_time: Nanos::ZERO,
+            timeouts,
             resends: 0,
             decoder: Box::default(),
+            frame_length: 0,
             sequence: 0,
+            saw_damage: false,
         })
     }
 
     /// Changes the host's rate, and drops whatever has come in.
     pub fn set_baud(&mut self, baud: u32) -> Result<(), RigError> {
-        self.port.set_baud_rate(baud).doing(&format!("set {} to {baud} baud", self.name))?;
-        thread::sleep(RATE_CHANGE);
-        (self.baud, *self.decoder) = (baud, Decoder::new());
-        self.port.clear(ClearBuffer::Input).doing(&format!("clear {}", self.name))
+        self.port.set_baud_rate(baud).context(&format!("set {} to {baud} baud", self.port_name))?;
+        thread::sleep(BAUD_CHANGE_TIME);
+        self.baud = baud;
+        *self.decoder = Decoder::new();
+        self.port.clear(ClearBuffer::Input).context(&format!("clear {}", self.port_name))
     }
 
-    fn wire_time(&self, bytes: usize) -> Nanos {
-        Nanos(bytes as u64 * BITS_PER_BYTE * 1_000_000_000 / u64::from(self.baud))
-    }
-
-    /// Sends `request` and hands the response to `take`, which gives `None` if it is the wrong kind.
-    pub fn exchange<T>(
-        &mut self,
-        request: Request,
-        terms: ExchangeOptions,
-        take: impl Fn(Response) -> Option<T>,
-    ) -> Result<T, RigError> {
+    /// Sends `request` until it is answered or the attempts run out. A refusal comes back as an error.
+    pub fn exchange(&mut self, request: Request, mut options: ExchangeOptions) -> Result<OwnedResponse, RigError> {
+        // Every attempt has the same number, so that the firmware does not carry the request out twice.
         self.sequence = self.sequence.wrapping_add(1);
-        let mut frame = [0; MAX_FRAME];
-        let length =
-            frame::encode(self.sequence, &request, &mut frame).map_err(|_| RigError::Refused(Refusal::OutOfRange))?;
-        let on_the_wire = self.wire_time(length + MAX_FRAME);
-        let (quiet, longest) = (self.patience.allow(on_the_wire), self.patience.allow(terms.work + on_the_wire));
-        let mut damage = "";
-        for attempt in 0..terms.attempts {
-            self.resends += u32::from(attempt > 0);
-            self.send(&frame[..length], quiet)?;
-            let sent = Instant::now();
-            // When the device was last seen at work, and how long after that its reply is given up.
-            let (mut worked, mut watched, mut wait, mut frame_bytes) = (sent, sent, quiet, 0);
-            loop {
-                let bytes = self.receive()?;
-                for &byte in &bytes {
-                    frame_bytes += 1;
-                    let wire_time = self.wire_time(frame_bytes);
-                    match self.decoder.push::<Reply>(byte) {
-                        None => continue,
-                        Some(Ok((sequence, reply))) if sequence == self.sequence => {
-                            (self.stamp, self.reply_time) = (Nanos::micros(u64::from_le_bytes(reply.clock)), wire_time);
-                            return interpret(reply.response, take);
-                        }
-                        // The answer to a request that was sent twice.
-                        Some(Ok(_)) => {}
-                        Some(Err(FrameError::Version(theirs))) => {
-                            return Err(RigError::Protocol { port: self.name.clone(), theirs, ours: VERSION });
-                        }
-                        // Perhaps the reply, perhaps only noise ahead of it.
-                        Some(Err(_)) => {
-                            (damage, wait) =
-                                (" (some damaged frames did arrive)", Duration::from(on_the_wire).min(quiet))
-                        }
-                    }
-                    frame_bytes = 0;
-                }
-                if watched.elapsed() < WATCH_PERIOD {
-                    continue;
-                }
-                watched = Instant::now();
-                match (terms.watch)()? {
-                    true if sent.elapsed() > longest => return Err(RigError::Hung(longest)),
-                    true => worked = Instant::now(),
-                    false if (bytes.is_empty() && worked.elapsed() > wait) || sent.elapsed() > longest + quiet => break,
-                    false => {}
-                }
+        self.saw_damage = false;
+        let mut buffer = [0; MAX_FRAME];
+        let frame = encode(self.sequence, request, &mut buffer)?;
+        let round_trip = wire_time(frame.len() + MAX_FRAME, self.baud);
+        let limits = ReplyLimits::new(self.timeouts, round_trip, options.work);
+
+        for attempt in 0..options.attempts {
+            if attempt > 0 {
+                self.resends += 1;
+            }
+            self.write(frame, limits.transfer).context(&format!("write to {}", self.port_name))?;
+            match self.await_reply(limits, &mut options)? {
+                WaitOutcome::Answered(response) => return reject_refusal(response),
+                WaitOutcome::Hung => return Err(RigError::Hung(limits.total)),
+                WaitOutcome::Lost => {}
             }
         }
-        Err(RigError::Silent { port: self.name.clone(), attempts: terms.attempts, damage })
+        let damage = if self.saw_damage { " (some damaged frames did arrive)" } else { "" };
+        Err(RigError::Silent { port: self.port_name.clone(), attempts: options.attempts, damage })
     }
 
-    fn send(&mut self, frame: &[u8], timeout: Duration) -> Result<(), RigError> {
-        let sent = self.port.set_timeout(timeout).map_err(Into::into).and_then(|()| self.port.write_all(frame));
-        sent.doing(&format!("write to {}", self.name))
+    /// Reads the port until the reply comes, and checks on the firmware every [`CHECK_PERIOD`] meanwhile.
+    fn await_reply(&mut self, limits: ReplyLimits, options: &mut ExchangeOptions) -> Result<WaitOutcome, RigError> {
+        let mut timer = ReplyTimer::start(limits);
+        let mut checked_at = Instant::now();
+        self.frame_length = 0;
+        loop {
+            let bytes = self.read().context(&format!("read from {}", self.port_name))?;
+            if let Some(response) = self.decode(&bytes, &mut timer)? {
+                return Ok(WaitOutcome::Answered(response));
+            }
+            if checked_at.elapsed() < CHECK_PERIOD {
+                continue;
+            }
+            checked_at = Instant::now();
+            let is_working = (options.is_firmware_working)()?;
+            if is_working {
+                if timer.is_work_overdue() {
+                    return Ok(WaitOutcome::Hung);
+                }
+                timer.note_firmware_working();
+                continue;
+            }
+            // Bytes that are still arriving may be the reply. The second limit keeps endless noise from holding us.
+            let has_gone_quiet = bytes.is_empty() && timer.is_idle_too_long();
+            if has_gone_quiet || timer.is_reply_overdue() {
+                return Ok(WaitOutcome::Lost);
+            }
+        }
     }
 
-    /// Whatever arrives within [`WATCH_PERIOD`].
-    fn receive(&mut self) -> Result<Vec<u8>, RigError> {
+    /// Feeds `bytes` to the decoder. If they complete the reply to the last request, it returns the response
+    /// and drops the bytes after it.
+    fn decode(&mut self, bytes: &[u8], timer: &mut ReplyTimer) -> Result<Option<OwnedResponse>, RigError> {
+        for &byte in bytes {
+            self.frame_length += 1;
+            let Some(frame) = self.decoder.push::<Reply>(byte) else { continue };
+            match frame {
+                Ok((sequence, reply)) if sequence == self.sequence => {
+                    self.reply_clock = Nanos::micros(u64::from_le_bytes(reply.clock));
+                    self.reply_wire_time = wire_time(self.frame_length, self.baud);
+                    return Ok(Some(reply.response.into()));
+                }
+                // This answers an earlier request that was sent twice.
+                Ok(_) => {}
+                Err(FrameError::Version(theirs)) => {
+                    return Err(RigError::Protocol { port: self.port_name.clone(), theirs, ours: VERSION });
+                }
+                Err(_) => {
+                    self.saw_damage = true;
+                    timer.note_damaged_frame();
+                }
+            }
+            self.frame_length = 0;
+        }
+        Ok(None)
+    }
+
+    fn write(&mut self, frame: &[u8], timeout: Duration) -> io::Result<()> {
+        self.port.set_timeout(timeout)?;
+        self.port.write_all(frame)
+    }
+
+    /// Returns whatever arrives within [`CHECK_PERIOD`], which may be nothing.
+    fn read(&mut self) -> io::Result<Vec<u8>> {
         let mut buffer = vec![0; MAX_FRAME];
-        let length =
-            match self.port.set_timeout(WATCH_PERIOD).map_err(Into::into).and_then(|()| self.port.read(&mut buffer)) {
-                Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
-                Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => Ok(0),
-                outcome => outcome,
-            };
-        buffer.truncate(length.doing(&format!("read from {}", self.name))?);
+        let length = match self.read_into(&mut buffer) {
+            // A quiet port times out, so a read of no bytes means that the port is gone.
+            Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+            Ok(length) => length,
+            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => 0,
+            Err(error) => return Err(error),
+        };
+        buffer.truncate(length);
         Ok(buffer)
+    }
+
+    fn read_into(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.port.set_timeout(CHECK_PERIOD)?;
+        self.port.read(buffer)
     }
 }
 
-fn interpret<T>(response: Response, take: impl Fn(Response) -> Option<T>) -> Result<T, RigError> {
-    match response {
-        Response::Refused(Refusal::NotGreeted) => Err(RigError::WasReset),
-        Response::Refused(refusal) => Err(RigError::Refused(refusal)),
-        response => take(response).ok_or(RigError::Nonsense),
+/// Frames `request` in `buffer`, and returns the part that the frame fills.
+fn encode<'a>(sequence: Sequence, request: Request, buffer: &'a mut [u8; MAX_FRAME]) -> Result<&'a [u8], RigError> {
+    match frame::encode(sequence, &request, buffer) {
+        Ok(length) => Ok(&buffer[..length]),
+        Err(_) => Err(RigError::Refused(Refusal::OutOfRange)),
     }
+}
+
+fn reject_refusal(response: OwnedResponse) -> Result<OwnedResponse, RigError> {
+    match response {
+        // The firmware was greeted when the device was opened, and only a reset makes it forget that.
+        OwnedResponse::Refused(Refusal::NotGreeted) => Err(RigError::WasReset),
+        OwnedResponse::Refused(refusal) => Err(RigError::Refused(refusal)),
+        response => Ok(response),
+    }
+}
+
+/// How long this many bytes take on the wire.
+fn wire_time(bytes: usize, baud: u32) -> Nanos {
+    let bits = bytes as u64 * BITS_PER_BYTE;
+    Nanos(bits * NANOS_PER_SECOND / u64::from(baud))
 }

@@ -1,93 +1,140 @@
 //! One user of a probe at a time. The lock is the system's, so it goes with its process.
 
 use crate::{
-    rig::{RigError, error::Doing},
+    rig::{RigError, error::Context},
     support::{interrupt::Interrupt, printable::printable},
 };
 use std::{
     env,
-    fs::{self, File},
+    fs::{self, File, TryLockError},
     io::{self, ErrorKind, Read, Write},
     path::{Path, PathBuf},
+    process,
     time::Duration,
 };
 use time::OffsetDateTime;
 
-const LONGEST_NOTE: u64 = 300;
+/// The most that is read of the note in which a lock file names its holder.
+const MAX_NOTE_BYTES: u64 = 300;
+#[cfg(unix)]
+const WRITABLE_BY_OTHERS: u32 = 0o002;
+#[cfg(unix)]
+const READ_WRITE_FOR_ALL: u32 = 0o666;
 
+/// The lock on one probe, held until it is dropped.
+///
 /// The file stays behind: if it were removed, two processes could lock two files of the same name.
-pub struct Lock {
+pub(in crate::rig) struct ProbeLock {
     _file: File,
 }
 
-impl Lock {
-    /// Says on standard error whom it is waiting for, if anyone.
-    pub fn take(probe: &str, wait: Duration, interrupt: &Interrupt) -> Result<Self, RigError> {
-        let name: String = probe
-            .chars()
-            .map(|letter| if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { '-' })
-            .collect();
-        let path = folder().join(format!("lcd-hil-{name}.lock"));
-        let doing = format!("lock {} (LCD_HIL_LOCK_DIR names another folder)", path.display());
-        let mut file = open(&path).doing(&doing)?;
+impl ProbeLock {
+    /// Locks the probe of this name. If that takes a wait, it says on standard error whom it is waiting for.
+    pub(super) fn acquire(probe: &str, wait: Duration, interrupt: &Interrupt) -> Result<Self, RigError> {
+        let path = lock_folder().join(file_name(probe));
+        let action = format!("lock {} (LCD_HIL_LOCK_DIR names another folder)", path.display());
+        let mut file = open_or_create(&path).context(&action)?;
         match file.try_lock() {
             Ok(()) => {}
-            Err(fs::TryLockError::Error(error)) => return Err(error).doing(&doing),
-            Err(fs::TryLockError::WouldBlock) => {
-                eprintln!(
-                    "Waiting up to {wait:?} for probe {}, held by {}",
-                    printable(probe),
-                    printable(&holder(&path))
-                );
-                let busy = |_| RigError::Locked { probe: probe.to_owned(), holder: holder(&path), wait };
-                interrupt.retry(wait, || file.try_lock().map_err(busy))?;
+            Err(TryLockError::Error(error)) => return Err(error).context(&action),
+            Err(TryLockError::WouldBlock) => {
+                let holder = read_holder(&path);
+                eprintln!("Waiting up to {wait:?} for probe {}, held by {}", printable(probe), printable(&holder));
+                interrupt.retry(wait, || match file.try_lock() {
+                    Ok(()) => Ok(()),
+                    Err(_) => Err(RigError::Locked { probe: probe.to_owned(), holder: read_holder(&path), wait }),
+                })?;
             }
         }
         // The note is a courtesy, and a file of another user's may refuse it.
-        drop(file.set_len(0).and_then(|()| file.write_all(note().as_bytes())));
+        let _ = write_holder(&mut file);
         Ok(Self { _file: file })
     }
 }
 
-/// The same for every user and job, which `TMPDIR` is not.
-fn folder() -> PathBuf {
-    #[cfg(unix)]
-    let shared = {
-        use std::os::unix::fs::PermissionsExt;
-        let is_for_all = fs::metadata("/run/lock").is_ok_and(|folder| folder.permissions().mode() & 0o002 != 0);
-        PathBuf::from(if is_for_all { "/run/lock" } else { "/tmp" })
-    };
-    #[cfg(not(unix))]
-    let shared = env::temp_dir();
-    env::var_os("LCD_HIL_LOCK_DIR").filter(|folder| !folder.is_empty()).map_or(shared, PathBuf::from)
+fn file_name(probe: &str) -> String {
+    let plain = |letter: char| if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { '-' };
+    let name: String = probe.chars().map(plain).collect();
+    format!("lcd-hil-{name}.lock")
 }
 
-fn open(path: &Path) -> io::Result<File> {
-    match File::create_new(path) {
-        Ok(file) => {
-            #[cfg(unix)]
-            file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666))?;
-            Ok(file)
-        }
-        Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
-        // In a shared folder, a link could lead the note into any file of this user's.
-        Err(_) if !fs::symlink_metadata(path)?.is_file() => Err(io::Error::other("it is not a plain file")),
-        Err(_) => File::options().write(true).open(path).or_else(|_| File::open(path)),
+fn lock_folder() -> PathBuf {
+    match env::var_os("LCD_HIL_LOCK_DIR") {
+        Some(folder) if !folder.is_empty() => PathBuf::from(folder),
+        _ => shared_folder(),
     }
 }
 
-fn note() -> String {
-    let variable = |names: &[&str]| names.iter().find_map(|name| env::var(name).ok());
-    let user = variable(&["USER", "LOGNAME", "USERNAME"]).map(|user| format!(" of {user}")).unwrap_or_default();
-    let job = variable(&["CI_JOB_URL", "BUILD_URL", "GITHUB_RUN_ID"])
-        .map(|job| format!(", CI job {job}"))
-        .unwrap_or_default();
-    let now = OffsetDateTime::now_utc();
-    format!("process {}{user} since {} {:02}:{:02} UTC{job}", std::process::id(), now.date(), now.hour(), now.minute())
+/// A folder that is the same for every user and job, which `TMPDIR` is not.
+#[cfg(unix)]
+fn shared_folder() -> PathBuf {
+    use std::os::unix::fs::PermissionsExt;
+    let metadata = fs::metadata("/run/lock");
+    let is_open_to_all = metadata.is_ok_and(|folder| (folder.permissions().mode() & WRITABLE_BY_OTHERS) != 0);
+    PathBuf::from(if is_open_to_all { "/run/lock" } else { "/tmp" })
 }
 
-fn holder(path: &Path) -> String {
+#[cfg(not(unix))]
+fn shared_folder() -> PathBuf {
+    env::temp_dir()
+}
+
+fn open_or_create(path: &Path) -> io::Result<File> {
+    match File::create_new(path) {
+        Ok(file) => {
+            // Whatever the umask, the next holder may be another user, with a note of their own to write.
+            #[cfg(unix)]
+            file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(READ_WRITE_FOR_ALL))?;
+            Ok(file)
+        }
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => open_existing(path),
+        Err(error) => Err(error),
+    }
+}
+
+fn open_existing(path: &Path) -> io::Result<File> {
+    let metadata = fs::symlink_metadata(path)?;
+    if !metadata.is_file() {
+        // In a shared folder, a link could lead the note into any file of this user's.
+        return Err(io::Error::other("it is not a plain file"));
+    }
+    match File::options().write(true).open(path) {
+        Ok(file) => Ok(file),
+        // A file that may only be read can still be locked.
+        Err(_) => File::open(path),
+    }
+}
+
+/// Replaces the file's text with a note that names this process.
+fn write_holder(file: &mut File) -> io::Result<()> {
+    file.set_len(0)?;
+    file.write_all(describe_this_process().as_bytes())
+}
+
+fn describe_this_process() -> String {
+    let mut note = format!("process {}", process::id());
+    if let Some(user) = first_variable(&["USER", "LOGNAME", "USERNAME"]) {
+        note += &format!(" of {user}");
+    }
+    let now = OffsetDateTime::now_utc();
+    note += &format!(" since {} {:02}:{:02} UTC", now.date(), now.hour(), now.minute());
+    if let Some(job) = first_variable(&["CI_JOB_URL", "BUILD_URL", "GITHUB_RUN_ID"]) {
+        note += &format!(", CI job {job}");
+    }
+    note
+}
+
+/// The value of the first of these environment variables that is set.
+fn first_variable(names: &[&str]) -> Option<String> {
+    names.iter().find_map(|name| env::var(name).ok())
+}
+
+/// Who holds the lock, as far as the note in the file tells.
+fn read_holder(path: &Path) -> String {
     let mut note = String::new();
-    drop(File::open(path).and_then(|file| file.take(LONGEST_NOTE).read_to_string(&mut note)));
+    if let Ok(file) = File::open(path) {
+        // A note that cannot be read counts as none.
+        let _ = file.take(MAX_NOTE_BYTES).read_to_string(&mut note);
+    }
     if note.is_empty() { "another process".to_owned() } else { note }
 }

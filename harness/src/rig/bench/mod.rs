@@ -1,129 +1,172 @@
-//! A board that is kept going: reset, reconnected and reflashed, or power-cycled, as need be.
+//! Owns everything between the host and an RP2040, real or virtual.
+//!
+//! From the top down:
+//!
+//! - [`Bench`], here, keeps a board going through the steps in `recovery`.
+//! - `device` is one connection to the board: it flashes, resets and shakes hands. `playback` sends it
+//!   programs, and `results` checks and unpacks what comes back.
+//! - `link` is the serial port's side of that connection, with `messages` and `timeouts`.
+//! - `target` is the debug probe's side, with the built-in `firmware` image and its `log`.
+//! - `user_firmware` runs a user's firmware in place of the rig's, once `user_elf` has checked the file.
+//! - `hardware`, `discovery` and `lock` find and reserve a real probe and port. The virtual rig uses none of the three.
 
-pub mod device;
+mod device;
 pub mod discovery;
-pub mod firmware;
-pub mod hardware;
-pub mod link;
-pub mod lock;
-pub mod log;
-pub mod playback;
-pub mod target;
+mod firmware;
+mod hardware;
+mod link;
+mod lock;
+mod log;
+mod messages;
+mod playback;
+mod recovery;
+mod results;
+mod target;
 #[cfg(all(test, unix))]
 mod tests;
-pub mod user_firmware;
+mod timeouts;
+mod user_elf;
+mod user_firmware;
+
+pub use device::Connection;
+pub use firmware::FirmwareImage;
+pub(super) use hardware::hardware_bench_config;
+pub use recovery::RecoverySteps;
+pub use timeouts::Timeouts;
+pub use user_firmware::{FirmwareEvent, RunObserver, StopReason, UserFirmware};
 
 use crate::{
     plan::{Observations, Program},
     record::Firmware,
-    rig::{Rig, RigError, config::power_command::PowerCommand},
+    rig::{Rig, RigError, config::PowerCommand},
     support::interrupt::Interrupt,
 };
-use device::{Connection, Device};
+use device::Device;
 use lcd_hil_emulator::Nanos;
-use lock::Lock;
-use std::{fmt, sync::Arc, time::Duration};
-use target::rescue;
-use user_firmware::{FirmwareEvent, RunObserver, StopReason, UserFirmware};
+use lock::ProbeLock;
+use recovery::RecoveryStep;
+use std::{mem, sync::Arc, time::Duration};
 
-/// Finds the probe and the port afresh. It is all that a bench and the virtual rig differ in.
-pub type Connector = Box<dyn Fn() -> Result<Connection, RigError> + Send>;
-
-/// What is tried about a rig error, mildest first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum RecoveryStep {
-    Reset,
-    Reconnect,
-    PowerCycle,
-}
-
-impl fmt::Display for RecoveryStep {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Reset => "reset the MCU",
-            Self::Reconnect => "reconnected, and checked the flash",
-            Self::PowerCycle => "ran the power-cycle command",
-        })
-    }
-}
-
-/// The remedies that one piece of work has left. Each is tried once.
-#[derive(Debug)]
-pub struct RecoverySteps(std::slice::Iter<'static, RecoveryStep>);
-
-impl Default for RecoverySteps {
-    fn default() -> Self {
-        Self([RecoveryStep::Reset, RecoveryStep::Reconnect, RecoveryStep::PowerCycle].iter())
-    }
-}
-
+/// How to reach a board, and what may be done to bring it back. Real and virtual benches differ only in this.
 pub struct BenchConfig {
-    pub connect: Connector,
-    /// Starts watching a guest.
-    pub watch: Box<dyn Fn() -> Box<dyn RunObserver> + Send>,
+    /// Finds the probe and the port afresh.
+    pub connect: Box<dyn Fn() -> Result<Connection, RigError> + Send>,
+    /// Called just before a user's firmware starts.
+    pub start_observer: Box<dyn Fn() -> Box<dyn RunObserver> + Send>,
     pub power_cycle: Option<PowerCommand>,
     /// How long a probe that has dropped off the USB, or been power-cycled, is given to come back.
-    pub return_time: Duration,
-    pub _lock: Option<Lock>,
+    pub reconnect_timeout: Duration,
+    /// Keeps other processes off the probe for as long as the bench is open.
+    pub(super) _lock: Option<ProbeLock>,
 }
 
+/// A board that is kept going: reset, reconnected and reflashed, or power-cycled, as need be.
 pub struct Bench {
-    /// Dropped before whatever `upkeep` keeps alive or locked.
+    /// `None` while the connection is lost. It stands first, so that it is dropped before whatever `config` keeps
+    /// alive or locked.
     device: Option<Device>,
-    upkeep: BenchConfig,
+    config: BenchConfig,
     interrupt: Interrupt,
-    /// The device's clock starts again at each reset.
-    time_before: Nanos,
-    /// As of the last remedy.
-    firmware: Option<Firmware>,
-    log: Vec<String>,
+    /// The rig's clock when the device was last taken out of use. The device's own starts again at each reset.
+    earlier_time: Nanos,
+    /// The firmware's record at that time. `None` if no device has been taken out of use.
+    earlier_firmware: Option<Firmware>,
+    /// The log lines up to that time that nobody has taken yet.
+    earlier_log: Vec<String>,
+    /// One line for each recovery step, until they are taken.
     recoveries: Vec<String>,
 }
 
 impl Bench {
-    pub fn open(upkeep: BenchConfig, interrupt: &Interrupt) -> Result<Self, RigError> {
-        let (time_before, firmware, log, recoveries) = Default::default();
-        let mut bench =
-            Self { device: None, upkeep, interrupt: interrupt.clone(), time_before, firmware, log, recoveries };
-        bench.connect(Duration::ZERO).or_else(|error| bench.recover(error, &mut RecoverySteps::default()))?;
+    /// Connects to the board, and goes through the recovery steps if that fails.
+    pub fn open(config: BenchConfig, interrupt: &Interrupt) -> Result<Self, RigError> {
+        let mut bench = Self {
+            device: None,
+            config,
+            interrupt: interrupt.clone(),
+            earlier_time: Nanos::ZERO,
+            earlier_firmware: None,
+            earlier_log: Vec::new(),
+            recoveries: Vec::new(),
+        };
+        if let Err(error) = bench.connect(Duration::ZERO) {
+            bench.recover(error, &mut RecoverySteps::default())?;
+        }
         Ok(bench)
     }
 
-    fn connect(&mut self, patience: Duration) -> Result<(), RigError> {
-        let open = || {
-            let outcome = Device::open((self.upkeep.connect)()?, self.interrupt.clone());
-            if let Err(RigError::NoAttach(_)) = outcome {
-                // For the next attempt's sake. If it fails too, that attempt says so.
-                drop((self.upkeep.connect)().and_then(|connection| rescue(connection.probe, connection.swd_khz)));
-            }
-            outcome
-        };
-        self.device = Some(self.interrupt.retry(patience, open)?);
+    /// Tries to open the device until `timeout` is over, and at least once.
+    fn connect(&mut self, timeout: Duration) -> Result<(), RigError> {
+        let device = self.interrupt.retry(timeout, || self.open_device())?;
+        self.device = Some(device);
         Ok(())
     }
 
-    /// `None` if there is no such remedy now.
-    fn apply(&mut self, remedy: RecoveryStep) -> Option<Result<(), RigError>> {
-        if remedy == RecoveryStep::PowerCycle && self.upkeep.power_cycle.is_none() {
-            return None;
+    fn open_device(&self) -> Result<Device, RigError> {
+        let connection = (self.config.connect)()?;
+        let outcome = Device::open(connection, self.interrupt.clone());
+        if let Err(RigError::NoAttach(_)) = outcome {
+            // This is for the next attempt's sake. If it fails too, that attempt says so.
+            let _ = self.rescue_chip();
         }
-        let device = self.take_device();
-        if remedy == RecoveryStep::Reset {
-            return device.map(|device| device.restart().map(|device| self.device = Some(device)));
-        }
-        drop(device);
-        Some(match &self.upkeep.power_cycle {
-            Some(command) if remedy == RecoveryStep::PowerCycle => {
-                command.run(&self.interrupt).and_then(|()| self.connect(self.upkeep.return_time))
-            }
-            // A bench that was never there is not waited for.
-            _ => self.connect(if self.firmware.is_some() { self.upkeep.return_time } else { Duration::ZERO }),
-        })
+        outcome
     }
 
+    fn rescue_chip(&self) -> Result<(), RigError> {
+        let connection = (self.config.connect)()?;
+        target::rescue(connection.probe, connection.swd_khz)
+    }
+
+    fn can_try(&self, step: RecoveryStep) -> bool {
+        match step {
+            RecoveryStep::Reset => self.device.is_some(),
+            RecoveryStep::Reconnect => true,
+            RecoveryStep::PowerCycle => self.config.power_cycle.is_some(),
+        }
+    }
+
+    fn try_step(&mut self, step: RecoveryStep) -> Result<(), RigError> {
+        match step {
+            RecoveryStep::Reset => self.reset(),
+            RecoveryStep::Reconnect => self.reconnect(),
+            RecoveryStep::PowerCycle => self.power_cycle(),
+        }
+    }
+
+    fn reset(&mut self) -> Result<(), RigError> {
+        let device = self.take_device().ok_or(RigError::Disconnected)?;
+        let restarted = device.restart()?;
+        self.device = Some(restarted);
+        Ok(())
+    }
+
+    fn reconnect(&mut self) -> Result<(), RigError> {
+        self.close_device();
+        // A bench that was never there is not waited for.
+        let was_connected = self.earlier_firmware.is_some();
+        let timeout = if was_connected { self.config.reconnect_timeout } else { Duration::ZERO };
+        self.connect(timeout)
+    }
+
+    fn power_cycle(&mut self) -> Result<(), RigError> {
+        self.close_device();
+        if let Some(command) = &self.config.power_cycle {
+            command.run(&self.interrupt)?;
+        }
+        self.connect(self.config.reconnect_timeout)
+    }
+
+    /// Frees the probe and the port.
+    fn close_device(&mut self) {
+        let device = self.take_device();
+        drop(device);
+    }
+
+    /// Takes the device out of use, and saves what a reset would lose: its clock, its counters and its log.
     fn take_device(&mut self) -> Option<Device> {
-        (self.time_before, self.firmware) = (self.clock(), self.firmware());
-        self.log.extend(self.device.iter_mut().flat_map(Device::take_log));
+        self.earlier_time = self.clock();
+        self.earlier_firmware = self.firmware();
+        self.earlier_log = self.take_log();
         self.device.take()
     }
 
@@ -143,51 +186,64 @@ impl Rig for Bench {
 
     fn run_user_firmware(
         &mut self,
-        guest: &UserFirmware,
-        see: &mut dyn FnMut(FirmwareEvent),
+        firmware: &UserFirmware,
+        on_event: &mut dyn FnMut(FirmwareEvent),
     ) -> Result<StopReason, RigError> {
         let mut device = self.take_device().ok_or(RigError::Disconnected)?;
-        // In one probe-rs session throughout: ending it would let the halted guest run on.
-        let ending = guest.run(&mut device.target, &self.upkeep.watch, &self.interrupt, see);
-        let restored = device.reinstall();
-        let ending = ending?;
-        self.device = Some(restored?);
-        Ok(ending)
+        // One probe-rs session lasts throughout: ending it would let the user's halted firmware run on.
+        let outcome = firmware.run(&mut device.target, &self.config.start_observer, &self.interrupt, on_event);
+        // The rig's firmware goes back even after a failed run, but the run's error is the one to report.
+        let reinstalled = device.reinstall();
+        let stop_reason = outcome?;
+        self.device = Some(reinstalled?);
+        Ok(stop_reason)
     }
 
-    fn recover(&mut self, mut error: RigError, remedies: &mut RecoverySteps) -> Result<(), RigError> {
-        for &remedy in &mut remedies.0 {
+    fn recover(&mut self, mut error: RigError, steps: &mut RecoverySteps) -> Result<(), RigError> {
+        while let Some(step) = steps.take_next() {
             self.interrupt.check()?;
-            let Some(outcome) = self.apply(remedy) else { continue };
-            self.recoveries.push(format!("{remedy}, after: {error}"));
+            if !self.can_try(step) {
+                continue;
+            }
+            let outcome = self.try_step(step);
+            self.recoveries.push(format!("{step}, after: {error}"));
             match outcome {
                 Ok(()) => return Ok(()),
-                Err(next) => error = next,
+                Err(next_error) => error = next_error,
             }
         }
+        // A run that the user has stopped ends as interrupted, not as a rig failure.
         self.interrupt.check()?;
         Err(error)
     }
 
     fn clock(&self) -> Nanos {
-        self.time_before + self.device.as_ref().map_or(Nanos::ZERO, Device::clock)
+        let device_time = self.device.as_ref().map_or(Nanos::ZERO, Device::clock);
+        self.earlier_time + device_time
     }
 
     fn take_log(&mut self) -> Vec<String> {
-        self.log.drain(..).chain(self.device.iter_mut().flat_map(Device::take_log)).collect()
+        let mut log = mem::take(&mut self.earlier_log);
+        if let Some(device) = &mut self.device {
+            let lines = device.take_log();
+            log.extend(lines);
+        }
+        log
     }
 
     fn take_recoveries(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.recoveries)
+        mem::take(&mut self.recoveries)
     }
 
-    /// Over all the devices that it has had.
+    /// `flashed` and `resends` cover every device that the bench has had.
     fn firmware(&self) -> Option<Firmware> {
-        match (self.device.as_ref().and_then(Device::firmware), &self.firmware) {
-            (Some(now), Some(before)) => {
-                Some(Firmware { flashed: now.flashed || before.flashed, resends: now.resends + before.resends, ..now })
-            }
-            (now, before) => now.or(before.clone()),
+        let Some(mut firmware) = self.device.as_ref().and_then(Device::firmware) else {
+            return self.earlier_firmware.clone();
+        };
+        if let Some(earlier) = &self.earlier_firmware {
+            firmware.flashed = firmware.flashed || earlier.flashed;
+            firmware.resends += earlier.resends;
         }
+        Some(firmware)
     }
 }

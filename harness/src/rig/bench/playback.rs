@@ -1,24 +1,27 @@
-//! Programs to the device and results back, while the bus is in use.
+//! Sends programs to the device and gets their results back, while the bus is in use.
 
-use super::device::{ATTEMPTS, Device};
+use super::{
+    device::{ATTEMPTS, Device},
+    messages::OwnedResponse,
+    results::{ProgramResults, observations},
+};
 use crate::{
     plan::{Observations, Program, ShapeSlots},
     rig::RigError,
 };
 use lcd_hil_emulator::{Nanos, Width};
-use lcd_hil_protocol::message::{CHUNK, Chunk, End, Report, Request, Response, Start};
+use lcd_hil_protocol::message::{CHUNK, Chunk, End, Request, Start};
 use std::sync::Arc;
 
 /// The most that the firmware spends on a program besides playing it.
-const PREPARATION: Nanos = Nanos::millis(200);
-/// How much later than the last edge the firmware may read its timer, while it watches for that edge.
-const CLOCK_SLACK: Nanos = Nanos::millis(2);
+const PREPARATION_TIME: Nanos = Nanos::millis(200);
 
 /// What the device has been sent.
 #[derive(Default)]
-pub struct Playback {
-    /// Started, and not yet collected.
+pub(super) struct Playback {
+    /// The program that has been started, and whose results have not been collected.
     running: Option<Arc<Program>>,
+    /// The shapes that the device holds, which a program need not define again.
     slots: ShapeSlots,
 }
 
@@ -26,90 +29,107 @@ impl Playback {
     pub fn is_running(&self) -> bool {
         self.running.is_some()
     }
+
+    fn is_running_other_than(&self, program: &Arc<Program>) -> bool {
+        self.running.as_ref().is_some_and(|running| !Arc::ptr_eq(running, program))
+    }
+
+    /// Encodes `program`, and notes the shapes that it defines. So it has to be the next one sent.
+    fn encode(&mut self, program: &Arc<Program>) -> EncodedProgram {
+        let bytes = program.encode(&mut self.slots);
+        EncodedProgram { program: Arc::clone(program), bytes }
+    }
 }
 
-type Results = (Report, Vec<u8>);
+/// A program with the bytes that stand for it on the link.
+pub(super) struct EncodedProgram {
+    pub program: Arc<Program>,
+    pub bytes: Vec<u8>,
+}
 
 impl Device {
-    pub(crate) fn play(
-        &mut self,
-        program: &Arc<Program>,
-        next: Option<&Arc<Program>>,
-    ) -> Result<Observations, RigError> {
-        if self.playback.running.as_ref().is_some_and(|running| !Arc::ptr_eq(running, program)) {
-            self.go_on(None)?;
+    /// Runs `program`, unless it is running already, and leaves `next` running after it.
+    pub fn play(&mut self, program: &Arc<Program>, next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
+        if self.playback.is_running_other_than(program) {
+            self.collect(None)?;
             self.target.note("that program was started ahead of its turn, and its results are dropped");
         }
         if !self.playback.is_running() {
-            self.go_on(Some(program))?;
+            let encoded = self.playback.encode(program);
+            self.start(&encoded)?;
         }
-        let (report, results) = self.go_on(next)?.ok_or(RigError::Nonsense)?;
-        observations(program, report, &results)
+        let results = match next {
+            Some(next) => {
+                let encoded = self.playback.encode(next);
+                self.collect(Some(&encoded))?
+            }
+            None => self.collect(None)?,
+        };
+        observations(program, &results)
     }
 
-    fn go_on(&mut self, next: Option<&Arc<Program>>) -> Result<Option<Results>, RigError> {
-        let bytes = next.map(|program| program.encode(&mut self.playback.slots));
-        self.hand_over(next.zip(bytes.as_deref()))
+    /// Starts a program on a device that is running none.
+    pub fn start(&mut self, encoded: &EncodedProgram) -> Result<(), RigError> {
+        let request = self.load(encoded)?;
+        match self.hand_over(request, Some(encoded))? {
+            OwnedResponse::Done => Ok(()),
+            _ => Err(RigError::Nonsense),
+        }
     }
 
-    /// Waits for the running program, if there is one, and has `next` started right after it.
-    pub(crate) fn hand_over(&mut self, next: Option<(&Arc<Program>, &[u8])>) -> Result<Option<Results>, RigError> {
-        let request = next.map_or(Ok(Request::Collect), |(program, bytes)| self.load(program, bytes))?;
-        let next = next.map(|(program, _)| Arc::clone(program));
-        let work = self.playback.running.iter().chain(&next).map(|program| program.longest() + PREPARATION).sum();
-        let was_running = std::mem::replace(&mut self.playback.running, next).is_some();
-        let ran = self.exchange(request, work, ATTEMPTS, |response| match response {
-            Response::Ran { report, results } if was_running => Some(Some((report, results.to_vec()))),
-            Response::Done if !was_running => Some(None),
-            _ => None,
-        })?;
-        let Some((report, mut results)) = ran else { return Ok(None) };
-        self.clock = self.clock.max(self.link.stamp);
-        if report.end != End::Finished {
+    /// Waits for the results of the running program, and has `next` started right after it.
+    pub fn collect(&mut self, next: Option<&EncodedProgram>) -> Result<ProgramResults, RigError> {
+        let request = match next {
+            Some(next) => self.load(next)?,
+            None => Request::Collect,
+        };
+        let mut results = match self.hand_over(request, next)? {
+            OwnedResponse::Ran(results) => results,
+            _ => return Err(RigError::Nonsense),
+        };
+        // If `next` is running, the reply has the time just before its start.
+        self.clock = self.clock.max(self.link.reply_clock);
+        if results.report.end != End::Finished {
             // The device has dropped the next program, and this one may not have got to all of its definitions.
             self.playback = Playback::default();
         }
-        while results.len() < report.result_bytes() {
-            let fetch = Request::Fetch { offset: results.len() as u16 };
-            results.extend(self.exchange(fetch, Nanos::ZERO, ATTEMPTS, |response| match response {
-                Response::Bytes(bytes) if !bytes.is_empty() => Some(bytes.to_vec()),
-                _ => None,
-            })?);
+        self.fetch_rest(&mut results)?;
+        Ok(results)
+    }
+
+    /// Sends all but the last chunk of a program. That one goes with the returned request, which starts it.
+    fn load<'a>(&mut self, encoded: &'a EncodedProgram) -> Result<Request<'a>, RigError> {
+        let mut offset = 0;
+        let mut rest = encoded.bytes.as_slice();
+        while rest.len() > CHUNK {
+            self.command(Request::Load(Chunk { offset: offset as u16, bytes: &rest[..CHUNK] }))?;
+            offset += CHUNK;
+            rest = &rest[CHUNK..];
         }
-        Ok(Some((report, results)))
+        let last = Chunk { offset: offset as u16, bytes: rest };
+        Ok(Request::Start(Start { nibbles: encoded.program.width == Width::Four, last }))
     }
 
-    /// Sends all but the last part, which goes with the returned request.
-    fn load<'a>(&mut self, program: &Program, bytes: &'a [u8]) -> Result<Request<'a>, RigError> {
-        let mut chunks =
-            bytes.chunks(CHUNK).enumerate().map(|(index, bytes)| Chunk { offset: (index * CHUNK) as u16, bytes });
-        let last = chunks.next_back().unwrap_or(Chunk { offset: 0, bytes: &[] });
-        chunks.try_for_each(|chunk| self.order(Request::Load(chunk)))?;
-        Ok(Request::Start(Start { nibbles: program.width == Width::Four, last }))
+    /// Sends the request that waits for the running program, if there is one, and leaves `next` running.
+    fn hand_over(&mut self, request: Request, next: Option<&EncodedProgram>) -> Result<OwnedResponse, RigError> {
+        let next = next.map(|next| Arc::clone(&next.program));
+        // The reply waits for the end of the one, and for the other to be wholly in the firmware's ring.
+        let both_programs = self.playback.running.iter().chain(&next);
+        let work = both_programs.map(|program| program.longest() + PREPARATION_TIME).sum();
+        self.playback.running = next;
+        self.exchange(request, work, ATTEMPTS)
     }
-}
 
-/// Unpacks results, and makes sure that they are those of `program` played in time.
-pub(crate) fn observations(program: &Program, report: Report, results: &[u8]) -> Result<Observations, RigError> {
-    let counts = (usize::from(report.polls), usize::from(report.samples));
-    let complete = match report.end {
-        End::Underrun => return Err(RigError::Underrun),
-        End::Finished => counts == (program.polls, program.samples),
-        End::StillBusy => counts.0 < program.polls && counts.1 <= program.samples,
-    };
-    if !complete || results.len() != report.result_bytes() {
-        return Err(RigError::Nonsense);
+    /// Asks for the results that did not fit the first reply.
+    fn fetch_rest(&mut self, results: &mut ProgramResults) -> Result<(), RigError> {
+        while results.bytes.len() < results.report.result_bytes() {
+            let request = Request::Fetch { offset: results.bytes.len() as u16 };
+            match self.exchange(request, Nanos::ZERO, ATTEMPTS)? {
+                // An empty answer would keep this loop going for ever.
+                OwnedResponse::Bytes(bytes) if !bytes.is_empty() => results.bytes.extend(bytes),
+                _ => return Err(RigError::Nonsense),
+            }
+        }
+        Ok(())
     }
-    let (polls, samples) = results.split_at(2 * counts.0);
-    let busy_readings =
-        polls.as_chunks().0.iter().map(|&left| program.poll_limit.checked_sub(u16::from_le_bytes(left)));
-    let busy_readings: Vec<u16> = busy_readings.collect::<Option<_>>().ok_or(RigError::Nonsense)?;
-
-    let planned = program.duration(busy_readings.iter().copied().map(u64::from).sum());
-    let measured = Nanos::micros(report.micros.into());
-    let slack = CLOCK_SLACK + Nanos::micros(report.unwatched_micros.into());
-    if report.end == End::Finished && (measured + Nanos::micros(1) < planned || measured > planned + slack) {
-        return Err(RigError::Clock { planned, measured });
-    }
-    Ok(Observations { busy_readings, samples: samples.to_vec(), still_busy: report.end == End::StillBusy })
 }

@@ -1,63 +1,66 @@
-//! Someone else's firmware on the rig's MCU.
+//! Runs a user's firmware on the rig's MCU.
 
 use super::{
-    log::Log,
-    target::{HALT_TIMEOUT, Target},
+    log::RttLog,
+    target::{HALT_TIMEOUT, Target, has_stopped},
+    user_elf,
 };
 use crate::{
-    rig::{RigError, error::Doing},
+    rig::{RigError, error::Context},
     support::{input::InputError, interrupt::Interrupt},
 };
 use lcd_hil_emulator::BusState;
-use object::{
-    Endianness,
-    elf::{EM_ARM, PT_LOAD},
-    read::elf::{ElfFile32, FileHeader, ProgramHeader},
-};
-use probe_rs::{CoreStatus, RegisterId};
+use probe_rs::{Core, CoreStatus, RegisterId};
 use std::{
-    fs::File,
-    io::Read,
-    ops::Range,
+    io,
     path::Path,
     sync::Arc,
     thread,
     time::{Duration, Instant},
 };
 
-const MAX_BYTES: u64 = 64 << 20;
-/// A Pico's.
-const FLASH: Range<u32> = 0x1000_0000..0x1020_0000;
+const ACTION: &str = "run the driver's firmware";
 const POLL_PERIOD: Duration = Duration::from_millis(5);
+/// The core's program status register.
 const XPSR: RegisterId = RegisterId(16);
-const HARD_FAULT: u32 = 3;
+/// The bits of it that hold the number of the exception that is being handled.
+const XPSR_EXCEPTION_MASK: u32 = 0x3F;
+const HARD_FAULT_EXCEPTION: u32 = 3;
 
+/// A firmware with a user's LCD driver in it, which has been checked to fit a Pico.
 #[derive(Clone)]
 pub struct UserFirmware {
     elf: Arc<[u8]>,
+    /// How long it may run if it reaches no breakpoint.
     pub time_limit: Duration,
 }
 
+/// Why the run of a user's firmware ended.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum StopReason {
     Breakpoint,
     TimeLimit,
+    /// The text says how it crashed, in words that can follow "the firmware".
     Crash(&'static str),
 }
 
+/// Something that happens while a user's firmware runs.
 pub enum FirmwareEvent {
+    /// The firmware is about to execute its first instruction.
     Start,
+    /// It has logged this line.
     Log(String),
+    /// The bus has changed. Only a rig that records the bus reports this.
     Bus(BusState),
 }
 
-/// What a rig can tell of a running firmware besides what its probe does.
+/// What a rig can tell of a running firmware, besides what its probe can.
 pub trait RunObserver {
-    /// The time since the watch began. It is endless once nothing more can happen.
+    /// The time since the observer was started. It is [`Duration::MAX`] once nothing more can happen.
     fn elapsed(&self) -> Duration;
 
     /// What the bus has done since the last call, on a rig that records it.
-    fn take_bus(&self) -> Vec<BusState> {
+    fn take_bus_states(&self) -> Vec<BusState> {
         Vec::new()
     }
 }
@@ -69,86 +72,77 @@ impl RunObserver for Instant {
 }
 
 impl UserFirmware {
+    /// Reads and checks the ELF file at `path`.
     pub fn read(path: &Path, time_limit: Duration) -> Result<Self, InputError> {
-        let refuse = |why: &str| InputError::new(format!("{} {why}", path.display()));
-        let mut elf = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut elf))
-            .map_err(|error| refuse(&format!("cannot be read: {error}")))?;
-        if elf.len() as u64 > MAX_BYTES {
-            return Err(refuse(&format!("is larger than the limit of {} MiB", MAX_BYTES >> 20)));
-        }
-        let file = ElfFile32::<Endianness>::parse(&*elf)
-            .ok()
-            .filter(|file| file.elf_header().e_machine(file.endian()) == EM_ARM);
-        let file = file.ok_or_else(|| {
-            refuse("is not a whole ELF file for a 32-bit Arm; give the linker's output, not a .uf2, .bin or .hex")
-        })?;
-        let endian = file.endian();
-        let loaded = file
-            .elf_program_headers()
-            .iter()
-            .filter(|segment| segment.p_type(endian) == PT_LOAD && segment.p_filesz(endian) > 0);
-        let mut spans: Vec<(u32, u32)> =
-            loaded.map(|segment| (segment.p_paddr(endian), segment.p_filesz(endian))).collect();
-        let fits = |&(start, length): &(u32, u32)| FLASH.contains(&start) && length <= FLASH.end - start;
-        if !spans.iter().all(fits) || !spans.iter().any(|&(start, _)| start == FLASH.start) {
-            return Err(refuse(
-                "is not linked for a Pico's flash: 2 MiB at 0x10000000, starting with the second-stage boot loader",
-            ));
-        }
-        spans.sort_unstable();
-        let is_cut = file.elf_program_headers().iter().any(|segment| segment.data(endian, &*elf).is_err());
-        if is_cut || spans.windows(2).any(|pair| pair[0].0 + pair[0].1 > pair[1].0) {
-            return Err(refuse("is damaged: its segments overlap, or lie outside the file"));
-        }
-        Log::of(&elf).map_err(|why| refuse(&format!("has a log that cannot be read: {why}")))?;
+        let elf = user_elf::read(path)?;
         Ok(Self { elf: elf.into(), time_limit })
     }
 
-    /// Flashes it, runs it, and leaves core 0 halted with the enables released.
-    pub(crate) fn run(
+    /// Flashes the firmware, runs it, and leaves core 0 halted with the enables released.
+    pub(super) fn run(
         &self,
         target: &mut Target,
-        watch: &dyn Fn() -> Box<dyn RunObserver>,
+        start_observer: &dyn Fn() -> Box<dyn RunObserver>,
         interrupt: &Interrupt,
-        see: &mut dyn FnMut(FirmwareEvent),
+        on_event: &mut dyn FnMut(FirmwareEvent),
     ) -> Result<StopReason, RigError> {
-        const DOING: &str = "run the driver's firmware";
-        let mut log = Log::of(&self.elf).map_err(std::io::Error::other).doing(DOING)?;
-        target.install(&self.elf)?;
+        let mut log = RttLog::from_elf(&self.elf).map_err(io::Error::other).context(ACTION)?;
+        target.flash_if_different(&self.elf)?;
         interrupt.check()?;
-        target.reset_for_guest()?;
+        target.reset_and_halt()?;
         let mut core = target.core()?;
-        log.forget(&mut core).doing(DOING)?;
-        let witness = watch();
-        see(FirmwareEvent::Start);
-        core.run().doing(DOING)?;
-        let mut stopped = None;
-        let status = loop {
-            // It may not have set its log up yet, or ever.
-            log.read(&mut core).unwrap_or_default().into_iter().for_each(|line| see(FirmwareEvent::Log(line)));
-            witness.take_bus().into_iter().for_each(|moment| see(FirmwareEvent::Bus(moment)));
-            if let Some(status) = stopped {
+        log.invalidate(&mut core).context(ACTION)?;
+
+        let observer = start_observer();
+        on_event(FirmwareEvent::Start);
+        core.run().context(ACTION)?;
+        let last_status = loop {
+            forward_events(&mut core, &mut log, observer.as_ref(), on_event);
+            let must_stop = observer.elapsed() >= self.time_limit || interrupt.is_set();
+            let status = core.status().context(ACTION)?;
+            if must_stop || has_stopped(status) {
                 break status;
-            }
-            let is_over = witness.elapsed() >= self.time_limit || interrupt.is_set();
-            let status = core.status().doing(DOING)?;
-            if is_over || matches!(status, CoreStatus::Halted(_) | CoreStatus::LockedUp) {
-                core.halt(HALT_TIMEOUT).doing(DOING)?;
-                stopped = Some(status);
             }
             thread::sleep(POLL_PERIOD);
         };
-        let exception = core.read_core_reg::<u32>(XPSR).doing(DOING)? & 0x3F;
+        core.halt(HALT_TIMEOUT).context(ACTION)?;
+        thread::sleep(POLL_PERIOD);
+        // The firmware ran on between the last poll and the halt.
+        forward_events(&mut core, &mut log, observer.as_ref(), on_event);
+
+        let xpsr: u32 = core.read_core_reg(XPSR).context(ACTION)?;
         drop(core);
         target.release_enables()?;
+        // Only now, so that an interrupted run leaves the bus safe too.
         interrupt.check()?;
-        Ok(match status {
-            CoreStatus::LockedUp => StopReason::Crash("locked up"),
-            _ if exception == HARD_FAULT => StopReason::Crash("ended in a hard fault, as it does after a panic"),
-            CoreStatus::Halted(_) => StopReason::Breakpoint,
-            _ => StopReason::TimeLimit,
-        })
+        Ok(stop_reason(last_status, xpsr))
+    }
+}
+
+/// Passes on the log lines and the bus states that have come since the last call.
+fn forward_events(
+    core: &mut Core,
+    log: &mut RttLog,
+    observer: &dyn RunObserver,
+    on_event: &mut dyn FnMut(FirmwareEvent),
+) {
+    // An error is no fault of the rig's: the firmware may not have set its log up yet, or ever.
+    let lines = log.read(core).unwrap_or_default();
+    for line in lines {
+        on_event(FirmwareEvent::Log(line));
+    }
+    for state in observer.take_bus_states() {
+        on_event(FirmwareEvent::Bus(state));
+    }
+}
+
+/// `status` is the core's from before the host halted it.
+fn stop_reason(status: CoreStatus, xpsr: u32) -> StopReason {
+    let is_in_hard_fault = (xpsr & XPSR_EXCEPTION_MASK) == HARD_FAULT_EXCEPTION;
+    match status {
+        CoreStatus::LockedUp => StopReason::Crash("locked up"),
+        _ if is_in_hard_fault => StopReason::Crash("ended in a hard fault, as it does after a panic"),
+        CoreStatus::Halted(_) => StopReason::Breakpoint,
+        _ => StopReason::TimeLimit,
     }
 }

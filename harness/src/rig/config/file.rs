@@ -1,6 +1,6 @@
 //! A bench's rig file. docs/rigs.md describes it.
 
-use super::power_command::PowerCommand;
+use super::PowerCommand;
 use crate::{
     plan::Tolerances,
     support::{
@@ -19,10 +19,22 @@ use std::{
 };
 use toml::Spanned;
 
-pub const DEFAULT_BAUD: u32 = 1_000_000;
-pub const DEFAULT_SWD_KHZ: u32 = 4_000;
+pub(in crate::rig) const DEFAULT_BAUD: u32 = 1_000_000;
+pub(in crate::rig) const DEFAULT_SWD_KHZ: u32 = 4_000;
 const DEFAULT_LOCK_WAIT: Duration = Duration::from_secs(600);
+const DEFAULT_SKEW: Nanos = Nanos(8);
+const DEFAULT_READ_LATENCY: Nanos = Nanos(24);
+const DEFAULT_POWER_RISE: Nanos = Nanos::millis(5);
+const DEFAULT_POWER_FALL: Nanos = Nanos::millis(50);
 
+const BAUD_RANGE: RangeInclusive<u32> = INITIAL_BAUD..=3_000_000;
+const SWD_KHZ_RANGE: RangeInclusive<u32> = 100..=24_000;
+/// The limit of `skew` and `read-latency`.
+const MAX_SIGNAL_DELAY: Nanos = Nanos::micros(1);
+/// The limit of `power-rise` and `power-fall`.
+const MAX_POWER_TIME: Nanos = Nanos::millis(10_000);
+
+/// A rig file that has been checked, with the defaults filled in.
 #[derive(Debug, Clone)]
 pub struct RigFile {
     pub path: PathBuf,
@@ -32,13 +44,16 @@ pub struct RigFile {
     /// A part number, or a profile's path from the rig file's folder.
     pub panel: Option<String>,
     pub controller: Option<String>,
-    pub tolerances: Tolerances,
-    pub baud: u32,
-    pub swd_khz: u32,
-    pub power_cycle: Option<PowerCommand>,
-    pub lock_wait: Duration,
+    pub(super) tolerances: Tolerances,
+    /// The link rate to try first.
+    pub(in crate::rig) baud: u32,
+    pub(in crate::rig) swd_khz: u32,
+    pub(in crate::rig) power_cycle: Option<PowerCommand>,
+    /// How long to wait for another user of the probe.
+    pub(in crate::rig) lock_wait: Duration,
 }
 
+/// The keys as the file has them. A value that is checked later keeps its span, for the error to point at.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Keys {
@@ -57,69 +72,92 @@ struct Keys {
 }
 
 impl RigFile {
+    /// Reads and checks the file at `path`.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let source = Source::read(path)?;
         let keys: Keys =
             from_toml(&source.text).map_err(|error| InputError::in_file(&source, error.span, &error.message))?;
 
-        let time = |value: Option<Spanned<String>>, default: Nanos, most: Nanos| {
-            let Some(value) = value else { return Ok(default) };
-            match value.get_ref().parse() {
-                Ok(time) if time <= most => Ok(time),
-                Ok(_) => Err(InputError::at(&source, value.span(), &format!("too long; use at most {most}"))),
-                Err(error) => {
-                    Err(InputError::at(&source, value.span(), &format!("bad duration: {error}; write it like \"8ns\"")))
-                }
-            }
+        let probe = parse_probe(&source, keys.probe)?;
+        let power_cycle = parse_power_command(&source, keys.power_cycle, path)?;
+        let lock_wait = parse_lock_wait(&source, keys.lock_wait)?;
+        let tolerances = Tolerances {
+            skew: parse_time(&source, keys.skew, DEFAULT_SKEW, MAX_SIGNAL_DELAY)?,
+            read_latency: parse_time(&source, keys.read_latency, DEFAULT_READ_LATENCY, MAX_SIGNAL_DELAY)?,
+            power_rise: parse_time(&source, keys.power_rise, DEFAULT_POWER_RISE, MAX_POWER_TIME)?,
+            power_fall: parse_time(&source, keys.power_fall, DEFAULT_POWER_FALL, MAX_POWER_TIME)?,
         };
-        let number = |value: Option<Spanned<u32>>, default: u32, range: RangeInclusive<u32>| match value {
-            Some(value) if !range.contains(value.get_ref()) => Err(InputError::at(
-                &source,
-                value.span(),
-                &format!("out of range; use {} to {}", range.start(), range.end()),
-            )),
-            value => Ok(value.map_or(default, Spanned::into_inner)),
-        };
-        let probe = keys.probe.get_ref().trim().parse().map_err(|_| {
-            InputError::at(
-                &source,
-                keys.probe.span(),
-                "not a probe; write VID:PID or VID:PID:SERIAL, such as \"2e8a:000c\"",
-            )
-        })?;
-        let command = |value: Spanned<toml::Value>| match value.get_ref().clone().try_into::<Vec<String>>().as_deref() {
-            Ok([program, arguments @ ..]) => {
-                let folder = std::path::absolute(path)
-                    .ok()
-                    .and_then(|path| path.parent().map(Path::to_owned))
-                    .unwrap_or_default();
-                Ok(PowerCommand { program: program.clone(), arguments: arguments.to_vec(), folder })
-            }
-            _ => Err(InputError::at(
-                &source,
-                value.span(),
-                r#"no shell runs this, so it has to be a list; write it like ["uhubctl", "-a", "cycle"]"#,
-            )),
-        };
-        let wait = |value: Spanned<String>| {
-            parse_duration(value.get_ref()).map_err(|why| InputError::at(&source, value.span(), why))
-        };
+        let baud = number_in_range(&source, keys.baud, DEFAULT_BAUD, BAUD_RANGE)?;
+        let swd_khz = number_in_range(&source, keys.swd_khz, DEFAULT_SWD_KHZ, SWD_KHZ_RANGE)?;
         Ok(Self {
             path: path.to_owned(),
-            power_cycle: keys.power_cycle.map(command).transpose()?,
-            lock_wait: keys.lock_wait.map_or(Ok(DEFAULT_LOCK_WAIT), wait)?,
             probe,
             port: keys.port,
             panel: keys.panel,
             controller: keys.controller,
-            tolerances: Tolerances {
-                skew: time(keys.skew, Nanos(8), Nanos::micros(1))?,
-                read_latency: time(keys.read_latency, Nanos(24), Nanos::micros(1))?,
-                power_rise: time(keys.power_rise, Nanos::millis(5), Nanos::millis(10_000))?,
-                power_fall: time(keys.power_fall, Nanos::millis(50), Nanos::millis(10_000))?,
-            },
-            baud: number(keys.baud, DEFAULT_BAUD, INITIAL_BAUD..=3_000_000)?,
-            swd_khz: number(keys.swd_khz, DEFAULT_SWD_KHZ, 100..=24_000)?,
+            tolerances,
+            baud,
+            swd_khz,
+            power_cycle,
+            lock_wait,
         })
     }
+}
+
+fn parse_probe(source: &Source, value: Spanned<String>) -> Result<DebugProbeSelector, InputError> {
+    let Ok(selector) = value.get_ref().trim().parse() else {
+        let message = "not a probe; write VID:PID or VID:PID:SERIAL, such as \"2e8a:000c\"";
+        return Err(InputError::at(source, value.span(), message));
+    };
+    Ok(selector)
+}
+
+fn parse_power_command(
+    source: &Source,
+    value: Option<Spanned<toml::Value>>,
+    rig_file: &Path,
+) -> Result<Option<PowerCommand>, InputError> {
+    let Some(value) = value else { return Ok(None) };
+    let words = value.get_ref().clone().try_into::<Vec<String>>();
+    let Ok([program, arguments @ ..]) = words.as_deref() else {
+        let message = r#"no shell runs this, so it has to be a list; write it like ["uhubctl", "-a", "cycle"]"#;
+        return Err(InputError::at(source, value.span(), message));
+    };
+    let absolute_path = std::path::absolute(rig_file).unwrap_or_default();
+    let folder = absolute_path.parent().map(Path::to_owned).unwrap_or_default();
+    Ok(Some(PowerCommand { program: program.clone(), arguments: arguments.to_vec(), folder }))
+}
+
+fn parse_lock_wait(source: &Source, value: Option<Spanned<String>>) -> Result<Duration, InputError> {
+    let Some(value) = value else { return Ok(DEFAULT_LOCK_WAIT) };
+    parse_duration(value.get_ref()).map_err(|message| InputError::at(source, value.span(), message))
+}
+
+fn parse_time(
+    source: &Source,
+    value: Option<Spanned<String>>,
+    default: Nanos,
+    max: Nanos,
+) -> Result<Nanos, InputError> {
+    let Some(value) = value else { return Ok(default) };
+    let message = match value.get_ref().parse::<Nanos>() {
+        Ok(time) if time <= max => return Ok(time),
+        Ok(_) => format!("too long; use at most {max}"),
+        Err(error) => format!("bad duration: {error}; write it like \"8ns\""),
+    };
+    Err(InputError::at(source, value.span(), &message))
+}
+
+fn number_in_range(
+    source: &Source,
+    value: Option<Spanned<u32>>,
+    default: u32,
+    range: RangeInclusive<u32>,
+) -> Result<u32, InputError> {
+    let Some(value) = value else { return Ok(default) };
+    if !range.contains(value.get_ref()) {
+        let message = format!("out of range; use {} to {}", range.start(), range.end());
+        return Err(InputError::at(source, value.span(), &message));
+    }
+    Ok(value.into_inner())
 }

@@ -1,5 +1,17 @@
-//! Which rig the user has named.
+//! Owns what the user says about a rig. Nothing here touches a probe or a port.
+//!
+//! - `spec` tells which rig `--rig` names.
+//! - `file` reads a bench's rig file.
+//! - `power_command` runs that file's command to switch the whole bench off and on.
 
-pub mod file;
-pub mod power_command;
-pub mod spec;
+mod file;
+mod power_command;
+mod spec;
+
+pub use file::RigFile;
+pub use power_command::PowerCommand;
+pub use spec::RigSpec;
+
+// The virtual rig runs at a rig file's default rates.
+#[cfg(unix)]
+pub(super) use file::{DEFAULT_BAUD, DEFAULT_SWD_KHZ};

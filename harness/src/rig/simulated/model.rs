@@ -10,31 +10,61 @@ use lcd_hil_panel_sim::SimulatedPanel;
 use std::sync::Arc;
 
 /// How long the firmware takes to park the bus after a poll has given up.
-const PARKING: Nanos = Nanos::micros(1);
+const PARKING_TIME: Nanos = Nanos::micros(1);
 
-pub struct Model {
+/// The rig that `--rig model` names.
+pub(in crate::rig) struct ModelRig {
     panel: SimulatedPanel,
     clock: Nanos,
     interrupt: Interrupt,
 }
 
-impl Model {
+impl ModelRig {
     pub fn new(panel: SimulatedPanel, interrupt: Interrupt) -> Self {
         Self { panel, clock: Nanos::ZERO, interrupt }
     }
 }
 
+impl Rig for ModelRig {
+    fn run(&mut self, program: &Arc<Program>, _next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
+        self.interrupt.check()?;
+        let mut player = Player::starting_at(self.clock);
+        let mut sampler = Sampler::new(&mut self.panel);
+        let end = player.play_all(program, &mut sampler);
+        let observations = Observations { still_busy: end == Err(StillBusy), ..sampler.observations };
+        self.clock = player.now;
+        if observations.still_busy {
+            self.clock += PARKING_TIME;
+            self.panel.drive(self.clock, Pins::IDLE);
+        }
+        if let Some(at) = self.panel.contention() {
+            return Err(RigError::Stopped(format!("bus contention at {at}: two outputs drove the data lines")));
+        }
+        Ok(observations)
+    }
+
+    fn clock(&self) -> Nanos {
+        self.clock
+    }
+}
+
+/// Passes one program's pin changes to the panel, and collects what the firmware would report of its reads.
 struct Sampler<'a> {
     panel: &'a mut SimulatedPanel,
-    seen: Observations,
+    observations: Observations,
+    /// How many readings of the poll under way have been busy.
     busy_readings: u16,
     /// The controller that was pulsed last.
     enable: Enable,
 }
 
-impl Sampler<'_> {
-    /// The MCU's pull-downs win while the transceiver is off.
+impl<'a> Sampler<'a> {
+    fn new(panel: &'a mut SimulatedPanel) -> Self {
+        Self { panel, observations: Observations::default(), busy_readings: 0, enable: Enable::E1 }
+    }
+
     fn read(&self, at: Nanos) -> u8 {
+        // The MCU's pull-downs win while the transceiver is off.
         self.panel.read(at).unwrap_or(0)
     }
 }
@@ -48,46 +78,26 @@ impl BusPeer for Sampler<'_> {
     }
 
     fn sample(&mut self, at: Nanos) {
-        self.seen.samples.push(self.read(at));
+        let byte = self.read(at);
+        self.observations.samples.push(byte);
     }
 
     fn is_busy(&mut self, at: Nanos) -> bool {
-        let busy = self.read(at) & BUSY_FLAG != 0;
-        if busy {
+        let is_busy = (self.read(at) & BUSY_FLAG) != 0;
+        if is_busy {
             self.busy_readings = self.busy_readings.saturating_add(1);
         } else {
-            self.seen.busy_readings.push(std::mem::take(&mut self.busy_readings));
+            self.observations.busy_readings.push(self.busy_readings);
+            self.busy_readings = 0;
         }
-        busy
+        is_busy
     }
 
     fn skip(&mut self, at: Nanos, period: Nanos, most: u16) -> u16 {
-        let skipped = (self.panel.busy_until(self.enable).since(at).0 / period.0).min(most.into()) as u16;
+        let busy_for = self.panel.busy_until(self.enable).since(at);
+        let whole_periods = busy_for.0 / period.0;
+        let skipped = whole_periods.min(most.into()) as u16;
         self.busy_readings = self.busy_readings.saturating_add(skipped);
         skipped
-    }
-}
-
-impl Rig for Model {
-    fn run(&mut self, program: &Arc<Program>, _next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
-        self.interrupt.check()?;
-        let mut player = Player::starting_at(self.clock);
-        let mut sampler =
-            Sampler { panel: &mut self.panel, seen: Observations::default(), busy_readings: 0, enable: Enable::E1 };
-        let end = player.play_all(program, &mut sampler);
-        let seen = Observations { still_busy: end == Err(StillBusy), ..sampler.seen };
-        self.clock = player.now;
-        if seen.still_busy {
-            self.clock += PARKING;
-            self.panel.drive(self.clock, Pins::IDLE);
-        }
-        match self.panel.contention() {
-            Some(at) => Err(RigError::Stopped(format!("bus contention at {at}: two outputs drove the data lines"))),
-            None => Ok(seen),
-        }
-    }
-
-    fn clock(&self) -> Nanos {
-        self.clock
     }
 }
