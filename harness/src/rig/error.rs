@@ -2,7 +2,7 @@
 
 use crate::support::interrupt::Interrupted;
 use lcd_hil_emulator::Nanos;
-use lcd_hil_protocol::message::Refusal;
+use lcd_hil_protocol::message::{End, Refusal};
 use std::{error::Error, time::Duration};
 
 /// Why a rig could not be opened, or could not finish what it was asked to do.
@@ -57,8 +57,37 @@ pub enum RigError {
     WasReset,
     #[error("the firmware refused a request ({0:?}); this is a bug in lcd-hil")]
     Refused(Refusal),
-    #[error("the firmware's answer does not fit the request; this is a bug in lcd-hil")]
-    Nonsense,
+    /// The reply is intact, but of a kind that does not answer this request.
+    #[error(
+        "the firmware's answer does not fit the request: {request} was answered with {got}, not with {wanted}; \
+         this is a bug in lcd-hil"
+    )]
+    UnexpectedResponse { request: String, wanted: &'static str, got: String },
+    /// The reply passed its CRC, so this is not noise on the link.
+    #[error(
+        "the firmware's echo at {baud} baud differs from offset {offset} on: {sent} bytes were sent, \
+         and {echoed} came back; this is a bug in lcd-hil"
+    )]
+    EchoDiffers { baud: u32, sent: usize, echoed: usize, offset: usize },
+    #[error(
+        "the firmware's report does not fit the program: it ended as {end:?} after {polls} polls and {samples} \
+         samples, and the program has {program_polls} polls and {program_samples} samples; this is a bug in lcd-hil"
+    )]
+    ReportCounts { end: End, polls: usize, samples: usize, program_polls: usize, program_samples: usize },
+    #[error(
+        "the firmware sent {received} bytes of results, and its report calls for {reported}; this is a bug in lcd-hil"
+    )]
+    ResultLength { reported: usize, received: usize },
+    /// A poll's counter runs down from its limit. `poll` counts from 1.
+    #[error(
+        "the firmware's counter for poll {poll} is {counter}, above its limit of {limit}; this is a bug in lcd-hil"
+    )]
+    PollCounter { poll: usize, counter: u16, limit: u16 },
+    #[error(
+        "the supply check takes 2 samples, one with the supply off and one with it on, and the rig returned {0}; \
+         this is a bug in lcd-hil"
+    )]
+    SupplySamples(usize),
     /// The judge's own error, which this layer cannot name.
     #[error("the rig's results do not fit the plan: {0}; this is a bug in lcd-hil")]
     ResultsDoNotFitPlan(Box<dyn Error + Send + Sync>),

@@ -11,7 +11,7 @@ pub fn power_cycle(rig: &mut dyn Rig, setup: Setup) -> Result<Nanos, RigError> {
     let plan = plan::power_cycle(setup);
     let samples = rig.sample(&plan)?;
     let [while_off, while_on] = samples[..] else {
-        return Err(RigError::Nonsense);
+        return Err(RigError::SupplySamples(samples.len()));
     };
     if while_on == 0x00 {
         return Err(RigError::NoSupply);
@@ -21,4 +21,38 @@ pub fn power_cycle(rig: &mut dyn Rig, setup: Setup) -> Result<Nanos, RigError> {
     }
     let items = plan.programs.iter().flat_map(|program| &program.items);
     Ok(items.map(|item| item.required).sum())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        plan::{Observations, Program},
+        testing::{KS0066U, ideal, panel},
+    };
+    use lcd_hil_emulator::Width;
+    use std::sync::Arc;
+
+    /// Returns three samples, whatever the program.
+    struct ThreeSampleRig;
+
+    impl Rig for ThreeSampleRig {
+        fn run(&mut self, _program: &Arc<Program>, _next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
+            Ok(Observations { samples: vec![0x00, 0xFF, 0xFF], ..Observations::default() })
+        }
+
+        fn clock(&self) -> Nanos {
+            Nanos::ZERO
+        }
+    }
+
+    #[test]
+    fn a_wrong_number_of_samples_is_given() {
+        let error = power_cycle(&mut ThreeSampleRig, ideal(&panel(KS0066U), Width::Eight)).unwrap_err();
+        assert_eq!(
+            error.to_string(),
+            "the supply check takes 2 samples, one with the supply off and one with it on, and the rig returned 3; \
+             this is a bug in lcd-hil"
+        );
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::{
     link::{ExchangeOptions, Link},
-    messages::OwnedResponse,
+    messages::{OwnedResponse, unexpected_response},
     playback::Playback,
     target::Target,
     timeouts::Timeouts,
@@ -126,7 +126,7 @@ impl Device {
     pub fn command(&mut self, request: Request) -> Result<(), RigError> {
         match self.exchange(request, Nanos::ZERO, ATTEMPTS)? {
             OwnedResponse::Done => Ok(()),
-            _ => Err(RigError::Nonsense),
+            other => Err(unexpected_response(request, "Done", &other)),
         }
     }
 
@@ -164,10 +164,21 @@ impl Device {
     /// Has the firmware send a full frame back.
     fn echo(&mut self, attempts: u32) -> Result<(), RigError> {
         let pattern = echo_pattern();
-        match self.exchange(Request::Echo(&pattern), Nanos::ZERO, attempts)? {
-            OwnedResponse::Bytes(echoed) if echoed == pattern => Ok(()),
-            _ => Err(RigError::Nonsense),
+        let request = Request::Echo(&pattern);
+        let echoed = match self.exchange(request, Nanos::ZERO, attempts)? {
+            OwnedResponse::Bytes(echoed) => echoed,
+            other => return Err(unexpected_response(request, "Bytes", &other)),
+        };
+        if echoed != pattern {
+            let offset = pattern.iter().zip(&echoed).take_while(|(sent, echoed)| sent == echoed).count();
+            return Err(RigError::EchoDiffers {
+                baud: self.link.baud,
+                sent: pattern.len(),
+                echoed: echoed.len(),
+                offset,
+            });
         }
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{
     device::{ATTEMPTS, Device},
-    messages::OwnedResponse,
+    messages::{OwnedResponse, unexpected_response},
     results::{ProgramResults, observations},
 };
 use crate::{
@@ -73,7 +73,7 @@ impl Device {
         let request = self.load(encoded)?;
         match self.hand_over(request, Some(encoded))? {
             OwnedResponse::Done => Ok(()),
-            _ => Err(RigError::Nonsense),
+            other => Err(unexpected_response(request, "Done", &other)),
         }
     }
 
@@ -85,7 +85,7 @@ impl Device {
         };
         let mut results = match self.hand_over(request, next)? {
             OwnedResponse::Ran(results) => results,
-            _ => return Err(RigError::Nonsense),
+            other => return Err(unexpected_response(request, "Ran", &other)),
         };
         // If `next` is running, the reply has the time just before its start.
         self.clock = self.clock.max(self.link.reply_clock);
@@ -124,11 +124,15 @@ impl Device {
     fn fetch_rest(&mut self, results: &mut ProgramResults) -> Result<(), RigError> {
         while results.bytes.len() < results.report.result_bytes() {
             let request = Request::Fetch { offset: results.bytes.len() as u16 };
-            match self.exchange(request, Nanos::ZERO, ATTEMPTS)? {
-                // An empty answer would keep this loop going for ever.
-                OwnedResponse::Bytes(bytes) if !bytes.is_empty() => results.bytes.extend(bytes),
-                _ => return Err(RigError::Nonsense),
+            let bytes = match self.exchange(request, Nanos::ZERO, ATTEMPTS)? {
+                OwnedResponse::Bytes(bytes) => bytes,
+                other => return Err(unexpected_response(request, "Bytes", &other)),
+            };
+            if bytes.is_empty() {
+                // The firmware has no more, and asking again would keep this loop going for ever.
+                return Err(results.length_error());
             }
+            results.bytes.extend(bytes);
         }
         Ok(())
     }

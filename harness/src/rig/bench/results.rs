@@ -21,12 +21,19 @@ pub(super) struct ProgramResults {
     pub bytes: Vec<u8>,
 }
 
+impl ProgramResults {
+    /// The error for results that are longer or shorter than their report calls for.
+    pub fn length_error(&self) -> RigError {
+        RigError::ResultLength { reported: self.report.result_bytes(), received: self.bytes.len() }
+    }
+}
+
 /// Unpacks `results`, and makes sure that they are those of `program` played in time.
 pub(super) fn observations(program: &Program, results: &ProgramResults) -> Result<Observations, RigError> {
     let report = results.report;
     check_counts(program, report)?;
     if results.bytes.len() != report.result_bytes() {
-        return Err(RigError::Nonsense);
+        return Err(results.length_error());
     }
     let (counters, samples) = results.bytes.split_at(BYTES_PER_POLL * usize::from(report.polls));
     let busy_readings = busy_readings(counters, program.poll_limit)?;
@@ -48,7 +55,13 @@ fn check_counts(program: &Program, report: Report) -> Result<(), RigError> {
         End::StillBusy => polls < program.polls && samples <= program.samples,
     };
     if !counts_fit {
-        return Err(RigError::Nonsense);
+        return Err(RigError::ReportCounts {
+            end: report.end,
+            polls,
+            samples,
+            program_polls: program.polls,
+            program_samples: program.samples,
+        });
     }
     Ok(())
 }
@@ -57,10 +70,10 @@ fn check_counts(program: &Program, report: Report) -> Result<(), RigError> {
 fn busy_readings(counters: &[u8], limit: u16) -> Result<Vec<u16>, RigError> {
     let (counters, _) = counters.as_chunks::<BYTES_PER_POLL>();
     let mut readings = Vec::with_capacity(counters.len());
-    for &bytes in counters {
+    for (index, &bytes) in counters.iter().enumerate() {
         let counter = u16::from_le_bytes(bytes);
         if counter > limit {
-            return Err(RigError::Nonsense);
+            return Err(RigError::PollCounter { poll: index + 1, counter, limit });
         }
         readings.push(limit - counter);
     }

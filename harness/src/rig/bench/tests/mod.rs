@@ -1,12 +1,14 @@
 //! The shipped firmware on the virtual chip, through probe-rs and serialport. This file has what the tests share.
 
 mod edges;
+mod fake_firmware;
 mod link;
 mod playback;
 mod results;
 mod shipped_firmware;
 mod startup;
 mod vanished_host;
+mod wrong_answers;
 
 use super::{Connection, device::Device};
 use crate::{

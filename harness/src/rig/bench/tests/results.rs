@@ -40,3 +40,58 @@ fn a_report_has_to_fit_the_program(#[case] time_factor: f64, #[case] missing_sam
     report.samples -= missing_samples;
     assert_eq!(observations(program, &results_for(program, report)).is_ok(), is_accepted);
 }
+
+/// A program of 40 polls and 90 samples, each poll with a limit of 500.
+fn program_with_round_counts() -> Program {
+    let plan = plan_of("init", Width::Eight);
+    let mut program = Program::clone(&plan.programs[0]);
+    program.polls = 40;
+    program.samples = 90;
+    program.poll_limit = 500;
+    program
+}
+
+#[rstest]
+#[case::a_poll_missing(End::Finished, 39, 90, "Finished after 39 polls and 90 samples")]
+#[case::a_sample_too_many(End::Finished, 40, 91, "Finished after 40 polls and 91 samples")]
+#[case::no_poll_left_to_give_up(End::StillBusy, 40, 7, "StillBusy after 40 polls and 7 samples")]
+fn wrong_counts_are_given_beside_the_programs(
+    #[case] end: End,
+    #[case] polls: u16,
+    #[case] samples: u16,
+    #[case] words: &str,
+) {
+    let program = program_with_round_counts();
+    let report = Report { end, polls, samples, ..ideal_report(&program) };
+    let error = observations(&program, &results_for(&program, report)).unwrap_err();
+    let expected = format!(
+        "the firmware's report does not fit the program: it ended as {words}, \
+         and the program has 40 polls and 90 samples; this is a bug in lcd-hil"
+    );
+    assert_eq!(error.to_string(), expected);
+}
+
+#[test]
+fn a_wrong_length_is_given_beside_the_reports() {
+    let program = program_with_round_counts();
+    let mut results = results_for(&program, ideal_report(&program));
+    results.bytes.push(0);
+    let error = observations(&program, &results).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "the firmware sent 171 bytes of results, and its report calls for 170; this is a bug in lcd-hil"
+    );
+}
+
+#[test]
+fn a_counter_above_its_limit_is_given_with_its_poll() {
+    let program = program_with_round_counts();
+    let mut results = results_for(&program, ideal_report(&program));
+    let third_counter = &mut results.bytes[4..6];
+    third_counter.copy_from_slice(&501_u16.to_le_bytes());
+    let error = observations(&program, &results).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "the firmware's counter for poll 3 is 501, above its limit of 500; this is a bug in lcd-hil"
+    );
+}
