@@ -197,7 +197,7 @@ impl Rig for FlakyRig {
         match self.programs_left {
             Some(0) => {
                 self.programs_left = None;
-                return Err(RigError::WasReset);
+                return Err(RigError::Disconnected);
             }
             Some(left) => self.programs_left = Some(left - 1),
             None => {}

@@ -2,10 +2,15 @@
 
 use crate::support::interrupt::Interrupted;
 use lcd_hil_emulator::Nanos;
-use lcd_hil_protocol::message::{End, Refusal};
-use std::{error::Error, time::Duration};
+use lcd_hil_protocol::{
+    frame::{FrameError, MAX_FRAME},
+    message::{End, Refusal},
+};
+use std::{error::Error, fmt, time::Duration};
 
 /// Why a rig could not be opened, or could not finish what it was asked to do.
+///
+/// A nonce is given as the word that a debugger reads from the MCU's memory.
 #[derive(Debug, thiserror::Error)]
 pub enum RigError {
     #[error("no debug probe matches {wanted} (found: {found}); check its cable, and `probe` in the rig file")]
@@ -22,23 +27,42 @@ pub enum RigError {
         "cannot attach to the RP2040: {0}; check its power, the SWD wires, and that no other program has the probe"
     )]
     NoAttach(String),
+    /// An earlier error left the bench without a device, and no recovery step has brought one back.
     #[error("the connection to the board is lost")]
     Disconnected,
-    #[error("the firmware hung: it was still at work on one request after {0:.1?}")]
-    Hung(Duration),
+    #[error("this rig has no MCU to run firmware on; use --rig virtual, or a rig file")]
+    NoMcu,
+    #[error("the firmware hung: it was still at work on one request, {request}, after {timeout:.1?}")]
+    Hung { request: String, timeout: Duration },
+    /// A library or the system failed. `cause` is in its words.
     #[error("cannot {action}: {cause}")]
     Access { action: String, cause: String },
     #[error(
-        "the firmware did not answer on {port} after {attempts} tries{damage}; \
+        "the firmware did not answer on {port} after {attempts} tries of {request} at {baud} baud ({received}); \
          check `port` in the rig file, and that the probe's TX goes to GP1 and its RX to GP0"
     )]
-    Silent { port: String, attempts: u32, damage: &'static str },
+    Silent { port: String, baud: u32, request: String, attempts: u32, received: ReceiveCounts },
     #[error(
         "the board on {port} speaks protocol {theirs}, not {ours}; the port and the probe may lead to different boards"
     )]
     Protocol { port: String, theirs: u8, ours: u8 },
-    #[error("the board on {port} is not the one that the probe has flashed; check `probe` and `port` in the rig file")]
-    WrongBoard { port: String },
+    #[error(
+        "the board on {port} is not the one that the probe has flashed: it answered nonce {sent:#010x} \
+         with {returned:#010x}; check `probe` and `port` in the rig file"
+    )]
+    WrongNonce { port: String, sent: u32, returned: u32 },
+    #[error(
+        "the board on {port} is not the one that the probe has flashed: it runs build {theirs:016x}, \
+         not {ours:016x}; check `probe` and `port` in the rig file"
+    )]
+    WrongBuild { port: String, theirs: u64, ours: u64 },
+    /// A board with the right firmware answered on the port, but the probe's board heard nothing.
+    #[error(
+        "the board on {port} is not the one that the probe has flashed: it took nonce {sent:#010x}, \
+         but the probe reads {held:#010x} from its own; check `probe` and `port` in the rig file"
+    )]
+    NonceNotConfirmed { port: String, sent: u32, held: u32 },
+    /// The text is the last error in the firmware's log, or else the core's state.
     #[error("the firmware stopped: {0}")]
     Stopped(String),
     #[error(
@@ -51,12 +75,22 @@ pub enum RigError {
          check the load switch, and `power-fall` in the rig file"
     )]
     SupplyStaysOn(u8),
-    #[error("the firmware did not start within {0:?} of a reset")]
-    NoBoot(Duration),
-    #[error("the MCU was reset during the run; check its supply")]
-    WasReset,
-    #[error("the firmware refused a request ({0:?}); this is a bug in lcd-hil")]
-    Refused(Refusal),
+    #[error(
+        "the firmware did not start within {timeout:?} of a reset: the probe reads {held:#010x} in place of its boot mark"
+    )]
+    NoBoot { timeout: Duration, held: u32 },
+    #[error(
+        "the MCU was reset during the run: the probe reads {held:#010x} in place of nonce {expected:#010x}; \
+         check its supply"
+    )]
+    ResetSeenByProbe { expected: u32, held: u32 },
+    #[error("the MCU was reset during the run: it refused {request} for want of a handshake; check its supply")]
+    ResetSeenOnLink { request: String },
+    /// The refusal of a `Start` or a `Collect` can be about the program before it.
+    #[error("the firmware refused a request ({refusal:?}): {request}; this is a bug in lcd-hil")]
+    Refused { request: String, refusal: Refusal },
+    #[error("the request {request} does not fit a frame of {MAX_FRAME} bytes ({cause:?}); this is a bug in lcd-hil")]
+    RequestDoesNotFit { request: String, cause: FrameError },
     /// The reply is intact, but of a kind that does not answer this request.
     #[error(
         "the firmware's answer does not fit the request: {request} was answered with {got}, not with {wanted}; \
@@ -102,6 +136,27 @@ pub enum RigError {
 impl From<Interrupted> for RigError {
     fn from(_: Interrupted) -> Self {
         Self::Interrupted
+    }
+}
+
+/// What came in on the link while the reply to one request was awaited. It tells a dead line from a noisy one.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ReceiveCounts {
+    pub(super) bytes: usize,
+    pub(super) damaged_frames: u32,
+    pub(super) last_damage: Option<FrameError>,
+}
+
+impl fmt::Display for ReceiveCounts {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.bytes == 0 {
+            return f.write_str("nothing arrived");
+        }
+        write!(f, "bytes received: {}, damaged frames: {}", self.bytes, self.damaged_frames)?;
+        if let Some(damage) = self.last_damage {
+            write!(f, ", the last {damage:?}")?;
+        }
+        Ok(())
     }
 }
 

@@ -92,7 +92,7 @@ pub trait Rig: Send {
         _firmware: &UserFirmware,
         _on_event: &mut dyn FnMut(FirmwareEvent),
     ) -> Result<StopReason, RigError> {
-        Err(RigError::Disconnected)
+        Err(RigError::NoMcu)
     }
 
     /// Gets the rig going again after `error`, or returns the last error once no step is left.

@@ -141,16 +141,37 @@ impl Device {
     /// Sends a nonce over the UART and reads it back over SWD, which proves that both lead to the same board.
     fn greet(&mut self) -> Result<(), RigError> {
         let nonce = random_nonce();
-        let response = self.exchange(Request::Hello { nonce }, Nanos::ZERO, ATTEMPTS)?;
-        let expected = OwnedResponse::Hello { nonce, build_id: self.target.image.build_id };
-        if response != expected {
-            return Err(RigError::WrongBoard { port: self.link.port_name.clone() });
-        }
+        self.say_hello(nonce)?;
         let held = self.target.read_nonce()?;
         if held != nonce {
-            return Err(RigError::WrongBoard { port: self.link.port_name.clone() });
+            return Err(RigError::NonceNotConfirmed {
+                port: self.link.port_name.clone(),
+                sent: u32::from_le_bytes(nonce),
+                held: u32::from_le_bytes(held),
+            });
         }
         self.target.expect_nonce(nonce);
+        Ok(())
+    }
+
+    /// Fails unless the board on the port returns `nonce`, and runs the build that the probe has flashed.
+    fn say_hello(&mut self, nonce: [u8; 4]) -> Result<(), RigError> {
+        let request = Request::Hello { nonce };
+        let response = self.exchange(request, Nanos::ZERO, ATTEMPTS)?;
+        let OwnedResponse::Hello { nonce: returned, build_id } = response else {
+            return Err(unexpected_response(request, "Hello", &response));
+        };
+        if returned != nonce {
+            return Err(RigError::WrongNonce {
+                port: self.link.port_name.clone(),
+                sent: u32::from_le_bytes(nonce),
+                returned: u32::from_le_bytes(returned),
+            });
+        }
+        let ours = self.target.image.build_id;
+        if build_id != ours {
+            return Err(RigError::WrongBuild { port: self.link.port_name.clone(), theirs: build_id, ours });
+        }
         Ok(())
     }
 

@@ -1,10 +1,13 @@
 //! The host's end of the UART: one request, one reply, resent if need be.
 
 use super::{
-    messages::OwnedResponse,
+    messages::{OwnedResponse, describe_request},
     timeouts::{ReplyLimits, ReplyTimer, Timeouts},
 };
-use crate::rig::{RigError, error::Context};
+use crate::rig::{
+    RigError,
+    error::{Context, ReceiveCounts},
+};
 use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::{
     INITIAL_BAUD, VERSION,
@@ -53,8 +56,8 @@ pub(super) struct Link {
     frame_length: usize,
     /// The number of the last request.
     sequence: Sequence,
-    /// Whether a damaged frame has arrived since that request was first sent.
-    saw_damage: bool,
+    /// What has arrived since that request was first sent.
+    received: ReceiveCounts,
 }
 
 /// How the wait after one sending of a request ended.
@@ -88,7 +91,7 @@ impl Link {
             decoder: Box::default(),
             frame_length: 0,
             sequence: 0,
-            saw_damage: false,
+            received: ReceiveCounts::default(),
         })
     }
 
@@ -105,7 +108,7 @@ impl Link {
     pub fn exchange(&mut self, request: Request, mut options: ExchangeOptions) -> Result<OwnedResponse, RigError> {
         // Every attempt has the same number, so that the firmware does not carry the request out twice.
         self.sequence = self.sequence.wrapping_add(1);
-        self.saw_damage = false;
+        self.received = ReceiveCounts::default();
         let mut buffer = [0; MAX_FRAME];
         let frame = encode(self.sequence, request, &mut buffer)?;
         let round_trip = wire_time(frame.len() + MAX_FRAME, self.baud);
@@ -117,13 +120,20 @@ impl Link {
             }
             self.write(frame, limits.transfer).context(&format!("write to {}", self.port_name))?;
             match self.await_reply(limits, &mut options)? {
-                WaitOutcome::Answered(response) => return reject_refusal(response),
-                WaitOutcome::Hung => return Err(RigError::Hung(limits.total)),
+                WaitOutcome::Answered(response) => return reject_refusal(request, response),
+                WaitOutcome::Hung => {
+                    return Err(RigError::Hung { request: describe_request(request), timeout: limits.total });
+                }
                 WaitOutcome::Lost => {}
             }
         }
-        let damage = if self.saw_damage { " (some damaged frames did arrive)" } else { "" };
-        Err(RigError::Silent { port: self.port_name.clone(), attempts: options.attempts, damage })
+        Err(RigError::Silent {
+            port: self.port_name.clone(),
+            baud: self.baud,
+            request: describe_request(request),
+            attempts: options.attempts,
+            received: self.received,
+        })
     }
 
     /// Reads the port until the reply comes, and checks on the firmware every [`CHECK_PERIOD`] meanwhile.
@@ -133,6 +143,7 @@ impl Link {
         self.frame_length = 0;
         loop {
             let bytes = self.read().context(&format!("read from {}", self.port_name))?;
+            self.received.bytes += bytes.len();
             if let Some(response) = self.decode(&bytes, &mut timer)? {
                 return Ok(WaitOutcome::Answered(response));
             }
@@ -173,8 +184,9 @@ impl Link {
                 Err(FrameError::Version(theirs)) => {
                     return Err(RigError::Protocol { port: self.port_name.clone(), theirs, ours: VERSION });
                 }
-                Err(_) => {
-                    self.saw_damage = true;
+                Err(damage) => {
+                    self.received.damaged_frames += 1;
+                    self.received.last_damage = Some(damage);
                     timer.note_damaged_frame();
                 }
             }
@@ -212,15 +224,17 @@ impl Link {
 fn encode<'a>(sequence: Sequence, request: Request, buffer: &'a mut [u8; MAX_FRAME]) -> Result<&'a [u8], RigError> {
     match frame::encode(sequence, &request, buffer) {
         Ok(length) => Ok(&buffer[..length]),
-        Err(_) => Err(RigError::Refused(Refusal::OutOfRange)),
+        Err(cause) => Err(RigError::RequestDoesNotFit { request: describe_request(request), cause }),
     }
 }
 
-fn reject_refusal(response: OwnedResponse) -> Result<OwnedResponse, RigError> {
+fn reject_refusal(request: Request, response: OwnedResponse) -> Result<OwnedResponse, RigError> {
     match response {
         // The firmware was greeted when the device was opened, and only a reset makes it forget that.
-        OwnedResponse::Refused(Refusal::NotGreeted) => Err(RigError::WasReset),
-        OwnedResponse::Refused(refusal) => Err(RigError::Refused(refusal)),
+        OwnedResponse::Refused(Refusal::NotGreeted) => {
+            Err(RigError::ResetSeenOnLink { request: describe_request(request) })
+        }
+        OwnedResponse::Refused(refusal) => Err(RigError::Refused { request: describe_request(request), refusal }),
         response => Ok(response),
     }
 }

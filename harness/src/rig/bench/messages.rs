@@ -32,7 +32,7 @@ pub(super) fn unexpected_response(request: Request, wanted: &'static str, got: &
 }
 
 /// Names a request and its values. Of a payload, which can run to kilobytes, it gives only the length.
-fn describe_request(request: Request) -> String {
+pub(super) fn describe_request(request: Request) -> String {
     match request {
         Request::Hello { nonce } => format!("Hello (nonce {:#010x})", u32::from_le_bytes(nonce)),
         Request::Echo(bytes) => format!("Echo ({} bytes)", bytes.len()),

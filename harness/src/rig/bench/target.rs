@@ -154,7 +154,7 @@ impl Target {
             }
             self.check_health()?;
             if Instant::now() > deadline {
-                return Err(RigError::NoBoot(timeout));
+                return Err(RigError::NoBoot { timeout, held: u32::from_le_bytes(held) });
             }
             thread::sleep(BOOT_POLL_PERIOD);
         }
@@ -184,7 +184,10 @@ impl Target {
         if let Some(expected) = self.expected_nonce {
             let held = self.read_nonce()?;
             if held != expected {
-                return Err(RigError::WasReset);
+                return Err(RigError::ResetSeenByProbe {
+                    expected: u32::from_le_bytes(expected),
+                    held: u32::from_le_bytes(held),
+                });
             }
         }
         let status = self.core()?.status().context("read the MCU's state")?;

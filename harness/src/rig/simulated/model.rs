@@ -38,6 +38,7 @@ impl Rig for ModelRig {
             self.panel.drive(self.clock, Pins::IDLE);
         }
         if let Some(at) = self.panel.contention() {
+            // The virtual chip stops with the same words, so that both simulated rigs report it alike.
             return Err(RigError::Stopped(format!("bus contention at {at}: two outputs drove the data lines")));
         }
         Ok(observations)
@@ -99,5 +100,23 @@ impl BusPeer for Sampler<'_> {
         let skipped = whole_periods.min(most.into()) as u16;
         self.busy_readings = self.busy_readings.saturating_add(skipped);
         skipped
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{
+        rig::UserFirmware,
+        testing::{KS0066U, model, panel},
+    };
+    use std::{path::Path, time::Duration};
+
+    #[test]
+    fn it_says_that_it_has_no_mcu_for_a_users_firmware() {
+        let elf = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/firmware/good.elf");
+        let firmware = UserFirmware::read(&elf, Duration::from_secs(1)).unwrap();
+        let mut rig = model(&panel(KS0066U), &[]);
+        let error = rig.run_user_firmware(&firmware, &mut |_| {}).unwrap_err();
+        assert_eq!(error.to_string(), "this rig has no MCU to run firmware on; use --rig virtual, or a rig file");
     }
 }

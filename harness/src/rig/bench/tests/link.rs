@@ -1,6 +1,6 @@
-//! The serial link: its rate, and resending.
+//! The serial link: its rate, resending, and what its errors say.
 
-use super::{blank_rig, framed, try_open};
+use super::{blank_rig, framed, open_device, try_open};
 use crate::{
     record::Outcome,
     rig::{
@@ -16,9 +16,10 @@ use crate::{
 };
 use lcd_hil_emulator::{Nanos, Width};
 use lcd_hil_protocol::{
-    frame::Sequence,
-    message::{Reply, Request, Response},
+    frame::{MAX_FRAME, Sequence},
+    message::{Chunk, Refusal, Reply, Request, Response},
 };
+use rstest::rstest;
 use serialport::{SerialPort, TTYPort};
 use std::{
     io::{Read, Write},
@@ -97,4 +98,62 @@ fn a_request_is_resent_unchanged_until_its_own_reply_comes_or_the_tries_run_out(
     test.reply(2, Response::Bytes(b"new"));
     let response = test.exchange(request).unwrap();
     assert_eq!(response, OwnedResponse::Bytes(b"new".to_vec()));
+}
+
+#[rstest]
+#[case::a_dead_line(b"", "nothing arrived")]
+#[case::no_end_of_a_frame(b"U-Boot> ", "bytes received: 8, damaged frames: 0")]
+#[case::damaged_frames(b"noise\0more\0", "bytes received: 11, damaged frames: 2, the last Corrupt")]
+fn silence_is_reported_with_what_did_arrive(#[case] noise: &[u8], #[case] arrived: &str) {
+    let mut test = TestLink::open();
+    test.far_end.write_all(noise).unwrap();
+    let error = test.exchange(Request::Collect).unwrap_err();
+    let expected = format!(
+        "the firmware did not answer on {} after 2 tries of Collect at 115200 baud ({arrived}); \
+         check `port` in the rig file, and that the probe's TX goes to GP1 and its RX to GP0",
+        test.link.port_name
+    );
+    assert_eq!(error.to_string(), expected);
+}
+
+#[test]
+fn a_hang_names_its_request() {
+    let mut test = TestLink::open();
+    let options = ExchangeOptions { work: Nanos::ZERO, attempts: 2, is_firmware_working: &mut || Ok(true) };
+    let error = test.link.exchange(Request::Collect, options).unwrap_err();
+    assert_eq!(error.to_string(), "the firmware hung: it was still at work on one request, Collect, after 200.0ms");
+}
+
+#[test]
+fn a_refusal_names_its_request() {
+    let rig = blank_rig(&panel(KS0066U));
+    let mut device = open_device(&rig);
+    // No chunk has come before it.
+    let error = device.command(Request::Load(Chunk { offset: 100, bytes: &[0; 20] })).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "the firmware refused a request (OutOfRange): Load (20 bytes at offset 100); this is a bug in lcd-hil"
+    );
+}
+
+#[test]
+fn a_firmware_that_has_forgotten_the_handshake_was_reset() {
+    let mut test = TestLink::open();
+    test.reply(1, Response::Refused(Refusal::NotGreeted));
+    let error = test.exchange(Request::Fetch { offset: 2_048 }).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "the MCU was reset during the run: it refused Fetch (from offset 2048) for want of a handshake; \
+         check its supply"
+    );
+}
+
+#[test]
+fn a_request_that_is_too_long_is_not_blamed_on_the_firmware() {
+    let mut test = TestLink::open();
+    let error = test.exchange(Request::Echo(&[0; 3_000])).unwrap_err();
+    let expected = format!(
+        "the request Echo (3000 bytes) does not fit a frame of {MAX_FRAME} bytes (TooLong); this is a bug in lcd-hil"
+    );
+    assert_eq!(error.to_string(), expected);
 }
