@@ -95,8 +95,11 @@ impl Device {
             match self.change_rate(baud) {
                 Ok(()) => break,
                 Err(RigError::Interrupted) => return Err(RigError::Interrupted),
-                // Which rate the firmware is at now is unknown. A reset settles that.
-                Err(_) => self.reset_and_greet()?,
+                Err(error) => {
+                    self.target.warn(&format!("the link failed its test at {baud} baud: {error}"));
+                    // Which rate the firmware is at now is unknown. A reset settles that.
+                    self.reset_and_greet()?;
+                }
             }
         }
         Ok(self)

@@ -63,7 +63,8 @@ impl Devices {
 /// Opens the one probe that matches `wanted`, and returns it with the name of its port.
 pub(super) fn open(wanted: &DebugProbeSelector, port: Option<&str>) -> Result<(Probe, String), RigError> {
     let (info, port) = Devices::list().select(wanted, port)?;
-    let probe = info.open().context("open the debug probe (it must be free, and its firmware up to date)")?;
+    let action = format!("open the debug probe {} (it must be free, and its firmware up to date)", probe_name(&info));
+    let probe = info.open().context(&action)?;
     Ok((probe, port))
 }
 

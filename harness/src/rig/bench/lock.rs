@@ -42,7 +42,10 @@ impl ProbeLock {
                 eprintln!("Waiting up to {wait:?} for probe {}, held by {}", printable(probe), printable(&holder));
                 interrupt.retry(wait, || match file.try_lock() {
                     Ok(()) => Ok(()),
-                    Err(_) => Err(RigError::Locked { probe: probe.to_owned(), holder: read_holder(&path), wait }),
+                    Err(TryLockError::Error(error)) => Err(error).context(&action),
+                    Err(TryLockError::WouldBlock) => {
+                        Err(RigError::Locked { probe: probe.to_owned(), holder: read_holder(&path), wait })
+                    }
                 })?;
             }
         }

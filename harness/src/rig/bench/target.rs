@@ -163,7 +163,7 @@ impl Target {
     /// Reads the word in which the firmware keeps the last nonce that reached it.
     pub fn read_nonce(&mut self) -> Result<[u8; 4], RigError> {
         let address = self.image.nonce_address;
-        let word = self.core()?.read_word_32(address).context("read the MCU's memory")?;
+        let word = self.core()?.read_word_32(address).context("read the nonce from the MCU's memory")?;
         Ok(word.to_le_bytes())
     }
 
@@ -175,7 +175,7 @@ impl Target {
     /// Whether the firmware has a request in hand.
     pub fn is_working(&mut self) -> Result<bool, RigError> {
         let address = self.image.working_address;
-        let word = self.core()?.read_word_32(address).context("read the MCU's memory")?;
+        let word = self.core()?.read_word_32(address).context("read the working flag from the MCU's memory")?;
         Ok(word != 0)
     }
 
@@ -216,10 +216,15 @@ impl Target {
         self.log.push(format!("info: {text}"));
     }
 
+    /// Adds a warning of the host's to the log. It does not use the probe, so it is safe after any error.
+    pub fn warn(&mut self, text: &str) {
+        self.log.push(format!("warn: {text}"));
+    }
+
     /// Logs carry no verdicts, so one that cannot be read is only noted.
     fn read_log_or_warn(&mut self) {
         if let Err(error) = self.read_log() {
-            self.log.push(format!("warn: {error}"));
+            self.warn(&error.to_string());
         }
     }
 
@@ -256,7 +261,7 @@ pub(super) fn has_stopped(status: CoreStatus) -> bool {
 
 fn configure_swd(probe: &mut Probe, swd_khz: u32) -> Result<(), RigError> {
     probe.select_protocol(WireProtocol::Swd).context("put the probe in SWD mode")?;
-    probe.set_speed(swd_khz).context("set the SWD clock")?;
+    probe.set_speed(swd_khz).context(&format!("set the SWD clock to {swd_khz} kHz"))?;
     Ok(())
 }
 

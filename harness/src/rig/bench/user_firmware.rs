@@ -19,7 +19,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-const ACTION: &str = "run the driver's firmware";
 const POLL_PERIOD: Duration = Duration::from_millis(5);
 /// The core's program status register.
 const XPSR: RegisterId = RegisterId(16);
@@ -86,31 +85,32 @@ impl UserFirmware {
         interrupt: &Interrupt,
         on_event: &mut dyn FnMut(FirmwareEvent),
     ) -> Result<StopReason, RigError> {
-        let mut log = RttLog::from_elf(&self.elf).map_err(io::Error::other).context(ACTION)?;
+        let mut log =
+            RttLog::from_elf(&self.elf).map_err(io::Error::other).context("find the log of the driver's firmware")?;
         target.flash_if_different(&self.elf)?;
         interrupt.check()?;
         target.reset_and_halt()?;
         let mut core = target.core()?;
-        log.invalidate(&mut core).context(ACTION)?;
+        log.invalidate(&mut core).context("clear the log of the driver's firmware")?;
 
         let observer = start_observer();
         on_event(FirmwareEvent::Start);
-        core.run().context(ACTION)?;
+        core.run().context("run the driver's firmware")?;
         let last_status = loop {
             forward_events(&mut core, &mut log, observer.as_ref(), on_event);
             let must_stop = observer.elapsed() >= self.time_limit || interrupt.is_set();
-            let status = core.status().context(ACTION)?;
+            let status = core.status().context("read the MCU's state while the driver's firmware runs")?;
             if must_stop || has_stopped(status) {
                 break status;
             }
             thread::sleep(POLL_PERIOD);
         };
-        core.halt(HALT_TIMEOUT).context(ACTION)?;
+        core.halt(HALT_TIMEOUT).context("halt the driver's firmware")?;
         thread::sleep(POLL_PERIOD);
         // The firmware ran on between the last poll and the halt.
         forward_events(&mut core, &mut log, observer.as_ref(), on_event);
 
-        let xpsr: u32 = core.read_core_reg(XPSR).context(ACTION)?;
+        let xpsr: u32 = core.read_core_reg(XPSR).context("read xPSR after halting the driver's firmware")?;
         drop(core);
         target.release_enables()?;
         // Only now, so that an interrupted run leaves the bus safe too.

@@ -63,6 +63,9 @@ fn a_link_that_fails_its_test_falls_back_to_a_slower_rate() {
     rig.inject(RigFault::LinkFailsAbove(500_000));
     let mut device = try_open(Connection { timeouts: LOSSY_LINK_TIMEOUTS, ..virtual_connection(&rig) }).unwrap();
     assert_eq!(device.firmware().unwrap().baud, 460_800);
+    let log = device.take_log();
+    let warning = "warn: the link failed its test at 1000000 baud: the firmware did not answer";
+    assert!(log.iter().any(|line| line.starts_with(warning)), "{log:?}");
     let verdict = verdict_on(&mut device, &case("init"), ideal(&panel, Width::Four));
     assert_eq!(verdict.outcome, Outcome::Passed);
 }
