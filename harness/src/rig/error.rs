@@ -76,7 +76,8 @@ pub enum RigError {
     )]
     SupplyStaysOn(u8),
     #[error(
-        "the firmware did not start within {timeout:?} of a reset: the probe reads {held:#010x} in place of its boot mark"
+        "the firmware did not start within {timeout:?} of a reset: \
+         the probe reads {held:#010x} in place of its boot mark"
     )]
     NoBoot { timeout: Duration, held: u32 },
     #[error(

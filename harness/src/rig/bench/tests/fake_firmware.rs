@@ -1,4 +1,4 @@
-//! A stand-in for the firmware at the far end of a pseudo-terminal, which gives the answers that the real one never does.
+//! A stand-in for the firmware behind a pseudo-terminal. It gives answers that the real one never does.
 
 use super::framed;
 use lcd_hil_protocol::{
