@@ -1,10 +1,10 @@
 //! Views of a record.
 
 mod detail;
-mod earlier;
 mod html;
 mod junit;
 mod measurements;
+mod old_files;
 mod out_dir;
 mod summary;
 pub mod tables;

@@ -1,6 +1,6 @@
 //! The folder that gets the reports.
 
-use super::{Waveform, earlier, html, junit, measurements};
+use super::{Waveform, html, junit, measurements, old_files};
 use crate::{
     record::{CaseRecord, Record},
     support::{input::InputError, printable::printable},
@@ -44,13 +44,13 @@ impl OutDir {
         }
 
         let record = Record::load(&path.join(RECORD)).ok();
-        let set_aside = || Record::load(&earlier::previous(&path.join(RECORD))).ok();
+        let set_aside = || Record::load(&old_files::previous(&path.join(RECORD))).ok();
         let waveforms = |record: &Record| -> Vec<PathBuf> {
             let names = record.cases.iter().filter_map(|case| Path::new(case.waveform.as_ref()?).file_name());
             names.map(|name| path.join(WAVEFORMS).join(name)).collect()
         };
         let input = input.and_then(|input| input.canonicalize().ok());
-        let is_free = |file: &PathBuf| !file.exists() || (earlier::is_ours(file) && file.canonicalize().ok() != input);
+        let is_free = |file: &PathBuf| !file.exists() || (old_files::is_ours(file) && file.canonicalize().ok() != input);
         let others = record
             .iter()
             .chain(&set_aside())
@@ -61,26 +61,26 @@ impl OutDir {
         out.earlier = [JUNIT, HTML, RECORD].map(|name| path.join(name)).into_iter().chain(others).collect();
 
         let serial = record.and_then(|record| Some(record.qualification?.unit.serial));
-        let archived = match serial.or(earlier::is_qualification(&path.join(RECORD)).then(String::new)) {
+        let archived = match serial.or(old_files::is_qualification(&path.join(RECORD)).then(String::new)) {
             Some(serial) => out.archive(&serial),
-            None => out.earlier.iter().try_for_each(|file| earlier::set_aside(file)),
+            None => out.earlier.iter().try_for_each(|file| old_files::set_aside(file)),
         };
         archived.map_err(|error| out.unwritable(&error)).map(|()| out)
     }
 
     /// Sets the last run's JUnit report aside, if it can, and touches nothing else.
     pub fn withdraw_junit(path: &Path) {
-        if earlier::is_ours(&path.join(JUNIT)) {
-            drop(earlier::set_aside(&path.join(JUNIT)));
+        if old_files::is_ours(&path.join(JUNIT)) {
+            drop(old_files::set_aside(&path.join(JUNIT)));
         }
     }
 
     /// A qualification may be the only evidence about a panel that is long gone, so it is never replaced.
     fn archive(&self, serial: &str) -> io::Result<()> {
-        let folder = earlier::unused(&self.path.join(ARCHIVE).join(slug(&format!("unit {serial}"))));
+        let folder = old_files::unused(&self.path.join(ARCHIVE).join(slug(&format!("unit {serial}"))));
         for file in &self.earlier {
             // A command line that did not parse may have set it aside.
-            let Some(old) = [file.clone(), earlier::previous(file)].into_iter().find(|old| old.exists()) else {
+            let Some(old) = [file.clone(), old_files::previous(file)].into_iter().find(|old| old.exists()) else {
                 continue;
             };
             let new = folder.join(file.strip_prefix(&self.path).unwrap_or(file));
@@ -100,10 +100,10 @@ impl OutDir {
             self.replace(JUNIT, &junit::render(record)?)?;
             self.replace(HTML, html::render(record).as_bytes())?;
             if let Some(qualification) = &record.qualification {
-                earlier::set_aside(&self.path.join(CSV))?;
+                old_files::set_aside(&self.path.join(CSV))?;
                 self.replace(CSV, &measurements::render(record, qualification)?)?;
             }
-            self.earlier.iter().try_for_each(|file| earlier::discard(file))
+            self.earlier.iter().try_for_each(|file| old_files::discard(file))
         };
         write().map_err(|error| self.unwritable(&error))
     }
