@@ -1,10 +1,10 @@
 //! The result of one case.
 
-use super::{Diagram, Glass, RigKind, Station, Time};
-use lcd_hil_emulator::{Nanos, Severity};
+use super::{Diagram, Finding, Glass, RigKind, Station, Time};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
+/// How a case ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Outcome {
@@ -17,28 +17,37 @@ pub enum Outcome {
 
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
+        f.write_str(match self {
+            Self::Passed => "passed",
+            Self::Failed => "failed",
+            Self::Error => "error",
+            Self::Skipped => "skipped",
+        })
     }
 }
 
+/// One run of one case: where it came from, where it ran, and its verdict.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct CaseRecord {
     pub name: String,
     pub panel: String,
-    /// `None` for a result that is not of one bus width.
+    /// The bus width in bits, or `None` for a result that is not of one width.
     pub bus: Option<u8>,
-    /// Its index in `stations`.
+    /// The index of its station in the record's `stations`.
     pub station: usize,
     pub rig_kind: RigKind,
+    /// The file that holds the case. It is empty for a result with no script behind it.
     pub script: String,
+    /// The line at which the case starts.
     pub line: u32,
     pub tags: Vec<String>,
     #[serde(flatten)]
     pub verdict: Verdict,
     pub notes: Vec<String>,
+    /// What the firmware logged during the case.
     pub log: Vec<String>,
     pub time: Time,
-    /// The VCD of a failed case, from the folder of the record.
+    /// The path of a failed case's VCD, relative to the folder of the record.
     pub waveform: Option<String>,
     /// The bus around a failed case's first fault.
     pub diagram: Option<Diagram>,
@@ -78,9 +87,20 @@ impl CaseRecord {
         !self.tags.iter().any(|tag| tag == Self::MEASUREMENT_TAG || tag == Self::VISUAL_TAG)
     }
 
-    /// Unique within a station.
+    /// The name with the bus width, which together are unique within a station.
     pub fn title(&self) -> String {
-        self.bus.map_or_else(|| self.name.clone(), |bus| format!("{} [{bus}-bit]", self.name))
+        match self.bus {
+            Some(bus) => format!("{} [{bus}-bit]", self.name),
+            None => self.name.clone(),
+        }
+    }
+}
+
+impl std::ops::Deref for CaseRecord {
+    type Target = Verdict;
+
+    fn deref(&self) -> &Verdict {
+        &self.verdict
     }
 }
 
@@ -88,12 +108,12 @@ impl CaseRecord {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Verdict {
     pub outcome: Outcome,
-    /// Data and status reads that were compared with something.
+    /// How many data and status reads were compared with something.
     pub compared_bytes: usize,
-    /// As read from the panel at the end.
+    /// The text of each row, as read from the panel at the end.
     pub screen: Vec<String>,
     pub expected_screen: Vec<String>,
-    /// The same two as codes.
+    /// The same two screens, as character codes.
     pub glass: Glass,
     pub expected_glass: Glass,
     pub findings: Vec<Finding>,
@@ -103,22 +123,22 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    /// With nothing read.
+    /// A verdict for which nothing was read.
     pub fn new(outcome: Outcome, findings: Vec<Finding>) -> Self {
-        let (screen, expected_screen, glass, expected_glass, last_transfers, reads) = Default::default();
         Self {
             outcome,
             compared_bytes: 0,
-            screen,
-            expected_screen,
-            glass,
-            expected_glass,
+            screen: Vec::new(),
+            expected_screen: Vec::new(),
+            glass: Glass::default(),
+            expected_glass: Glass::default(),
             findings,
-            last_transfers,
-            reads,
+            last_transfers: Vec::new(),
+            reads: Vec::new(),
         }
     }
 
+    /// Adds the screen that was found and the one that was expected, each as codes and as text.
     #[must_use]
     pub fn showing(self, glass: Glass, expected_glass: Glass) -> Self {
         Self { screen: glass.text(), expected_screen: expected_glass.text(), glass, expected_glass, ..self }
@@ -130,54 +150,6 @@ impl Verdict {
 pub struct Reads {
     pub line: u32,
     pub bytes: Vec<u8>,
-    /// The emulator knew none of them, so they show what this panel happens to do.
+    /// Whether the emulator knew none of the bytes. They then only show what this panel happens to do.
     pub uncompared: bool,
-}
-
-impl std::ops::Deref for CaseRecord {
-    type Target = Verdict;
-
-    fn deref(&self) -> &Verdict {
-        &self.verdict
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Finding {
-    pub rule: String,
-    pub severity: Severity,
-    pub message: String,
-    /// The script asked for it with `expect violation`.
-    pub declared: bool,
-    /// `None` for the closing readback, or the case as a whole.
-    pub line: Option<u32>,
-    /// The text of that line.
-    pub statement: Option<String>,
-    /// When it first happened, from the start of the case or the capture.
-    pub at_ns: Option<Nanos>,
-    /// How often it happened there. The message is that of the first time.
-    pub count: usize,
-    /// Each read that differed, up to a limit.
-    pub mismatches: Vec<String>,
-}
-
-impl Finding {
-    /// Whether it fails its case.
-    pub fn fails(&self, strict: bool) -> bool {
-        !self.declared && (strict || self.severity == Severity::Error)
-    }
-
-    pub fn new(rule: &str, severity: Severity, message: String) -> Self {
-        Self {
-            rule: rule.to_owned(),
-            severity,
-            message,
-            declared: false,
-            line: None,
-            statement: None,
-            at_ns: None,
-            count: 1,
-            mismatches: Vec::new(),
-        }
-    }
 }

@@ -4,13 +4,16 @@ use lcd_hil_emulator::{BusState, Line, Nanos, Panel};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
-/// How many changes are kept up to the fault, and after it.
-const BEFORE: usize = 36;
-const AFTER: usize = 8;
+/// How many changes are kept up to the fault.
+const CHANGES_BEFORE: usize = 36;
+/// How many more there is room for after it.
+const CHANGES_AFTER: usize = 8;
 
+/// The levels of a panel's lines shortly before and after a fault.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagram {
     pub fault_ns: Nanos,
+    /// The name of each line.
     pub lines: Vec<String>,
     /// The time of each change, and from then on `0`, `1` or `z` for each line.
     pub changes: Vec<(Nanos, String)>,
@@ -19,32 +22,47 @@ pub struct Diagram {
 /// Keeps what a diagram needs of a stream of changes.
 #[derive(Debug, Clone, Default)]
 pub struct DiagramBuilder {
-    moments: VecDeque<BusState>,
+    states: VecDeque<BusState>,
     fault: Option<Nanos>,
 }
 
 impl DiagramBuilder {
-    /// Only the first fault counts. It may be given ahead of its time.
+    /// Notes the time of a fault, which the stream need not have reached yet. Only the first call counts.
     pub fn mark(&mut self, fault: Nanos) {
-        self.fault.get_or_insert(fault);
-    }
-
-    pub fn push(&mut self, moment: BusState) {
-        let is_after = self.fault.is_some_and(|fault| moment.at > fault);
-        if !is_after && self.moments.len() == BEFORE {
-            self.moments.pop_front();
-        }
-        if self.moments.len() < BEFORE + AFTER {
-            self.moments.push_back(moment);
+        if self.fault.is_none() {
+            self.fault = Some(fault);
         }
     }
 
+    /// Takes the next state of the bus.
+    pub fn push(&mut self, state: BusState) {
+        // The window slides along until the fault. From there on it only grows, until it is full.
+        let is_after_fault = self.fault.is_some_and(|fault| state.at > fault);
+        if !is_after_fault && self.states.len() == CHANGES_BEFORE {
+            self.states.pop_front();
+        }
+        if self.states.len() < CHANGES_BEFORE + CHANGES_AFTER {
+            self.states.push_back(state);
+        }
+    }
+
+    /// The diagram of the lines that `panel` has, or `None` if no fault was marked.
     pub fn finish(self, panel: &Panel) -> Option<Diagram> {
+        let fault_ns = self.fault?;
         let lines: Vec<Line> = panel.pins.keys().copied().collect();
-        let levels = |moment: &BusState| {
-            lines.iter().map(|&line| moment.level(line).map_or('z', |high| if high { '1' } else { '0' })).collect()
-        };
-        let changes = self.moments.iter().map(|moment| (moment.at, levels(moment))).collect();
-        Some(Diagram { fault_ns: self.fault?, lines: lines.iter().map(Line::to_string).collect(), changes })
+        let changes = self.states.iter().map(|state| (state.at, levels(state, &lines))).collect();
+        Some(Diagram { fault_ns, lines: lines.iter().map(Line::to_string).collect(), changes })
     }
+}
+
+/// One character for the level of each of `lines`.
+fn levels(state: &BusState, lines: &[Line]) -> String {
+    lines
+        .iter()
+        .map(|&line| match state.level(line) {
+            Some(true) => '1',
+            Some(false) => '0',
+            None => 'z',
+        })
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! The names of the findings that are not rules for the host to break.
+//! The names of the findings that do not come from the emulator's rules for the host.
 
 use lcd_hil_emulator::Severity::{self, Error, Warning};
 
@@ -13,6 +13,7 @@ pub const NO_TRANSFERS: &str = "no-transfers";
 pub const UNRESOLVED: &str = "unresolved";
 pub const CRASH: &str = "crash";
 pub const MARGIN: &str = "margin";
+const MARGINAL: &str = "marginal";
 pub const UNMEASURABLE: &str = "unmeasurable";
 pub const VISUAL: &str = "visual";
 pub const CHANGED: &str = "changed";
@@ -22,7 +23,7 @@ pub const RIG: &str = "rig";
 pub const INTERRUPTED: &str = "interrupted";
 pub const NO_PANEL: &str = "no-panel";
 
-/// Each with what it means.
+/// Every code, with its severity and what it means.
 pub const ALL: [(&str, Severity, &str); 20] = [
     (READBACK, Error, "the panel returned something other than the emulator's value"),
     (EXPECT, Error, "the panel returned something other than the script's literal"),
@@ -35,7 +36,7 @@ pub const ALL: [(&str, Severity, &str); 20] = [
     (UNRESOLVED, Error, "with --resolved, a recording leaves a rule open; in `qualify`, a warning of a hidden margin"),
     (CRASH, Error, "a driver's firmware ended in a hard fault, or locked up"),
     (MARGIN, Error, "a measurement is beyond its limit"),
-    ("marginal", Warning, "a measurement is close to its limit"),
+    (MARGINAL, Warning, "a measurement is close to its limit"),
     (UNMEASURABLE, Error, "the panel fails even with relaxed timings, so it has no margins"),
     (VISUAL, Error, "the operator saw another picture than the expected one"),
     (CHANGED, Error, "the candidate differs from the baseline in a way that matters"),

@@ -3,64 +3,90 @@
 use lcd_hil_emulator::{CGRAM_SIZE, CGRAM_VISIBLE, Emulator, Enable, Panel, Ram, rom};
 use serde::{Deserialize, Serialize};
 
+/// Stands for a byte that is unknown, in place of its two hexadecimal digits.
+const UNKNOWN_BYTE: &str = "??";
+
+/// The contents of a screen, which are enough to draw it dot by dot.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Glass {
     /// The code at each position, with the display shift applied.
-    pub rows: Vec<Bytes>,
+    pub rows: Vec<HexBytes>,
     /// The visible bits of each controller's CGRAM.
-    pub cgram: Vec<Bytes>,
+    pub cgram: Vec<HexBytes>,
 }
 
-/// Stored as hexadecimal, with `??` for a byte that is unknown.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(into = "String", try_from = "String")]
-pub struct Bytes(pub Vec<Option<u8>>);
-
 impl Glass {
-    /// As the emulator has it.
+    /// The screen as the emulator has it.
     pub fn expected(panel: &Panel, emulator: &Emulator) -> Self {
         Self::of(panel, emulator, |enable, ram, address| {
-            Some(emulator.controller(enable).memory().get(ram, address))
-                .filter(|bits| bits.mask() != 0)
-                .map(|bits| bits.value())
+            let bits = emulator.controller(enable).memory().get(ram, address);
+            let is_any_bit_known = bits.mask() != 0;
+            is_any_bit_known.then_some(bits.value())
         })
     }
 
-    /// With the emulator's layout, and RAM from `cell`.
-    pub fn of(panel: &Panel, emulator: &Emulator, cell: impl Fn(Enable, Ram, u8) -> Option<u8>) -> Self {
-        let cgram = |&enable: &Enable| {
-            Bytes(
-                (0..CGRAM_SIZE as u8).map(|address| Some(cell(enable, Ram::Cgram, address)? & CGRAM_VISIBLE)).collect(),
-            )
-        };
-        let rows = emulator.codes(|enable, address| cell(enable, Ram::Ddram, address));
-        Self { rows: rows.into_iter().map(Bytes).collect(), cgram: panel.enables().iter().map(cgram).collect() }
+    /// The screen with the emulator's layout, and with the bytes of RAM that `byte_at` gives.
+    pub fn of(panel: &Panel, emulator: &Emulator, byte_at: impl Fn(Enable, Ram, u8) -> Option<u8>) -> Self {
+        let codes = emulator.codes(|enable, address| byte_at(enable, Ram::Ddram, address));
+        let rows = codes.into_iter().map(HexBytes).collect();
+
+        let mut cgram = Vec::new();
+        for &enable in panel.enables() {
+            let bytes = (0..CGRAM_SIZE as u8).map(|address| byte_at(enable, Ram::Cgram, address));
+            let visible_bits = bytes.map(|byte| Some(byte? & CGRAM_VISIBLE));
+            cgram.push(HexBytes(visible_bits.collect()));
+        }
+        Self { rows, cgram }
     }
 
+    /// The text of each row.
     pub fn text(&self) -> Vec<String> {
-        self.rows.iter().map(|row| rom::text(&row.0)).collect()
+        self.rows.iter().map(|row| rom::text(row.as_slice())).collect()
     }
 }
 
-impl From<Bytes> for String {
-    fn from(bytes: Bytes) -> Self {
-        bytes.0.iter().map(|byte| byte.map_or("??".to_owned(), |byte| format!("{byte:02X}"))).collect()
+/// Bytes of which some may be unknown. They are stored as hexadecimal, with `??` for an unknown one.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct HexBytes(Vec<Option<u8>>);
+
+impl HexBytes {
+    pub fn as_slice(&self) -> &[Option<u8>] {
+        &self.0
+    }
+
+    /// The byte at `index`, or `None` if it is unknown or past the end.
+    pub fn get(&self, index: usize) -> Option<u8> {
+        self.0.get(index).copied().flatten()
     }
 }
 
-impl TryFrom<String> for Bytes {
+impl From<HexBytes> for String {
+    fn from(bytes: HexBytes) -> Self {
+        let mut text = String::new();
+        for byte in bytes.as_slice() {
+            match byte {
+                Some(byte) => text += &format!("{byte:02X}"),
+                None => text += UNKNOWN_BYTE,
+            }
+        }
+        text
+    }
+}
+
+impl TryFrom<String> for HexBytes {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let byte = |start| match text.get(start..start + 2)? {
-            "??" => Some(None),
-            digits => u8::from_str_radix(digits, 16).ok().map(Some),
-        };
-        (0..text.len())
-            .step_by(2)
-            .map(byte)
-            .collect::<Option<_>>()
-            .map(Self)
-            .ok_or("expected pairs of hexadecimal digits")
+        const MALFORMED: &str = "expected pairs of hexadecimal digits";
+        let mut bytes = Vec::new();
+        for start in (0..text.len()).step_by(2) {
+            let byte = match text.get(start..start + 2).ok_or(MALFORMED)? {
+                UNKNOWN_BYTE => None,
+                digits => Some(u8::from_str_radix(digits, 16).map_err(|_| MALFORMED)?),
+            };
+            bytes.push(byte);
+        }
+        Ok(Self(bytes))
     }
 }

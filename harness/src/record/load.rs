@@ -1,58 +1,98 @@
 //! Opens a stored record, or says why not.
 
-use super::{FORMAT, Record};
+use super::{Margin, Record, document::FORMAT};
 use crate::support::input::InputError;
 use serde::Deserialize;
-use std::{fs::File, io::Read, path::Path};
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
 
-const MAX_BYTES: u64 = 256 << 20;
+const MAX_MIB: u64 = 256;
+const MAX_BYTES: u64 = MAX_MIB * 1024 * 1024;
 
-/// What every format has.
+/// The one key that every version of the format has. It is parsed by itself first, so that a record of a newer format
+/// is not taken for a damaged one.
+///
+/// Users see this type's name: serde quotes it when a file holds something other than a JSON object.
 #[derive(Deserialize)]
 struct Head {
     format: u32,
 }
 
+/// Why a file cannot be used as a record. Each message follows the file's name.
+#[derive(Debug, thiserror::Error)]
+enum LoadError {
+    #[error("is larger than the limit of {MAX_MIB} MiB for a record")]
+    TooLarge,
+    #[error("cannot be read: {0}")]
+    Unreadable(#[from] io::Error),
+    #[error("is damaged, or is not a record of lcd-hil: {0}")]
+    Malformed(#[from] serde_json::Error),
+    #[error("has format {0}, and this lcd-hil reads up to {FORMAT}; install a newer one")]
+    NewerFormat(u32),
+    #[error("is damaged: {0}")]
+    Damaged(&'static str),
+}
+
 impl Record {
+    /// Reads a `record.json`, and checks that its parts agree with each other.
     pub fn load(path: &Path) -> Result<Self, InputError> {
-        let refuse = |why: String| InputError::new(format!("{} {why}", path.display()));
-        let too_large = || refuse(format!("is larger than the limit of {} MiB for a record", MAX_BYTES >> 20));
-        if path.metadata().is_ok_and(|file| file.len() > MAX_BYTES) {
-            return Err(too_large());
-        }
-        let mut bytes = Vec::new();
-        let read = File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes));
-        read.map_err(|error| refuse(format!("cannot be read: {error}")))?;
-        // An editor or a shell may have saved it with a byte-order mark, or as UTF-16.
-        let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-        let damaged = |error: serde_json::Error| refuse(format!("is damaged, or is not a record of lcd-hil: {error}"));
-        match serde_json::from_str::<Head>(&text).map_err(damaged)?.format {
-            FORMAT => {}
-            0 => return Err(refuse("is damaged: there is no format 0".to_owned())),
-            newer => {
-                return Err(refuse(format!(
-                    "has format {newer}, and this lcd-hil reads up to {FORMAT}; install a newer one"
-                )));
-            }
-        }
-        let record: Self = serde_json::from_str(&text).map_err(damaged)?;
-        record.contradiction().map_or(Ok(record), |what| Err(refuse(format!("is damaged: {what}"))))
+        read_record(path).map_err(|error| InputError::new(format!("{} {error}", path.display())))
+    }
+}
+
+fn read_record(path: &Path) -> Result<Record, LoadError> {
+    let bytes = read_within_limit(path)?;
+    // An editor or a shell may have saved it with a byte-order mark, or as UTF-16.
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+
+    let head: Head = serde_json::from_str(&text)?;
+    match head.format {
+        FORMAT => {}
+        0 => return Err(LoadError::Damaged("there is no format 0")),
+        newer => return Err(LoadError::NewerFormat(newer)),
     }
 
-    fn contradiction(&self) -> Option<&'static str> {
-        let measurements = || self.qualification.iter().flat_map(|qualification| &qualification.measurements);
-        let is_measured = |(timing, margin): (&String, &super::Margin)| {
-            measurements().any(|measurement| {
-                measurement.name == *timing && measurement.value == margin.passes_ns.map(|time| time.0)
-            })
-        };
-        let checks = [
-            (!self.stations.is_empty() && !self.cases.is_empty(), "it holds no result"),
-            (self.cases.iter().all(|case| case.station < self.stations.len()), "a case belongs to no station"),
-            (self.margins.iter().all(is_measured), "its margins and its measurements disagree"),
-        ];
-        checks.into_iter().find(|&(holds, _)| !holds).map(|(_, what)| what)
+    let record = serde_json::from_str(&text)?;
+    check_consistency(&record)?;
+    Ok(record)
+}
+
+fn read_within_limit(path: &Path) -> Result<Vec<u8>, LoadError> {
+    if let Ok(metadata) = path.metadata()
+        && metadata.len() > MAX_BYTES
+    {
+        return Err(LoadError::TooLarge);
     }
+    // A pipe or a device has no length to check, so the read has the limit too.
+    let mut file = File::open(path)?.take(MAX_BYTES);
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn check_consistency(record: &Record) -> Result<(), LoadError> {
+    if record.stations.is_empty() || record.cases.is_empty() {
+        return Err(LoadError::Damaged("it holds no result"));
+    }
+    if record.cases.iter().any(|case| case.station >= record.stations.len()) {
+        return Err(LoadError::Damaged("a case belongs to no station"));
+    }
+    for (timing, margin) in &record.margins {
+        if !has_matching_measurement(record, timing, margin) {
+            return Err(LoadError::Damaged("its margins and its measurements disagree"));
+        }
+    }
+    Ok(())
+}
+
+/// Whether the measurement of `timing` has the value that its sweep found.
+fn has_matching_measurement(record: &Record, timing: &str, margin: &Margin) -> bool {
+    let Some(qualification) = &record.qualification else { return false };
+    let swept = margin.passes_ns.map(|time| time.0);
+    qualification.measurements.iter().any(|measurement| measurement.name == timing && measurement.value == swept)
 }
 
 #[cfg(test)]
@@ -60,18 +100,30 @@ mod tests {
     use super::*;
     use rstest::rstest;
     use serde_json::Value;
+    use std::collections::BTreeMap;
 
-    /// Every key with its path, and its value unless that has keys of its own.
-    fn leaves(value: &Value, path: String) -> Vec<(String, &Value)> {
+    /// The objects whose keys are data, such as the name of a pin, and not part of the format.
+    const MAPS: [&str; 4] = ["pins", "figures", "margins", "fingerprint"];
+
+    /// Every value within `value` that is neither an object nor an array, by its JSON pointer.
+    fn leaves<'a>(value: &'a Value, pointer: &str) -> BTreeMap<String, &'a Value> {
+        let mut found = BTreeMap::new();
         match value {
-            Value::Object(keys) => {
-                keys.iter().flat_map(|(key, value)| leaves(value, format!("{path}/{key}"))).collect()
+            Value::Object(members) => {
+                for (key, member) in members {
+                    found.extend(leaves(member, &format!("{pointer}/{key}")));
+                }
             }
             Value::Array(items) => {
-                items.iter().enumerate().flat_map(|(index, item)| leaves(item, format!("{path}/{index}"))).collect()
+                for (index, item) in items.iter().enumerate() {
+                    found.extend(leaves(item, &format!("{pointer}/{index}")));
+                }
             }
-            _ => vec![(path, value)],
+            _ => {
+                found.insert(pointer.to_owned(), value);
+            }
         }
+        found
     }
 
     /// These files stay as they are for good. A later format has to open them, through a migration if need be.
@@ -82,21 +134,19 @@ mod tests {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/records/format-1-{kind}.json"));
         let stored: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
         let opened = serde_json::to_value(Record::load(&path).unwrap()).unwrap();
-        for (key, value) in leaves(&stored, String::new()) {
-            assert_eq!(opened.pointer(&key), Some(value), "{key}");
+        for (pointer, value) in leaves(&stored, "") {
+            assert_eq!(opened.pointer(&pointer), Some(value), "{pointer}");
         }
+
         let manual = include_str!("../../../docs/record.md");
-        for (path, _) in leaves(&opened, String::new()) {
-            let keys: Vec<&str> = path.split('/').collect();
-            let is_a_name = |pair: &&[&str]| {
-                ["pins", "figures", "margins", "fingerprint"].contains(&pair[0]) || pair[1].parse::<u32>().is_ok()
-            };
-            assert_eq!(
-                keys.windows(2)
-                    .filter(|pair| !is_a_name(pair))
-                    .find(|pair| !manual.contains(&format!("`{}`", pair[1]))),
-                None
-            );
+        for pointer in leaves(&opened, "").keys() {
+            let keys: Vec<&str> = pointer.split('/').collect();
+            for &[parent, key] in keys.array_windows() {
+                let is_index = key.parse::<u32>().is_ok();
+                if !is_index && !MAPS.contains(&parent) {
+                    assert!(manual.contains(&format!("`{key}`")), "`{key}` of {pointer} is not documented");
+                }
+            }
         }
     }
 }

@@ -1,90 +1,161 @@
-//! The account of one case that all reports share. Every line is printable.
+//! The description of one case that all reports share. Every line that leaves this module is printable.
 
 use crate::{
-    record::{CaseRecord, Finding, Outcome, RigKind},
+    record::{CaseRecord, Finding, Outcome, Reads, RigKind},
     support::printable::printable,
 };
 use lcd_hil_emulator::Severity;
 
-fn summary(finding: &Finding) -> String {
-    let more = if finding.count > 1 { format!(" (and {} more)", finding.count - 1) } else { String::new() };
-    format!("{}{more}", finding.message)
+/// How much of a case a report shows.
+#[derive(Debug, Clone, Copy)]
+pub struct DetailOptions {
+    /// How many of the reads that differed are listed for each finding.
+    pub max_mismatches: usize,
+    /// Whether to list the violations that the script asked for, and what the panel made of them.
+    pub show_declared: bool,
 }
 
 /// The finding that best explains a case that did not pass.
 pub fn cause(case: &CaseRecord) -> Option<&Finding> {
+    // `false` sorts first, so an undeclared finding goes before a declared one, and then an error before a warning.
     case.findings.iter().min_by_key(|finding| (finding.declared, finding.severity == Severity::Warning))
 }
 
+/// A finding in one line.
 pub fn headline(finding: &Finding) -> String {
-    printable(&summary(finding))
+    printable(&message_with_count(finding))
 }
 
-/// The [`account`], and for a failure the screens and the waveform.
-pub fn detail(case: &CaseRecord, most_mismatches: usize, declared: bool) -> Vec<String> {
-    let mut lines = account(case, most_mismatches, declared);
+/// The [`full_text`] of a case, for use outside the reports. The arguments are those of [`DetailOptions`].
+pub fn detail(case: &CaseRecord, max_mismatches: usize, show_declared: bool) -> Vec<String> {
+    full_text(case, DetailOptions { max_mismatches, show_declared })
+}
+
+/// The [`findings_text`], followed for a failure by the screens and the name of the waveform.
+pub fn full_text(case: &CaseRecord, options: DetailOptions) -> Vec<String> {
+    let mut lines = findings_text(case, options);
     if case.outcome == Outcome::Failed && !case.screen.is_empty() {
-        lines.extend(screens(case).iter().map(|line| printable(line)));
+        for line in screens(case) {
+            lines.push(printable(&line));
+        }
     }
-    lines.extend(case.waveform.iter().map(|file| printable(&format!("waveform: {file}"))));
+    if let Some(file) = &case.waveform {
+        lines.push(printable(&format!("waveform: {file}")));
+    }
     lines
 }
 
-/// Notes, findings and the last transfers. With `declared`, violations that the script asked for are
-/// listed too, and what the panel made of them.
-pub fn account(case: &CaseRecord, most_mismatches: usize, declared: bool) -> Vec<String> {
-    let mut lines: Vec<String> = case.notes.iter().map(|note| format!("note: {note}")).collect();
-    lines.extend(case.recoveries.iter().map(|recovery| format!("rig trouble: {recovery}")));
-    for finding in case.findings.iter().filter(|finding| declared || !finding.declared) {
-        lines.extend(explain(case, finding, most_mismatches));
+/// The notes, the findings and the last transfers of a case.
+pub fn findings_text(case: &CaseRecord, options: DetailOptions) -> Vec<String> {
+    let mut lines = Vec::new();
+    for note in &case.notes {
+        lines.push(format!("note: {note}"));
     }
-    for reads in case.reads.iter().filter(|reads| declared && reads.uncompared) {
-        let bytes: String = reads.bytes.iter().map(|byte| format!(" {byte:#04X}")).collect();
-        lines.push(format!("observed, not compared: line {} read{bytes}", reads.line));
+    for recovery in &case.recoveries {
+        lines.push(format!("rig trouble: {recovery}"));
     }
-
+    for finding in &case.findings {
+        if options.show_declared || !finding.declared {
+            lines.extend(explain(case, finding, options.max_mismatches));
+        }
+    }
+    for reads in &case.reads {
+        if options.show_declared && reads.uncompared {
+            lines.push(observation(reads));
+        }
+    }
     if !case.last_transfers.is_empty() {
         lines.push("last transfers:".to_owned());
-        lines.extend(case.last_transfers.iter().map(|transfer| format!("  {transfer}")));
+        lines.extend(case.last_transfers.iter().map(|transfer| indented(transfer)));
     }
-
     lines.iter().map(|line| printable(line)).collect()
 }
 
-fn explain(case: &CaseRecord, finding: &Finding, most_mismatches: usize) -> Vec<String> {
-    let kind = if finding.declared { "declared".to_owned() } else { finding.severity.to_string() };
-    let label = format!("{kind}[{}]", finding.rule);
-    let mut lines = vec![match (finding.line, &finding.statement, case.outcome) {
-        (Some(line), Some(statement), _) => format!("{label} {}:{line}: {statement}", case.script),
-        (.., outcome) if case.script.is_empty() || matches!(outcome, Outcome::Error | Outcome::Skipped) => {
-            let mut lines = vec![format!("{label} {}", summary(finding))];
-            lines.extend(
-                finding.mismatches.iter().take(most_mismatches).skip(1).map(|mismatch| format!("  {mismatch}")),
-            );
-            return lines;
-        }
-        _ => format!("{label} {}:{}: in the readback that closes the case", case.script, case.line),
-    }];
-    if finding.mismatches.is_empty() {
-        lines.push(format!("  {}", summary(finding)));
+/// What the firmware logged during a case.
+pub fn firmware_log(case: &CaseRecord) -> Vec<String> {
+    case.log.iter().map(|line| format!("firmware {}", printable(line))).collect()
+}
+
+/// One finding: a line that starts with its label, and indented lines below that.
+fn explain(case: &CaseRecord, finding: &Finding, max_mismatches: usize) -> Vec<String> {
+    let label = label(finding);
+    let shown = &finding.mismatches[..finding.mismatches.len().min(max_mismatches)];
+
+    let Some(location) = location(case, finding) else {
+        // The message takes the place of the location, and stands for the first mismatch.
+        let mut lines = vec![format!("{label} {}", message_with_count(finding))];
+        lines.extend(shown.iter().skip(1).map(|mismatch| indented(mismatch)));
         return lines;
-    }
-    let shown = finding.mismatches.len().min(most_mismatches);
-    lines.extend(finding.mismatches[..shown].iter().map(|mismatch| format!("  {mismatch}")));
-    if finding.count > shown {
-        lines.push(format!("  and {} more", finding.count - shown));
+    };
+
+    let mut lines = vec![format!("{label} {location}")];
+    if finding.mismatches.is_empty() {
+        lines.push(indented(&message_with_count(finding)));
+    } else {
+        lines.extend(shown.iter().map(|mismatch| indented(mismatch)));
+        if finding.count > shown.len() {
+            lines.push(format!("  and {} more", finding.count - shown.len()));
+        }
     }
     lines
 }
 
+/// The severity and the rule, as in `error[readback]`.
+fn label(finding: &Finding) -> String {
+    if finding.declared {
+        format!("declared[{}]", finding.rule)
+    } else {
+        format!("{}[{}]", finding.severity, finding.rule)
+    }
+}
+
+/// Where in the script a finding arose, if it has such a place.
+fn location(case: &CaseRecord, finding: &Finding) -> Option<String> {
+    if let Some(line) = finding.line
+        && let Some(statement) = &finding.statement
+    {
+        return Some(format!("{}:{line}: {statement}", case.script));
+    }
+    // Only a script that ran to its end has a closing readback to point to.
+    if case.script.is_empty() || matches!(case.outcome, Outcome::Error | Outcome::Skipped) {
+        return None;
+    }
+    Some(format!("{}:{}: in the readback that closes the case", case.script, case.line))
+}
+
+fn message_with_count(finding: &Finding) -> String {
+    if finding.count > 1 {
+        format!("{} (and {} more)", finding.message, finding.count - 1)
+    } else {
+        finding.message.clone()
+    }
+}
+
+/// The line for reads that had no expected value.
+fn observation(reads: &Reads) -> String {
+    let bytes: String = reads.bytes.iter().map(|byte| format!(" {byte:#04X}")).collect();
+    format!("observed, not compared: line {} read{bytes}", reads.line)
+}
+
+/// The screen, and the expected one if that differs.
 fn screens(case: &CaseRecord) -> Vec<String> {
-    let boxed = |rows: &[String]| rows.iter().map(|row| format!("  |{row}|")).collect::<Vec<_>>();
-    let is_read = case.rig_kind != RigKind::None;
-    let mut lines = vec![if is_read { "screen as read:" } else { "screen, as far as it is certain:" }.to_owned()];
-    lines.extend(boxed(&case.screen));
+    // With only a recording, nothing was read back: both screens are worked out from the bus.
+    let is_read_back = case.rig_kind != RigKind::None;
+    let title = if is_read_back { "screen as read:" } else { "screen, as far as it is certain:" };
+    let mut lines = framed_screen(title, &case.screen);
     if case.expected_screen != case.screen {
-        lines.push(if is_read { "screen expected:" } else { "screen as the driver meant it:" }.to_owned());
-        lines.extend(boxed(&case.expected_screen));
+        let title = if is_read_back { "screen expected:" } else { "screen as the driver meant it:" };
+        lines.extend(framed_screen(title, &case.expected_screen));
     }
     lines
+}
+
+fn framed_screen(title: &str, rows: &[String]) -> Vec<String> {
+    let mut lines = vec![title.to_owned()];
+    lines.extend(rows.iter().map(|row| format!("  |{row}|")));
+    lines
+}
+
+fn indented(line: &str) -> String {
+    format!("  {line}")
 }

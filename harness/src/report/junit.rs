@@ -1,6 +1,6 @@
 //! JUnit XML that Jenkins' schema accepts and GitLab shows.
 
-use super::detail::{cause, detail, headline};
+use super::detail::{DetailOptions, cause, firmware_log, full_text, headline};
 use crate::{
     record::{CaseRecord, Outcome, Record, Station, TOOL},
     support::printable::printable,
@@ -12,81 +12,124 @@ use quick_xml::{
 };
 use std::io;
 
-/// A suite for each station.
+const DETAIL: DetailOptions = DetailOptions { max_mismatches: usize::MAX, show_declared: true };
+
+/// The contents of `junit.xml`, with a test suite for each station.
 pub fn render(record: &Record) -> io::Result<Vec<u8>> {
     let mut report = Report::new();
-    report.add_testsuites(record.stations.iter().enumerate().map(|(index, station)| suite(record, index, station)));
+    for (index, station) in record.stations.iter().enumerate() {
+        report.add_testsuite(test_suite(record, index, station));
+    }
     let mut xml = Vec::new();
     report.write_xml(&mut xml).map_err(io::Error::other)?;
-    round_times(&xml).map_err(io::Error::other)
+    mark_and_round_times(&xml).map_err(io::Error::other)
 }
 
-/// Element bodies go out as CDATA, which junit-report does not guard. The lines are printable already.
-fn body(lines: impl IntoIterator<Item = String>) -> String {
-    lines.into_iter().map(|line| line.replace("]]>", "]]]]><![CDATA[>") + "\n").collect()
-}
-
-fn suite(record: &Record, index: usize, station: &Station) -> TestSuite {
-    let cases = record.cases.iter().filter(|case| case.station == index);
+fn test_suite(record: &Record, station_index: usize, station: &Station) -> TestSuite {
+    let output: Vec<String> = station.diagnoses.iter().chain(&station.log).map(|line| printable(line)).collect();
     TestSuiteBuilder::new(&printable(&station.describe()))
         .set_timestamp(record.started)
-        .add_testcases(cases.map(|case| test_case(case, station)))
-        .set_system_out(&body(station.diagnoses.iter().chain(&station.log).map(|line| printable(line))))
+        .add_testcases(record.cases_of(station_index).map(|case| test_case(case, station)))
+        .set_system_out(&element_body(&output))
         .build()
 }
 
 fn test_case(case: &CaseRecord, station: &Station) -> TestCase {
-    // GitLab keeps only the first of two cases with the same class and name.
-    let name = printable(&case.title());
-    let rig = if station.rig == station.kind.to_string() { String::new() } else { format!(".{}", station.rig) };
-    let class = printable(&format!("{}{rig}.{}", station.kind, station.panel));
+    let mut builder = builder_for_outcome(case);
+    builder.set_classname(&class_name(station));
 
+    let mut output = vec![rig_line(station), format!("compared {} bytes", case.compared_bytes)];
+    match case.outcome {
+        Outcome::Failed | Outcome::Error => {
+            // GitLab shows the body of a failure and not its message.
+            builder.set_trace(&element_body(&failure_text(case, station)));
+        }
+        Outcome::Passed | Outcome::Skipped => output.extend(full_text(case, DETAIL)),
+    }
+    output.extend(firmware_log(case));
+    builder.set_system_out(&element_body(&output));
+    builder.build()
+}
+
+/// Starts a test case with its name, time and outcome, and with the cause if it did not pass.
+fn builder_for_outcome(case: &CaseRecord) -> TestCaseBuilder {
+    let name = printable(&case.title());
     let time = Duration::nanoseconds(case.time.rig_ns.0 as i64);
-    let (rule, message) = cause(case).map_or(("", String::new()), |finding| (finding.rule.as_str(), headline(finding)));
-    let mut account = detail(case, usize::MAX, true);
-    let mut builder = match case.outcome {
+    let cause = cause(case);
+    let rule = cause.map_or("", |finding| &finding.rule);
+    let message = cause.map(headline).unwrap_or_default();
+    match case.outcome {
         Outcome::Passed => TestCaseBuilder::success(&name, time),
         Outcome::Failed => TestCaseBuilder::failure(&name, time, rule, &message),
         Outcome::Error => TestCaseBuilder::error(&name, time, rule, &message),
         Outcome::Skipped => TestCaseBuilder::skipped_with_cause(&name, rule, &message),
-    };
-    let rig_line = printable(&format!("rig: {}", station.describe()));
-    if matches!(case.outcome, Outcome::Failed | Outcome::Error) {
-        // GitLab shows the body and not the message.
-        let diagnoses = station.diagnoses.iter().map(|diagnosis| format!("across this run: {diagnosis}"));
-        builder.set_trace(&body(account.drain(..).chain(diagnoses).chain([rig_line.clone()])));
     }
-    let log = case.log.iter().map(|line| format!("firmware {}", printable(line)));
-    let output = [rig_line, format!("compared {} bytes", case.compared_bytes)].into_iter().chain(account).chain(log);
-    builder.set_classname(&class).set_system_out(&body(output)).build()
 }
 
-/// junit-report prints times with up to 17 digits, and Jenkins allows three decimals. This also marks the file as ours.
-fn round_times(xml: &[u8]) -> Result<Vec<u8>, quick_xml::Error> {
-    let rounded = |element: &BytesStart| -> Result<BytesStart<'static>, quick_xml::Error> {
-        let mut copy = element.to_owned();
-        copy.clear_attributes();
-        for attribute in element.attributes() {
-            let mut attribute = attribute?;
-            if let (b"time", Ok(seconds)) =
-                (attribute.key.as_ref(), String::from_utf8_lossy(&attribute.value).parse::<f64>())
-            {
-                attribute.value = format!("{seconds:.3}").into_bytes().into();
-            }
-            copy.push_attribute(attribute);
-        }
-        Ok(copy)
-    };
-    let (mut reader, mut writer) = (Reader::from_reader(xml), Writer::new(Vec::new()));
+/// GitLab keeps only the first of two cases with the same class and name, so the class tells the stations apart.
+fn class_name(station: &Station) -> String {
+    let Station { kind, rig, panel, .. } = station;
+    let is_named_after_its_kind = *rig == kind.to_string();
+    let class = if is_named_after_its_kind { format!("{kind}.{panel}") } else { format!("{kind}.{rig}.{panel}") };
+    printable(&class)
+}
+
+/// The lines of a `<failure>` or an `<error>`.
+fn failure_text(case: &CaseRecord, station: &Station) -> Vec<String> {
+    let mut lines = full_text(case, DETAIL);
+    for diagnosis in &station.diagnoses {
+        lines.push(format!("across this run: {diagnosis}"));
+    }
+    lines.push(rig_line(station));
+    lines
+}
+
+fn rig_line(station: &Station) -> String {
+    printable(&format!("rig: {}", station.describe()))
+}
+
+/// Joins lines, which have to be printable already, into the text of an element.
+fn element_body(lines: &[String]) -> String {
+    let mut body = String::new();
+    for line in lines {
+        // junit-report writes the text as CDATA and does not guard the `]]>` that would end that. Splitting it over
+        // two sections keeps it as text.
+        body += &line.replace("]]>", "]]]]><![CDATA[>");
+        body.push('\n');
+    }
+    body
+}
+
+/// Copies the XML, with a comment that marks the file as ours and with every time rounded.
+fn mark_and_round_times(xml: &[u8]) -> Result<Vec<u8>, quick_xml::Error> {
+    let mut reader = Reader::from_reader(xml);
+    let mut writer = Writer::new(Vec::new());
     loop {
         match reader.read_event()? {
             Event::Eof => return Ok(writer.into_inner()),
-            Event::Decl(declaration) => [Event::Decl(declaration), Event::Comment(BytesText::new(TOOL))]
-                .into_iter()
-                .try_for_each(|event| writer.write_event(event))?,
-            Event::Start(element) => writer.write_event(Event::Start(rounded(&element)?))?,
-            Event::Empty(element) => writer.write_event(Event::Empty(rounded(&element)?))?,
+            Event::Decl(declaration) => {
+                writer.write_event(Event::Decl(declaration))?;
+                writer.write_event(Event::Comment(BytesText::new(TOOL)))?;
+            }
+            Event::Start(element) => writer.write_event(Event::Start(with_rounded_time(&element)?))?,
+            Event::Empty(element) => writer.write_event(Event::Empty(with_rounded_time(&element)?))?,
             event => writer.write_event(event)?,
         }
     }
+}
+
+/// junit-report prints a time with up to 17 digits, and Jenkins allows three decimals.
+fn with_rounded_time(element: &BytesStart) -> Result<BytesStart<'static>, quick_xml::Error> {
+    let mut copy = element.to_owned();
+    copy.clear_attributes();
+    for attribute in element.attributes() {
+        let mut attribute = attribute?;
+        if attribute.key.as_ref() == b"time"
+            && let Ok(seconds) = String::from_utf8_lossy(&attribute.value).parse::<f64>()
+        {
+            attribute.value = format!("{seconds:.3}").into_bytes().into();
+        }
+        copy.push_attribute(attribute);
+    }
+    Ok(copy)
 }

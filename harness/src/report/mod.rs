@@ -1,4 +1,17 @@
-//! Views of a record.
+//! The reports: every view of a [`Record`](crate::record::Record), and the folder that they are written to.
+//!
+//! Nothing here decides a verdict. Text from a script, a profile or the firmware goes through
+//! [`printable`](crate::support::printable::printable) on its way into a report.
+//!
+//! | file | holds |
+//! | --- | --- |
+//! | `detail`, `summary` | the wording that several reports share: of one case, and of a whole run |
+//! | `terminal` | live progress, and the summary at the end |
+//! | `tables` | a qualification and a comparison on the terminal |
+//! | `junit`, `html`, `measurements` | `junit.xml`, `report.html` and `measurements.csv` |
+//! | `waveform` | the VCD of a failed case |
+//! | `out_dir` | the `--out` folder: locking it, and writing the files |
+//! | `old_files` | what becomes of a file that is in that folder already |
 
 mod detail;
 mod html;

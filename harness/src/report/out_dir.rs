@@ -19,72 +19,75 @@ const CSV: &str = "measurements.csv";
 /// The folder that keeps each qualification which a later run would have replaced.
 pub const ARCHIVE: &str = "earlier";
 const WAVEFORMS: &str = "waveforms";
-const LONGEST_SLUG: usize = 100;
+const MAX_SLUG_LENGTH: usize = 100;
 
+/// The `--out` folder, locked for this run and cleared of the last run's reports.
 #[derive(Debug, Clone)]
 pub struct OutDir {
     path: PathBuf,
-    /// The earlier run's files, by their own names.
-    earlier: Vec<PathBuf>,
+    /// The last run's files, by the names that they had before they were set aside.
+    last_run_files: Vec<PathBuf>,
+    /// The lock lasts until the last clone is dropped.
     _lock: Option<Arc<File>>,
 }
 
+/// A file that did not exist before.
+struct NewFile {
+    /// Its path within the output folder.
+    name: String,
+    file: File,
+}
+
 impl OutDir {
-    /// Makes sure that it can be written, and sets the last run's reports and waveforms aside, except `input`.
+    /// Makes sure that the folder can be written, and sets the last run's reports and waveforms aside. `input` is a
+    /// file that the command is going to read, which stays where it is even if it is one of those waveforms.
     pub fn prepare(path: &Path, input: Option<&Path>) -> Result<Self, InputError> {
-        let mut out = Self { path: path.to_owned(), earlier: Vec::new(), _lock: None };
-        fs::create_dir_all(path)
-            .and_then(|()| fs::write(out.draft(), b""))
-            .and_then(|()| fs::remove_file(out.draft()))
-            .map_err(|error| out.unwritable(&error))?;
-        // Not every system can lock a folder.
-        out._lock = File::open(path).ok().map(Arc::new);
-        if let Some(Err(TryLockError::WouldBlock)) = out._lock.as_ref().map(|folder| folder.try_lock()) {
-            return Err(InputError::new(format!("another run is writing to {}; give another --out", path.display())));
-        }
+        check_writable(path).map_err(|error| unwritable(path, &error))?;
+        // The lock comes before any file is moved, because the files could be those of a run that is still going.
+        let lock = lock_folder(path)?;
 
-        let record = Record::load(&path.join(RECORD)).ok();
-        let set_aside = || Record::load(&old_files::previous(&path.join(RECORD))).ok();
-        let waveforms = |record: &Record| -> Vec<PathBuf> {
-            let names = record.cases.iter().filter_map(|case| Path::new(case.waveform.as_ref()?).file_name());
-            names.map(|name| path.join(WAVEFORMS).join(name)).collect()
-        };
-        let input = input.and_then(|input| input.canonicalize().ok());
-        let is_free = |file: &PathBuf| !file.exists() || (old_files::is_ours(file) && file.canonicalize().ok() != input);
-        let others = record
-            .iter()
-            .chain(&set_aside())
-            .flat_map(waveforms)
-            .chain([path.join(CSV)])
-            .filter(is_free)
-            .collect::<Vec<_>>();
-        out.earlier = [JUNIT, HTML, RECORD].map(|name| path.join(name)).into_iter().chain(others).collect();
+        let last_record = Record::load(&path.join(RECORD)).ok();
+        let last_run_files = last_run_files(path, last_record.as_ref(), input);
+        let out = Self { path: path.to_owned(), last_run_files, _lock: lock.map(Arc::new) };
 
-        let serial = record.and_then(|record| Some(record.qualification?.unit.serial));
-        let archived = match serial.or(old_files::is_qualification(&path.join(RECORD)).then(String::new)) {
-            Some(serial) => out.archive(&serial),
-            None => out.earlier.iter().try_for_each(|file| old_files::set_aside(file)),
+        let cleared = match qualified_serial(path, last_record.as_ref()) {
+            Some(serial) => out.archive_last_run(&serial),
+            None => out.set_last_run_aside(),
         };
-        archived.map_err(|error| out.unwritable(&error)).map(|()| out)
+        cleared.map_err(|error| unwritable(path, &error))?;
+        Ok(out)
     }
 
     /// Sets the last run's JUnit report aside, if it can, and touches nothing else.
     pub fn withdraw_junit(path: &Path) {
-        if old_files::is_ours(&path.join(JUNIT)) {
-            drop(old_files::set_aside(&path.join(JUNIT)));
+        let junit = path.join(JUNIT);
+        if old_files::is_ours(&junit) {
+            let _ = old_files::set_aside(&junit);
         }
     }
 
-    /// A qualification may be the only evidence about a panel that is long gone, so it is never replaced.
-    fn archive(&self, serial: &str) -> io::Result<()> {
-        let folder = old_files::unused(&self.path.join(ARCHIVE).join(slug(&format!("unit {serial}"))));
-        for file in &self.earlier {
-            // A command line that did not parse may have set it aside.
-            let Some(old) = [file.clone(), old_files::previous(file)].into_iter().find(|old| old.exists()) else {
+    fn set_last_run_aside(&self) -> io::Result<()> {
+        for file in &self.last_run_files {
+            old_files::set_aside(file)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the last run's files to a new folder in the archive. A qualification may be the only evidence about a
+    /// panel that is long gone, so it is never replaced.
+    fn archive_last_run(&self, serial: &str) -> io::Result<()> {
+        let name = slug(&format!("unit {serial}"));
+        let folder = old_files::unused_path(&self.path.join(ARCHIVE).join(name));
+        for file in &self.last_run_files {
+            // A command line that did not parse may have set the file aside.
+            let places = [file.clone(), old_files::previous_path(file)];
+            let Some(source) = places.iter().find(|place| place.exists()) else {
                 continue;
             };
-            let new = folder.join(file.strip_prefix(&self.path).unwrap_or(file));
-            fs::create_dir_all(new.parent().unwrap_or(&folder)).and_then(|()| fs::rename(old, &new))?;
+            let relative = file.strip_prefix(&self.path).unwrap_or(file);
+            let target = folder.join(relative);
+            fs::create_dir_all(target.parent().unwrap_or(&folder))?;
+            fs::rename(source, &target)?;
         }
         eprintln!("The qualification that was there is now in {}", printable(&folder.display().to_string()));
         Ok(())
@@ -94,73 +97,182 @@ impl OutDir {
         &self.path
     }
 
+    /// Writes every report of `record`, and then removes the last run's files.
     pub fn write(&self, record: &Record) -> Result<(), InputError> {
-        let write = || {
-            self.replace(RECORD, &[serde_json::to_vec_pretty(record)?, b"\n".to_vec()].concat())?;
-            self.replace(JUNIT, &junit::render(record)?)?;
-            self.replace(HTML, html::render(record).as_bytes())?;
-            if let Some(qualification) = &record.qualification {
-                old_files::set_aside(&self.path.join(CSV))?;
-                self.replace(CSV, &measurements::render(record, qualification)?)?;
-            }
-            self.earlier.iter().try_for_each(|file| old_files::discard(file))
-        };
-        write().map_err(|error| self.unwritable(&error))
+        self.write_reports(record).map_err(|error| unwritable(&self.path, &error))?;
+        self.discard_last_run().map_err(|error| unwritable(&self.path, &error))
     }
 
-    /// Names the file in `case`. A waveform that cannot be written costs the case only a note.
+    fn write_reports(&self, record: &Record) -> io::Result<()> {
+        let mut json = serde_json::to_vec_pretty(record)?;
+        json.push(b'\n');
+        self.write_atomically(RECORD, &json)?;
+        self.write_atomically(JUNIT, &junit::render(record)?)?;
+        self.write_atomically(HTML, html::render(record).as_bytes())?;
+        if let Some(qualification) = &record.qualification {
+            // `prepare` leaves another program's file of this name alone, since only a qualification needs the name.
+            old_files::set_aside(&self.path.join(CSV))?;
+            self.write_atomically(CSV, &measurements::render(record, qualification)?)?;
+        }
+        Ok(())
+    }
+
+    fn discard_last_run(&self) -> io::Result<()> {
+        for file in &self.last_run_files {
+            old_files::discard(file)?;
+        }
+        Ok(())
+    }
+
+    /// Writes a waveform, and names the file in `case`. One that cannot be written costs the case only a note.
     pub fn add_waveform(&self, case: &mut CaseRecord, waveform: &Waveform) {
-        let write = || {
-            fs::create_dir_all(self.path.join(WAVEFORMS))?;
-            let stem =
-                format!("{WAVEFORMS}/{}-{}", slug(&format!("{} {}", case.rig_kind, case.panel)), slug(&case.title()));
-            let (name, file) = self.create(&stem, "vcd")?;
-            waveform.write(BufWriter::new(file)).map(|()| name)
-        };
-        match write() {
+        match self.write_waveform(case, waveform) {
             Ok(name) => case.waveform = Some(name),
             Err(error) => case.notes.push(format!("the waveform could not be written: {error}")),
         }
     }
 
-    /// No later run removes it.
+    /// Returns the file's path within the output folder.
+    fn write_waveform(&self, case: &CaseRecord, waveform: &Waveform) -> io::Result<String> {
+        fs::create_dir_all(self.path.join(WAVEFORMS))?;
+        let station = slug(&format!("{} {}", case.rig_kind, case.panel));
+        let title = slug(&case.title());
+        let NewFile { name, file } = self.create_new(&format!("{WAVEFORMS}/{station}-{title}"), "vcd")?;
+        waveform.write(BufWriter::new(file))?;
+        Ok(name)
+    }
+
+    /// Saves a script under a name that is not taken, and returns its path. No later run removes it.
     pub fn add_script(&self, stem: &str, text: &str) -> io::Result<PathBuf> {
-        let (name, mut file) = self.create(stem, "lcd")?;
-        file.write_all(text.as_bytes()).map(|()| self.path.join(name))
+        let NewFile { name, mut file } = self.create_new(stem, "lcd")?;
+        file.write_all(text.as_bytes())?;
+        Ok(self.path.join(name))
     }
 
-    /// A new file, with a number after its stem if the name is taken.
-    fn create(&self, stem: &str, extension: &str) -> io::Result<(String, File)> {
-        let names = [format!("{stem}.{extension}")]
-            .into_iter()
-            .chain((2..).map(|copy: u32| format!("{stem}.{copy}.{extension}")));
-        let mut attempts = names.map(|name| File::create_new(self.path.join(&name)).map(|file| (name, file)));
-        let is_taken =
-            |attempt: &io::Result<_>| attempt.as_ref().is_err_and(|error| error.kind() == ErrorKind::AlreadyExists);
-        attempts.find(|attempt| !is_taken(attempt)).unwrap_or(Err(ErrorKind::AlreadyExists.into()))
+    /// Creates a file, with a number after its stem if the name is taken.
+    fn create_new(&self, stem: &str, extension: &str) -> io::Result<NewFile> {
+        let mut name = format!("{stem}.{extension}");
+        let mut copy: u32 = 1;
+        loop {
+            match File::create_new(self.path.join(&name)) {
+                Ok(file) => return Ok(NewFile { name, file }),
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(error),
+            }
+            copy += 1;
+            name = format!("{stem}.{copy}.{extension}");
+        }
     }
 
-    /// A reader sees the whole file or none.
-    fn replace(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        let written =
-            File::create(self.draft()).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+    /// Writes a temporary file and renames it, so that a reader sees the whole file or none.
+    fn write_atomically(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        let temporary = temporary_path(&self.path);
+        let written = write_and_rename(&temporary, &self.path.join(name), bytes);
+        if written.is_err() {
+            // The first error is the one to report, whether or not this works.
+            let _ = fs::remove_file(&temporary);
+        }
         written
-            .and_then(|()| fs::rename(self.draft(), self.path.join(name)))
-            .inspect_err(|_| drop(fs::remove_file(self.draft())))
-    }
-
-    fn draft(&self) -> PathBuf {
-        self.path.join(format!(".lcd-hil-{}.tmp", std::process::id()))
-    }
-
-    fn unwritable(&self, error: &io::Error) -> InputError {
-        InputError::new(format!("cannot write reports to {}: {error}", self.path.display()))
     }
 }
 
-/// Only what every file system takes.
+/// Creates the folder and tries a file in it, so that no run finds out only at its end that it cannot write.
+fn check_writable(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    let temporary = temporary_path(folder);
+    fs::write(&temporary, b"")?;
+    fs::remove_file(&temporary)
+}
+
+/// Returns the handle that holds the lock. Not every system can open or lock a folder, so the only error is that
+/// another run has the lock.
+fn lock_folder(folder: &Path) -> Result<Option<File>, InputError> {
+    let Ok(handle) = File::open(folder) else {
+        return Ok(None);
+    };
+    match handle.try_lock() {
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(Some(handle)),
+        Err(TryLockError::WouldBlock) => {
+            Err(InputError::new(format!("another run is writing to {}; give another --out", folder.display())))
+        }
+    }
+}
+
+/// The paths that have to be cleared of the last run's files. Not all of them need exist.
+fn last_run_files(folder: &Path, last_record: Option<&Record>, input: Option<&Path>) -> Vec<PathBuf> {
+    let input = input.and_then(|input| input.canonicalize().ok());
+    // A run that wrote no reports has left the record of the one before it set aside, with that run's waveforms.
+    let set_aside_record = Record::load(&old_files::previous_path(&folder.join(RECORD))).ok();
+
+    let mut candidates = Vec::new();
+    for record in [last_record, set_aside_record.as_ref()].into_iter().flatten() {
+        candidates.extend(waveform_paths(folder, record));
+    }
+    candidates.push(folder.join(CSV));
+
+    // Every run writes these three, so their names are cleared whoever's files have them.
+    let mut files = vec![folder.join(JUNIT), folder.join(HTML), folder.join(RECORD)];
+    for candidate in candidates {
+        if may_clear(&candidate, input.as_deref()) {
+            files.push(candidate);
+        }
+    }
+    files
+}
+
+/// Where the waveforms that `record` names are.
+fn waveform_paths(folder: &Path, record: &Record) -> Vec<PathBuf> {
+    let mut paths = Vec::new();
+    for case in &record.cases {
+        // Only the file's name is used, so that an edited record cannot point outside the folder.
+        if let Some(waveform) = &case.waveform
+            && let Some(name) = Path::new(waveform).file_name()
+        {
+            paths.push(folder.join(WAVEFORMS).join(name));
+        }
+    }
+    paths
+}
+
+/// Whether `file` is neither another program's nor the command's input. `input` is a canonical path.
+fn may_clear(file: &Path, input: Option<&Path>) -> bool {
+    if !file.exists() {
+        // It may have been set aside already, and that copy still has to be removed.
+        return true;
+    }
+    old_files::is_ours(file) && file.canonicalize().ok().as_deref() != input
+}
+
+/// The serial number of the unit, if the folder holds a qualification.
+fn qualified_serial(folder: &Path, last_record: Option<&Record>) -> Option<String> {
+    let starts_as_qualification = old_files::is_qualification(&folder.join(RECORD));
+    match last_record.and_then(|record| record.qualification.as_ref()) {
+        Some(qualification) => Some(qualification.unit.serial.clone()),
+        // A record that does not load, being damaged or of a newer format, is kept all the same.
+        None if starts_as_qualification => Some(String::new()),
+        None => None,
+    }
+}
+
+fn write_and_rename(temporary: &Path, target: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create(temporary)?;
+    file.write_all(bytes)?;
+    file.sync_all()?;
+    drop(file);
+    fs::rename(temporary, target)
+}
+
+fn temporary_path(folder: &Path) -> PathBuf {
+    folder.join(format!(".lcd-hil-{}.tmp", std::process::id()))
+}
+
+fn unwritable(folder: &Path, error: &io::Error) -> InputError {
+    InputError::new(format!("cannot write reports to {}: {error}", folder.display()))
+}
+
+/// `text` as part of a name that every file system takes: lower-case ASCII letters and digits, joined by hyphens.
 fn slug(text: &str) -> String {
-    let words: Vec<&str> =
-        text.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    words.join("-").to_lowercase().chars().take(LONGEST_SLUG).collect()
+    let pieces = text.split(|character: char| !character.is_ascii_alphanumeric());
+    let words: Vec<&str> = pieces.filter(|piece| !piece.is_empty()).collect();
+    words.join("-").to_lowercase().chars().take(MAX_SLUG_LENGTH).collect()
 }

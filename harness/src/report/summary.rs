@@ -1,52 +1,91 @@
-//! What the terminal and the HTML page say about a station. Every line is printable.
+//! What the terminal and the HTML page say about a run and its stations. Every line is printable.
 
 use crate::{
-    record::{CaseRecord, Grade, Outcome, Record, Station},
+    record::{CaseRecord, Firmware, Grade, Outcome, Record, Station},
     support::printable::printable,
 };
 
-/// In a word or a few, with the outcome whose colour it takes.
-pub fn verdict(record: &Record) -> (Outcome, String) {
-    let marginal = record.qualification.as_ref().map_or(0, |qualification| qualification.count(Grade::Marginal));
-    match record.all_passed() {
-        _ if record.interrupted => (Outcome::Skipped, "Interrupted".to_owned()),
-        _ if record.rig_failed() => (Outcome::Error, "The rig failed".to_owned()),
-        true if marginal > 0 => (Outcome::Passed, format!("Passed, with {marginal} marginal")),
-        true => (Outcome::Passed, "Passed".to_owned()),
-        false => (Outcome::Failed, "Failed".to_owned()),
+/// The result of a whole run.
+pub struct OverallVerdict {
+    /// The outcome whose colour it is shown in.
+    pub outcome: Outcome,
+    /// The result in a word or a few.
+    pub text: String,
+}
+
+impl OverallVerdict {
+    pub fn of(record: &Record) -> Self {
+        let marginal = record.qualification.as_ref().map_or(0, |qualification| qualification.count(Grade::Marginal));
+        if record.interrupted {
+            Self::new(Outcome::Skipped, "Interrupted")
+        } else if record.rig_failed() {
+            Self::new(Outcome::Error, "The rig failed")
+        } else if !record.all_passed() {
+            Self::new(Outcome::Failed, "Failed")
+        } else if marginal > 0 {
+            Self::new(Outcome::Passed, &format!("Passed, with {marginal} marginal"))
+        } else {
+            Self::new(Outcome::Passed, "Passed")
+        }
+    }
+
+    fn new(outcome: Outcome, text: &str) -> Self {
+        Self { outcome, text: text.to_owned() }
     }
 }
 
+/// How many of `cases` passed and failed, and how many had each other outcome that occurs.
 pub fn counts<'a>(cases: impl Iterator<Item = &'a CaseRecord> + Clone) -> String {
     let count = |outcome| cases.clone().filter(|case| case.outcome == outcome).count();
-    let others = [(count(Outcome::Error), "without a verdict"), (count(Outcome::Skipped), "skipped")];
-    let others: String =
-        others.iter().filter(|(count, _)| *count > 0).map(|(count, words)| format!(", {count} {words}")).collect();
-    format!("{} passed, {} failed{others}", count(Outcome::Passed), count(Outcome::Failed))
+    let mut text = format!("{} passed, {} failed", count(Outcome::Passed), count(Outcome::Failed));
+    let errors = count(Outcome::Error);
+    if errors > 0 {
+        text += &format!(", {errors} without a verdict");
+    }
+    let skipped = count(Outcome::Skipped);
+    if skipped > 0 {
+        text += &format!(", {skipped} skipped");
+    }
+    text
 }
 
+/// When the run started, to the minute.
 pub fn started(record: &Record) -> String {
     format!("{} {:02}:{:02} UTC", record.started.date(), record.started.hour(), record.started.minute())
 }
 
-/// Its firmware and link, and any trouble with them.
-pub fn rig(record: &Record, station: usize) -> Vec<String> {
-    let firmware = record.stations[station].firmware.iter().map(|firmware| {
-        let how = if firmware.flashed { "flashed" } else { "already in flash" };
-        let resends =
-            if firmware.resends > 0 { format!(", {} requests sent again", firmware.resends) } else { String::new() };
-        printable(&format!("firmware {} ({how}), link at {} baud{resends}", firmware.build_id, firmware.baud))
-    });
-    let troubled = record.cases.iter().filter(|case| case.station == station && !case.recoveries.is_empty()).count();
-    let trouble = format!(
-        "cases in which the rig needed recovering: {troubled}; a case that it cuts short runs again from its start"
-    );
-    firmware.chain((troubled > 0).then_some(trouble)).collect()
+/// A station's firmware and link, and any trouble with them.
+pub fn rig_status(record: &Record, station_index: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some(firmware) = &record.stations[station_index].firmware {
+        lines.push(firmware_status(firmware));
+    }
+    let recovered = record.cases_of(station_index).filter(|case| !case.recoveries.is_empty()).count();
+    if recovered > 0 {
+        lines.push(format!(
+            "cases in which the rig needed recovering: {recovered}; a case that it cuts short runs again from its start"
+        ));
+    }
+    lines
 }
 
-/// Why its cases did not pass.
+fn firmware_status(firmware: &Firmware) -> String {
+    let origin = if firmware.flashed { "flashed" } else { "already in flash" };
+    let mut line = format!("firmware {} ({origin}), link at {} baud", firmware.build_id, firmware.baud);
+    if firmware.resends > 0 {
+        line += &format!(", {} requests sent again", firmware.resends);
+    }
+    printable(&line)
+}
+
+/// Why a station's cases did not pass: the rig's error, and what the failures have in common.
 pub fn causes(station: &Station) -> Vec<String> {
-    let error =
-        station.error.iter().map(|error| format!("the rig failed, which says nothing about the panel: {error}"));
-    error.chain(station.diagnoses.iter().cloned()).map(|line| printable(&line)).collect()
+    let mut lines = Vec::new();
+    if let Some(error) = &station.error {
+        lines.push(printable(&format!("the rig failed, which says nothing about the panel: {error}")));
+    }
+    for diagnosis in &station.diagnoses {
+        lines.push(printable(diagnosis));
+    }
+    lines
 }

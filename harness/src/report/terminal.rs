@@ -1,7 +1,7 @@
 //! Live progress and the summary.
 
 use super::{
-    detail::{cause, detail, headline},
+    detail::{DetailOptions, cause, firmware_log, full_text, headline},
     summary,
 };
 use crate::{
@@ -11,114 +11,157 @@ use crate::{
 use console::{StyledObject, style, truncate_str};
 use indicatif::{ProgressBar, ProgressStyle};
 use lcd_hil_emulator::Nanos;
-use std::{io::Write, path::Path, time::Duration};
+use std::{collections::BTreeSet, io::Write, path::Path, time::Duration};
 
-const MISMATCHES_SHOWN: usize = 8;
-/// Later failures get their headline only, and none if a diagnosis explains them. The reports have all of each.
+const DETAIL: DetailOptions = DetailOptions { max_mismatches: 8, show_declared: false };
+/// A station's later failures get their headline only. The reports have all of each.
 const FAILURES_IN_FULL: usize = 10;
-const LONGEST_LINE: usize = 320;
+const MAX_LINE_WIDTH: usize = 320;
+const SPINNER_PERIOD: Duration = Duration::from_millis(200);
+const NANOS_PER_MILLI: u64 = 1_000_000;
 
-/// Writes a line. A closed pipe must not cost the run its reports.
+/// Writes a line to standard output.
 pub fn print(line: &str) {
-    drop(writeln!(std::io::stdout(), "{line}"));
+    // `println!` would panic on a closed pipe, which must not cost the run its reports.
+    let _ = writeln!(std::io::stdout(), "{line}");
 }
 
+/// Prints a line for each case as it ends, and the failures and totals when the run ends.
 pub struct Terminal {
-    /// Drawn only on a terminal.
+    /// It is drawn only on a terminal.
     bar: ProgressBar,
     /// What goes before a case's name, for each station.
     labels: Vec<String>,
-
-    /// The stations whose rig error has been shown.
-    broken: Vec<usize>,
+    /// The indices of the stations whose rig error has been shown.
+    rig_errors_shown: BTreeSet<usize>,
 }
 
 impl Terminal {
+    /// Announces the stations and starts the progress bar. `cases` is how many will run, if that is known.
     pub fn start(stations: &[Station], cases: Option<u64>) -> Self {
         for station in stations {
             print(&format!("Testing {}", printable(&station.describe())));
         }
-        let label = |station: &Station| {
-            if stations.len() > 1 { printable(&format!("{} {}  ", station.rig, station.panel)) } else { String::new() }
-        };
-        let template = ProgressStyle::with_template(if cases.is_some() {
-            "{spinner} {bar:30} {pos}/{len} {elapsed}"
-        } else {
-            "{spinner} {pos} {elapsed}"
-        });
-        let bar =
-            ProgressBar::new(cases.unwrap_or(0)).with_style(template.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        bar.enable_steady_tick(Duration::from_millis(200));
-        Self { bar, labels: stations.iter().map(label).collect(), broken: Vec::new() }
+        let bar = progress_bar(cases);
+        bar.enable_steady_tick(SPINNER_PERIOD);
+        Self { bar, labels: station_labels(stations), rig_errors_shown: BTreeSet::new() }
     }
 
+    /// Shows a case that has ended. A skipped one only advances the bar.
     pub fn case(&mut self, case: &CaseRecord) {
-        let word = match case.outcome {
-            Outcome::Passed => style("pass ").green(),
-            Outcome::Failed => style("FAIL ").red().bold(),
-            Outcome::Error => style("ERROR").magenta().bold(),
-            Outcome::Skipped => style("skip ").yellow(),
-        };
-        let more = match case.outcome {
-            Outcome::Passed => detail(case, MISMATCHES_SHOWN, false),
-            Outcome::Error if !self.broken.contains(&case.station) => {
-                self.broken.push(case.station);
-                let log = case.log.iter().map(|line| format!("firmware {}", printable(line)));
-                detail(case, MISMATCHES_SHOWN, false).into_iter().chain(log).collect()
-            }
-            Outcome::Failed | Outcome::Error => Vec::new(),
-            Outcome::Skipped => return self.bar.inc(1),
-        };
-        self.bar.suspend(|| self.show(word, case, &more));
+        match case.outcome {
+            Outcome::Passed => self.print_above_bar(style("pass ").green(), case, &full_text(case, DETAIL)),
+            // The details wait for the end, when it is known whether the failures have one cause.
+            Outcome::Failed => self.print_above_bar(style("FAIL ").red().bold(), case, &[]),
+            Outcome::Error => self.print_rig_error(case),
+            Outcome::Skipped => {}
+        }
         self.bar.inc(1);
     }
 
-    fn show(&self, word: StyledObject<&str>, case: &CaseRecord, more: &[String]) {
-        let bus = case.bus.map(|bus| format!("{bus}-bit  ")).unwrap_or_default();
-        print(&format!("{word} {}{bus}{}", self.labels[case.station], printable(&case.name)));
-        more.iter().for_each(|line| {
-            print(&format!("      {}", truncate_str(line, LONGEST_LINE, " ... (the reports have all of it)")))
-        });
-    }
-
+    /// Takes the progress bar off the screen.
     pub fn stop_progress(&self) {
         self.bar.finish_and_clear();
     }
 
-    /// They come last, when it is known whether they have one cause.
-    fn failures(&self, record: &Record) {
-        for (index, station) in record.stations.iter().enumerate() {
-            let failures = record.cases.iter().filter(|case| case.station == index && case.outcome == Outcome::Failed);
-            for (number, case) in failures.take(if station.diagnoses.is_empty() { usize::MAX } else { 1 }).enumerate() {
-                let more = if number < FAILURES_IN_FULL {
-                    print("");
-                    detail(case, MISMATCHES_SHOWN, false)
-                } else {
-                    cause(case).map(headline).into_iter().collect()
-                };
-                self.show(style("---- ").red().bold(), case, &more);
-            }
-        }
-    }
-
+    /// Prints the failures, each station's totals, and where the reports are.
     pub fn finish(self, record: &Record, out: &Path) {
-        self.bar.finish_and_clear();
-        self.failures(record);
+        self.stop_progress();
+        for station_index in 0..record.stations.len() {
+            self.print_failures(record, station_index);
+        }
         print("");
-        for (index, station) in record.stations.iter().enumerate() {
-            let counts = summary::counts(record.cases.iter().filter(|case| case.station == index));
-            print(&format!("{}: {}", style(counts).bold(), printable(&station.describe())));
-            summary::rig(record, index)
-                .into_iter()
-                .chain(summary::causes(station))
-                .for_each(|line| print(&format!("  {line}")));
+        for station_index in 0..record.stations.len() {
+            print_totals(record, station_index);
         }
         if record.interrupted {
             print("Interrupted.");
         }
-        let kind = if record.rig.kind == RigKind::Hardware { "" } else { "simulated " };
-        let time = Nanos::millis(record.time.rig_ns.0.div_ceil(1_000_000));
-        let time = if time == Nanos::ZERO { String::new() } else { format!("{time} of {kind}rig time. ") };
-        print(&format!("{time}Reports: {}", printable(&out.display().to_string())));
+        print(&closing_line(record, out));
+    }
+
+    /// Only a station's first rig error gets its details, since a broken rig gives one for every case that is left.
+    fn print_rig_error(&mut self, case: &CaseRecord) {
+        let mut details = Vec::new();
+        if !self.rig_errors_shown.contains(&case.station) {
+            self.rig_errors_shown.insert(case.station);
+            details.extend(full_text(case, DETAIL));
+            details.extend(firmware_log(case));
+        }
+        self.print_above_bar(style("ERROR").magenta().bold(), case, &details);
+    }
+
+    fn print_failures(&self, record: &Record, station_index: usize) {
+        let is_diagnosed = !record.stations[station_index].diagnoses.is_empty();
+        // When a diagnosis explains the failures, one of them is enough as an example.
+        let max_shown = if is_diagnosed { 1 } else { usize::MAX };
+        let failures = record.cases_of(station_index).filter(|case| case.outcome == Outcome::Failed);
+        for (position, case) in failures.take(max_shown).enumerate() {
+            let status = style("---- ").red().bold();
+            if position < FAILURES_IN_FULL {
+                print("");
+                self.print_case(status, case, &full_text(case, DETAIL));
+            } else {
+                let headline = cause(case).map(headline);
+                self.print_case(status, case, headline.as_slice());
+            }
+        }
+    }
+
+    fn print_above_bar(&self, status: StyledObject<&str>, case: &CaseRecord, details: &[String]) {
+        self.bar.suspend(|| self.print_case(status, case, details));
+    }
+
+    fn print_case(&self, status: StyledObject<&str>, case: &CaseRecord, details: &[String]) {
+        let label = &self.labels[case.station];
+        let bus = case.bus.map(|bus| format!("{bus}-bit  ")).unwrap_or_default();
+        print(&format!("{status} {label}{bus}{}", printable(&case.name)));
+        for line in details {
+            let line = truncate_str(line, MAX_LINE_WIDTH, " ... (the reports have all of it)");
+            print(&format!("      {line}"));
+        }
+    }
+}
+
+/// A bar if the number of cases is known, and otherwise only a counter.
+fn progress_bar(cases: Option<u64>) -> ProgressBar {
+    let template = match cases {
+        Some(_) => "{spinner} {bar:30} {pos}/{len} {elapsed}",
+        None => "{spinner} {pos} {elapsed}",
+    };
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(cases.unwrap_or(0)).with_style(style)
+}
+
+/// The prefixes that tell the stations' lines apart. A single station needs none.
+fn station_labels(stations: &[Station]) -> Vec<String> {
+    if stations.len() == 1 {
+        return vec![String::new()];
+    }
+    stations.iter().map(|station| printable(&format!("{} {}  ", station.rig, station.panel))).collect()
+}
+
+fn print_totals(record: &Record, station_index: usize) {
+    let station = &record.stations[station_index];
+    let counts = summary::counts(record.cases_of(station_index));
+    print(&format!("{}: {}", style(counts).bold(), printable(&station.describe())));
+    for line in summary::rig_status(record, station_index) {
+        print(&format!("  {line}"));
+    }
+    for line in summary::causes(station) {
+        print(&format!("  {line}"));
+    }
+}
+
+/// How long the rigs were in use, if at all, and where the reports are.
+fn closing_line(record: &Record, out: &Path) -> String {
+    let reports = format!("Reports: {}", printable(&out.display().to_string()));
+    let time = Nanos::millis(record.time.rig_ns.0.div_ceil(NANOS_PER_MILLI));
+    if time == Nanos::ZERO {
+        reports
+    } else if record.rig.kind == RigKind::Hardware {
+        format!("{time} of rig time. {reports}")
+    } else {
+        format!("{time} of simulated rig time. {reports}")
     }
 }

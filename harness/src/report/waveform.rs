@@ -4,7 +4,7 @@ use lcd_hil_emulator::{BusState, Nanos, Panel, VcdWriter};
 use std::io::{self, Write};
 
 /// A longer case is cut to this many changes on each side of its failure.
-const MOST_CHANGES: u64 = 500_000;
+const MAX_CHANGES: u64 = 500_000;
 
 /// Takes the states of a bus one by one, in order of time.
 pub type TakeState<'a> = &'a mut dyn FnMut(BusState);
@@ -20,9 +20,10 @@ pub struct Waveform<'a> {
 }
 
 impl Waveform<'_> {
+    /// Writes the VCD. It plays the bus twice: first to find the failure, and then to write the changes around it.
     pub(super) fn write(&self, out: impl Write) -> io::Result<()> {
         let before_failure = self.changes_before_failure();
-        let kept = before_failure.saturating_sub(MOST_CHANGES)..before_failure + MOST_CHANGES;
+        let kept = before_failure.saturating_sub(MAX_CHANGES)..before_failure + MAX_CHANGES;
         let comment = format!(
             "{}. It fails at {} ns. Edges are as planned, and read data as sampled.",
             self.title, self.failed_at.0

@@ -1,95 +1,134 @@
-//! `report.html` for a comparison: old beside new.
+//! `report.html` for a comparison: the baseline beside the candidate.
 
 use super::{page, plots, signature, unit_facts};
 use crate::{
-    record::{ComparedRecord, Comparison, ComparisonRow, Record, Topic},
+    record::{ComparedRecord, Comparison, ComparisonRow, Measurement, Record, Topic},
     report::summary,
     support::printable::printable,
 };
 use maud::{Markup, html};
 
+/// How many of the rows that block are repeated under the verdict.
 const REASONS_SHOWN: usize = 12;
 
-const TOPICS: [(Topic, &str); 3] = [
-    (Topic::Measurement, "Measurements"),
-    (Topic::Fingerprint, "Fingerprint"),
-    (Topic::Case, "Cases that changed outcome"),
-];
-
 pub fn render(record: &Record, comparison: &Comparison) -> Markup {
-    let reasons: Vec<&ComparisonRow> = comparison.rows.iter().filter(|row| row.blocks).collect();
-    let sides = [("Baseline", &comparison.baseline), ("Candidate", &comparison.candidate)];
+    let class = if comparison.interchangeable { "passed" } else { "failed" };
     let body = html! {
-        h1 class=(if comparison.interchangeable { "passed" } else { "failed" }) { (comparison.verdict()) }
+        h1 class=(class) { (comparison.verdict()) }
         @for warning in &comparison.warnings { p.warning { (printable(warning)) } }
-        @for row in reasons.iter().take(REASONS_SHOWN) { p.cause { (printable(&row.sentence())) } }
-        @if reasons.len() > REASONS_SHOWN { p { "and " (reasons.len() - REASONS_SHOWN) " more, below." } }
+        (reasons(comparison))
         p.quiet {
             "A measurement may get " (comparison.tolerance_percent)
             "% worse, or as much as the rig's uncertainty. Of a lot, the worst unit counts. "
             "lcd-hil " (printable(&record.tool_version)) ", " (summary::started(record))
         }
         table.facts {
-            @for (side, sources) in sides { @for source in sources { tr { th { (side) } td { (describe(source)) } } } }
+            @for source in &comparison.baseline { (source_row("Baseline", source)) }
+            @for source in &comparison.candidate { (source_row("Candidate", source)) }
         }
-        @for (topic, title) in TOPICS {
-            @if comparison.rows.iter().any(|row| row.topic == topic) {
-                h2 { (title) }
-                table {
-                    thead {
-                        tr {
-                            th {}
-                            th { "baseline" }
-                            th { "candidate" }
-                            @if topic == Topic::Measurement { th { "old over new, against the old limit" } }
-                            th {}
-                        }
-                    }
-                    @for row in comparison.rows.iter().filter(|row| row.topic == topic) { tr {
-                        th { (printable(&row.name)) }
-                        td { (printable(&row.baseline)) }
-                        td { (printable(&row.candidate)) }
-                        @if topic == Topic::Measurement { td { (bars(comparison, row)) } }
-                        td.failed[row.blocks] {
-                            @if row.blocks { b { "blocks " } } (printable(row.change.as_deref().unwrap_or_default()))
-                        }
-                    } }
-                }
-            }
-        }
-        @if sides.iter().all(|(_, sources)| !sources[0].maps.is_empty()) {
-            h2 { "Pass/fail maps of the first unit on each side" }
-            @for (old, new) in comparison.baseline[0].maps.iter().zip(&comparison.candidate[0].maps) {
-                div.beside { (plots::map(old, "Baseline: ")) (plots::map(new, "Candidate: ")) }
-            }
-            (plots::legend())
-        }
+        (topic_table(comparison, Topic::Measurement, "Measurements"))
+        (topic_table(comparison, Topic::Fingerprint, "Fingerprint"))
+        (topic_table(comparison, Topic::Case, "Cases that changed outcome"))
+        (maps(comparison))
         (signature())
     };
     page(&format!("lcd-hil: {}", comparison.verdict()), record.rig.kind, body)
 }
 
-fn describe(source: &ComparedRecord) -> Markup {
-    let facts: Vec<String> =
-        source.unit.iter().flat_map(unit_facts).map(|(name, value)| format!("{name} {value}")).collect();
+/// The first few reasons why the candidate cannot replace the baseline.
+fn reasons(comparison: &Comparison) -> Markup {
+    let blocking: Vec<&ComparisonRow> = comparison.rows.iter().filter(|row| row.blocks).collect();
     html! {
-        b { (printable(&facts.join(", "))) }
-        " " (printable(&source.stations.join("; "))) " " span.quiet { (printable(&source.file)) }
+        @for row in blocking.iter().take(REASONS_SHOWN) { p.cause { (printable(&row.sentence())) } }
+        @if blocking.len() > REASONS_SHOWN { p { "and " (blocking.len() - REASONS_SHOWN) " more, below." } }
+    }
+}
+
+/// The unit, the stations and the file of one of the records compared.
+fn source_row(side: &str, source: &ComparedRecord) -> Markup {
+    let facts = source.unit.as_ref().map(unit_facts).unwrap_or_default();
+    let facts: Vec<String> = facts.iter().map(|fact| format!("{} {}", fact.name, fact.value)).collect();
+    html! {
+        tr {
+            th { (side) }
+            td {
+                b { (printable(&facts.join(", "))) }
+                " " (printable(&source.stations.join("; ")))
+                " " span.quiet { (printable(&source.file)) }
+            }
+        }
+    }
+}
+
+/// The rows of one topic under a heading, or nothing if it has no rows.
+fn topic_table(comparison: &Comparison, topic: Topic, heading: &str) -> Markup {
+    let rows: Vec<&ComparisonRow> = comparison.rows.iter().filter(|row| row.topic == topic).collect();
+    if rows.is_empty() {
+        return html! {};
+    }
+    html! {
+        h2 { (heading) }
+        table {
+            thead {
+                tr {
+                    th {}
+                    th { "baseline" }
+                    th { "candidate" }
+                    @if topic == Topic::Measurement { th { "old over new, against the old limit" } }
+                    th {}
+                }
+            }
+            @for row in rows { (table_row(comparison, row)) }
+        }
+    }
+}
+
+fn table_row(comparison: &Comparison, row: &ComparisonRow) -> Markup {
+    let change = row.change.as_deref().unwrap_or_default();
+    html! {
+        tr {
+            th { (printable(&row.name)) }
+            td { (printable(&row.baseline)) }
+            td { (printable(&row.candidate)) }
+            @if row.topic == Topic::Measurement { td { (bars(comparison, row)) } }
+            td.failed[row.blocks] {
+                @if row.blocks { b { "blocks " } }
+                (printable(change))
+            }
+        }
     }
 }
 
 /// A bar for each unit, which shows a lot's spread.
 fn bars(comparison: &Comparison, row: &ComparisonRow) -> Markup {
-    let [old, new] = [&comparison.baseline, &comparison.candidate].map(|sources| {
-        sources
-            .iter()
-            .flat_map(|source| &source.measurements)
-            .filter(|measurement| measurement.name == row.name)
-            .collect::<Vec<_>>()
-    });
-    let limit = old.first().or(new.first()).map_or(0, |measurement| measurement.limit);
+    let baseline = measurements_named(&comparison.baseline, &row.name);
+    let candidate = measurements_named(&comparison.candidate, &row.name);
+    // All the bars need one scale. It is the baseline's limit, unless the baseline has no such measurement.
+    let limit = baseline.first().or(candidate.first()).map_or(0, |measurement| measurement.limit);
+    let candidate_class = if row.blocks { "failed" } else { "passed" };
     html! {
-        @for measurement in old { (plots::bar(measurement, limit, "skipped")) }
-        @for measurement in new { (plots::bar(measurement, limit, if row.blocks { "failed" } else { "passed" })) }
+        @for measurement in baseline { (plots::bar(measurement, limit, "skipped")) }
+        @for measurement in candidate { (plots::bar(measurement, limit, candidate_class)) }
+    }
+}
+
+fn measurements_named<'a>(sources: &'a [ComparedRecord], name: &str) -> Vec<&'a Measurement> {
+    let measurements = sources.iter().flat_map(|source| &source.measurements);
+    measurements.filter(|measurement| measurement.name == name).collect()
+}
+
+/// The maps of the first unit on each side, in pairs, or nothing unless both have some.
+fn maps(comparison: &Comparison) -> Markup {
+    let baseline_maps = &comparison.baseline[0].maps;
+    let candidate_maps = &comparison.candidate[0].maps;
+    if baseline_maps.is_empty() || candidate_maps.is_empty() {
+        return html! {};
+    }
+    html! {
+        h2 { "Pass/fail maps of the first unit on each side" }
+        @for (baseline, candidate) in baseline_maps.iter().zip(candidate_maps) {
+            div.beside { (plots::map(baseline, "Baseline: ")) (plots::map(candidate, "Candidate: ")) }
+        }
+        (plots::legend())
     }
 }

@@ -1,71 +1,183 @@
-//! A timing diagram. Times run from nanoseconds to milliseconds, so each gap is drawn by its logarithm.
+//! A timing diagram. Times run from nanoseconds to milliseconds, so each interval is drawn by its logarithm.
+//!
+//! All lengths are in pixels.
 
 use crate::{record::Diagram, support::printable::printable};
 use lcd_hil_emulator::Nanos;
 use maud::{Markup, html};
 
-const LEFT: u32 = 40;
-const TOP: u32 = 18;
-const ROW: u32 = 19;
-const HIGH: u32 = 12;
-/// Room for the length of each gap, written upwards.
-const FOOT: u32 = 76;
+/// Room for the names of the lines.
+const LEFT_MARGIN: u32 = 40;
+const RIGHT_MARGIN: u32 = 40;
+/// Room for the word "fault".
+const TOP_MARGIN: u32 = 18;
+/// Room for the duration of each interval, written upwards.
+const BOTTOM_MARGIN: u32 = 76;
 
+/// The distance from one line's trace to the next one's.
+const ROW_PITCH: u32 = 19;
+/// The distance from a trace's high level down to its low level.
+const SWING: u32 = 12;
+/// Where the baseline of a line's name is, below the high level.
+const NAME_BASELINE: u32 = SWING - 1;
+
+const MIN_INTERVAL_WIDTH: u32 = 9;
+/// How much wider an interval is drawn for each doubling of its duration.
+const WIDTH_PER_DOUBLING: u32 = 2;
+/// The last interval has no known duration.
+const LAST_INTERVAL_WIDTH: u32 = 20;
+
+/// How far a grid line reaches below the traces.
+const GRID_OVERHANG: u32 = 4;
+/// Where the label of a duration ends, below the traces.
+const DURATION_GAP: u32 = 2;
+/// How far that label's baseline is to the right of the interval's middle, which centres the upright text.
+const DURATION_BASELINE: u32 = 4;
+/// How far the fault's marker reaches above the traces.
+const FAULT_OVERHANG: u32 = 5;
+const FAULT_LABEL_BASELINE: u32 = 10;
+
+const GRID_COLOUR: &str = "#e6e8eb";
+const FAULT_COLOUR: &str = "#b3261e";
+
+/// The time from one change of the bus to the next, and its place in the picture.
+struct Interval<'a> {
+    start: Nanos,
+    /// It is `None` for the last interval.
+    duration: Option<Nanos>,
+    /// One character for each line, as in [`Diagram::changes`].
+    levels: &'a str,
+    left: u32,
+    right: u32,
+}
+
+impl Interval<'_> {
+    fn level(&self, row: usize) -> TraceLevel {
+        match self.levels.as_bytes().get(row) {
+            Some(b'1') => TraceLevel::High,
+            Some(b'0') => TraceLevel::Low,
+            _ => TraceLevel::Floating,
+        }
+    }
+}
+
+/// The height at which a trace is drawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TraceLevel {
+    High,
+    Low,
+    /// Nothing is known to drive the line.
+    Floating,
+}
+
+impl TraceLevel {
+    fn y(self, row: usize) -> u32 {
+        match self {
+            Self::High => row_top(row),
+            Self::Low => row_top(row) + SWING,
+            Self::Floating => row_top(row) + SWING / 2,
+        }
+    }
+}
+
+/// Draws a trace for each line, the duration of each interval, and a marker at the fault.
 pub fn picture(diagram: &Diagram) -> Markup {
-    let ends = diagram.changes.iter().skip(1).map(|&(at, _)| Some(at)).chain([None]);
-    let mut x = LEFT;
-    let mut span = |((at, levels), end): (&(Nanos, String), Option<Nanos>)| {
-        let length = end.map(|end| end.since(*at));
-        let width = length.map_or(20, |length| 9 + (length.0 + 1).ilog2() * 2);
-        x += width;
-        (x - width..x, *at, length, levels.clone())
-    };
-    let spans: Vec<_> = diagram.changes.iter().zip(ends).map(&mut span).collect();
-    let bottom = TOP + ROW * diagram.lines.len() as u32;
-    let fault = spans.iter().rfind(|(_, at, ..)| *at <= diagram.fault_ns).map_or(LEFT, |(across, ..)| across.start);
-    // A line's solid path, or with `floating` the stretches in which nothing is known to drive it.
-    let path = |row: usize, floating: bool| {
-        let (mut path, mut is_joined) = (String::new(), false);
-        for (across, .., levels) in &spans {
-            let drop = match levels.as_bytes().get(row) {
-                Some(b'1') => 0,
-                Some(b'0') => HIGH,
-                _ => HIGH / 2,
-            };
-            let (y, is_drawn) = (TOP + ROW * row as u32 + drop, (drop == HIGH / 2) == floating);
-            if is_drawn {
-                path += &format!("{}{} {y}H{}", if is_joined { 'L' } else { 'M' }, across.start, across.end);
-            }
-            is_joined = is_drawn;
-        }
-        path
-    };
-    let shade = |row: usize| -> String {
-        let high = spans.iter().filter(|(.., levels)| levels.as_bytes().get(row) == Some(&b'1'));
-        high.map(|(across, ..)| format!("M{} {}H{}v{HIGH}H{0}z", across.start, TOP + ROW * row as u32, across.end))
-            .collect()
-    };
+    let intervals = lay_out(diagram);
+    let right = intervals.last().map_or(LEFT_MARGIN, |interval| interval.right);
+    let bottom = row_top(diagram.lines.len());
+    let width = right + RIGHT_MARGIN;
+    let height = bottom + BOTTOM_MARGIN;
     html! {
-        svg.diagram width=(x + 40) viewBox={ "0 0 " (x + 40) " " (bottom + FOOT) } role="img"
-            aria-label="timing diagram" {
-            @for (across, _, length, _) in &spans {
-                path d={ "M" (across.start) " " (TOP) "V" (bottom + 4) } stroke="#e6e8eb" {}
-                @if let Some(length) = length {
-                    @let middle = across.start.midpoint(across.end) + 4;
-                    text transform={ "translate(" (middle) " " (bottom + 2) ") rotate(-90)" }
-                        text-anchor="end" {
-                        (length)
-                    }
-                }
-            }
-            @for (row, line) in diagram.lines.iter().enumerate() {
-                text y=(TOP + ROW * row as u32 + HIGH - 1) { (printable(line)) }
-                path.high d=(shade(row)) {}
-                path.wave d=(path(row, false)) {}
-                path.floating d=(path(row, true)) {}
-            }
-            path.fault d={ "M" (fault) " " (TOP - 5) "V" (bottom) } {}
-            text x=(fault) y="10" text-anchor="middle" fill="#b3261e" { "fault" }
+        svg.diagram width=(width) viewBox={ "0 0 " (width) " " (height) } role="img" aria-label="timing diagram" {
+            @for interval in &intervals { (grid_line_and_duration(interval, bottom)) }
+            @for (row, name) in diagram.lines.iter().enumerate() { (trace(&intervals, row, name)) }
+            (fault_marker(&intervals, diagram.fault_ns, bottom))
         }
+    }
+}
+
+/// Places the intervals side by side, from the left margin on.
+fn lay_out(diagram: &Diagram) -> Vec<Interval<'_>> {
+    let mut intervals = Vec::new();
+    let mut left = LEFT_MARGIN;
+    for (index, (start, levels)) in diagram.changes.iter().enumerate() {
+        let next_change = diagram.changes.get(index + 1);
+        let duration = next_change.map(|(end, _)| end.since(*start));
+        let right = left + interval_width(duration);
+        intervals.push(Interval { start: *start, duration, levels, left, right });
+        left = right;
+    }
+    intervals
+}
+
+fn interval_width(duration: Option<Nanos>) -> u32 {
+    let Some(Nanos(nanos)) = duration else { return LAST_INTERVAL_WIDTH };
+    // Zero has no logarithm.
+    let doublings = (nanos + 1).ilog2();
+    MIN_INTERVAL_WIDTH + doublings * WIDTH_PER_DOUBLING
+}
+
+fn row_top(row: usize) -> u32 {
+    TOP_MARGIN + ROW_PITCH * row as u32
+}
+
+fn grid_line_and_duration(interval: &Interval, bottom: u32) -> Markup {
+    let label_x = interval.left.midpoint(interval.right) + DURATION_BASELINE;
+    let label_y = bottom + DURATION_GAP;
+    html! {
+        path d={ "M" (interval.left) " " (TOP_MARGIN) "V" (bottom + GRID_OVERHANG) } stroke=(GRID_COLOUR) {}
+        @if let Some(duration) = interval.duration {
+            text transform={ "translate(" (label_x) " " (label_y) ") rotate(-90)" } text-anchor="end" { (duration) }
+        }
+    }
+}
+
+/// One line's name and waveform. The stretches in which it floats are a path of their own, which is drawn dotted.
+fn trace(intervals: &[Interval], row: usize, name: &str) -> Markup {
+    html! {
+        text y=(row_top(row) + NAME_BASELINE) { (printable(name)) }
+        path.high d=(shading_path(intervals, row)) {}
+        path.wave d=(trace_path(intervals, row, &[TraceLevel::High, TraceLevel::Low])) {}
+        path.floating d=(trace_path(intervals, row, &[TraceLevel::Floating])) {}
+    }
+}
+
+/// An SVG path through the intervals in which a line is at one of the `drawn` levels.
+fn trace_path(intervals: &[Interval], row: usize, drawn: &[TraceLevel]) -> String {
+    let mut path = String::new();
+    let mut previous_was_drawn = false;
+    for interval in intervals {
+        let level = interval.level(row);
+        let is_drawn = drawn.contains(&level);
+        if is_drawn {
+            // `L` draws the edge from the interval before, and `M` starts afresh after a gap.
+            let command = if previous_was_drawn { 'L' } else { 'M' };
+            path += &format!("{command}{} {}H{}", interval.left, level.y(row), interval.right);
+        }
+        previous_was_drawn = is_drawn;
+    }
+    path
+}
+
+/// An SVG path with a rectangle for each interval in which a line is high.
+fn shading_path(intervals: &[Interval], row: usize) -> String {
+    let top = row_top(row);
+    let mut path = String::new();
+    for interval in intervals {
+        if interval.level(row) == TraceLevel::High {
+            let Interval { left, right, .. } = interval;
+            path += &format!("M{left} {top}H{right}v{SWING}H{left}z");
+        }
+    }
+    path
+}
+
+/// A labelled line at the last change up to the fault.
+fn fault_marker(intervals: &[Interval], fault: Nanos, bottom: u32) -> Markup {
+    let interval = intervals.iter().rfind(|interval| interval.start <= fault);
+    let x = interval.map_or(LEFT_MARGIN, |interval| interval.left);
+    html! {
+        path.fault d={ "M" (x) " " (TOP_MARGIN - FAULT_OVERHANG) "V" (bottom) } {}
+        text x=(x) y=(FAULT_LABEL_BASELINE) text-anchor="middle" fill=(FAULT_COLOUR) { "fault" }
     }
 }

@@ -1,6 +1,13 @@
 //! The English/Japanese character ROM as dots, for pictures only. Descenders are cut to eight rows, and a
 //! module's own font may differ in single dots.
 
+/// The size of a character, in dots.
+pub const GLYPH_WIDTH: usize = 5;
+pub const GLYPH_HEIGHT: usize = 8;
+
+/// The rows of a character as CGRAM would hold them: the top one first, with the rightmost dot in the lowest bit.
+pub type Glyph = [u8; GLYPH_HEIGHT];
+
 /// Each character's five columns, left first, with the top dot in the lowest bit.
 #[rustfmt::skip]
 const FROM_0X20: [u64; 96] = [
@@ -34,14 +41,29 @@ const FROM_0XA0: [u64; 96] = [
     0x4529112945, 0x3C404040FC, 0x14147C1412, 0x443C141474, 0x7C141C147C, 0x1010541010, 0x0000000000, 0xFFFFFFFFFF,
 ];
 
-/// The eight rows of a ROM character, as CGRAM would hold them.
-pub fn glyph(code: u8) -> [u8; 8] {
-    let columns = match usize::from(code) {
+/// The dots of a ROM character. A code that the ROM does not have is blank.
+pub fn glyph(code: u8) -> Glyph {
+    let packed = match usize::from(code) {
         code @ 0x20..0x80 => FROM_0X20[code - 0x20],
         code @ 0xA0.. => FROM_0XA0[code - 0xA0],
         _ => 0,
     };
-    std::array::from_fn(|row| (0..5).map(|column| ((columns >> (8 * column + row) & 1) as u8) << column).sum())
+    // The lowest byte is the rightmost column, so a column's index here is also its bit in a row.
+    let columns = packed.to_le_bytes();
+    let mut rows = Glyph::default();
+    for (y, row) in rows.iter_mut().enumerate() {
+        for (bit, column) in columns[..GLYPH_WIDTH].iter().enumerate() {
+            if column & (1 << y) != 0 {
+                *row |= 1 << bit;
+            }
+        }
+    }
+    rows
+}
+
+/// Whether a dot is on, counting from the top left. The gap to the right of the glyph is never on.
+pub fn is_lit(glyph: Glyph, x: usize, y: usize) -> bool {
+    x < GLYPH_WIDTH && glyph[y] & (1 << (GLYPH_WIDTH - 1 - x)) != 0
 }
 
 #[cfg(test)]

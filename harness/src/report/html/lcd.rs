@@ -1,115 +1,165 @@
-//! A screen as a dot matrix.
+//! A screen as a dot matrix in SVG. One unit of length is one dot.
 
-use super::{font, rgb};
+use super::font::{self, GLYPH_HEIGHT, GLYPH_WIDTH, Glyph, is_lit};
 use crate::record::Glass;
 use lcd_hil_emulator::Colours;
 use maud::{Markup, html};
 use std::collections::BTreeSet;
 
-/// A cell with its gap, and the border of the glass, in dots.
-const CELL: (usize, usize) = (6, 9);
+/// The space between two characters.
+const GAP: usize = 1;
+/// The size of a character with its gap.
+pub const CELL_WIDTH: usize = GLYPH_WIDTH + GAP;
+const CELL_HEIGHT: usize = GLYPH_HEIGHT + GAP;
+/// The glass around the characters.
 const BORDER: usize = 3;
 
-/// What one position shows.
+/// The frame around a character that differs, which runs through the gaps.
+const FRAME_OFFSET: f64 = 0.5;
+const FRAME_WIDTH: f64 = 5.9;
+const FRAME_HEIGHT: f64 = 8.9;
+
+/// The codes below this one show CGRAM.
+const FIRST_ROM_CODE: u8 = 0x10;
+/// How many characters CGRAM holds. Codes 8 to 15 show them again.
+const CUSTOM_CHARACTERS: u8 = 8;
+const ROWS_PER_CONTROLLER: usize = 2;
+const ALL_DOTS: Glyph = [0b11111; GLYPH_HEIGHT];
+
+/// What one position of the screen shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Cell {
+pub enum ScreenCharacter {
     Unknown,
     Rom(u8),
-    /// A code of CGRAM, and the rows of dots that are known.
-    Custom(u8, [Option<u8>; 8]),
+    /// A character from CGRAM, with those of its rows of dots that are known.
+    Custom {
+        code: u8,
+        rows: [Option<u8>; GLYPH_HEIGHT],
+    },
 }
 
-impl Cell {
-    fn at(glass: &Glass, row: usize, column: usize) -> Self {
-        match glass.rows.get(row).and_then(|codes| *codes.0.get(column)?) {
-            None => Self::Unknown,
-            Some(code @ 0x10..) => Self::Rom(code),
-            Some(code) => {
-                let cgram = glass.cgram.get(row / 2).or(glass.cgram.first());
-                Self::Custom(code, std::array::from_fn(|line| *cgram?.0.get(usize::from(code % 8) * 8 + line)?))
-            }
+impl ScreenCharacter {
+    /// The character at a position. One that is off the screen is unknown.
+    pub fn at(glass: &Glass, row: usize, column: usize) -> Self {
+        let Some(code) = glass.rows.get(row).and_then(|codes| codes.get(column)) else {
+            return Self::Unknown;
+        };
+        if code >= FIRST_ROM_CODE {
+            return Self::Rom(code);
+        }
+        let cgram = glass.cgram.get(row / ROWS_PER_CONTROLLER).or(glass.cgram.first());
+        let first_address = usize::from(code % CUSTOM_CHARACTERS) * GLYPH_HEIGHT;
+        let rows = std::array::from_fn(|y| cgram?.get(first_address + y));
+        Self::Custom { code, rows }
+    }
+
+    /// Its dots, with those that are unknown left off.
+    pub fn glyph(self) -> Glyph {
+        match self {
+            Self::Unknown => Glyph::default(),
+            Self::Rom(code) => font::glyph(code),
+            Self::Custom { rows, .. } => rows.map(Option::unwrap_or_default),
         }
     }
 
-    /// Unknown values are never compared.
+    /// Whether the two are known to differ. Unknown values are never compared.
     fn contradicts(self, other: Self) -> bool {
         match (self, other) {
             (Self::Unknown, _) | (_, Self::Unknown) => false,
-            (Self::Custom(code, dots), Self::Custom(other_code, other_dots)) => {
-                code != other_code
-                    || dots
-                        .iter()
-                        .zip(other_dots)
-                        .any(|(mine, theirs)| mine.zip(theirs).is_some_and(|(mine, theirs)| mine != theirs))
+            (Self::Custom { code, rows }, Self::Custom { code: other_code, rows: other_rows }) => {
+                code != other_code || known_rows_differ(&rows, &other_rows)
             }
             _ => self != other,
         }
     }
 }
 
-fn path(rows: [u8; 8]) -> String {
-    let lit = (0..8).flat_map(|y| (0..5).map(move |x| (x, y))).filter(|&(x, y)| rows[y] >> (4 - x) & 1 != 0);
-    lit.map(|(x, y)| format!("M{x} {y}h.9v.9h-.9z")).collect()
+fn known_rows_differ(rows: &[Option<u8>], other_rows: &[Option<u8>]) -> bool {
+    rows.iter().zip(other_rows).any(|(row, other_row)| row.is_some() && other_row.is_some() && row != other_row)
 }
 
-/// The screen for a terminal, in Braille characters of two by four dots.
-pub fn dots(glass: &Glass) -> Vec<String> {
-    const BITS: [[u32; 2]; 4] = [[0, 3], [1, 4], [2, 5], [6, 7]];
-    let cell = |row: usize, column: usize, top: usize| {
-        let lines = match Cell::at(glass, row, column) {
-            Cell::Rom(code) => font::glyph(code),
-            Cell::Custom(_, lines) => lines.map(Option::unwrap_or_default),
-            Cell::Unknown => [0; 8],
-        };
-        let dot = move |x: usize, y: usize| u32::from((lines[top + y] << 1) >> (5 - x) & 1) << BITS[y][x % 2];
-        [0, 2, 4].map(|left| {
-            char::from_u32(0x2800 + (0..4).map(|y| dot(left, y) + dot(left + 1, y)).sum::<u32>()).unwrap_or(' ')
-        })
-    };
-    let half =
-        |(row, top): (usize, usize)| (0..glass.rows[row].0.len()).flat_map(|column| cell(row, column, top)).collect();
-    (0..glass.rows.len()).flat_map(|row| [(row, 0), (row, 4)]).map(half).collect()
-}
-
-/// What the pictures of these screens refer to.
+/// What the pictures of these screens refer to: the matrix of unlit dots, and each ROM character that they use.
 pub fn definitions<'a>(screens: impl Iterator<Item = &'a Glass>) -> Markup {
-    let codes: BTreeSet<u8> =
-        screens.flat_map(|glass| &glass.rows).flat_map(|row| row.0.iter().flatten().copied()).collect();
-    html! {
-        svg width="0" height="0" aria-hidden="true" { defs {
-            pattern id="matrix" width=(CELL.0) height=(CELL.1) patternUnits="userSpaceOnUse" {
-                path d=(path([0x1F; 8])) fill="#808080" opacity=".16" {}
-            }
-            @for code in codes.range(0x10..) { path id={ "g" (code) } d=(path(font::glyph(*code))) {} }
-        } }
+    let mut codes: BTreeSet<u8> = BTreeSet::new();
+    for glass in screens {
+        for row in &glass.rows {
+            codes.extend(row.as_slice().iter().flatten());
+        }
     }
-}
-
-/// Cells that contradict `other` get a frame.
-pub fn picture(glass: &Glass, other: &Glass, colours: Colours) -> Markup {
-    let (rows, columns) = (glass.rows.len(), glass.rows.first().map_or(0, |row| row.0.len()));
-    let (width, height) = (columns * CELL.0, rows * CELL.1);
-    let view = format!("-{BORDER} -{BORDER} {} {}", width + 2 * BORDER - 1, height + 2 * BORDER - 1);
-    let cells = (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)));
     html! {
-        svg.lcd viewBox=(view) role="img" aria-label=(glass.text().join(" / "))
-            style={ "background:" (rgb(colours.background)) } fill=(rgb(colours.dots)) {
-            rect width=(width) height=(height) fill="url(#matrix)" {}
-            @for (row, column) in cells {
-                @let (cell, x, y) = (Cell::at(glass, row, column), column * CELL.0, row * CELL.1);
-                @match cell {
-                    Cell::Rom(b' ') => {},
-                    Cell::Rom(code) => { use href={ "#g" (code) } x=(x) y=(y) {} },
-                    Cell::Custom(_, lines) if lines.iter().any(Option::is_some) => {
-                        path transform={ "translate(" (x) " " (y) ")" } d=(path(lines.map(Option::unwrap_or_default)))
-                            {}
-                    },
-                    Cell::Unknown | Cell::Custom(..) => { rect.unknown x=(x) y=(y) width="5" height="8" {} },
+        svg width="0" height="0" aria-hidden="true" {
+            defs {
+                pattern id="matrix" width=(CELL_WIDTH) height=(CELL_HEIGHT) patternUnits="userSpaceOnUse" {
+                    path d=(glyph_path(ALL_DOTS)) fill="#808080" opacity=".16" {}
                 }
-                @if cell.contradicts(Cell::at(other, row, column)) {
-                    rect.differs x=(x as f64 - 0.5) y=(y as f64 - 0.5) width="5.9" height="8.9" {}
+                @for &code in codes.range(FIRST_ROM_CODE..) {
+                    path id={ "g" (code) } d=(glyph_path(font::glyph(code))) {}
                 }
             }
         }
     }
+}
+
+/// Draws `glass`, with a frame around each character that contradicts `other`. The page needs the [`definitions`].
+pub fn picture(glass: &Glass, other: &Glass, colours: Colours) -> Markup {
+    let rows = glass.rows.len();
+    let columns = glass.rows.first().map_or(0, |codes| codes.as_slice().len());
+    let width = columns * CELL_WIDTH;
+    let height = rows * CELL_HEIGHT;
+    // The gap after the last column and the last row counts towards the border.
+    let view_box = format!("-{BORDER} -{BORDER} {} {}", width + 2 * BORDER - GAP, height + 2 * BORDER - GAP);
+    html! {
+        svg.lcd viewBox=(view_box) role="img" aria-label=(glass.text().join(" / "))
+            style={ "background:" (css_colour(colours.background)) } fill=(css_colour(colours.dots)) {
+            rect width=(width) height=(height) fill="url(#matrix)" {}
+            @for row in 0..rows {
+                @for column in 0..columns { (cell(glass, other, row, column)) }
+            }
+        }
+    }
+}
+
+/// One position of a [`picture`].
+fn cell(glass: &Glass, other: &Glass, row: usize, column: usize) -> Markup {
+    let character = ScreenCharacter::at(glass, row, column);
+    let differs = character.contradicts(ScreenCharacter::at(other, row, column));
+    let x = column * CELL_WIDTH;
+    let y = row * CELL_HEIGHT;
+    html! {
+        (character_at(character, x, y))
+        @if differs {
+            rect.differs x=(x as f64 - FRAME_OFFSET) y=(y as f64 - FRAME_OFFSET)
+                width=(FRAME_WIDTH) height=(FRAME_HEIGHT) {}
+        }
+    }
+}
+
+fn character_at(character: ScreenCharacter, x: usize, y: usize) -> Markup {
+    match character {
+        ScreenCharacter::Rom(b' ') => html! {},
+        ScreenCharacter::Rom(code) => html! { use href={ "#g" (code) } x=(x) y=(y) {} },
+        ScreenCharacter::Custom { rows, .. } if rows.iter().any(Option::is_some) => html! {
+            path transform={ "translate(" (x) " " (y) ")" } d=(glyph_path(character.glyph())) {}
+        },
+        ScreenCharacter::Unknown | ScreenCharacter::Custom { .. } => html! {
+            rect.unknown x=(x) y=(y) width=(GLYPH_WIDTH) height=(GLYPH_HEIGHT) {}
+        },
+    }
+}
+
+/// An SVG path with a square for each lit dot. The squares are a little smaller than their pitch.
+fn glyph_path(glyph: Glyph) -> String {
+    let mut path = String::new();
+    for y in 0..GLYPH_HEIGHT {
+        for x in 0..GLYPH_WIDTH {
+            if is_lit(glyph, x, y) {
+                path += &format!("M{x} {y}h.9v.9h-.9z");
+            }
+        }
+    }
+    path
+}
+
+fn css_colour([red, green, blue]: [u8; 3]) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
 }

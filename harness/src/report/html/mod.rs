@@ -1,5 +1,10 @@
 //! Pages that need no network, no other file and no script. `maud` escapes all text.
+//!
+//! This file has the frame and the few pieces that the pages share. `run`, `qualification` and `comparison` each make
+//! the page for one kind of record. `lcd` draws screens with the glyphs in `font`, `diagram` draws the bus around a
+//! fault, and `plots` draws margins and pass/fail maps. `braille` draws the same dots as `lcd`, for a terminal.
 
+mod braille;
 mod comparison;
 mod diagram;
 mod font;
@@ -8,7 +13,7 @@ mod plots;
 mod qualification;
 mod run;
 
-pub use lcd::dots;
+pub use braille::dots;
 
 use crate::{
     record::{Record, RigKind, TOOL, Unit},
@@ -17,18 +22,21 @@ use crate::{
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 const STYLE: &str = include_str!("style.css");
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
+/// The contents of `report.html`.
 pub fn render(record: &Record) -> String {
-    match (&record.qualification, &record.comparison) {
-        (Some(qualification), _) => qualification::render(record, qualification),
-        (_, Some(comparison)) => comparison::render(record, comparison),
-        _ => run::render(record),
-    }
-    .into_string()
+    let page = if let Some(qualification) = &record.qualification {
+        qualification::render(record, qualification)
+    } else if let Some(comparison) = &record.comparison {
+        comparison::render(record, comparison)
+    } else {
+        run::render(record)
+    };
+    page.into_string()
 }
 
-/// `kind` is the least real rig that anything on the page comes from.
+/// A whole document around `body`. `kind` is the least real rig that anything on the page comes from.
 fn page(title: &str, kind: RigKind, body: Markup) -> Markup {
     let warning = match kind {
         RigKind::Hardware => None,
@@ -40,16 +48,14 @@ fn page(title: &str, kind: RigKind, body: Markup) -> Markup {
         html lang="en" {
             head {
                 meta charset="utf-8";
+                // A later run knows the file as ours by this, which it looks for only near the start.
                 meta name="generator" content=(TOOL);
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta http-equiv="Content-Security-Policy" content=(CONTENT_SECURITY_POLICY);
                 title { (printable(title)) }
                 style {
                     (PreEscaped(STYLE))
-                    // In the margin of every printed page. The text is one of the two above.
-                    @if let Some(warning) = warning {
-                        (PreEscaped(format!("@page {{ @top-center {{ content: \"{warning}\"; font: bold 10pt sans-serif; }} }}")))
-                    }
+                    @if let Some(warning) = warning { (print_margin_rule(warning)) }
                 }
             }
             body {
@@ -60,23 +66,45 @@ fn page(title: &str, kind: RigKind, body: Markup) -> Markup {
     }
 }
 
-/// Those that the operator gave.
-fn unit_facts(unit: &Unit) -> Vec<(&'static str, String)> {
-    let facts = [
-        ("Serial", Some(unit.serial.clone())),
-        ("Lot", unit.lot.clone()),
-        ("Revision", unit.revision.clone()),
-        ("Operator", unit.operator.clone()),
-        ("Supply", unit.supply_volts.map(|volts| format!("{volts} V"))),
-        ("Temperature", unit.temperature_celsius.map(|degrees| format!("{degrees} °C"))),
-    ];
-    facts.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+/// The CSS that puts `warning` in the margin of every printed page. It is not escaped, so it has to be our own text.
+fn print_margin_rule(warning: &'static str) -> Markup {
+    PreEscaped(format!("@page {{ @top-center {{ content: \"{warning}\"; font: bold 10pt sans-serif; }} }}"))
 }
 
+/// One named value about a unit or a run. The value is not printable yet.
+struct Fact {
+    name: &'static str,
+    value: String,
+}
+
+impl Fact {
+    fn new(name: &'static str, value: impl Into<String>) -> Self {
+        Self { name, value: value.into() }
+    }
+}
+
+/// The facts that the operator gave about a unit.
+fn unit_facts(unit: &Unit) -> Vec<Fact> {
+    let mut facts = vec![Fact::new("Serial", &unit.serial)];
+    if let Some(lot) = &unit.lot {
+        facts.push(Fact::new("Lot", lot));
+    }
+    if let Some(revision) = &unit.revision {
+        facts.push(Fact::new("Revision", revision));
+    }
+    if let Some(operator) = &unit.operator {
+        facts.push(Fact::new("Operator", operator));
+    }
+    if let Some(volts) = unit.supply_volts {
+        facts.push(Fact::new("Supply", format!("{volts} V")));
+    }
+    if let Some(degrees) = unit.temperature_celsius {
+        facts.push(Fact::new("Temperature", format!("{degrees} °C")));
+    }
+    facts
+}
+
+/// The blanks to fill in on a printed page.
 fn signature() -> Markup {
     html! { div.signature { span { "Name" } span { "Date" } span { "Signature" } } }
-}
-
-fn rgb([red, green, blue]: [u8; 3]) -> String {
-    format!("#{red:02x}{green:02x}{blue:02x}")
 }

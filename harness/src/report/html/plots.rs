@@ -1,18 +1,48 @@
-//! Margin bars and pass/fail maps.
+//! Margin bars and pass/fail maps. All lengths are in pixels.
 
 use crate::{
     record::{Axis, Grade, Measurement, PassFailMap, Quantity},
     support::printable::printable,
 };
+use lcd_hil_emulator::Nanos;
 use maud::{Markup, html};
 
-/// Where the limit stands on a bar, and the bar's full width.
-const LIMIT: f64 = 130.0;
-const WIDTH: f64 = 190.0;
-const CELL: usize = 28;
-const LEFT: usize = 58;
+const BAR_WIDTH: f64 = 190.0;
+/// Where the limit stands on a bar.
+const BAR_LIMIT_X: f64 = 130.0;
+const BAR_MIN_LENGTH: f64 = 1.0;
+/// The height of the picture, all of which the limit's line takes. The bar is thinner, and lies in the middle.
+const BAR_HEIGHT: f64 = 14.0;
+const BAR_THICKNESS: f64 = 9.0;
+const BAR_TOP: f64 = (BAR_HEIGHT - BAR_THICKNESS) / 2.0;
 
-pub fn class(grade: Grade) -> &'static str {
+/// The distance from one square of a map to the next.
+const SQUARE_PITCH: usize = 28;
+const SQUARE_SIZE: usize = SQUARE_PITCH - 1;
+/// Room for the title and the values of the y axis.
+const MAP_LEFT_MARGIN: usize = 58;
+const MAP_RIGHT_MARGIN: usize = 4;
+/// Room for the values and the title of the x axis.
+const MAP_BOTTOM_MARGIN: usize = 34;
+
+/// Where the baselines of a square's mark and of its row's value are, below the square's top.
+const MARK_BASELINE: usize = 17;
+const Y_VALUE_BASELINE: usize = 18;
+/// The space between the values of the y axis and the squares.
+const Y_VALUE_GAP: usize = 5;
+/// Where the baseline of the y axis's upright title is, from the left.
+const Y_TITLE_BASELINE: usize = 10;
+/// Where the baselines of the x axis's values and title are, below the squares.
+const X_VALUE_BASELINE: usize = 13;
+const X_TITLE_BASELINE: usize = 29;
+
+const EMPTY_COLOUR: &str = "#eef0f2";
+const PASS_COLOUR: &str = "#bfe5c8";
+const FAIL_COLOUR: &str = "#f2b8b3";
+const LIMIT_COLOUR: &str = "#1b1d21";
+
+/// The CSS class that gives a grade its colour.
+pub fn grade_class(grade: Grade) -> &'static str {
     match grade {
         Grade::Pass => "passed",
         Grade::Unresolved => "skipped",
@@ -21,63 +51,131 @@ pub fn class(grade: Grade) -> &'static str {
     }
 }
 
-/// How much of `limit` a measurement uses up: past the line is beyond it. A mere bound is hollow.
+/// Draws how much of `limit` a measurement uses up, with a line at the limit. The bar of a mere bound is hollow.
 pub fn bar(measurement: &Measurement, limit: u64, class: &str) -> Markup {
-    let (value, limit) = (measurement.value.map(|value| value as f64), limit as f64);
-    let share = value
-        .map(|value| if measurement.unit == Quantity::Time { value / limit.max(1.0) } else { limit / value.max(1.0) });
-    let length = share.map_or(WIDTH, |share| (share * LIMIT).clamp(1.0, WIDTH)).round();
+    let fill = if measurement.is_bound() { "#fff" } else { "currentColor" };
     html! {
-        svg class={ "bar " (class) } width=(WIDTH) viewBox={ "0 0 " (WIDTH) " 14" } role="img"
+        svg class={ "bar " (class) } width=(BAR_WIDTH) viewBox={ "0 0 " (BAR_WIDTH) " " (BAR_HEIGHT) } role="img"
             aria-label=(printable(&measurement.figure())) {
-            rect y="2.5" width=(WIDTH) height="9" fill="#eef0f2" {}
-            rect y="2.5" width=(length) height="9" stroke="currentColor"
-                fill=(if measurement.worse_than.is_some() { "currentColor" } else { "#fff" }) {}
-            path d={ "M" (LIMIT) " 0v14" } stroke="#1b1d21" stroke-width="2" {}
+            rect y=(BAR_TOP) width=(BAR_WIDTH) height=(BAR_THICKNESS) fill=(EMPTY_COLOUR) {}
+            rect y=(BAR_TOP) width=(bar_length(measurement, limit)) height=(BAR_THICKNESS)
+                stroke="currentColor" fill=(fill) {}
+            path d={ "M" (BAR_LIMIT_X) " 0v" (BAR_HEIGHT) } stroke=(LIMIT_COLOUR) stroke-width="2" {}
         }
     }
 }
 
-/// Where the limit falls along an axis, in pixels from its first cell's edge.
-fn limit(axis: &Axis) -> f64 {
-    let value = |index: usize| axis.values_ns.get(index).map_or(0.0, |time| time.0 as f64);
-    ((axis.limit_ns.0 as f64 - value(0)) / (value(1) - value(0)).max(1.0) + 0.5) * CELL as f64
+fn bar_length(measurement: &Measurement, limit: u64) -> f64 {
+    let Some(value) = measurement.value else {
+        // No value worked, so the bar runs off the scale.
+        return BAR_WIDTH;
+    };
+    // A longer bar is always worse, so a rate is inverted. Neither divisor may be zero.
+    let share_of_limit = match measurement.unit {
+        Quantity::Time => value as f64 / limit.max(1) as f64,
+        Quantity::Rate => limit as f64 / value.max(1) as f64,
+    };
+    (share_of_limit * BAR_LIMIT_X).clamp(BAR_MIN_LENGTH, BAR_WIDTH).round()
 }
 
-pub fn map(map: &PassFailMap, caption: &str) -> Markup {
-    let (width, height) = (map.x.values_ns.len() * CELL, map.y.values_ns.len() * CELL);
+/// Draws a map as a grid of squares, with its first row at the bottom. The caption starts with `caption_prefix`.
+pub fn map(map: &PassFailMap, caption_prefix: &str) -> Markup {
+    let caption = format!("{caption_prefix}{} against {}, in ns", map.y.timing, map.x.timing);
+    let grid_height = axis_length(&map.y);
+    let width = MAP_LEFT_MARGIN + axis_length(&map.x) + MAP_RIGHT_MARGIN;
+    let height = grid_height + MAP_BOTTOM_MARGIN;
     html! {
         figure.map {
-            figcaption { (printable(&format!("{caption}{} against {}, in ns", map.y.timing, map.x.timing))) }
-            svg width=(LEFT + width + 4) viewBox={ "0 0 " (LEFT + width + 4) " " (height + 34) } role="img" {
-                @for (row, (cells, time)) in map.cells.iter().zip(&map.y.values_ns).enumerate() {
-                    @let y = height - (row + 1) * CELL;
-                    text x=(LEFT - 5) y=(y + 18) text-anchor="end" { (time.0) }
-                    @for (column, cell) in cells.chars().enumerate() {
-                        @let x = LEFT + column * CELL;
-                        @let (fill, mark) = match cell {
-                            '+' => ("#bfe5c8", "+"),
-                            'x' => ("#f2b8b3", "×"),
-                            _ => ("#eef0f2", ""),
-                        };
-                        rect x=(x) y=(y) width=(CELL - 1) height=(CELL - 1) fill=(fill) {}
-                        text x=(x + 13) y=(y + 17) text-anchor="middle" { (mark) }
-                    }
+            figcaption { (printable(&caption)) }
+            svg width=(width) viewBox={ "0 0 " (width) " " (height) } role="img" {
+                @for (row, (results, &time)) in map.cells.iter().zip(&map.y.values_ns).enumerate() {
+                    @let top = grid_height - (row + 1) * SQUARE_PITCH;
+                    (map_row(results, time, top))
                 }
-                @for (column, time) in map.x.values_ns.iter().enumerate() {
-                    text x=(LEFT + column * CELL + 13) y=(height + 13) text-anchor="middle" { (time.0) }
-                }
-                path d={ "M" (LEFT as f64 + limit(&map.x)) " 0V" (height as f64 - limit(&map.y)) "H" (LEFT + width) }
-                    fill="none" stroke="#1b1d21" stroke-width="2" stroke-dasharray="5 3" {}
-                text x=(LEFT + width / 2) y=(height + 29) text-anchor="middle" { (printable(&map.x.timing)) }
-                text transform={ "translate(10 " (height / 2) ") rotate(-90)" } text-anchor="middle" {
-                    (printable(&map.y.timing))
-                }
+                (x_values(map))
+                (limit_line(map))
+                (axis_titles(map))
             }
         }
     }
 }
 
+/// One value of the y axis, and its squares. `results` is a row of [`PassFailMap::cells`].
+fn map_row(results: &str, time: Nanos, top: usize) -> Markup {
+    html! {
+        text x=(MAP_LEFT_MARGIN - Y_VALUE_GAP) y=(top + Y_VALUE_BASELINE) text-anchor="end" { (time.0) }
+        @for (column, result) in results.chars().enumerate() {
+            @match result {
+                '+' => (square(column, top, PASS_COLOUR, "+")),
+                'x' => (square(column, top, FAIL_COLOUR, "×")),
+                _ => (square(column, top, EMPTY_COLOUR, "")),
+            }
+        }
+    }
+}
+
+fn square(column: usize, top: usize, fill: &str, mark: &str) -> Markup {
+    html! {
+        rect x=(column_left(column)) y=(top) width=(SQUARE_SIZE) height=(SQUARE_SIZE) fill=(fill) {}
+        text x=(column_middle(column)) y=(top + MARK_BASELINE) text-anchor="middle" { (mark) }
+    }
+}
+
+fn x_values(map: &PassFailMap) -> Markup {
+    let baseline = axis_length(&map.y) + X_VALUE_BASELINE;
+    html! {
+        @for (column, time) in map.x.values_ns.iter().enumerate() {
+            text x=(column_middle(column)) y=(baseline) text-anchor="middle" { (time.0) }
+        }
+    }
+}
+
+/// The dashed line that runs down at the limit of x, and then to the right at the limit of y.
+fn limit_line(map: &PassFailMap) -> Markup {
+    let corner_x = MAP_LEFT_MARGIN as f64 + limit_offset(&map.x);
+    let corner_y = axis_length(&map.y) as f64 - limit_offset(&map.y);
+    let right = MAP_LEFT_MARGIN + axis_length(&map.x);
+    html! {
+        path d={ "M" (corner_x) " 0V" (corner_y) "H" (right) }
+            fill="none" stroke=(LIMIT_COLOUR) stroke-width="2" stroke-dasharray="5 3" {}
+    }
+}
+
+fn axis_titles(map: &PassFailMap) -> Markup {
+    let grid_height = axis_length(&map.y);
+    let middle_x = MAP_LEFT_MARGIN + axis_length(&map.x) / 2;
+    let middle_y = grid_height / 2;
+    html! {
+        text x=(middle_x) y=(grid_height + X_TITLE_BASELINE) text-anchor="middle" { (printable(&map.x.timing)) }
+        text transform={ "translate(" (Y_TITLE_BASELINE) " " (middle_y) ") rotate(-90)" } text-anchor="middle" {
+            (printable(&map.y.timing))
+        }
+    }
+}
+
+/// Where the limit falls along an axis, from the outer edge of its first square. The values are taken to be evenly
+/// spaced.
+fn limit_offset(axis: &Axis) -> f64 {
+    let value = |index: usize| axis.values_ns.get(index).map_or(0.0, |time| time.0 as f64);
+    let step = (value(1) - value(0)).max(1.0);
+    let steps_to_limit = (axis.limit_ns.0 as f64 - value(0)) / step;
+    // A value belongs to the middle of its square.
+    (steps_to_limit + 0.5) * SQUARE_PITCH as f64
+}
+
+fn axis_length(axis: &Axis) -> usize {
+    axis.values_ns.len() * SQUARE_PITCH
+}
+
+fn column_left(column: usize) -> usize {
+    MAP_LEFT_MARGIN + column * SQUARE_PITCH
+}
+
+fn column_middle(column: usize) -> usize {
+    column_left(column) + SQUARE_SIZE / 2
+}
+
+/// Explains the marks of the maps.
 pub fn legend() -> Markup {
     html! {
         p.quiet {

@@ -2,99 +2,141 @@
 
 use super::{diagram, lcd, page};
 use crate::{
-    record::{CaseRecord, Outcome, Record, RigKind, Station},
+    record::{CaseRecord, Diagram, Outcome, Record, RigKind, Station},
     report::{
-        detail::{account, cause, headline},
-        summary,
+        detail::{DetailOptions, cause, findings_text, headline},
+        summary::{self, OverallVerdict},
     },
     support::printable::printable,
 };
 use maud::{Markup, html};
 
-const MISMATCHES_SHOWN: usize = 16;
+const DETAIL: DetailOptions = DetailOptions { max_mismatches: 16, show_declared: true };
 /// A station's later failures start folded.
 const FAILURES_OPEN: usize = 3;
 
 pub fn render(record: &Record) -> Markup {
-    let (class, verdict) = summary::verdict(record);
+    let verdict = OverallVerdict::of(record);
+    let cases: Vec<&CaseRecord> = record.cases.iter().collect();
     let body = html! {
-        h1 class=(class) { (verdict) ": " (summary::counts(record.cases.iter())) }
+        h1 class=(verdict.outcome) { (verdict.text) ": " (summary::counts(record.cases.iter())) }
         p.quiet { "lcd-hil " (printable(&record.tool_version)) ", " (summary::started(record)) }
-        (cases(record, |_| true))
+        (case_list(record, &cases))
     };
-    page(&format!("lcd-hil: {verdict}"), record.rig.kind, body)
+    page(&format!("lcd-hil: {}", verdict.text), record.rig.kind, body)
 }
 
-/// The filter, and a section for each station with its `shown` cases.
-pub(super) fn cases(record: &Record, shown: impl Fn(&CaseRecord) -> bool) -> Markup {
-    let cases: Vec<&CaseRecord> = record.cases.iter().filter(|case| shown(case)).collect();
+/// The filter, and a section for each station with those of `cases` that ran on it.
+pub(super) fn case_list(record: &Record, cases: &[&CaseRecord]) -> Markup {
+    let screens = cases.iter().flat_map(|case| [&case.glass, &case.expected_glass]);
     html! {
-        (lcd::definitions(cases.iter().flat_map(|case| [&case.glass, &case.expected_glass])))
+        (lcd::definitions(screens))
+        (outcome_filter(cases))
+        @for station_index in 0..record.stations.len() { (station_section(record, station_index, cases)) }
+    }
+}
+
+/// Radio buttons, by which the style sheet hides the cases of the other outcomes.
+fn outcome_filter(cases: &[&CaseRecord]) -> Markup {
+    let count = |outcome| cases.iter().filter(|case| case.outcome == outcome).count();
+    html! {
         form.filter {
             label { input #all type="radio" name="outcome" checked; " all " (cases.len()) }
             @for outcome in [Outcome::Passed, Outcome::Failed, Outcome::Error, Outcome::Skipped] {
                 label class=(outcome) {
-                    input id=(outcome) type="radio" name="outcome"; " " (outcome) " "
-                        (cases.iter().filter(|case| case.outcome == outcome).count())
-                }
-            }
-        }
-        @for (index, station) in record.stations.iter().enumerate() {
-            @let mut own: Vec<&CaseRecord> = cases.iter().copied().filter(|case| case.station == index).collect();
-            @let () = own.sort_by_key(|case| (case.outcome != Outcome::Failed, case.outcome != Outcome::Error));
-            section {
-                h2 { (printable(&station.describe())) }
-                @for line in summary::rig(record, index) { p.quiet { (line) } }
-                @for line in summary::causes(station) { p.cause { (line) } }
-                @for (number, case) in own.iter().enumerate() {
-                    (one(case, station, cases.len() == 1 || (number < FAILURES_OPEN && case.outcome == Outcome::Failed)))
+                    input id=(outcome) type="radio" name="outcome";
+                    " " (outcome) " " (count(outcome))
                 }
             }
         }
     }
 }
 
-fn one(case: &CaseRecord, station: &Station, open: bool) -> Markup {
-    let lines = account(case, MISMATCHES_SHOWN, true);
-    let is_read_back = station.kind != RigKind::None;
+fn station_section(record: &Record, station_index: usize, all_cases: &[&CaseRecord]) -> Markup {
+    let station = &record.stations[station_index];
+    let mut cases: Vec<&CaseRecord> = all_cases.iter().copied().filter(|case| case.station == station_index).collect();
+    cases.sort_by_key(|case| rank(case.outcome));
+    let is_only_case = all_cases.len() == 1;
     html! {
-        details.case data-outcome=(case.outcome) open[open] {
-            summary {
-                b class=(case.outcome) { (case.outcome) } (printable(&case.title()))
-                @if let Some(finding) = cause(case).filter(|finding| !finding.declared) {
-                    " " span.quiet { (headline(finding)) }
-                }
-                @if !case.recoveries.is_empty() { " " span.error { "(rig trouble)" } }
-            }
-            @if !case.glass.rows.is_empty() {
-                div.beside {
-                    @if is_read_back || case.glass != case.expected_glass {
-                        figure {
-                            figcaption { "Expected" }
-                            (lcd::picture(&case.expected_glass, &case.glass, station.profile.colours))
-                        }
-                    }
-                    figure {
-                        figcaption {
-                            @if is_read_back { "Read back; " (case.compared_bytes) " bytes compared" } @else {
-                                "As the recorded bus leaves it"
-                            }
-                        }
-                        (lcd::picture(&case.glass, &case.expected_glass, station.profile.colours))
-                    }
+        section {
+            h2 { (printable(&station.describe())) }
+            @for line in summary::rig_status(record, station_index) { p.quiet { (line) } }
+            @for line in summary::causes(station) { p.cause { (line) } }
+            @for (position, case) in cases.iter().enumerate() {
+                @let is_early_failure = case.outcome == Outcome::Failed && position < FAILURES_OPEN;
+                details.case data-outcome=(case.outcome) open[is_only_case || is_early_failure] {
+                    (case_heading(case))
+                    (case_body(case, station))
                 }
             }
-            @if !lines.is_empty() { pre { (lines.join("\n")) } }
-            @if let Some(diagram) = &case.diagram {
+        }
+    }
+}
+
+/// Failures are listed first, then rig errors, and then the rest in the order in which they ran.
+fn rank(outcome: Outcome) -> u8 {
+    match outcome {
+        Outcome::Failed => 0,
+        Outcome::Error => 1,
+        Outcome::Passed | Outcome::Skipped => 2,
+    }
+}
+
+/// The line that stays in view when a case is folded.
+fn case_heading(case: &CaseRecord) -> Markup {
+    let undeclared_cause = cause(case).filter(|finding| !finding.declared);
+    html! {
+        summary {
+            b class=(case.outcome) { (case.outcome) }
+            (printable(&case.title()))
+            @if let Some(finding) = undeclared_cause { " " span.quiet { (headline(finding)) } }
+            @if !case.recoveries.is_empty() { " " span.error { "(rig trouble)" } }
+        }
+    }
+}
+
+fn case_body(case: &CaseRecord, station: &Station) -> Markup {
+    let lines = findings_text(case, DETAIL);
+    html! {
+        @if !case.glass.rows.is_empty() { (screens(case, station)) }
+        @if !lines.is_empty() { pre { (lines.join("\n")) } }
+        @if let Some(diagram) = &case.diagram { (timing_figure(diagram)) }
+        @if let Some(file) = &case.waveform { p { "Waveform: " a href={ "./" (file) } { (printable(file)) } } }
+    }
+}
+
+/// The expected screen beside the actual one. A recording gets the expected one only if the two differ.
+fn screens(case: &CaseRecord, station: &Station) -> Markup {
+    let is_read_back = station.kind != RigKind::None;
+    let colours = station.profile.colours;
+    html! {
+        div.beside {
+            @if is_read_back || case.glass != case.expected_glass {
                 figure {
-                    figcaption {
-                        "The bus around the first fault, at " (diagram.fault_ns)
-                        ". Widths are not to scale; dotted is undriven or not sampled."
-                    }
-                    (diagram::picture(diagram))
+                    figcaption { "Expected" }
+                    (lcd::picture(&case.expected_glass, &case.glass, colours))
                 }
             }
-            @if let Some(file) = &case.waveform { p { "Waveform: " a href={ "./" (file) } { (printable(file)) } } }
+            figure {
+                @if is_read_back {
+                    figcaption { "Read back; " (case.compared_bytes) " bytes compared" }
+                } @else {
+                    figcaption { "As the recorded bus leaves it" }
+                }
+                (lcd::picture(&case.glass, &case.expected_glass, colours))
+            }
+        }
+    }
+}
+
+fn timing_figure(diagram: &Diagram) -> Markup {
+    html! {
+        figure {
+            figcaption {
+                "The bus around the first fault, at " (diagram.fault_ns)
+                ". Widths are not to scale; dotted is undriven or not sampled."
+            }
+            (diagram::picture(diagram))
         }
     }
 }

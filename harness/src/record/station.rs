@@ -1,0 +1,139 @@
+//! What the cases ran on: a rig, its firmware and its panel.
+
+use lcd_hil_emulator::{Colours, Figure, Panel};
+use serde::{Deserialize, Serialize};
+use std::{collections::BTreeMap, fmt};
+
+/// One rig with one panel on it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Station {
+    /// The rig's name or, with no rig, the recording's.
+    pub rig: String,
+    pub kind: RigKind,
+    /// The module's part number.
+    pub panel: String,
+    pub controller: String,
+    pub second_hand_limits: bool,
+    pub profile: Profile,
+    /// The hash of the scripts that the cases came from.
+    pub suite_sha256: Option<String>,
+    /// The faults that a simulated panel was given.
+    pub faults: Vec<String>,
+    /// The quirks that a simulated panel was given.
+    pub quirks: Vec<String>,
+    pub firmware: Option<Firmware>,
+    /// The firmware's log before the first case.
+    pub log: Vec<String>,
+    /// Why the rig failed, if it did.
+    pub error: Option<String>,
+    /// What the failures have in common.
+    pub diagnoses: Vec<String>,
+}
+
+impl Station {
+    /// A station on which nothing has run yet. With no rig, `rig` names the recording.
+    pub fn new(rig: String, kind: RigKind, panel: &Panel) -> Self {
+        Self {
+            rig,
+            kind,
+            panel: panel.part.clone(),
+            controller: panel.controller.clone(),
+            second_hand_limits: panel.second_hand,
+            profile: Profile::of(panel),
+            suite_sha256: None,
+            faults: Vec::new(),
+            quirks: Vec::new(),
+            firmware: None,
+            log: Vec::new(),
+            error: None,
+            diagnoses: Vec::new(),
+        }
+    }
+
+    /// Names the panel and the rig. It says what kind of rig that is, so that no simulated result passes for a
+    /// hardware one.
+    pub fn describe(&self) -> String {
+        format!("{} on the {}", self.describe_panel(), self.describe_rig())
+    }
+
+    fn describe_panel(&self) -> String {
+        let mut details = vec![self.controller.clone()];
+        if self.second_hand_limits {
+            details.push("second-hand limits".to_owned());
+        }
+        for fault in &self.faults {
+            details.push(format!("fault {fault}"));
+        }
+        for quirk in &self.quirks {
+            details.push(format!("quirk {quirk}"));
+        }
+        format!("{} ({})", self.panel, details.join(", "))
+    }
+
+    fn describe_rig(&self) -> String {
+        match self.kind {
+            RigKind::Hardware => format!("hardware rig {}", self.rig),
+            RigKind::Virtual => "virtual rig (simulated MCU and panel, no hardware)".to_owned(),
+            RigKind::Model => "model rig (simulated panel, no firmware, no hardware)".to_owned(),
+            RigKind::None => format!("bus recorded in {} (no rig, and nothing read back)", self.rig),
+        }
+    }
+}
+
+/// How much of a rig is real. The variants are ordered from the least real to the most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RigKind {
+    /// There is only a recording of a bus.
+    None,
+    /// The panel is simulated, and there is no firmware.
+    Model,
+    /// The MCU and the panel are simulated.
+    Virtual,
+    Hardware,
+}
+
+impl fmt::Display for RigKind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::None => "none",
+            Self::Model => "model",
+            Self::Virtual => "virtual",
+            Self::Hardware => "hardware",
+        })
+    }
+}
+
+/// A copy of the panel's profile as it applied, so that a record can be read without the profile's file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Profile {
+    pub rows: u8,
+    pub columns: u8,
+    /// The module's pin number for each line.
+    pub pins: BTreeMap<String, u8>,
+    pub colours: Colours,
+    pub figures: BTreeMap<String, Figure>,
+}
+
+impl Profile {
+    fn of(panel: &Panel) -> Self {
+        Self {
+            rows: panel.rows,
+            columns: panel.columns,
+            pins: panel.pins.iter().map(|(line, &pin)| (line.to_string(), pin)).collect(),
+            colours: panel.colours,
+            figures: panel.figures.clone(),
+        }
+    }
+}
+
+/// The firmware on a rig's MCU, and the serial link to it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Firmware {
+    pub build_id: String,
+    /// False if the firmware was in flash already.
+    pub flashed: bool,
+    pub baud: u32,
+    /// How many requests had to be sent again.
+    pub resends: u32,
+}
