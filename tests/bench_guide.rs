@@ -24,25 +24,45 @@ fn table(heading: &str) -> Vec<Vec<&'static str>> {
         .collect()
 }
 
-/// The signal, GPIO and physical pin of every line that the firmware uses, sorted.
-fn firmware_pins() -> Vec<[String; 3]> {
-    let control = [
-        ("RS", Levels::RS),
-        ("R/W", Levels::RW),
-        ("E1", Levels::E1),
-        ("E2", Levels::E2),
-        ("supply off", Levels::POWER_OFF),
-        ("sample", Levels::SAMPLE),
-    ];
-    let mut gpios: Vec<_> = (0..8).map(|bit| (format!("DB{bit}"), Levels(1 << bit).gpio())).collect();
-    gpios.extend(control.map(|(name, line)| (name.to_owned(), line.gpio())));
-    assert_eq!(gpios.len(), usize::from(BUS_GPIOS), "a bus line has no name here");
-    gpios.extend([("UART TX".to_owned(), UART_TX_GPIO), ("UART RX".to_owned(), UART_RX_GPIO)]);
+/// One pin of the Pico, as the guide's table and its diagram give it.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct PicoPin {
+    signal: String,
+    gpio: String,
+    physical_pin: String,
+}
 
-    // Down the Pico's left side, pin 3 and every fifth after it is ground.
-    let left_side: Vec<u8> = (1..=20).filter(|pin| pin % 5 != 3).collect();
-    let row = |(name, gpio)| [name, format!("GP{gpio}"), left_side[usize::from(gpio)].to_string()];
-    sorted(gpios.into_iter().map(row))
+impl PicoPin {
+    fn new(signal: &str, gpio: u8) -> Self {
+        // Down the Pico's left side, pin 3 and every fifth after it is ground.
+        let left_side: Vec<u8> = (1..=20).filter(|pin| pin % 5 != 3).collect();
+        let physical_pin = left_side[usize::from(gpio)];
+        Self { signal: signal.to_owned(), gpio: format!("GP{gpio}"), physical_pin: physical_pin.to_string() }
+    }
+
+    fn from_texts(texts: &[&str]) -> Self {
+        let &[signal, gpio, physical_pin] = texts else { panic!("expected three texts, found {texts:?}") };
+        Self { signal: signal.to_owned(), gpio: gpio.to_owned(), physical_pin: physical_pin.to_owned() }
+    }
+}
+
+/// Every pin that the firmware uses, sorted.
+fn firmware_pins() -> Vec<PicoPin> {
+    let mut pins = vec![
+        PicoPin::new("RS", Levels::RS.gpio()),
+        PicoPin::new("R/W", Levels::RW.gpio()),
+        PicoPin::new("E1", Levels::E1.gpio()),
+        PicoPin::new("E2", Levels::E2.gpio()),
+        PicoPin::new("supply off", Levels::POWER_OFF.gpio()),
+        PicoPin::new("sample", Levels::SAMPLE.gpio()),
+    ];
+    for bit in 0..8 {
+        pins.push(PicoPin::new(&format!("DB{bit}"), Levels(1 << bit).gpio()));
+    }
+    assert_eq!(pins.len(), usize::from(BUS_GPIOS), "a bus line has no name here");
+    pins.push(PicoPin::new("UART TX", UART_TX_GPIO));
+    pins.push(PicoPin::new("UART RX", UART_RX_GPIO));
+    sorted(pins)
 }
 
 fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
@@ -53,43 +73,78 @@ fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 
 #[test]
 fn the_pico_table_has_the_firmwares_pins() {
-    let rows = table("### Pico").into_iter().skip(1).map(|row| [row[0], row[1], row[2]].map(str::to_owned));
-    assert_eq!(sorted(rows), firmware_pins());
+    let rows = table("### Pico");
+    let pins = rows[1..].iter().map(|row| PicoPin::from_texts(&row[..3]));
+    assert_eq!(sorted(pins), firmware_pins());
 }
 
 #[test]
 fn the_diagram_has_the_firmwares_pins() {
     let diagram = roxmltree::Document::parse(DIAGRAM).unwrap();
-    let labels = diagram.descendants().filter(|node| node.attribute("class") == Some("gpio")).map(|group| {
-        let texts = group.children().filter(|node| node.has_tag_name("text"));
-        texts.map(|text| text.text().unwrap().to_owned()).collect::<Vec<_>>()
-    });
-    assert_eq!(sorted(labels), firmware_pins());
+    let mut pins = Vec::new();
+    for group in diagram.descendants().filter(|node| node.attribute("class") == Some("gpio")) {
+        let labels = group.children().filter(|node| node.has_tag_name("text"));
+        let texts: Vec<&str> = labels.map(|label| label.text().unwrap()).collect();
+        pins.push(PicoPin::from_texts(&texts));
+    }
+    assert_eq!(sorted(pins), firmware_pins());
 }
 
 #[test]
 fn no_gpio_number_escapes_those_checks() {
-    for text in [GUIDE, DIAGRAM] {
-        let numbered = |rest: &&str| rest.trim_start_matches(['I', 'O', ' ']).starts_with(|c: char| c.is_ascii_digit());
-        assert_eq!(text.split("GP").skip(1).filter(numbered).count(), firmware_pins().len());
+    assert_eq!(count_gpio_numbers(GUIDE), firmware_pins().len());
+    assert_eq!(count_gpio_numbers(DIAGRAM), firmware_pins().len());
+}
+
+/// How often `text` names a GPIO by its number, as in "GP4", "GPIO4" or "GPIO 4".
+fn count_gpio_numbers(text: &str) -> usize {
+    let mut count = 0;
+    for after_gp in text.split("GP").skip(1) {
+        let after_name = after_gp.trim_start_matches(['I', 'O', ' ']);
+        if after_name.starts_with(|character: char| character.is_ascii_digit()) {
+            count += 1;
+        }
     }
+    count
+}
+
+/// One pin of a module, as the guide gives it.
+struct ModulePin {
+    signal: &'static str,
+    number: u8,
+}
+
+/// The pins in one module's column of the guide's table.
+fn module_pins(part: &str) -> Vec<ModulePin> {
+    let rows = table("### Modules");
+    let Some(column) = rows[0].iter().position(|&cell| cell == part) else { panic!("no column for {part}") };
+    let mut pins = Vec::new();
+    for row in &rows[1..] {
+        if !row[column].is_empty() {
+            pins.push(ModulePin { signal: row[0], number: row[column].parse().unwrap() });
+        }
+    }
+    pins
 }
 
 #[test]
 fn each_module_has_its_profiles_pins_and_every_other_pin_once() {
-    let rows = table("### Modules");
     for panel in Panel::catalogue() {
         let part = &panel.part;
-        let column = rows[0].iter().position(|cell| cell == part).unwrap_or_else(|| panic!("no column for {part}"));
-        let wired = rows[1..].iter().filter(|row| !row[column].is_empty());
-        let pins: Vec<(&str, u8)> = wired.map(|row| (row[0], row[column].parse().unwrap())).collect();
+        let pins = module_pins(part);
 
-        let logic: BTreeMap<Line, u8> =
-            pins.iter().filter_map(|&(name, pin)| Some((name.parse().ok()?, pin))).collect();
-        assert_eq!(logic, panel.pins, "{part}");
-        assert_eq!(sorted(pins.iter().map(|&(_, pin)| usize::from(pin))), Vec::from_iter(1..=pins.len()), "{part}");
+        let mut logic_pins = BTreeMap::new();
+        for pin in &pins {
+            if let Ok(line) = pin.signal.parse::<Line>() {
+                logic_pins.insert(line, pin.number);
+            }
+        }
+        assert_eq!(logic_pins, panel.pins, "{part}");
+
+        let numbers = sorted(pins.iter().map(|pin| usize::from(pin.number)));
+        assert_eq!(numbers, Vec::from_iter(1..=pins.len()), "{part}");
         for supply in ["VSS", "VDD", "V0", "LED+", "LED-"] {
-            assert!(pins.iter().any(|&(name, _)| name == supply), "{part} has no {supply}");
+            assert!(pins.iter().any(|pin| pin.signal == supply), "{part} has no {supply}");
         }
     }
 }
@@ -120,19 +175,36 @@ mod templates {
     /// A user's repository, with the reports of an earlier job in it.
     fn workspace() -> TempDir {
         let folder = tempfile::tempdir().unwrap();
-        for (path, text) in [
-            ("ci/run-lcd-hil", include_str!("../ci/templates/run-lcd-hil")),
-            ("lcd-hil-out/junit.xml", "an earlier job's"),
-        ] {
-            let path = folder.path().join(path);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-        }
+        write(&folder, "ci/run-lcd-hil", include_str!("../ci/templates/run-lcd-hil"));
+        write(&folder, "lcd-hil-out/junit.xml", "an earlier job's");
         folder
     }
 
-    /// Runs a job's command, and returns its output and its JUnit report.
-    fn job(folder: &TempDir, command: &str) -> (Output, Option<String>) {
+    fn write(folder: &TempDir, name: &str, text: &str) {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+
+    /// The JUnit report that a job left, if any.
+    fn junit(folder: &TempDir) -> Option<String> {
+        fs::read_to_string(folder.path().join("lcd-hil-out/junit.xml")).ok()
+    }
+
+    /// The commands in a template that call the wrapper script.
+    fn commands(template: &str) -> Vec<&str> {
+        let mut commands = Vec::new();
+        for line in template.lines() {
+            if let Some(start) = line.find("bash ci/") {
+                // In the Jenkinsfile a command is a quoted argument.
+                commands.push(line[start..].trim_end_matches("')"));
+            }
+        }
+        commands
+    }
+
+    /// Runs a job's command, with the variables that the CI systems would set.
+    fn run_job(folder: &TempDir, command: &str) -> Output {
         let variables = [
             ("LCD_HIL_BIN", LCD_HIL),
             ("LCD_HIL_RIG", "model"),
@@ -141,8 +213,7 @@ mod templates {
             ("CI_NODE_TOTAL", "4"),
             ("GITHUB_ACTIONS", ""),
         ];
-        let output = Command::new("bash").args(["-uc", command]).envs(variables).current_dir(folder).output().unwrap();
-        (output, fs::read_to_string(folder.path().join("lcd-hil-out/junit.xml")).ok())
+        Command::new("bash").args(["-uc", command]).envs(variables).current_dir(folder).output().unwrap()
     }
 
     #[rstest]
@@ -150,12 +221,13 @@ mod templates {
     #[case::gitlab(include_str!("../ci/templates/gitlab.yml"))]
     #[case::jenkins(include_str!("../ci/templates/Jenkinsfile"))]
     fn every_jobs_command_passes(#[case] template: &str) {
-        let commands: Vec<_> = template.lines().filter_map(|line| Some(&line[line.find("bash ci/")?..])).collect();
+        let commands = commands(template);
         assert_eq!(commands.len(), 3);
         for command in commands {
-            let (output, junit) = job(&workspace(), &format!("{} --tag smoke", command.trim_end_matches("')")));
+            let folder = workspace();
+            let output = run_job(&folder, &format!("{command} --tag smoke"));
             assert!(output.status.success(), "{command}: {output:?}");
-            assert!(junit.unwrap().contains("<testcase "), "{command}");
+            assert!(junit(&folder).unwrap().contains("<testcase "), "{command}");
         }
     }
 
@@ -176,10 +248,11 @@ mod templates {
         #[case] element: Option<&str>,
     ) {
         let folder = workspace();
-        fs::write(folder.path().join("unplugged.toml"), "probe = '2e8a:000c:UNPLUGGED'\nport = 'unplugged'").unwrap();
-        let (output, junit) = job(&folder, command);
+        write(&folder, "unplugged.toml", "probe = '2e8a:000c:UNPLUGGED'\nport = 'unplugged'");
+        let output = run_job(&folder, command);
         assert_eq!(output.status.code(), Some(status), "{output:?}");
         assert!(String::from_utf8_lossy(&output.stderr).contains(message), "{output:?}");
+        let junit = junit(&folder);
         match element {
             Some(element) => assert!(junit.unwrap().contains(element)),
             None => assert_eq!(junit, None),

@@ -28,24 +28,26 @@ use rstest::rstest;
 #[case("--fault stuck=DB3", &["did you mean `stuck-low`?"])]
 #[case("--fault dead=E2", &["needs a module with an E2"])]
 #[case("--out bench.toml/out", &["cannot write reports to"])]
-fn it_is_refused(workspace: Workspace, #[case] arguments: &str, #[case] words: &[&str]) {
-    for (name, text) in [
-        ("bench.toml", EXAMPLE_RIG),
-        ("typo.toml", &EXAMPLE_RIG.replace("skew =", "skwe =")),
-        ("shell.toml", &format!("{EXAMPLE_RIG}power-cycle = \"hub off; hub on\"")),
-        ("typo.lcd", "case \"a\"\n  init\n  wirte \"A\"\nend\n"),
-        ("e2.lcd", "case \"a\"\nselect e2\nend\n"),
-        ("twin.lcd", "case \"a\"\ninit\nend\n"),
-        ("empty.lcd", "# nothing yet\n"),
-        ("lcd-hil-out/junit.xml", "an earlier run"),
-    ] {
-        workspace.write(name, text);
+fn it_is_refused(workspace: Workspace, #[case] arguments: &str, #[case] phrases: &[&str]) {
+    workspace.write("bench.toml", EXAMPLE_RIG);
+    workspace.write("typo.toml", EXAMPLE_RIG.replace("skew =", "skwe ="));
+    workspace.write("shell.toml", format!("{EXAMPLE_RIG}power-cycle = \"hub off; hub on\""));
+    workspace.write("typo.lcd", "case \"a\"\n  init\n  wirte \"A\"\nend\n");
+    workspace.write("e2.lcd", "case \"a\"\nselect e2\nend\n");
+    workspace.write("twin.lcd", "case \"a\"\ninit\nend\n");
+    workspace.write("empty.lcd", "# nothing yet\n");
+    workspace.write("lcd-hil-out/junit.xml", "an earlier run");
+
+    workspace.run(&format!("run {arguments}")).expect(2, phrases).expect_no("Testing");
+
+    // Whether the file was renamed depends on how far the command got. It has to survive under one of the names.
+    let mut survivors = Vec::new();
+    for name in ["lcd-hil-out/junit.xml", "lcd-hil-out/junit.xml.kept"] {
+        if workspace.exists(name) {
+            survivors.push(workspace.read(name));
+        }
     }
-    let text = workspace.run(&format!("run {arguments}")).expect(2, words).text;
-    assert!(!text.contains("Testing"), "{text}");
-    let kept = ["junit.xml", "junit.xml.kept"]
-        .map(|name| std::fs::read_to_string(workspace.path("lcd-hil-out").join(name)).ok());
-    assert_eq!(kept.into_iter().flatten().collect::<Vec<_>>(), ["an earlier run"]);
+    assert_eq!(survivors, ["an earlier run"]);
 }
 
 const MANY_WRITES: &str = "repeat 990000\nwrite 1\nend\n";
@@ -63,7 +65,13 @@ const MANY_WRITES: &str = "repeat 990000\nwrite 1\nend\n";
 #[case::large_cases(MANY_WRITES, 2, "run passes 3000000 steps")]
 #[case::many_cases("", 20_000, "run passes 3000000 steps")]
 #[case::a_large_file("", 60_000, "larger than the limit of 1 MiB")]
-fn a_script_past_a_limit_is_refused(workspace: Workspace, #[case] body: &str, #[case] cases: u32, #[case] words: &str) {
-    workspace.write("a.lcd", (0..cases).map(|name| format!("case \"{name}\"\ninit\n{body}end\n")).collect::<String>());
-    workspace.run("run a.lcd").expect(2, &[words]);
+fn a_script_past_a_limit_is_refused(
+    workspace: Workspace,
+    #[case] body: &str,
+    #[case] cases: u32,
+    #[case] phrase: &str,
+) {
+    let script: String = (0..cases).map(|name| format!("case \"{name}\"\ninit\n{body}end\n")).collect();
+    workspace.write("a.lcd", script);
+    workspace.run("run a.lcd").expect(2, &[phrase]);
 }

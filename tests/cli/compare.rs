@@ -1,19 +1,19 @@
 //! `compare`.
 
 use crate::{
-    html::evaluate,
+    browser::evaluate,
     qualify::QUICK,
-    workspace::{Workspace, workspace},
+    workspace::{HTML_REPORT, Workspace, workspace},
 };
 use rstest::rstest;
 use serde_json::json;
-use std::fs;
 
 const STORED: &str = include_str!("../records/format-1-qualification.json");
 
+/// Qualifies a simulated panel into the folder `out`. The panel may pass or fail, but it has to get a verdict.
 fn qualify(workspace: &Workspace, out: &str, options: &str) {
-    let ran = workspace.run(&format!("{QUICK} --serial {out} --out {out} --panel NHD-0224AZ-FSW-GBW {options}"));
-    assert!(ran.status < 2, "{}", ran.text);
+    let output = workspace.run(&format!("{QUICK} --serial {out} --out {out} --panel NHD-0224AZ-FSW-GBW {options}"));
+    assert!(matches!(output.status, 0 | 1), "{}", output.text);
 }
 
 /// The simulated panel needs 70% of each limit: a pulse of 161 ns, and a cycle of 350 ns or 840 ns.
@@ -26,7 +26,7 @@ fn qualify(workspace: &Workspace, out: &str, options: &str) {
 #[case("--fault needs=pulse:200ns", "--tolerance 20%", 0, "Interchangeable")]
 #[case("--fault needs=address-setup:40ns", "", 0, "ok    address-setup: was 32 ns, is 40 ns (25% worse)")]
 #[case("--fault oscillator=220kHz", "", 1, "FAIL  busy: clear: was 1.52")]
-#[case("--fault oscillator=340kHz", "", 0, "better")]
+#[case("--fault oscillator=340kHz", "", 0, "ok    oscillator: was 270 kHz, is 340 kHz (26% better)")]
 #[case("--quirk cgram-top-low", "", 1, "CGRAM's top three bits: was \"are kept\", is \"read low\"")]
 #[case("--fault no-line-wrap", "", 1, "address wraps from 0x27 to 0x40 [4-bit]: was passed, is failed")]
 #[case("--filter written", "", 1, "FAIL  the baseline's cases: was 16 run, is 2 of them run")]
@@ -36,11 +36,11 @@ fn the_candidate_is_held_to_the_baseline(
     #[case] candidate: &str,
     #[case] options: &str,
     #[case] status: i32,
-    #[case] words: &str,
+    #[case] phrase: &str,
 ) {
     qualify(&workspace, "old", "");
     qualify(&workspace, "new", candidate);
-    workspace.run(&format!("compare old/record.json new/record.json {options}")).expect(status, &[words]);
+    workspace.run(&format!("compare old/record.json new/record.json {options}")).expect(status, &[phrase]);
     assert_eq!(workspace.junit().contains("<failure"), status == 1);
 }
 
@@ -57,11 +57,10 @@ fn a_lot_is_shown_with_its_spread_and_its_worst_unit_counts(workspace: Workspace
 
 #[rstest]
 fn a_bad_unit_in_the_baseline_excuses_nothing(workspace: Workspace) {
-    for (out, options) in
-        [("old/a", ""), ("old/b", "--fault no-line-wrap"), ("new", "--fault no-line-wrap"), ("dead", "--fault absent")]
-    {
-        qualify(&workspace, out, options);
-    }
+    qualify(&workspace, "old/a", "");
+    qualify(&workspace, "old/b", "--fault no-line-wrap");
+    qualify(&workspace, "new", "--fault no-line-wrap");
+    qualify(&workspace, "dead", "--fault absent");
     workspace.run("compare old new").expect(1, &["was failed in 1 of 2, is failed", "the baseline has failures"]);
     workspace.run("compare dead dead").expect(2, &["cannot be a baseline"]);
 }
@@ -76,15 +75,14 @@ fn a_baseline_without_measurements_still_has_its_limits(workspace: Workspace) {
 #[rstest]
 fn unlike_records_get_a_warning_and_no_hardware_result(workspace: Workspace) {
     workspace.write("simulated.json", STORED);
-    workspace
-        .write("bench.json", STORED.replace("\"virtual\"", "\"hardware\"").replace("NHD-0224BZ-FL-YBW\"", "ACME\""));
+    let another_part_on_hardware =
+        STORED.replace("\"virtual\"", "\"hardware\"").replace("NHD-0224BZ-FL-YBW\"", "ACME\"");
+    workspace.write("bench.json", another_part_on_hardware);
     workspace
         .run("compare simulated.json bench.json")
         .expect(0, &["WARNING: SIMULATED BESIDE HARDWARE", "WARNING: DIFFERENT PART NUMBERS"]);
     assert_eq!(workspace.record()["rig"]["kind"], "virtual");
-    assert!(
-        fs::read_to_string(workspace.path("lcd-hil-out/report.html")).unwrap().contains("SIMULATED BESIDE HARDWARE")
-    );
+    assert!(workspace.read(HTML_REPORT).contains("SIMULATED BESIDE HARDWARE"));
 }
 
 #[rstest]
@@ -95,17 +93,18 @@ fn unlike_records_get_a_warning_and_no_hardware_result(workspace: Workspace) {
 #[case(&STORED.replace("\"passes_ns\": 168", "\"passes_ns\": 900"), "margins and its measurements disagree")]
 #[case(&STORED.replace("\"interrupted\": false", "\"interrupted\": true"), "was interrupted")]
 #[case(include_str!("../records/format-1-comparison.json"), "is itself a comparison")]
-fn a_record_that_cannot_be_trusted_is_refused(workspace: Workspace, #[case] text: &str, #[case] words: &str) {
+fn a_record_that_cannot_be_trusted_is_refused(workspace: Workspace, #[case] text: &str, #[case] phrase: &str) {
+    // A byte-order mark does no harm, so the error has to be about the other file.
     workspace.write("old.json", format!("\u{FEFF}{STORED}"));
     workspace.write("new.json", text);
-    workspace.run("compare old.json new.json").expect(2, &["new.json", words]);
+    workspace.run("compare old.json new.json").expect(2, &["new.json", phrase]);
 }
 
 #[rstest]
 fn its_reports_never_replace_its_input(workspace: Workspace) {
     workspace.write("lcd-hil-out/record.json", STORED);
     workspace.run("compare lcd-hil-out/record.json lcd-hil-out").expect(2, &["give another --out"]);
-    assert_eq!(fs::read_to_string(workspace.path("lcd-hil-out/record.json")).unwrap(), STORED);
+    assert_eq!(workspace.read("lcd-hil-out/record.json"), STORED);
 }
 
 #[rstest]
@@ -114,10 +113,9 @@ fn the_report_says_why(workspace: Workspace) {
     qualify(&workspace, "old", "");
     qualify(&workspace, "new", "--controller ST7066U");
     workspace.run("compare old new").expect(1, &[]);
-    let seen = evaluate(
-        &workspace,
-        "lcd-hil-out/report.html",
-        "[all('h1')[0].innerText, all('.cause')[0].innerText.slice(0, 28), all('.map').length]",
-    );
-    assert_eq!(seen, json!(["Not interchangeable", "cycle: was 352 ns, is 840 ns", 4]));
+    let expression = "{ heading: all('h1')[0].innerText,
+                        first_reason: all('.cause')[0].innerText.slice(0, 28),
+                        maps: all('.map').length }";
+    let expected = json!({"heading": "Not interchangeable", "first_reason": "cycle: was 352 ns, is 840 ns", "maps": 4});
+    assert_eq!(evaluate(&workspace, HTML_REPORT, expression), expected);
 }

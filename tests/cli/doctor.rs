@@ -23,15 +23,14 @@ fn without_a_rig_file_it_says_that_no_bench_was_checked(workspace: Workspace) {
 #[case("no-power-on-reset", "does not reset itself at power-on")]
 #[case("no-power-on-reset --bus 4", "does not reset itself at power-on")]
 #[case("absent", "no panel answers")]
-fn a_bad_line_is_named_by_its_pin(workspace: Workspace, #[case] fault: &str, #[case] words: &str) {
-    workspace.run(&format!("doctor --rig virtual --fault {fault}")).expect(1, &["ok    supply", words]);
+fn a_bad_line_is_named_by_its_pin(workspace: Workspace, #[case] fault: &str, #[case] phrase: &str) {
+    workspace.run(&format!("doctor --rig virtual --fault {fault}")).expect(1, &["ok    supply", phrase]);
 }
 
 #[rstest]
 fn a_missing_bench_is_a_rig_error(workspace: Workspace) {
     workspace.write("bench.toml", EXAMPLE_RIG);
-    let text = workspace.run("doctor --rig bench.toml").expect(3, &["FAIL  no debug probe matches"]).text;
-    assert!(!text.contains("  ok "), "{text}");
+    workspace.run("doctor --rig bench.toml").expect(3, &["FAIL  no debug probe matches"]).expect_no("  ok ");
 }
 
 #[rstest]

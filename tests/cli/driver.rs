@@ -1,22 +1,31 @@
 //! `driver`, with the example in `dut-firmware/example`.
 
-use crate::workspace::{EXAMPLE_RIG, Workspace, workspace};
+use crate::workspace::{EXAMPLE_RIG, Ran, Workspace, workspace};
+use object::{Object, ObjectSection, ObjectSymbol};
 use rstest::rstest;
 
 const GOOD: &[u8] = include_bytes!("../firmware/good.elf");
+const BROKEN: &[u8] = include_bytes!("../firmware/broken.elf");
 
-/// The good firmware, with `instructions` at the start of a function.
-fn patched(symbol: &str, instructions: &[u16]) -> Vec<u8> {
-    use object::{Object, ObjectSection, ObjectSymbol};
+/// It is set in the address of a Thumb function, and is no part of where the function lies.
+const THUMB_BIT: u64 = 1;
+
+/// The good firmware, with `instructions` at the start of `main`.
+fn with_main(instructions: &[u16]) -> Vec<u8> {
     let file = object::File::parse(GOOD).unwrap();
-    let (text, symbol) = (file.section_by_name(".text").unwrap(), file.symbol_by_name(symbol).unwrap());
-    let offset = (text.file_range().unwrap().0 + (symbol.address() & !1) - text.address()) as usize;
+    let text = file.section_by_name(".text").unwrap();
+    let (text_offset, _) = text.file_range().unwrap();
+    let address = file.symbol_by_name("main").unwrap().address() & !THUMB_BIT;
+    let offset = (text_offset + address - text.address()) as usize;
+
+    let code: Vec<u8> = instructions.iter().flat_map(|instruction| instruction.to_le_bytes()).collect();
     let mut elf = GOOD.to_vec();
-    elf.splice(offset..offset + 2 * instructions.len(), instructions.iter().flat_map(|word| word.to_le_bytes()));
+    elf[offset..offset + code.len()].copy_from_slice(&code);
     elf
 }
 
-fn run(workspace: &Workspace, elf: &[u8], options: &str) -> crate::workspace::Ran {
+/// Runs `elf` against the example's expectations.
+fn run(workspace: &Workspace, elf: &[u8], options: &str) -> Ran {
     workspace.write("app.elf", elf);
     workspace.write("expect.lcd", include_str!("../../dut-firmware/example/expect.lcd"));
     workspace.write("bench.toml", EXAMPLE_RIG);
@@ -32,12 +41,10 @@ fn the_good_variant_passes_with_its_log_shown(workspace: Workspace) {
 
 #[rstest]
 fn the_broken_variant_fails_by_its_pins_and_by_the_readback(workspace: Workspace) {
-    let broken = include_bytes!("../firmware/broken.elf");
-    let text = run(&workspace, broken, "")
-        .expect(1, &["error[init-sequence]", "error[expect] expect.lcd:2: row 1 differs"])
-        .text;
-    assert!(!text.contains("error[power-on-wait]") && text.contains("give --cold-start"), "{text}");
-    run(&workspace, broken, "--cold-start").expect(1, &["error[power-on-wait]"]);
+    run(&workspace, BROKEN, "")
+        .expect(1, &["error[init-sequence]", "error[expect] expect.lcd:2: row 1 differs", "give --cold-start"])
+        .expect_no("error[power-on-wait]");
+    run(&workspace, BROKEN, "--cold-start").expect(1, &["error[power-on-wait]"]);
 }
 
 #[rstest]
@@ -51,14 +58,14 @@ fn the_readback_is_of_the_panel_and_not_of_the_emulator(workspace: Workspace) {
 #[case(&[0xE7FE], "reached no breakpoint in 20ms")]
 #[case(&[0xBF30, 0xE7FD], "reached no breakpoint in 20ms")]
 #[case(&[0xDE00], "the firmware ended in a hard fault")]
-fn firmware_that_does_nothing_does_not_pass(workspace: Workspace, #[case] instructions: &[u16], #[case] words: &str) {
-    run(&workspace, &patched("main", instructions), "--time-limit 20ms").expect(1, &[words, "no-transfers"]);
+fn firmware_that_does_nothing_does_not_pass(workspace: Workspace, #[case] instructions: &[u16], #[case] phrase: &str) {
+    run(&workspace, &with_main(instructions), "--time-limit 20ms").expect(1, &[phrase, "error[no-transfers]"]);
 }
 
-/// It loads the address of UART1 and reads from there.
 #[rstest]
 fn what_the_virtual_chip_lacks_is_a_rig_error(workspace: Workspace) {
-    let elf = patched("main", &[0x2040, 0x0200, 0x3003, 0x0200, 0x3080, 0x0200, 0x6800]);
+    // These instructions load the address of UART1 and read from there.
+    let elf = with_main(&[0x2040, 0x0200, 0x3003, 0x0200, 0x3080, 0x0200, 0x6800]);
     run(&workspace, &elf, "").expect(3, &["register at 0x40038000 is not simulated"]);
 }
 
@@ -72,7 +79,7 @@ fn what_cannot_be_run_is_refused(
     #[case] elf: &[u8],
     #[case] options: &str,
     #[case] status: i32,
-    #[case] words: &str,
+    #[case] phrase: &str,
 ) {
-    run(&workspace, elf, options).expect(status, &[words]);
+    run(&workspace, elf, options).expect(status, &[phrase]);
 }

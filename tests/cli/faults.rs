@@ -2,14 +2,16 @@
 
 use crate::workspace::{EXAMPLE_RIG, Workspace, workspace};
 use rstest::rstest;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 #[rstest]
 fn a_stuck_line_is_named_with_its_pin(workspace: Workspace) {
     workspace
         .run("run --fault stuck-low=DB3")
         .expect(1, &["(bit 3 is low, on DB3)", "DB3 reads low in all", "check pin 10"]);
-    for case in workspace.cases().iter().filter(|case| case["bus"] == 4) {
+    let four_bit_cases: Vec<Value> = workspace.cases().into_iter().filter(|case| case["bus"] == 4).collect();
+    assert!(!four_bit_cases.is_empty());
+    for case in four_bit_cases {
         assert_eq!(case["outcome"], "passed", "4-bit mode does not use DB3");
     }
     assert_eq!(workspace.record()["stations"][0]["diagnoses"].as_array().unwrap().len(), 1);
@@ -43,13 +45,17 @@ fn a_stuck_line_is_named_with_its_pin(workspace: Workspace) {
 )]
 fn one_cause_is_given_once(workspace: Workspace, #[case] fault: &str, #[case] cause: &str) {
     let text = workspace.run(&format!("run --rig model --tag smoke --fault {fault}")).expect(1, &[]).text;
-    assert_eq!((text.matches(cause).count(), text.matches("last transfers").count()), (1, 1), "{text}");
+    assert_eq!(text.matches(cause).count(), 1, "{text}");
+    assert_eq!(text.matches("last transfers").count(), 1, "{text}");
 }
 
 #[rstest]
 fn no_panel_stops_the_run_early(workspace: Workspace, #[values("model", "virtual")] rig: &str) {
-    workspace.run(&format!("run --rig {rig} --fault absent")).expect(1, &["0 passed, 1 failed", "no panel answers"]);
-    assert!(workspace.column("outcome")[1..].iter().all(|outcome| outcome == "skipped"));
+    let output = workspace.run(&format!("run --rig {rig} --fault absent")).expect(1, &["no panel answers"]);
+    let outcomes = workspace.column("outcome");
+    let later_outcomes = &outcomes[1..];
+    assert!(later_outcomes.iter().all(|outcome| outcome == "skipped"));
+    output.expect_line(&format!("0 passed, 1 failed, {} skipped:", later_outcomes.len()));
 }
 
 #[rstest]
@@ -58,18 +64,27 @@ fn no_panel_stops_the_run_early(workspace: Workspace, #[values("model", "virtual
 #[case("--controller SPLC780D", "NHD-0224AZ-FSW-GBW (SPLC780D")]
 #[case("--panel NHD-0224BZ-FL-YBW", "NHD-0224BZ-FL-YBW (KS0066U")]
 fn a_rig_files_controller_goes_with_its_module(workspace: Workspace, #[case] options: &str, #[case] tested: &str) {
-    workspace.write(
-        "bench.toml",
-        EXAMPLE_RIG.replace("NHD-0224BZ-FL-YBW", "NHD-0224AZ-FSW-GBW") + "controller = \"ST7066U\"",
-    );
+    let rig_file = EXAMPLE_RIG.replace("NHD-0224BZ-FL-YBW", "NHD-0224AZ-FSW-GBW") + "controller = \"ST7066U\"";
+    workspace.write("bench.toml", rig_file);
     workspace.run(&format!("run --rig bench.toml --filter written {options}")).expect(3, &[tested]);
 }
 
 #[rstest]
 fn one_bad_cell_is_not_taken_for_a_stuck_line(workspace: Workspace) {
     workspace.write("a.lcd", "case \"a\"\ninit\nwrite 0x08\nrepeat 20\nexpect ddram 0 0x08\nend\nend");
-    let text = workspace.run("run a.lcd --rig model --bus 8 --fault ddram-bit=0:3").expect(1, &[]).text;
-    assert!(!text.contains("check pin"), "{text}");
+    workspace.run("run a.lcd --rig model --bus 8 --fault ddram-bit=0:3").expect(1, &[]).expect_no("check pin");
+}
+
+/// The cases that ran on one kind of rig, with only the keys that have to be the same on every kind.
+fn verdicts_on(workspace: &Workspace, rig_kind: &str) -> Vec<Map<String, Value>> {
+    const KEYS: [&str; 5] = ["name", "outcome", "compared_bytes", "screen", "findings"];
+    let mut verdicts = Vec::new();
+    for case in workspace.cases() {
+        if case["rig_kind"] == rig_kind {
+            verdicts.push(KEYS.iter().map(|&key| (key.to_owned(), case[key].clone())).collect());
+        }
+    }
+    verdicts
 }
 
 #[rstest]
@@ -104,27 +119,26 @@ fn each_fault_fails_the_suite_alike_on_both_simulated_rigs(
 ) {
     let selection = if fault.contains("--filter") { "" } else { "--filter minimum --filter least" };
     workspace.run(&format!("run --rig virtual --rig model {selection} --fault {fault}")).expect(1, &[]);
-    let verdicts = |kind: &str| -> Vec<[Value; 5]> {
-        let cases = workspace.cases().into_iter().filter(|case| case["rig_kind"] == kind);
-        cases
-            .map(|case| ["name", "outcome", "compared_bytes", "screen", "findings"].map(|key| case[key].clone()))
-            .collect()
-    };
-    assert!(verdicts("virtual").iter().any(|verdict| verdict[1] == "failed"));
-    assert_eq!(verdicts("virtual"), verdicts("model"));
+    let on_virtual = verdicts_on(&workspace, "virtual");
+    assert!(on_virtual.iter().any(|verdict| verdict["outcome"] == "failed"));
+    assert_eq!(on_virtual, verdicts_on(&workspace, "model"));
 }
 
 #[rstest]
 fn a_missing_bench_is_a_rig_error_and_not_a_simulation(workspace: Workspace) {
     workspace.write("bench.toml", EXAMPLE_RIG);
-    let text = workspace
+    let output = workspace
         .run("run --rig bench.toml")
-        .expect(3, &["no debug probe matches 2e8a:000c:E6614103E7000000", "0 passed, 0 failed"])
-        .text;
-    assert!(!text.contains("simulated"), "{text}");
+        .expect(3, &["no debug probe matches 2e8a:000c:E6614103E7000000"])
+        .expect_no("simulated");
     assert_eq!(workspace.record()["rig"]["kind"], "hardware");
-    assert!(workspace.column("outcome").iter().all(|outcome| outcome == "error"));
-    assert!(workspace.junit().contains("<error ") && !workspace.junit().contains("<failure"));
+    let outcomes = workspace.column("outcome");
+    assert!(outcomes.iter().all(|outcome| outcome == "error"));
+    output.expect_line(&format!("0 passed, 0 failed, {} without a verdict:", outcomes.len()));
+
+    let junit = workspace.junit();
+    assert!(junit.contains("<error "));
+    assert!(!junit.contains("<failure"));
 }
 
 #[rstest]
@@ -132,8 +146,6 @@ fn a_record_with_any_simulated_rig_is_not_a_hardware_record(workspace: Workspace
     workspace.write("bench.toml", EXAMPLE_RIG);
     workspace.run("run --rig bench.toml --rig model --filter written --tag smoke --bus 4").expect(3, &[]);
     assert_eq!(workspace.record()["rig"]["kind"], "model");
-    assert_eq!(
-        [workspace.column("rig_kind"), workspace.column("outcome")],
-        [["hardware", "model"], ["error", "passed"]]
-    );
+    assert_eq!(workspace.column("rig_kind"), ["hardware", "model"]);
+    assert_eq!(workspace.column("outcome"), ["error", "passed"]);
 }

@@ -3,6 +3,7 @@
 mod bad_input;
 #[cfg(unix)]
 mod bench;
+mod browser;
 mod compare;
 mod doctor;
 mod driver;

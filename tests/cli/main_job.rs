@@ -2,7 +2,7 @@
 
 use crate::workspace::{Workspace, workspace};
 use rstest::rstest;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 const WRAP: &str = r#"
@@ -18,23 +18,28 @@ case "address wraps from 0x27 to 0x40"
 end
 "#;
 
+/// A profile for a user to start from.
+const PROFILE_2X20: &str = include_str!("../../fixtures/panels/NHD-0220WH-LYYH-JT.toml");
+
 #[rstest]
 fn the_default_run_passes_and_says_that_it_is_simulated(workspace: Workspace) {
-    workspace.run("run").expect(0, &["0 failed", "on the virtual rig (simulated", "(flashed)"]);
+    workspace.run("run").expect(0, &[" passed, 0 failed: ", "on the virtual rig (simulated", "(flashed)"]);
     let record = workspace.record();
-    assert_eq!(
-        (&record["format"], &record["rig"]["kind"], &record["margins"]),
-        (&json!(1), &json!("virtual"), &json!({}))
-    );
-    let time = |key: &str| record["time"][key].as_u64().unwrap();
-    assert!(0 < time("floor_ns") && time("floor_ns") < time("rig_ns"));
+    assert_eq!(record["format"], 1);
+    assert_eq!(record["rig"]["kind"], "virtual");
+    assert_eq!(record["margins"], json!({}));
+    let floor_time = record["time"]["floor_ns"].as_u64().unwrap();
+    let rig_time = record["time"]["rig_ns"].as_u64().unwrap();
+    assert!(floor_time > 0);
+    assert!(floor_time < rig_time);
 
     let cases = workspace.cases();
     for bus in [4, 8] {
         assert!(cases.iter().filter(|case| case["bus"] == bus).count() >= 60);
     }
     for case in &cases {
-        assert_eq!((&case["outcome"], &case["panel"]), (&json!("passed"), &json!("NHD-0224BZ-FL-YBW")));
+        assert_eq!(case["outcome"], "passed");
+        assert_eq!(case["panel"], "NHD-0224BZ-FL-YBW");
         assert!(case["compared_bytes"].as_u64().unwrap() > 80, "{case}");
         assert!(case["log"][0].as_str().unwrap().starts_with("info: ran "), "{case}");
     }
@@ -52,17 +57,15 @@ fn every_module_passes_on_the_firmware(workspace: Workspace) {
 #[rstest]
 fn a_script_gives_its_screen(workspace: Workspace) {
     workspace.write("scripts/deep/wrap.LCD", WRAP);
-    workspace.run("run scripts scripts/deep/wrap.LCD --bus 4").expect(0, &["1 passed"]);
+    workspace.run("run scripts scripts/deep/wrap.LCD --bus 4").expect(0, &[]).expect_line("1 passed, 0 failed:");
     assert_eq!(workspace.cases()[0]["screen"], json!([" ".repeat(24), format!("{:24}", "B⓪")]));
 }
 
 #[rstest]
 fn a_users_own_profile_is_used(workspace: Workspace) {
-    let profile = include_str!("../../fixtures/panels/NHD-0220WH-LYYH-JT.toml");
-    workspace.write(
-        "own.toml",
-        profile.replace("NHD-0220WH-LYYH-JT", "ACME").replace("= 20", "= 16").replace("KS0066U", "HD44780U"),
-    );
+    let profile =
+        PROFILE_2X20.replace("NHD-0220WH-LYYH-JT", "ACME").replace("= 20", "= 16").replace("KS0066U", "HD44780U");
+    workspace.write("own.toml", profile);
     workspace.run("run --panel own.toml --tag smoke").expect(0, &["ACME (HD44780U)"]);
     assert_eq!(workspace.cases()[0]["screen"][0], "Hello, LCD      ");
 }
@@ -71,24 +74,31 @@ fn a_users_own_profile_is_used(workspace: Workspace) {
 fn the_suite_assumes_no_built_in_figure(workspace: Workspace) {
     let figures =
         "[figures]\npulse = { value = \"450ns\", source = \"a\" }\nclear = { value = \"4.1ms\", source = \"a\" }";
-    let profile = include_str!("../../fixtures/panels/NHD-0220WH-LYYH-JT.toml").replace("= 20", "= 8");
+    let profile = PROFILE_2X20.replace("= 20", "= 8");
     workspace.write("own.toml", profile + figures);
     workspace.run("run --panel own.toml --rig model --strict").expect(0, &[]);
 }
 
+/// Runs some cases into `out`, and returns the parts of the record that have to be the same every time.
+fn repeatable_results(workspace: &Workspace, out: &str) -> Value {
+    workspace.run(&format!("run --tag smoke --fault ddram-bit=0x45:0 --out {out}")).expect(1, &[]);
+    let record = workspace.record_in(out);
+    json!({"time": record["time"], "cases": record["cases"]})
+}
+
 #[rstest]
 fn results_do_not_depend_on_the_hosts_load(workspace: Workspace) {
-    let results = |out: &str| {
-        workspace.run(&format!("run --tag smoke --fault ddram-bit=0x45:0 --out {out}")).expect(1, &[]);
-        let record: serde_json::Value =
-            serde_json::from_slice(&std::fs::read(workspace.path(out).join("record.json")).unwrap()).unwrap();
-        (record["time"].clone(), record["cases"].clone())
-    };
-    let alone = results("alone");
+    let alone = repeatable_results(&workspace, "alone");
     std::thread::scope(|scope| {
+        let workspace = &workspace;
+        let mut runs = Vec::new();
         for out in ["a", "b", "c", "d"] {
-            let alone = &alone;
-            scope.spawn(move || assert_eq!(&results(out), alone));
+            let run = scope.spawn(move || repeatable_results(workspace, out));
+            runs.push(run);
+        }
+        for run in runs {
+            let under_load = run.join().unwrap();
+            assert_eq!(under_load, alone);
         }
     });
 }
@@ -100,16 +110,25 @@ fn a_warning_fails_only_with_strict(workspace: Workspace) {
     workspace.run("run a.lcd --rig model --strict").expect(1, &["warning[slow-oscillator]"]);
 }
 
+/// Runs the cases about wrapping, and returns the names of those that ran.
+fn run_wrap_cases(workspace: &Workspace, options: &str) -> Vec<String> {
+    workspace.run(&format!("run --rig model --bus 8 --filter WRAPS {options}")).expect(0, &[]);
+    workspace.column("name")
+}
+
 #[rstest]
 fn shards_split_the_selection(workspace: Workspace) {
-    let names = |options: &str| {
-        workspace.run(&format!("run --rig model --bus 8 --filter WRAPS {options}")).expect(0, &[]);
-        workspace.column("name")
-    };
-    let (mut all, mut parts) = (names(""), [names("--shard 1/2"), names("--shard 2/2")].concat());
+    let mut all = run_wrap_cases(&workspace, "");
+    let first_shard = run_wrap_cases(&workspace, "--shard 1/2");
+    let second_shard = run_wrap_cases(&workspace, "--shard 2/2");
+    assert!(!first_shard.is_empty());
+    assert!(!second_shard.is_empty());
+
+    let mut both_shards = [first_shard, second_shard].concat();
     all.sort();
-    parts.sort();
-    assert_eq!((parts.len(), parts), (5, all));
+    both_shards.sort();
+    assert_eq!(both_shards.len(), 5);
+    assert_eq!(both_shards, all);
 }
 
 #[rstest]
@@ -119,8 +138,7 @@ fn shards_split_the_selection(workspace: Workspace) {
 #[case("faults", "stuck-low=DB3 ")]
 #[case("quirks", "gap-jumps ")]
 fn lists_have_the_name_first(workspace: Workspace, #[case] what: &str, #[case] start: &str) {
-    let text = workspace.run(&format!("list {what}")).expect(0, &[]).text;
-    assert!(text.lines().any(|line| line.starts_with(start)), "{text}");
+    workspace.run(&format!("list {what}")).expect(0, &[]).expect_line(start);
 }
 
 #[rstest]

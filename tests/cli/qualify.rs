@@ -1,29 +1,33 @@
 //! `qualify`. The measuring itself is tested beside its code.
 
 use crate::{
-    html::{chromium, evaluate},
-    workspace::{EXAMPLE_RIG, Workspace, workspace},
+    browser::{chromium, evaluate},
+    workspace::{EXAMPLE_RIG, HTML_REPORT, Workspace, workspace},
 };
 use rstest::rstest;
 use serde_json::json;
 use std::{
-    fs,
     io::Write,
     process::{Command, Stdio},
 };
 
+/// The fastest way to a whole qualification.
 pub const QUICK: &str = "qualify --rig model --tag smoke";
 
 /// The simulated panel needs 70% of 230 ns.
 #[rstest]
 fn the_whole_of_it_runs_through_the_firmware(workspace: Workspace) {
-    let ran = workspace.run("qualify --serial A-1 --lot 2411 --supply 5,0V --temperature -10");
-    ran.expect(0, &["The glass was not checked.", "A-1: Passed (simulated, not a hardware result)"]);
+    workspace
+        .run("qualify --serial A-1 --lot 2411 --supply 5,0V --temperature -10")
+        .expect(0, &["The glass was not checked.", "A-1: Passed (simulated, not a hardware result)"]);
     let record = workspace.record();
     let pulse = &record["margins"]["pulse"];
-    assert_eq!([&pulse["limit_ns"], &pulse["passes_ns"], &pulse["fails_ns"]], [230, 168, 160]);
+    assert_eq!(pulse["limit_ns"], 230);
+    assert_eq!(pulse["passes_ns"], 168);
+    assert_eq!(pulse["fails_ns"], 160);
     let unit = &record["qualification"]["unit"];
-    assert_eq!([&unit["supply_volts"], &unit["temperature_celsius"]], [5.0, -10.0]);
+    assert_eq!(unit["supply_volts"], 5.0);
+    assert_eq!(unit["temperature_celsius"], -10.0);
     assert_eq!(record["stations"][0]["profile"]["figures"]["pulse"]["value"], "230ns");
     assert_eq!(record["stations"][0]["suite_sha256"].as_str().unwrap().len(), 64);
 }
@@ -41,9 +45,9 @@ fn the_exit_status_follows_the_grades(
     workspace: Workspace,
     #[case] options: &str,
     #[case] status: i32,
-    #[case] words: &str,
+    #[case] phrase: &str,
 ) {
-    workspace.run(&format!("{QUICK} --serial S {options}")).expect(status, &[words]);
+    workspace.run(&format!("{QUICK} --serial S {options}")).expect(status, &[phrase]);
 }
 
 #[rstest]
@@ -55,6 +59,8 @@ fn a_missing_bench_qualifies_nothing(workspace: Workspace) {
 
 #[rstest]
 fn the_csv_holds_no_formula(workspace: Workspace) {
+    const LIMIT: usize = 14;
+    const LIMIT_SOURCE: usize = 17;
     workspace
         .run(&format!("{QUICK} --serial =1+1,\"x\" --lot a;@SUM(A1) --revision=-2 --panel NHD-0440AZ-FL-GBW"))
         .expect(0, &[]);
@@ -62,30 +68,31 @@ fn the_csv_holds_no_formula(workspace: Workspace) {
     let rows: Vec<csv::StringRecord> = csv.records().map(Result::unwrap).collect();
     let first: Vec<&str> = rows[0].iter().collect();
     assert_eq!(first[..8], ["model", "NHD-0440AZ-FL-GBW", "'=1+1,\"x\"", "a;'@SUM(A1)", "'-2", "pulse", "ns", "216"]);
-    assert_eq!((rows.len(), first[14]), (19, "300"));
-    assert!(first[17].starts_with("NHD-0440AZ-FL-GBW datasheet"), "the module's figure applies");
+    assert_eq!(rows.len(), 19);
+    assert_eq!(first[LIMIT], "300");
+    assert!(first[LIMIT_SOURCE].starts_with("NHD-0440AZ-FL-GBW datasheet"), "the module's figure applies");
 }
 
 #[rstest]
 fn no_command_overwrites_a_qualification(workspace: Workspace) {
     workspace.run(&format!("{QUICK} --serial ../A")).expect(0, &[]);
     // Saved again by another tool, with its keys sorted.
-    let first = serde_json::to_vec(&workspace.record()).unwrap();
+    let first = workspace.record().to_string();
     workspace.write("lcd-hil-out/record.json", &first);
     workspace.run(&format!("{QUICK} --serial ../A --lot again")).expect(0, &["is now in lcd-hil-out/earlier/unit-a\n"]);
     workspace.run("run --no-such-option").expect(2, &[]);
     workspace.run("run --rig model --tag smoke").expect(0, &["is now in lcd-hil-out/earlier/unit-a.2\n"]);
-    assert_eq!(fs::read(workspace.path("lcd-hil-out/earlier/unit-a/record.json")).unwrap(), first);
-    assert!(workspace.path("lcd-hil-out/earlier/unit-a.2/junit.xml").exists());
-    assert!(
-        workspace.path("lcd-hil-out/earlier/unit-a.2/measurements.csv").exists()
-            && !workspace.path("lcd-hil-out/measurements.csv").exists()
-    );
+    assert_eq!(workspace.read("lcd-hil-out/earlier/unit-a/record.json"), first);
+    assert!(workspace.exists("lcd-hil-out/earlier/unit-a.2/junit.xml"));
+    assert!(workspace.exists("lcd-hil-out/earlier/unit-a.2/measurements.csv"));
+    assert!(!workspace.exists("lcd-hil-out/measurements.csv"));
 }
 
 /// A 2x24 module takes eleven pictures, four of them for the ROM.
+const PICTURES: usize = 11;
+
 #[rstest]
-#[case(&"y\n".repeat(11), 0, "found 11 pictures as expected, and 0 not")]
+#[case(&"y\n".repeat(PICTURES), 0, "found 11 pictures as expected, and 0 not")]
 #[case(
     "maybe\nY\nn a row is faint\ns\n",
     1,
@@ -96,39 +103,47 @@ fn the_operators_answers_are_recorded(
     workspace: Workspace,
     #[case] answers: &str,
     #[case] status: i32,
-    #[case] words: &str,
+    #[case] phrase: &str,
 ) {
-    let mut child = workspace
-        .command(&format!("{QUICK} --serial S --visual"))
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    child.stdin.take().unwrap().write_all(answers.as_bytes()).unwrap();
+    let mut command = workspace.command(&format!("{QUICK} --serial S --visual"));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(answers.as_bytes()).unwrap();
+    // This closes standard input, so the answers end here.
     let output = child.wait_with_output().unwrap();
+
     let text = String::from_utf8(output.stdout).unwrap();
-    assert!(output.status.code() == Some(status) && text.contains(words) && text.contains(&"⣿⣿⡇".repeat(24)), "{text}");
-    assert_eq!(text.contains("|345678901234567890123   |"), answers.len() == 22);
+    assert_eq!(output.status.code(), Some(status), "{text}");
+    assert!(text.contains(phrase), "{text}");
+    let row_of_all_dots = "⣿⣿⡇".repeat(24);
+    assert!(text.contains(&row_of_all_dots), "{text}");
+    // A late picture, which is shown only if the answers last that long.
+    let answers_every_picture = answers.lines().count() == PICTURES;
+    assert_eq!(text.contains("|345678901234567890123   |"), answers_every_picture);
     assert_eq!(workspace.junit().contains("a row is faint"), status == 1);
 }
 
 #[rstest]
 #[ignore = "needs Chromium, and pdftotext"]
 fn the_report_leads_with_its_verdict_and_marks_every_printed_page(workspace: Workspace) {
+    const FORM_FEED: char = '\u{c}';
     workspace.run(&format!("{QUICK} --serial <img> --fault needs=pulse:400ns")).expect(1, &[]);
-    let expression = "[all('main > *')[0].innerText, all('.facts td')[0].innerText, all('.bar').length, all('.bar.failed').length > 0, all('.map').length]";
-    assert_eq!(evaluate(&workspace, "lcd-hil-out/report.html", expression), json!(["Failed", "<img>", 19, true, 2]));
+    let expression = "{ first: all('main > *')[0].innerText,
+                        serial: all('.facts td')[0].innerText,
+                        bars: all('.bar').length,
+                        any_bar_failed: all('.bar.failed').length > 0,
+                        maps: all('.map').length }";
+    let expected = json!({"first": "Failed", "serial": "<img>", "bars": 19, "any_bar_failed": true, "maps": 2});
+    assert_eq!(evaluate(&workspace, HTML_REPORT, expression), expected);
 
     let pdf = workspace.path("report.pdf");
-    chromium(
-        &workspace,
-        &["--no-pdf-header-footer", &format!("--print-to-pdf={}", pdf.display())],
-        &workspace.path("lcd-hil-out/report.html"),
-    );
-    let text = String::from_utf8(Command::new("pdftotext").arg(&pdf).arg("-").output().unwrap().stdout).unwrap();
-    let pages: Vec<&str> = text.split_terminator('\u{c}').collect();
-    assert!(
-        pages.len() > 2 && pages.iter().all(|page| page.contains("SIMULATED")) && text.contains("Signature"),
-        "{text}"
-    );
+    let print_to_pdf = format!("--print-to-pdf={}", pdf.display());
+    chromium(&workspace, &["--no-pdf-header-footer", &print_to_pdf], &workspace.path(HTML_REPORT));
+    let output = Command::new("pdftotext").arg(&pdf).arg("-").output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    let pages: Vec<&str> = text.split_terminator(FORM_FEED).collect();
+    assert!(pages.len() > 2, "{text}");
+    for page in pages {
+        assert!(page.contains("SIMULATED"), "{page}");
+    }
+    assert!(text.contains("Signature"), "{text}");
 }

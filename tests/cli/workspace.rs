@@ -5,8 +5,13 @@ use serde_json::Value;
 use std::{fs, path::PathBuf, process::Command};
 use tempfile::TempDir;
 
+/// A rig file whose probe is not plugged in.
 pub const EXAMPLE_RIG: &str = include_str!("../../fixtures/rigs/bench.toml");
 
+/// The HTML report in the default output folder.
+pub const HTML_REPORT: &str = "lcd-hil-out/report.html";
+
+/// The folder that a test's commands run in. It is removed when the test ends.
 pub struct Workspace(TempDir);
 
 #[fixture]
@@ -14,6 +19,7 @@ pub fn workspace() -> Workspace {
     Workspace(TempDir::new().unwrap())
 }
 
+/// What a command printed, and how it ended.
 pub struct Ran {
     pub status: i32,
     /// Standard output, then standard error.
@@ -21,12 +27,29 @@ pub struct Ran {
 }
 
 impl Ran {
+    /// Asserts the exit status, and that each of `phrases` was printed.
     #[track_caller]
-    pub fn expect(self, status: i32, words: &[&str]) -> Self {
+    pub fn expect(self, status: i32, phrases: &[&str]) -> Self {
         assert_eq!(self.status, status, "{}", self.text);
-        for word in words {
-            assert!(self.text.contains(word), "no `{word}` in:\n{}", self.text);
+        for phrase in phrases {
+            assert!(self.text.contains(phrase), "no `{phrase}` in:\n{}", self.text);
         }
+        self
+    }
+
+    /// Asserts that some line begins with `start`. Use it for totals: as a mere phrase, "1 passed" is also found
+    /// in "11 passed".
+    #[track_caller]
+    pub fn expect_line(self, start: &str) -> Self {
+        let is_found = self.text.lines().any(|line| line.starts_with(start));
+        assert!(is_found, "no line starts with `{start}` in:\n{}", self.text);
+        self
+    }
+
+    /// Asserts that `phrase` was not printed.
+    #[track_caller]
+    pub fn expect_no(self, phrase: &str) -> Self {
+        assert!(!self.text.contains(phrase), "`{phrase}` in:\n{}", self.text);
         self
     }
 }
@@ -36,12 +59,23 @@ impl Workspace {
         self.0.path().join(name)
     }
 
+    /// Writes a file, and creates the folders that lead to it.
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), contents).unwrap();
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
     }
 
-    /// `arguments` are split at spaces.
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn exists(&self, name: &str) -> bool {
+        self.path(name).exists()
+    }
+
+    /// The binary, set up to run in this folder and to keep its lock files there. `arguments` are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lcd-hil"));
         command
@@ -52,20 +86,24 @@ impl Workspace {
         command
     }
 
+    /// Runs the binary to its end.
     pub fn run(&self, arguments: &str) -> Ran {
         let output = self.command(arguments).output().unwrap();
-        Ran {
-            status: output.status.code().unwrap(),
-            text: String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
-        }
+        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        Ran { status: output.status.code().unwrap(), text }
     }
 
+    /// The record in the default output folder.
     pub fn record(&self) -> Value {
-        serde_json::from_slice(&fs::read(self.path("lcd-hil-out/record.json")).unwrap()).unwrap()
+        self.record_in("lcd-hil-out")
+    }
+
+    pub fn record_in(&self, out: &str) -> Value {
+        serde_json::from_str(&self.read(&format!("{out}/record.json"))).unwrap()
     }
 
     pub fn junit(&self) -> String {
-        fs::read_to_string(self.path("lcd-hil-out/junit.xml")).unwrap()
+        self.read("lcd-hil-out/junit.xml")
     }
 
     pub fn cases(&self) -> Vec<Value> {
