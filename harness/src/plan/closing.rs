@@ -1,6 +1,6 @@
 //! The end of every case: read back all that the emulator knows, and leave the panel powered and idle.
 
-use super::{Origin, expect::single_enable, planner::Planner, track::Planned};
+use super::{Origin, expect::single_enable, planner::Planner, scheduler::Planned};
 use crate::script::Power;
 use lcd_hil_emulator::{Bits, CGRAM_SIZE, Controller, Enable, Lines, Ram};
 

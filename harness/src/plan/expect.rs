@@ -1,6 +1,6 @@
 //! The reads behind `expect`.
 
-use super::{Wanted, planner::Planner, track::Planned};
+use super::{Wanted, planner::Planner, scheduler::Planned};
 use crate::script::{Expectation, expected_cells};
 use lcd_hil_emulator::{
     BUSY_FLAG, Bits, CGRAM_SIZE, CGRAM_VISIBLE, Cell, Controller, Enable, EntryMode, Instruction, Lines, Ram,

@@ -5,30 +5,30 @@
 //! reads, `track` spaces the transfers, `waveform` draws each one, and `program` packs
 //! them for the device. `timeline` says what a program does to the pins.
 
-mod backlog;
 mod closing;
+mod encode;
 mod expect;
 mod observations;
 mod planner;
-mod points;
 mod program;
+mod refill_budget;
+mod sample_points;
+mod scheduler;
 #[cfg(test)]
 mod tests;
 mod timeline;
 mod timing;
-mod track;
 mod waveform;
-mod wire;
 
+pub use encode::ShapeSlots;
 pub use expect::single_enable;
 pub use observations::Observations;
 pub use planner::{
     PlannedActions, plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions,
 };
-pub use points::sample_points;
 pub use program::{Item, Origin, Program, Purpose, Wanted};
+pub use sample_points::sample_points;
 pub use timeline::{BusPeer, Player, ReferenceModel, StillBusy};
-pub use wire::ShapeSlots;
 
 use lcd_hil_emulator::{Nanos, Panel, Width};
 use lcd_hil_protocol::program::{TICK_NS, Ticks};

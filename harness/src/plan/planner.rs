@@ -3,7 +3,7 @@
 use super::{
     Origin, Plan, Purpose, Setup, Wanted,
     expect::single_enable,
-    track::{Planned, Speed, Track},
+    scheduler::{Planned, Speed, Track},
 };
 use crate::{
     script::{Action, Case, Expectation, Pace, Power, TimingSetting},

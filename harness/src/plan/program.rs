@@ -1,9 +1,9 @@
 //! One run of the sequencer: its shapes, and what the judge needs to know of it.
 
 use super::{
-    backlog::{Backlog, Need},
+    encode::{Delivery, ShapeSlots},
+    refill_budget::{Backlog, Need},
     waveform::Shape,
-    wire::{Delivery, ShapeSlots},
 };
 use lcd_hil_emulator::{Bits, Enable, Nanos, Width};
 use lcd_hil_protocol::{

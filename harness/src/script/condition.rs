@@ -1,6 +1,6 @@
 //! What `only` and `if` can ask about a run.
 
-use super::words::{Parsed, Words};
+use super::token::{Parsed, Words};
 use lcd_hil_emulator::{Nanos, Panel, Timing, Width};
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! How much a script may ask for. It is counted before anything is planned, so that a refusal is quick.
 
-use super::{Case, Place, RigTimeEstimate, words::Parsed};
+use super::{Case, Place, RigTimeEstimate, token::Parsed};
 use crate::support::input::InputError;
 use lcd_hil_emulator::{Panel, Width};
 

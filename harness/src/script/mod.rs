@@ -1,23 +1,23 @@
 //! The `.lcd` script language. docs/scripts.md is its manual.
 
 mod condition;
-mod duration;
 mod expectations;
 mod limits;
 mod load;
 mod parse;
+mod rig_time;
 mod scope;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod token;
 mod unroll;
-mod words;
 
-pub use duration::RigTimeEstimate;
 pub use expectations::{ExpectLine, Expectations, expected_cells};
 pub use limits::check_limits;
 pub use load::load;
 pub use parse::{parse, parse_statements};
+pub use rig_time::RigTimeEstimate;
 
 use crate::support::input::Source;
 use condition::Condition;
@@ -33,8 +33,8 @@ pub struct Place {
 }
 
 impl Place {
-    fn mistake(&self, message: impl Into<String>) -> words::Mistake {
-        words::Mistake { span: self.span.clone(), message: message.into() }
+    fn mistake(&self, message: impl Into<String>) -> token::Mistake {
+        token::Mistake { span: self.span.clone(), message: message.into() }
     }
 }
 

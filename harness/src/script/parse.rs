@@ -5,7 +5,7 @@ use super::{
     limits::{MAX_LINE_BYTES, MAX_NESTING, within_steps},
     scope::Scope,
     statement::{self, Line},
-    words::{Mistake, Parsed, Word, Words},
+    token::{Mistake, Parsed, Word, Words},
 };
 use crate::support::input::{InputError, Source};
 use std::sync::Arc;

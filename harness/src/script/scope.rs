@@ -1,6 +1,6 @@
 //! Variables, and the sums that they stand in.
 
-use super::words::{Parsed, Word};
+use super::token::{Parsed, Word};
 use lcd_hil_emulator::{DDRAM_SIZE, Limits, Lines, Nanos, Panel, did_you_mean};
 
 type Geometry = fn(&Panel, Lines) -> u8;

@@ -3,7 +3,7 @@
 use super::{
     Action, Block, Condition, Expectation, Pace, Power, Step, TimingSetting,
     limits::MAX_STEPS,
-    words::{Parsed, Word, Words},
+    token::{Parsed, Word, Words},
 };
 use lcd_hil_emulator::{Enable, EntryMode, Instruction, Lines, Nanos, Ram, Rule, Timing};
 

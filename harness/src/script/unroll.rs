@@ -5,7 +5,7 @@ use super::{
     limits::within_steps,
     scope::{ADDRESS, Scope},
     statement::{self, Line},
-    words::{Mistake, Parsed, Word, Words},
+    token::{Mistake, Parsed, Word, Words},
 };
 use crate::support::input::InputError;
 use lcd_hil_emulator::{CGRAM_SIZE, EntryMode, Instruction, Lines, Panel, Ram, Width};

@@ -5,10 +5,9 @@
 //! enough on the rig.
 
 use super::{
-    BusPeer, Origin, Plan, Player, Purpose, ReferenceModel, Setup,
-    backlog::Need,
-    nanos, poll_period,
+    BusPeer, Origin, Plan, Player, Purpose, ReferenceModel, Setup, nanos, poll_period,
     program::ProgramBuilder,
+    refill_budget::Need,
     ticks,
     timing::{Polling, Resolved},
     waveform::{Pen, Shape, Transfer},
