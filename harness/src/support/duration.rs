@@ -1,15 +1,27 @@
-//! Times on the clock on the wall, which may be minutes or hours.
+//! Wall-clock times, which may be minutes or hours.
 
 use lcd_hil_emulator::Nanos;
 use std::time::Duration;
 
+/// The units above a second, each with its length in seconds.
+const LONG_UNITS: [(&str, u32); 3] = [("min", 60), ("m", 60), ("h", 3_600)];
+
+/// Parses a time such as `90s`, `10min` or `8h`.
 pub fn parse_duration(text: &str) -> Result<Duration, &'static str> {
-    let lower = text.trim().to_lowercase();
-    let long_unit = |(unit, seconds)| Some((format!("{}s", lower.strip_suffix(unit)?), seconds));
-    let (text, factor) =
-        [("min", 60), ("m", 60), ("h", 3_600)].into_iter().find_map(long_unit).unwrap_or((lower.clone(), 1));
+    let text = text.trim().to_lowercase();
+    for (unit, seconds) in LONG_UNITS {
+        if let Some(number) = text.strip_suffix(unit) {
+            // `Nanos` knows no unit above a second, so the number is parsed as seconds and then scaled.
+            return Ok(parse_short_duration(&format!("{number}s"))? * seconds);
+        }
+    }
+    parse_short_duration(&text)
+}
+
+/// Parses a time in seconds or a smaller unit.
+fn parse_short_duration(text: &str) -> Result<Duration, &'static str> {
     let time: Nanos = text.parse().map_err(|_| "not a time; write it like 90s, 10min or 8h")?;
-    Ok(Duration::from(time) * factor)
+    Ok(Duration::from(time))
 }
 
 #[cfg(test)]

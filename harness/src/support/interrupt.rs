@@ -9,6 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+/// The pause between two attempts of [`Interrupt::retry`].
 const RETRY_PERIOD: Duration = Duration::from_millis(100);
 
 /// A flag that long work looks at, so that it can stop early. Clones share it. The default one is never set.
@@ -23,7 +24,7 @@ pub struct Interrupt {
 pub struct Interrupted;
 
 impl Interrupt {
-    /// One that follows `flag`, which the caller can hand to a signal handler.
+    /// An interrupt that follows `flag`, which the caller can hand to a signal handler.
     pub fn new(flag: Arc<AtomicBool>) -> Self {
         Self { flag }
     }

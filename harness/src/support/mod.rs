@@ -1,4 +1,9 @@
-//! What every other folder may use.
+//! What every other folder may use. It imports none of them.
+//!
+//! - `input` reads the files that people write, and points at their mistakes.
+//! - `printable` makes other people's text safe to show.
+//! - `duration` parses times of up to hours.
+//! - `interrupt` carries the request to stop early.
 
 pub mod duration;
 pub mod input;

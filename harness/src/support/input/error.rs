@@ -10,29 +10,24 @@ use std::{fmt, ops::Range, path::Path};
 pub struct InputError(String);
 
 impl InputError {
+    /// An error that points at no place in a file.
     pub fn new(message: impl AsRef<str>) -> Self {
         Self(format!("error: {}", printable(message.as_ref())))
     }
 
-    /// With the file, the line, and a caret under `span`. A `message` of the form
+    /// An error with the file, the line, and a caret under `span`. A `message` of the form
     /// "what; what to try" has its second half shown as help.
     pub fn at(source: &Source, span: Range<usize>, message: &str) -> Self {
-        let (message, help) = message.rsplit_once("; ").map_or((message, None), |(what, help)| (what, Some(help)));
-        let start = source.text.floor_char_boundary(span.start);
-        let line_start = source.text[..start].rfind('\n').map_or(0, |newline| newline + 1);
-        let line_end = source.text[start..].find('\n').map_or(source.text.len(), |newline| start + newline);
-        let end = source.text.floor_char_boundary(span.end.clamp(start, line_end));
-        let [before, marked, after] =
-            [line_start..start, start..end, end..line_end].map(|part| printable(&source.text[part].replace('\t', " ")));
-        let line = format!("{before}{marked}{after}");
-
-        let snippet = Snippet::source(&line)
+        let (title, help) = split_help(message);
+        let line = QuotedLine::new(&source.text, span);
+        let snippet = Snippet::source(&line.text)
             .path(printable(&source.name))
-            .line_start(source.text[..start].matches('\n').count() + 1)
-            .annotation(AnnotationKind::Primary.span(before.len()..before.len() + marked.len()));
-        let report = Group::with_title(Level::ERROR.primary_title(printable(message)))
-            .element(snippet)
-            .elements(help.map(|help| Level::HELP.message(printable(help))));
+            .line_start(line.number)
+            .annotation(AnnotationKind::Primary.span(line.marked));
+        let mut report = Group::with_title(Level::ERROR.primary_title(printable(title))).element(snippet);
+        if let Some(help) = help {
+            report = report.element(Level::HELP.message(printable(help)));
+        }
         Self(Renderer::plain().render(&[report]))
     }
 
@@ -41,7 +36,7 @@ impl InputError {
         Self(format!("{}\n  = note: while reading {}", self.0, printable(&path.display().to_string())))
     }
 
-    /// For a parser that may or may not know the place.
+    /// An error in `source`, from a parser that may or may not know the place.
     pub fn in_file(source: &Source, span: Option<Range<usize>>, message: &str) -> Self {
         match span {
             Some(span) => Self::at(source, span, message),
@@ -53,5 +48,43 @@ impl InputError {
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&self.0)
+    }
+}
+
+/// Splits a message into what is wrong and, if it says so, what to try.
+fn split_help(message: &str) -> (&str, Option<&str>) {
+    match message.rsplit_once("; ") {
+        Some((title, help)) => (title, Some(help)),
+        None => (message, None),
+    }
+}
+
+/// The line that an error points at, made safe to print.
+struct QuotedLine {
+    /// Its number in the file, counting from 1.
+    number: usize,
+    text: String,
+    /// The bytes of `text` that get the caret.
+    marked: Range<usize>,
+}
+
+impl QuotedLine {
+    /// The line of `file` in which `span` starts. The mark ends with that line at the latest.
+    fn new(file: &str, span: Range<usize>) -> Self {
+        let start = file.floor_char_boundary(span.start);
+        let line_start = file[..start].rfind('\n').map_or(0, |newline| newline + 1);
+        let line_end = file[start..].find('\n').map_or(file.len(), |newline| start + newline);
+        let end = file.floor_char_boundary(span.end.clamp(start, line_end));
+
+        // Escaping changes lengths, so the parts are escaped one by one and the mark is measured afterwards.
+        let escape = |part: &str| printable(&part.replace('\t', " "));
+        let before = escape(&file[line_start..start]);
+        let marked = escape(&file[start..end]);
+        let after = escape(&file[end..line_end]);
+        Self {
+            number: file[..start].matches('\n').count() + 1,
+            text: format!("{before}{marked}{after}"),
+            marked: before.len()..before.len() + marked.len(),
+        }
     }
 }

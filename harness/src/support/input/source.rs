@@ -3,13 +3,21 @@
 use super::InputError;
 use encoding_rs::Encoding;
 use lcd_hil_capture::{decode_text, unmarked_utf16};
-use std::{fs::File, io::Read, path::Path};
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
 
-const MAX_BYTES: u64 = 1 << 20;
+const MAX_MEBIBYTES: u64 = 1;
+const MAX_BYTES: u64 = MAX_MEBIBYTES * 1024 * 1024;
+/// A file with a zero among this many first bytes is taken to be binary, unless it is UTF-16.
+const BINARY_CHECK_BYTES: usize = 4;
 
 /// A file's text, with every line ending as `\n`.
 #[derive(Debug)]
 pub struct Source {
+    /// What errors call the file.
     pub name: String,
     pub text: String,
 }
@@ -19,14 +27,14 @@ impl Source {
         Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
     }
 
+    /// Reads and decodes a text file.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let name = path.display().to_string();
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        // One byte past the limit shows that a file is too large, without reading all of it.
+        let bytes = read_at_most(path, MAX_BYTES + 1)
             .map_err(|error| InputError::new(format!("cannot read {name}: {error}")))?;
         if bytes.len() as u64 > MAX_BYTES {
-            return Err(InputError::new(format!("{name} is larger than the limit of {} MiB", MAX_BYTES >> 20)));
+            return Err(InputError::new(format!("{name} is larger than the limit of {MAX_MEBIBYTES} MiB")));
         }
         match decode(&bytes) {
             Ok(text) => Ok(Self::new(name, &text)),
@@ -35,16 +43,34 @@ impl Source {
     }
 }
 
-/// By the byte-order mark if there is one, or as UTF-16 if it starts so; else as UTF-8; else as Windows-1252.
+fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let mut bytes = Vec::new();
+    file.take(limit).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Decodes by the byte-order mark if there is one, or as UTF-16 if the text starts so; else as UTF-8; else as
+/// Windows-1252. The error is worded to follow the file's name.
 fn decode(bytes: &[u8]) -> Result<String, String> {
-    if let Some((encoding, mark)) = Encoding::for_bom(bytes).or(unmarked_utf16(bytes).map(|encoding| (encoding, 0))) {
-        let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-        return text.map(Into::into).ok_or_else(|| format!("starts as {} but does not go on so", encoding.name()));
+    if let Some((encoding, mark_length)) = Encoding::for_bom(bytes) {
+        return decode_strictly(encoding, &bytes[mark_length..]);
     }
-    if bytes.iter().take(4).any(|&byte| byte == 0) {
+    if let Some(encoding) = unmarked_utf16(bytes) {
+        return decode_strictly(encoding, bytes);
+    }
+    if bytes.iter().take(BINARY_CHECK_BYTES).any(|&byte| byte == 0) {
         return Err("is not text".to_owned());
     }
     Ok(decode_text(bytes))
+}
+
+/// Fails on bytes that are not valid in `encoding`.
+fn decode_strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, String> {
+    match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+        Some(text) => Ok(text.into_owned()),
+        None => Err(format!("starts as {} but does not go on so", encoding.name())),
+    }
 }
 
 #[cfg(test)]
