@@ -1,11 +1,14 @@
 //! What `only` and `if` can ask about a run.
 
-use super::token::{Parsed, Words};
+use super::{error::ScriptResult, line_tokens::LineTokens};
 use lcd_hil_emulator::{Nanos, Panel, Timing, Width};
 
+/// A question about the panel or the bus width.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Condition {
+    /// The bus has this width.
     Bus(Width),
+    /// The module has this many controllers.
     Controllers(usize),
     /// Whether the profile asks for a pause before the busy flag is read.
     DelayedBusyCheck(bool),
@@ -13,20 +16,16 @@ pub enum Condition {
     Limit(Timing),
 }
 
+/// Parses what follows a condition's keyword.
+type ConditionParser = fn(&mut LineTokens) -> ScriptResult<Condition>;
+
+const CONDITIONS: [(&str, ConditionParser); 4] =
+    [("limit", limit), ("bus", bus), ("controllers", controllers), ("busy-check", busy_check)];
+
 impl Condition {
-    pub(super) fn parse(words: &mut Words) -> Parsed<Self> {
-        type Parser = fn(&mut Words) -> Parsed<Condition>;
-        let kinds: [(&str, Parser); 4] = [
-            ("limit", |words| {
-                words.choose("timing", &Timing::ALL.map(|timing| (timing.name(), timing))).map(Self::Limit)
-            }),
-            ("bus", |words| words.choose("width", &[("4", Width::Four), ("8", Width::Eight)]).map(Self::Bus)),
-            ("controllers", |words| words.choose("count", &[("1", 1), ("2", 2)]).map(Self::Controllers)),
-            ("busy-check", |words| {
-                words.choose("kind", &[("immediate", false), ("delayed", true)]).map(Self::DelayedBusyCheck)
-            }),
-        ];
-        words.choose("condition", &kinds)?(words)
+    pub(super) fn parse(tokens: &mut LineTokens) -> ScriptResult<Self> {
+        let parse_rest = tokens.choose("condition", &CONDITIONS)?;
+        parse_rest(tokens)
     }
 
     pub fn holds(&self, panel: &Panel, width: Width) -> bool {
@@ -34,7 +33,35 @@ impl Condition {
             Self::Limit(timing) => panel.limits.bus[timing] != Nanos::ZERO,
             Self::Bus(wanted) => wanted == width,
             Self::Controllers(count) => count == panel.enables().len(),
-            Self::DelayedBusyCheck(delayed) => delayed == (panel.limits.busy_check_delay != Nanos::ZERO),
+            Self::DelayedBusyCheck(wants_delay) => {
+                let has_delay = panel.limits.busy_check_delay != Nanos::ZERO;
+                wants_delay == has_delay
+            }
         }
     }
+
+    /// Whether both ask about the same thing, whatever answer each wants.
+    pub(super) fn has_same_keyword(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
+    }
+}
+
+fn limit(tokens: &mut LineTokens) -> ScriptResult<Condition> {
+    let timing = tokens.choose("timing", &Timing::ALL.map(|timing| (timing.name(), timing)))?;
+    Ok(Condition::Limit(timing))
+}
+
+fn bus(tokens: &mut LineTokens) -> ScriptResult<Condition> {
+    let width = tokens.choose("width", &[("4", Width::Four), ("8", Width::Eight)])?;
+    Ok(Condition::Bus(width))
+}
+
+fn controllers(tokens: &mut LineTokens) -> ScriptResult<Condition> {
+    let count = tokens.choose("count", &[("1", 1), ("2", 2)])?;
+    Ok(Condition::Controllers(count))
+}
+
+fn busy_check(tokens: &mut LineTokens) -> ScriptResult<Condition> {
+    let is_delayed = tokens.choose("kind", &[("immediate", false), ("delayed", true)])?;
+    Ok(Condition::DelayedBusyCheck(is_delayed))
 }

@@ -1,11 +1,15 @@
 //! Gathers lines into cases and blocks.
 
 use super::{
-    Block, Case, DeclaredViolation, Place, Statement, Step,
-    limits::{MAX_LINE_BYTES, MAX_NESTING, within_steps},
-    scope::Scope,
-    statement::{self, Line},
-    token::{Mistake, Parsed, Word, Words},
+    Case, DeclaredViolation, Place,
+    condition::Condition,
+    error::{ScriptError, ScriptResult},
+    limits::{MAX_LINE_BYTES, MAX_NESTING, check_case_steps, steps_of},
+    line_tokens::LineTokens,
+    statement::{self, CaseAttribute, ParsedLine},
+    syntax::{BlockKind, Statement, StatementKind},
+    token::Token,
+    variables::Variables,
 };
 use crate::support::input::{InputError, Source};
 use std::sync::Arc;
@@ -13,145 +17,248 @@ use std::sync::Arc;
 /// The cases of one script.
 pub fn parse(source: Source) -> Result<Vec<Case>, InputError> {
     let source = Arc::new(source);
-    cases(&source, None).map_err(|mistake| InputError::at(&source, mistake.span, &mistake.message))
+    let parser = ScriptParser { source: &source, cases: Vec::new(), open_case: None, is_bare: false };
+    parser.parse().map_err(|error| error.in_source(&source))
 }
 
 /// One case, from the lines that would stand between `case` and `end`.
 pub fn parse_statements(name: &str, source: Source) -> Result<Case, InputError> {
     let source = Arc::new(source);
-    let open = OpenCase::new(name.to_owned(), &source, Place { line: 1, span: 0..0 });
-    let case = cases(&source, Some(open)).map(|mut cases| cases.remove(0));
-    case.map_err(|mistake| InputError::at(&source, mistake.span, &mistake.message))
+    let open_case = OpenCase::new(name.to_owned(), &source, Place { line: 1, span: 0..0 });
+    let parser = ScriptParser { source: &source, cases: Vec::new(), open_case: Some(open_case), is_bare: true };
+    let mut cases = parser.parse().map_err(|error| error.in_source(&source))?;
+    Ok(cases.remove(0))
 }
 
-/// A case that is `open` from the start is the only one, and the end of the text closes it.
-fn cases(source: &Arc<Source>, mut open: Option<OpenCase>) -> Parsed<Vec<Case>> {
-    let (mut cases, mut start, is_bare) = (Vec::new(), 0, open.is_some());
-    for (text, number) in source.text.split('\n').zip(1..) {
-        if text.len() > MAX_LINE_BYTES {
-            let message = format!("this line is longer than {} KiB; split it", MAX_LINE_BYTES >> 10);
-            return Err(Mistake { span: start..start + 1, message });
-        }
-        let scope = open.as_ref().map(OpenCase::scope).unwrap_or_default();
-        let mut words = Words::split(Word { text, start }, &scope)?;
-        start += text.len() + 1;
-        let varies = words.has_variable();
-        let Some(line) = statement::parse(&mut words)? else { continue };
-        let place = Place { line: number, span: words.all.span() };
-        match (open.take(), line) {
-            (None, Line::Case(name)) => open = Some(OpenCase::new(name, source, place)),
-            (Some(_), Line::Case(_)) if is_bare => {
-                return Err(place.mistake("these lines are a case already; remove `case` and its `end`"));
-            }
-            (Some(case), Line::End) if case.blocks.is_empty() && !is_bare => cases.push(case.case),
-            (open, Line::End) if open.as_ref().is_none_or(|case| case.blocks.is_empty()) => {
-                return Err(place.mistake("this `end` closes nothing; remove it"));
-            }
-            (None, _) => {
-                return Err(place.mistake("this is outside any case; put it between `case \"name\"` and `end`"));
-            }
+/// Goes through a script line by line.
+struct ScriptParser<'a> {
+    source: &'a Arc<Source>,
+    /// The cases that have had their `end`.
+    cases: Vec<Case>,
+    open_case: Option<OpenCase>,
+    /// The text is the statements of one case. That is open from the start, and the end of the text closes it.
+    is_bare: bool,
+}
 
-            (Some(mut case), line) => {
-                case.take(line, place, varies)?;
-                open = Some(case);
+impl ScriptParser<'_> {
+    fn parse(mut self) -> ScriptResult<Vec<Case>> {
+        let mut start = 0;
+        for (text, number) in self.source.text.split('\n').zip(1..) {
+            self.parse_line(Token { text, start }, number)?;
+            start += text.len() + 1;
+        }
+        match self.open_case {
+            None => Ok(self.cases),
+            Some(open) if self.is_bare && open.blocks.is_empty() => Ok(vec![open.case]),
+            Some(open) => Err(open.unclosed_error()),
+        }
+    }
+
+    fn parse_line(&mut self, text: Token, number: u32) -> ScriptResult<()> {
+        if text.text.len() > MAX_LINE_BYTES {
+            let message = format!("this line is longer than {} KiB; split it", MAX_LINE_BYTES / 1024);
+            return Err(ScriptError { span: text.start..text.start + 1, message });
+        }
+        let variables = match &self.open_case {
+            Some(open) => open.variables(),
+            None => Variables::without_values(),
+        };
+        let mut tokens = LineTokens::split(text, &variables)?;
+        let has_variable = tokens.has_variable();
+        let Some(parsed) = statement::parse(&mut tokens)? else {
+            return Ok(());
+        };
+        let place = Place { line: number, span: tokens.whole.span() };
+
+        match parsed {
+            ParsedLine::Case(name) => self.begin_case(name, place),
+            ParsedLine::End => self.end_block_or_case(&place),
+            ParsedLine::Else => self.case_around(&place)?.begin_else(&place),
+            ParsedLine::Attribute(attribute) => self.case_around(&place)?.add_attribute(attribute, &place),
+            ParsedLine::Statement(kind) => {
+                let open = self.case_around(&place)?;
+                open.add_statement(Statement { place, kind, has_variable, body: Vec::new(), else_body: Vec::new() })
             }
         }
     }
-    match open {
-        None => Ok(cases),
-        Some(case) if is_bare && case.blocks.is_empty() => Ok(vec![case.case]),
-        Some(case) => Err(case.unclosed()),
+
+    /// The case that the line at `place` belongs to.
+    fn case_around(&mut self, place: &Place) -> ScriptResult<&mut OpenCase> {
+        let open = self.open_case.as_mut();
+        open.ok_or_else(|| place.error("this is outside any case; put it between `case \"name\"` and `end`"))
+    }
+
+    fn begin_case(&mut self, name: String, place: Place) -> ScriptResult<()> {
+        if self.is_bare {
+            return Err(place.error("these lines are a case already; remove `case` and its `end`"));
+        }
+        if let Some(open) = &self.open_case {
+            // Cases do not nest, so an `end` is missing above.
+            return Err(open.unclosed_error());
+        }
+        self.open_case = Some(OpenCase::new(name, self.source, place));
+        Ok(())
+    }
+
+    fn end_block_or_case(&mut self, place: &Place) -> ScriptResult<()> {
+        if let Some(open) = &mut self.open_case
+            && !open.blocks.is_empty()
+        {
+            open.end_block();
+            return Ok(());
+        }
+        let ended = self.open_case.take();
+        match ended {
+            Some(open) if !self.is_bare => {
+                self.cases.push(open.case);
+                Ok(())
+            }
+            _ => Err(place.error("this `end` closes nothing; remove it")),
+        }
     }
 }
 
+/// A case whose `end` has not come yet.
 struct OpenCase {
     case: Case,
-    /// The open blocks, outermost first, each with whether its `else` has come.
-    blocks: Vec<(Statement, bool)>,
-    /// The least that it expands to, so that a huge case is refused before it is planned.
-    steps: u64,
+    /// The outermost comes first.
+    blocks: Vec<OpenBlock>,
+    /// The fewest steps that it can expand to, so that a huge case is refused before it is unrolled.
+    min_steps: u64,
+}
+
+/// A block whose `end` has not come yet.
+struct OpenBlock {
+    statement: Statement,
+    /// Its `else` has come.
+    is_in_else: bool,
+}
+
+impl OpenBlock {
+    fn kind(&self) -> &BlockKind {
+        match &self.statement.kind {
+            StatementKind::Block(kind) => kind,
+            _ => unreachable!("no other statement opens a block"),
+        }
+    }
+
+    fn is_if(&self) -> bool {
+        matches!(self.kind(), BlockKind::If(_))
+    }
+
+    /// How often its body is sure to run.
+    fn min_iterations(&self) -> u64 {
+        match self.kind() {
+            BlockKind::Repeat(count) => (*count).into(),
+            // A range's ends may be placeholders, so each range counts once.
+            BlockKind::For { ranges, .. } => ranges.len() as u64,
+            BlockKind::If(_) => 0,
+        }
+    }
 }
 
 impl OpenCase {
     fn new(name: String, source: &Arc<Source>, place: Place) -> Self {
-        let (tags, only, violations, body) = Default::default();
-        let case =
-            Case { name, source: Arc::clone(source), place, tags, only, each_controller: false, violations, body };
-        Self { case, blocks: Vec::new(), steps: 0 }
+        let case = Case {
+            name,
+            source: Arc::clone(source),
+            place,
+            tags: Vec::new(),
+            only: Vec::new(),
+            each_controller: false,
+            violations: Vec::new(),
+            body: Vec::new(),
+        };
+        Self { case, blocks: Vec::new(), min_steps: 0 }
     }
 
-    fn open_blocks(&self) -> impl Iterator<Item = &Block> {
-        self.blocks
-            .iter()
-            .filter_map(|(statement, _)| if let Step::Open(block) = &statement.step { Some(block) } else { None })
-    }
-
-    fn scope(&self) -> Scope<'static> {
-        let variable = |block: &Block| if let Block::For(name, _) = block { Some((name.clone(), 0)) } else { None };
-        Scope { panel: None, bound: self.open_blocks().filter_map(variable).collect() }
-    }
-
-    fn unclosed(&self) -> Mistake {
-        let place = self.blocks.last().map_or(&self.case.place, |(statement, _)| &statement.place);
-        place.mistake("this is never closed; each `case`, `repeat`, `for` and `if` needs its own `end`")
-    }
-
-    fn take(&mut self, line: Line, place: Place, varies: bool) -> Parsed<()> {
-        let is_about_the_case =
-            matches!(line, Line::Tags(_) | Line::Only(_) | Line::EachController | Line::Violation(_));
-        if is_about_the_case && self.open_blocks().any(|block| matches!(block, Block::If(_))) {
-            return Err(place.mistake("this line is about the whole case; move it out of the `if`"));
+    /// The variables that the next line may use.
+    fn variables(&self) -> Variables<'static> {
+        let mut variables = Variables::without_values();
+        for block in &self.blocks {
+            if let BlockKind::For { variable, .. } = block.kind() {
+                variables.declare(variable);
+            }
         }
-        match line {
-            Line::Case(_) => return Err(self.unclosed()),
-            Line::Tags(tags) => self.case.tags.extend(tags),
-            Line::Only(condition) => {
-                if self
-                    .case
-                    .only
-                    .iter()
-                    .any(|other| std::mem::discriminant(other) == std::mem::discriminant(&condition))
-                {
-                    return Err(place.mistake("this condition is given twice; keep one"));
-                }
-                self.case.only.push(condition);
-            }
-            Line::EachController => self.case.each_controller = true,
-            Line::Violation(rule) => self.case.violations.push(DeclaredViolation { rule, line: place.line }),
-            Line::Else => match self.blocks.last_mut() {
-                Some((Statement { step: Step::Open(Block::If(_)), .. }, seen @ false)) => *seen = true,
-                _ => return Err(place.mistake("this `else` belongs to no `if`; remove it, or close the block above")),
-            },
-            Line::End => {
-                let block =
-                    self.blocks.pop().filter(|(block, _)| !(block.body.is_empty() && block.otherwise.is_empty()));
-                block.into_iter().for_each(|(block, _)| self.push(block));
-            }
-            Line::Step(step) => {
-                let repeated =
-                    self.open_blocks().fold(step.weight(), |steps, block| steps.saturating_mul(block.least_turns()));
-                self.steps = self.steps.saturating_add(repeated);
-                within_steps(self.steps, &place)?;
-                let statement = Statement { place, step, varies, body: Vec::new(), otherwise: Vec::new() };
-                match statement.step {
-                    Step::Open(_) if self.blocks.len() == MAX_NESTING => {
-                        return Err(statement
-                            .place
-                            .mistake(format!("nested too deeply; use at most {MAX_NESTING} levels")));
-                    }
-                    Step::Open(_) => self.blocks.push((statement, false)),
-                    _ => self.push(statement),
-                }
-            }
+        variables
+    }
+
+    /// An error that points at the innermost open block, or else at the case.
+    fn unclosed_error(&self) -> ScriptError {
+        let place = match self.blocks.last() {
+            Some(block) => &block.statement.place,
+            None => &self.case.place,
+        };
+        place.error("this is never closed; each `case`, `repeat`, `for` and `if` needs its own `end`")
+    }
+
+    fn add_attribute(&mut self, attribute: CaseAttribute, place: &Place) -> ScriptResult<()> {
+        if self.blocks.iter().any(OpenBlock::is_if) {
+            // It would look conditional, and not be.
+            return Err(place.error("this line is about the whole case; move it out of the `if`"));
+        }
+        match attribute {
+            CaseAttribute::Tags(tags) => self.case.tags.extend(tags),
+            CaseAttribute::Only(condition) => self.add_only(condition, place)?,
+            CaseAttribute::EachController => self.case.each_controller = true,
+            CaseAttribute::Violation(rule) => self.case.violations.push(DeclaredViolation { rule, line: place.line }),
         }
         Ok(())
     }
 
-    fn push(&mut self, statement: Statement) {
+    fn add_only(&mut self, condition: Condition, place: &Place) -> ScriptResult<()> {
+        if self.case.only.iter().any(|earlier| earlier.has_same_keyword(&condition)) {
+            return Err(place.error("this condition is given twice; keep one"));
+        }
+        self.case.only.push(condition);
+        Ok(())
+    }
+
+    fn add_statement(&mut self, statement: Statement) -> ScriptResult<()> {
+        let mut steps = steps_of(&statement.kind);
+        for block in &self.blocks {
+            steps = steps.saturating_mul(block.min_iterations());
+        }
+        self.min_steps = self.min_steps.saturating_add(steps);
+        check_case_steps(self.min_steps, &statement.place)?;
+
+        if !matches!(statement.kind, StatementKind::Block(_)) {
+            self.current_body().push(statement);
+            return Ok(());
+        }
+        if self.blocks.len() == MAX_NESTING {
+            return Err(statement.place.error(format!("nested too deeply; use at most {MAX_NESTING} levels")));
+        }
+        self.blocks.push(OpenBlock { statement, is_in_else: false });
+        Ok(())
+    }
+
+    fn begin_else(&mut self, place: &Place) -> ScriptResult<()> {
         match self.blocks.last_mut() {
-            None => self.case.body.push(statement),
-            Some((block, false)) => block.body.push(statement),
-            Some((block, true)) => block.otherwise.push(statement),
+            Some(block) if block.is_if() && !block.is_in_else => {
+                block.is_in_else = true;
+                Ok(())
+            }
+            _ => Err(place.error("this `else` belongs to no `if`; remove it, or close the block above")),
+        }
+    }
+
+    /// Closes the innermost block, which has to exist.
+    fn end_block(&mut self) {
+        let OpenBlock { statement, .. } = self.blocks.pop().expect("a block is open");
+        // An empty block is dropped. Its iterations would count no steps, so nothing would bound the time they take.
+        let is_empty = statement.body.is_empty() && statement.else_body.is_empty();
+        if !is_empty {
+            self.current_body().push(statement);
+        }
+    }
+
+    /// The list that the next statement belongs in.
+    fn current_body(&mut self) -> &mut Vec<Statement> {
+        match self.blocks.last_mut() {
+            None => &mut self.case.body,
+            Some(OpenBlock { statement, is_in_else: false }) => &mut statement.body,
+            Some(OpenBlock { statement, is_in_else: true }) => &mut statement.else_body,
         }
     }
 }

@@ -10,6 +10,7 @@ const MAX_DURATION: Nanos = Nanos::millis(600_000);
 pub struct RigTimeEstimate<'a> {
     limits: &'a Limits,
     pulses_per_byte: u64,
+    /// The length of each bus timing, as the script has set it or else at its limit.
     timings: Timings<Nanos>,
     pace: Pace,
     total: Nanos,
@@ -23,14 +24,19 @@ impl<'a> RigTimeEstimate<'a> {
 
     /// Forgets the settings, as for the second controller of `each controller`.
     pub fn begin_pass(&mut self) {
-        (self.timings, self.pace) = (self.limits.bus, Pace::Poll);
+        self.timings = self.limits.bus;
+        self.pace = Pace::Poll;
     }
 
-    /// Fails once the total is too long.
+    /// Counts the next action. It fails once the total is too long.
     pub fn add(&mut self, action: &Action) -> Result<(), String> {
         match action {
-            &Action::Pace(pace) => self.pace = pace,
-            Action::Timing(settings) => settings.iter().for_each(|&(timing, setting)| self.set(timing, setting)),
+            Action::Pace(pace) => self.pace = *pace,
+            Action::Timing(settings) => {
+                for &(timing, setting) in settings {
+                    self.set_timing(timing, setting);
+                }
+            }
             _ => self.total += self.time_of(action),
         }
         if self.total > MAX_DURATION {
@@ -39,7 +45,7 @@ impl<'a> RigTimeEstimate<'a> {
         Ok(())
     }
 
-    fn set(&mut self, timing: Timing, setting: TimingSetting) {
+    fn set_timing(&mut self, timing: Timing, setting: TimingSetting) {
         let limit = self.limits.bus[timing];
         self.timings[timing] = match setting {
             TimingSetting::Exactly(time) => time,
@@ -54,33 +60,55 @@ impl<'a> RigTimeEstimate<'a> {
             Action::Init { .. } | Action::Wake { .. } => self.limits.wake_up.into_iter().sum(),
             Action::Power(Power::Off | Power::Cycle) => self.limits.power_off + self.limits.power_on,
             Action::Command(byte) => {
-                let is_slow = matches!(byte.into(), Instruction::Clear | Instruction::Home);
-                self.pulses(self.pulses_per_byte) + self.pacing(is_slow)
+                let pacing = match Instruction::from(byte) {
+                    Instruction::Clear | Instruction::Home => self.long_pacing(),
+                    _ => self.short_pacing(),
+                };
+                self.byte_time() + pacing
             }
-            Action::Nibble(_) => self.pulses(1) + self.pacing(false),
-            Action::Read(count) => self.data(count.into()),
+            Action::Nibble(_) => self.pulse_time() + self.short_pacing(),
+            Action::Read(count) => self.data_time(count.into()),
             Action::Write(ref bytes)
             | Action::Expect(Expectation::Ram { ref bytes, .. } | Expectation::Row { ref bytes, .. }) => {
-                self.data(bytes.len() as u64)
+                self.data_time(bytes.len() as u64)
             }
-            Action::Status | Action::Expect(Expectation::Address(_) | Expectation::Busy { .. }) => {
-                self.pulses(self.pulses_per_byte)
-            }
+            Action::Status | Action::Expect(Expectation::Address(_) | Expectation::Busy { .. }) => self.byte_time(),
             Action::Power(Power::On) | Action::Select(_) | Action::Pace(_) | Action::Timing(_) => Nanos::ZERO,
         }
     }
 
-    fn pulses(&self, count: u64) -> Nanos {
-        let longest = Timing::ALL.map(|timing| self.timings[timing]).into_iter().max().unwrap_or_default();
-        Nanos(longest.0.saturating_mul(count))
+    /// A pulse counts for the longest of its timings.
+    fn pulse_time(&self) -> Nanos {
+        Timing::ALL.map(|timing| self.timings[timing]).into_iter().max().unwrap_or_default()
     }
 
-    fn pacing(&self, is_slow: bool) -> Nanos {
-        if self.pace == Pace::Fixed { self.limits.safe_waits()[usize::from(is_slow)] } else { Nanos::ZERO }
+    /// The time of the pulses of one byte.
+    fn byte_time(&self) -> Nanos {
+        Nanos(self.pulse_time().0.saturating_mul(self.pulses_per_byte))
     }
 
-    fn data(&self, bytes: u64) -> Nanos {
-        Nanos((self.pulses(self.pulses_per_byte) + self.pacing(false)).0.saturating_mul(bytes))
+    /// The time to write or read this many data bytes, with their pacing.
+    fn data_time(&self, bytes: u64) -> Nanos {
+        let per_byte = self.byte_time() + self.short_pacing();
+        Nanos(per_byte.0.saturating_mul(bytes))
+    }
+
+    /// The fixed wait, if any, after a data byte or an ordinary instruction.
+    fn short_pacing(&self) -> Nanos {
+        if self.pace != Pace::Fixed {
+            return Nanos::ZERO;
+        }
+        let [short, _] = self.limits.safe_waits();
+        short
+    }
+
+    /// The fixed wait, if any, after Clear or Home.
+    fn long_pacing(&self) -> Nanos {
+        if self.pace != Pace::Fixed {
+            return Nanos::ZERO;
+        }
+        let [_, long] = self.limits.safe_waits();
+        long
     }
 }
 
@@ -93,7 +121,7 @@ mod tests {
     use lcd_hil_emulator::Width;
     use rstest::rstest;
 
-    /// `most` turns of `body` fit into 600 s, by the KS0066U's figures.
+    /// `most` iterations of `body` fit into 600 s, by the KS0066U's figures.
     #[rstest]
     #[case::waits("", "wait 1s", Width::Eight, 600)]
     #[case::pulses("timing pulse=20ms", "status", Width::Eight, 30_000)]
@@ -110,21 +138,24 @@ mod tests {
     // 1 ms off, and 30 ms after power-on.
     #[case::power_cycles("", "power cycle", Width::Eight, 19_354)]
     fn a_case_may_ask_for_ten_minutes(#[case] head: &str, #[case] body: &str, #[case] width: Width, #[case] most: u32) {
-        assert_fits(KS0066U, width, most, |turns| format!("{head}\nrepeat {turns}\n{body}\nend"));
+        assert_fits(KS0066U, width, most, |iterations| format!("{head}\nrepeat {iterations}\n{body}\nend"));
     }
 
     /// The slow pulse that ends the first pass is not the second's.
     #[test]
     fn the_passes_of_each_controller_add_up_and_start_afresh() {
-        assert_fits(FOUR_BY_FORTY, Width::Eight, 303, |turns| {
-            format!("each controller\nrepeat {turns}\nwait 990ms\nstatus\nend\ntiming pulse=20ms")
+        assert_fits(FOUR_BY_FORTY, Width::Eight, 303, |iterations| {
+            format!("each controller\nrepeat {iterations}\nwait 990ms\nstatus\nend\ntiming pulse=20ms")
         });
     }
 
+    /// Asserts that the case of `statements(most)` is within the limit, and that one more iteration is not.
     fn assert_fits(part: &str, width: Width, most: u32, statements: impl Fn(u32) -> String) {
-        let check_limits =
-            |turns| check_limits([(&case(&statements(turns)), width)], &panel(part)).map_err(|error| error.to_string());
-        assert_eq!(check_limits(most), Ok(()));
-        assert!(check_limits(most + 1).unwrap_err().contains("passes 600 s"));
+        let check = |iterations| {
+            let case = case(&statements(iterations));
+            check_limits([(&case, width)], &panel(part)).map_err(|error| error.to_string())
+        };
+        assert_eq!(check(most), Ok(()));
+        assert!(check(most + 1).unwrap_err().contains("passes 600 s"));
     }
 }

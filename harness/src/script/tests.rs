@@ -6,11 +6,13 @@ use crate::{
 use lcd_hil_emulator::{Nanos, Ram, Timing, Width};
 use proptest::{collection::vec, prelude::*, sample::select};
 use rstest::rstest;
+use std::{collections::BTreeSet, path::PathBuf};
 
-fn attempt(text: &str) -> Result<Vec<Case>, String> {
+fn try_parse(text: &str) -> Result<Vec<Case>, String> {
     parse(Source::new("test.lcd", text)).map_err(|error| error.to_string())
 }
 
+/// What a case unrolls to, for a KS0066U on a 4-bit bus.
 fn actions(case: Case) -> Vec<Action> {
     let mut actions = Vec::new();
     let mut keep = |_: &Place, action: &Action| {
@@ -72,7 +74,7 @@ fn a_value_that_turns_out_wrong_is_placed(#[case] statements: &str, #[case] word
 
 #[test]
 fn a_mistake_has_file_line_caret_and_suggestion() {
-    insta::assert_snapshot!(attempt("case \"a\"\n  init\n  entry incr\nend").unwrap_err(), @r"
+    insta::assert_snapshot!(try_parse("case \"a\"\n  init\n  entry incr\nend").unwrap_err(), @r"
     error: unknown direction
      --> test.lcd:3:9
       |
@@ -118,18 +120,22 @@ fn a_mistake_has_file_line_caret_and_suggestion() {
 #[case(&format!("write {}", "1 ".repeat(9_000)), "2:1", "longer than 16 KiB")]
 #[case(&"repeat 1\n".repeat(100_000), "18:1", "at most 16 levels")]
 fn a_mistake_is_placed_and_explained(#[case] body: &str, #[case] place: &str, #[case] words: &str) {
-    let message = attempt(&format!("case \"a\"\n{body}\nend")).unwrap_err();
+    let message = try_parse(&format!("case \"a\"\n{body}\nend")).unwrap_err();
     assert!(message.contains(&format!("test.lcd:{place}\n")) && message.contains(words), "{message}");
 }
 
 #[test]
 fn the_built_in_suite_is_every_script_in_its_folder() {
-    let names =
-        |paths: &[_]| load(paths).unwrap().into_iter().map(|case| case.name).collect::<std::collections::BTreeSet<_>>();
-    assert_eq!(names(&[]), names(&[concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/suites").into()]));
+    let names = |paths: &[PathBuf]| -> BTreeSet<String> {
+        let cases = load(paths).unwrap();
+        cases.into_iter().map(|case| case.name).collect()
+    };
+    let folder = PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/suites"));
+    assert_eq!(names(&[]), names(&[folder]));
 }
 
-fn word_soup() -> impl Strategy<Value = String> {
+/// Keywords, broken tokens and control characters, in any order.
+fn random_tokens() -> impl Strategy<Value = String> {
     let words = "for in if else fill $ $a $rows- 1..$a .. case end repeat write expect timing wait ddram row violation tags only init pulse=min+ pulse= 0x 0x4F 2 \
                  99999999999 1.5us \"a\" \" \\ \"\\x \"\\xé\" # µ 万 \u{1b}[2J \u{202e} \0 \t \n \n \n \r";
     vec(select(words.split(' ').collect::<Vec<_>>()), 0..12).prop_map(|words| words.join(" "))
@@ -139,8 +145,8 @@ proptest! {
     #![proptest_config(seeded(2_000))]
 
     #[test]
-    fn any_text_parses_or_gets_a_printable_error_with_a_place(body in prop_oneof![word_soup(), any::<String>()]) {
-        if let Err(message) = attempt(&format!("case \"a\"\n{body}\nend")) {
+    fn any_text_parses_or_gets_a_printable_error_with_a_place(body in prop_oneof![random_tokens(), any::<String>()]) {
+        if let Err(message) = try_parse(&format!("case \"a\"\n{body}\nend")) {
             prop_assert!(message.contains("test.lcd:") && message.contains('^') && message.contains("help: "), "{message}");
             prop_assert!(!message.contains(|letter: char| letter.is_control() && letter != '\n'), "{message:?}");
         }
@@ -155,8 +161,11 @@ proptest! {
     #[test]
     fn any_bytes_can_be_written_in_each_notation(bytes in vec(any::<u8>(), 1..20)) {
         let spelled = |notation: fn(&u8) -> String| bytes.iter().map(notation).collect::<String>();
+        let decimal = spelled(|byte| format!(" {byte}"));
+        let hex = spelled(|byte| format!(" {byte:#X}"));
+        let binary = spelled(|byte| format!(" {byte:#b}"));
         let escapes = format!("\"{}\"", spelled(|byte| format!("\\x{byte:02x}")));
-        for items in [spelled(|byte| format!(" {byte}")), spelled(|byte| format!(" {byte:#X}")), spelled(|byte| format!(" {byte:#b}")), escapes] {
+        for items in [decimal, hex, binary, escapes] {
             prop_assert_eq!(actions(case(&format!("write {items}"))), [Action::Write(bytes.clone())]);
         }
     }

@@ -1,121 +1,159 @@
 //! Runs a case's loops, conditions and fills for one panel and bus width, leaving plain actions.
 
 use super::{
-    Action, Block, Case, Expectation, Place, Statement, Step,
-    limits::within_steps,
-    scope::{ADDRESS, Scope},
-    statement::{self, Line},
-    token::{Mistake, Parsed, Word, Words},
+    Action, Case, Expectation, Place,
+    error::ScriptResult,
+    limits::{check_case_steps, steps_of},
+    line_tokens::LineTokens,
+    statement::{self, ParsedLine},
+    syntax::{BlockKind, FillMode, Statement, StatementKind},
+    token::Token,
+    variables::{ADDRESS_VARIABLE, Variables},
 };
 use crate::support::input::InputError;
 use lcd_hil_emulator::{CGRAM_SIZE, EntryMode, Instruction, Lines, Panel, Ram, Width};
+use std::ops::Range;
 
-/// A line with variables is read again each time, which counts as a step for this many of its bytes.
+/// A line with variables is parsed again each time, which counts as a step for this many of its bytes.
 const BYTES_PER_STEP: usize = 4;
 
+/// Where the second line starts in two-line mode.
+const SECOND_LINE: u8 = 0x40;
+
 /// Takes each action in turn. Its error reads "what is wrong; what to try".
-pub type Sink<'a> = &'a mut dyn FnMut(&Place, &Action) -> Result<(), String>;
+pub type ActionHandler<'a> = &'a mut dyn FnMut(&Place, &Action) -> Result<(), String>;
 
 impl Case {
-    /// Returns how many steps that was.
-    pub fn unroll(&self, panel: &Panel, width: Width, sink: Sink) -> Result<u64, InputError> {
-        let scope = Scope { panel: Some((panel, Lines::Two)), bound: Vec::new() };
-        let mut unroller = Unroller { case: self, panel, width, scope, steps: 0, sink };
-        unroller.follow(&self.body).map_err(|mistake| InputError::at(&self.source, mistake.span, &mistake.message))?;
+    /// Hands each action of one pass to `handler`, and returns how many steps they count for.
+    pub fn unroll(&self, panel: &Panel, width: Width, handler: ActionHandler) -> Result<u64, InputError> {
+        let variables = Variables::for_panel(panel);
+        let mut unroller = Unroller { case: self, panel, width, variables, steps: 0, handler };
+        unroller.run(&self.body).map_err(|error| error.in_source(&self.source))?;
         Ok(unroller.steps)
     }
 }
 
+/// Walks a case's syntax tree.
 struct Unroller<'a> {
     case: &'a Case,
     panel: &'a Panel,
     width: Width,
-    scope: Scope<'a>,
+    variables: Variables<'a>,
+    /// The steps so far.
     steps: u64,
-    sink: Sink<'a>,
+    handler: ActionHandler<'a>,
 }
 
 impl Unroller<'_> {
-    fn follow(&mut self, statements: &[Statement]) -> Parsed<()> {
+    fn run(&mut self, statements: &[Statement]) -> ScriptResult<()> {
         for statement in statements {
-            let resolved = self.resolve(statement)?;
-            let step = resolved.as_ref().unwrap_or(&statement.step);
-            self.steps += step.weight();
-            within_steps(self.steps, &statement.place)?;
-            match step {
-                Step::Act(action) => self.emit(&statement.place, action)?,
-                &Step::Fill { ram, expect, .. } => self.fill(statement, ram, expect)?,
-                Step::Open(Block::Repeat(count)) => (0..*count).try_for_each(|_| self.follow(&statement.body))?,
-                Step::Open(Block::If(condition)) if condition.holds(self.panel, self.width) => {
-                    self.follow(&statement.body)?
-                }
-                Step::Open(Block::If(_)) => self.follow(&statement.otherwise)?,
-                Step::Open(Block::For(name, ranges)) => {
-                    for &(from, to) in ranges {
-                        let values =
-                            (0..=from.abs_diff(to)).map(|done| if from <= to { from + done } else { from - done });
-                        for value in values {
-                            self.with(name, value, |unroller| unroller.follow(&statement.body))?;
-                        }
-                    }
-                }
+            let reparsed = self.reparse(statement)?;
+            let kind = reparsed.as_ref().unwrap_or(&statement.kind);
+            self.steps += steps_of(kind);
+            check_case_steps(self.steps, &statement.place)?;
+            match kind {
+                StatementKind::Action(action) => self.emit(&statement.place, action)?,
+                StatementKind::Fill { ram, mode, .. } => self.run_fill(statement, *ram, *mode)?,
+                StatementKind::Block(block) => self.run_block(statement, block)?,
             }
         }
         Ok(())
     }
 
-    /// A line with variables is read again, now that they have values.
-    fn resolve(&mut self, statement: &Statement) -> Parsed<Option<Step>> {
-        if !statement.varies {
+    fn run_block(&mut self, statement: &Statement, block: &BlockKind) -> ScriptResult<()> {
+        match block {
+            BlockKind::Repeat(count) => {
+                for _ in 0..*count {
+                    self.run(&statement.body)?;
+                }
+            }
+            BlockKind::For { variable, ranges } => {
+                for value in ranges.iter().flat_map(|range| range.values()) {
+                    self.variables.bind(variable, value);
+                    self.run(&statement.body)?;
+                    self.variables.unbind_last();
+                }
+            }
+            BlockKind::If(condition) => {
+                let holds = condition.holds(self.panel, self.width);
+                let branch = if holds { &statement.body } else { &statement.else_body };
+                self.run(branch)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Parses a line with variables again, now that they have values. `None` for a line without any.
+    fn reparse(&mut self, statement: &Statement) -> ScriptResult<Option<StatementKind>> {
+        if !statement.has_variable {
             return Ok(None);
         }
         let span = statement.place.span.clone();
         self.steps += (span.len() / BYTES_PER_STEP) as u64;
-        let line = Word { start: span.start, text: &self.case.source.text[span] };
-        match statement::parse(&mut Words::split(line, &self.scope)?)? {
-            Some(Line::Step(step)) => Ok(Some(step)),
-            _ => unreachable!("it was a step when it was checked"),
+        let line = Token { start: span.start, text: &self.case.source.text[span] };
+        let mut tokens = LineTokens::split(line, &self.variables)?;
+        match statement::parse(&mut tokens)? {
+            Some(ParsedLine::Statement(kind)) => Ok(Some(kind)),
+            _ => unreachable!("it was a statement when it was checked"),
         }
     }
 
-    fn with<T>(&mut self, name: &str, value: u32, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.scope.bound.push((name.to_owned(), value));
-        let outcome = work(self);
-        self.scope.bound.pop();
-        outcome
-    }
-
-    fn emit(&mut self, place: &Place, action: &Action) -> Result<(), Mistake> {
+    fn emit(&mut self, place: &Place, action: &Action) -> ScriptResult<()> {
         if let Action::Init { lines, .. } | Action::Wake { lines, .. } = *action {
-            self.scope.panel = Some((self.panel, lines));
+            // `$last` and `fill` depend on it.
+            self.variables.line_mode = lines;
         }
-        (self.sink)(place, action).map_err(|message| place.mistake(message))
+        (self.handler)(place, action).map_err(|message| place.error(message))
     }
 
-    /// Line by line, so as to rely on no wrap.
-    fn fill(&mut self, statement: &Statement, ram: Ram, expect: bool) -> Parsed<()> {
-        let runs: &[(u8, u8)] = match (ram, self.scope.panel) {
-            (Ram::Cgram, _) => &[(0x00, CGRAM_SIZE as u8)],
-            (_, Some((_, Lines::One))) => &[(0x00, Lines::One.length())],
-            _ => &[(0x00, Lines::Two.length()), (0x40, Lines::Two.length())],
-        };
-        let mut actions =
-            if expect { Vec::new() } else { vec![Action::from(Instruction::Entry(EntryMode::INCREMENT))] };
-        let mut cells = 0..;
-        for &(start, length) in runs {
+    fn run_fill(&mut self, statement: &Statement, ram: Ram, mode: FillMode) -> ScriptResult<()> {
+        let mut actions = Vec::new();
+        if mode == FillMode::Write {
+            actions.push(Action::from(Instruction::Entry(EntryMode::INCREMENT)));
+        }
+        // Each line gets an address of its own, so as to rely on no wrap. The pattern runs on from one to the next.
+        let mut cell_index = 0;
+        for addresses in address_ranges(ram, self.variables.line_mode) {
+            let start = addresses.start;
             let mut bytes = Vec::new();
-            for (address, cell) in (start..start + length).zip(&mut cells) {
-                let resolved = self.with(ADDRESS, address.into(), |unroller| unroller.resolve(statement))?;
-                if let Step::Fill { pattern, .. } = resolved.as_ref().unwrap_or(&statement.step) {
-                    bytes.push(pattern[cell % pattern.len()]);
-                }
+            for address in addresses {
+                let byte = self.fill_byte(statement, address, cell_index)?;
+                bytes.push(byte);
+                cell_index += 1;
             }
-            if expect {
-                actions.push(Action::Expect(Expectation::Ram { ram, start, bytes }));
-            } else {
-                actions.extend([Action::from(Instruction::SetAddress(ram, start)), Action::Write(bytes)]);
+            match mode {
+                FillMode::Write => {
+                    actions.push(Action::from(Instruction::SetAddress(ram, start)));
+                    actions.push(Action::Write(bytes));
+                }
+                FillMode::Expect => actions.push(Action::Expect(Expectation::Ram { ram, start, bytes })),
             }
         }
-        actions.iter().try_for_each(|action| self.emit(&statement.place, action))
+
+        for action in &actions {
+            self.emit(&statement.place, action)?;
+        }
+        Ok(())
     }
+
+    /// The byte that a fill has for the cell at `address`, which comes after `cell_index` others.
+    fn fill_byte(&mut self, statement: &Statement, address: u8, cell_index: usize) -> ScriptResult<u8> {
+        self.variables.bind(ADDRESS_VARIABLE, address.into());
+        let reparsed = self.reparse(statement)?;
+        self.variables.unbind_last();
+        match reparsed.as_ref().unwrap_or(&statement.kind) {
+            StatementKind::Fill { pattern, .. } => Ok(pattern[cell_index % pattern.len()]),
+            _ => unreachable!("it was a fill when it was checked"),
+        }
+    }
+}
+
+/// The addresses of all the cells of `ram`, in runs without a gap.
+fn address_ranges(ram: Ram, lines: Lines) -> Vec<Range<u8>> {
+    let length = match ram {
+        Ram::Ddram => lines.length(),
+        Ram::Cgram => CGRAM_SIZE as u8,
+    };
+    let starts: &[u8] = if ram == Ram::Ddram && lines == Lines::Two { &[0, SECOND_LINE] } else { &[0] };
+    starts.iter().map(|&start| start..start + length).collect()
 }
