@@ -1,61 +1,83 @@
 //! The end of every case: read back all that the emulator knows, and leave the panel powered and idle.
 
-use super::{Origin, expect::single_enable, planner::Planner, scheduler::Planned};
-use crate::script::Power;
+use super::{Origin, PlanResult, planner::Planner, single_enable};
+use crate::script::{Case, DisplayFormat, Power};
 use lcd_hil_emulator::{Bits, CGRAM_SIZE, Controller, Enable, Lines, Ram};
 
+/// The address counter has seven bits.
+const ADDRESS_COUNT: u8 = 0x80;
+
 impl Planner<'_> {
-    pub(super) fn close(&mut self, enables: &[Enable], declares_violation: bool) -> Planned {
-        self.track.origin = Origin::Closing;
-        if !self.track.is_powered() {
+    /// Plans the closing readback of these controllers.
+    pub(super) fn close(&mut self, case: &Case, enables: &[Enable]) -> PlanResult {
+        self.scheduler.origin = Origin::Closing;
+        if !self.scheduler.is_powered() {
             self.power(Power::Cycle)?;
         }
-
         for &enable in enables {
-            self.carefully(single_enable(enable), |planner| planner.close_controller(enable, declares_violation))?;
+            self.with_default_timings(single_enable(enable), |planner| planner.close_controller(case, enable))?;
         }
-        self.track.wait_for(enables, Controller::free_at);
+        self.scheduler.wait_for(enables, Controller::free_at);
         Ok(())
     }
 
-    /// Where nothing is known, a case that checks something still has to show that a panel is
-    /// there and that `init` brings it back. One that checks nothing gets no such help.
-    fn close_controller(&mut self, enable: Enable, declares_violation: bool) -> Planned {
-        let knows_ram = self.track.controller(enable).memory().knows_ram();
-        if knows_ram || self.track.may_know_less {
+    fn close_controller(&mut self, case: &Case, enable: Enable) -> PlanResult {
+        if self.scheduler.controller(enable).memory().knows_ram() {
+            return self.read_back(enable);
+        }
+        if self.scheduler.judge_may_know_more {
             self.read_back(enable)?;
         }
-        if knows_ram || !(declares_violation || (self.has_expectation && !self.track.may_know_less)) {
+
+        // Where nothing is known, a case that checks something still has to show that a panel is
+        // there and that `init` brings it back. One that checks nothing gets no such help.
+        let declares_violation = !case.violations.is_empty();
+        let expects_without_readback = self.has_expectation && !self.scheduler.judge_may_know_more;
+        if !declares_violation && !expects_without_readback {
             return Ok(());
         }
         if !declares_violation {
-            self.track.note("no RAM was known at the end, so the closing readback shows only that `init` works");
+            self.scheduler.note("no RAM was known at the end, so the closing readback shows only that `init` works");
         }
-        self.init(Lines::Two, false)?;
+        self.init(DisplayFormat { lines: Lines::Two, tall: false })?;
         self.read_back(enable)
     }
 
-    fn read_back(&mut self, enable: Enable) -> Planned {
-        let controller = self.track.controller(enable);
+    /// Reads the address counter and both RAMs.
+    fn read_back(&mut self, enable: Enable) -> PlanResult {
+        let controller = self.scheduler.controller(enable);
         let memory = controller.memory();
-        let lines = memory.layout().or(memory.lines()).unwrap_or(self.lines);
-        if controller.readable_in() != Some(self.track.setup.width) || memory.lines() != Some(lines) {
-            self.wake(lines, false)?;
+        // DDRAM is read in the line mode in which it was written.
+        let lines = memory.layout().or(memory.lines()).unwrap_or(self.last_line_mode);
+        let is_readable = controller.readable_in() == Some(self.scheduler.setup.width);
+        if !is_readable || memory.lines() != Some(lines) {
+            // Unlike `init`, the wake-ups keep RAM.
+            self.wake(DisplayFormat { lines, tall: false })?;
         }
+
         self.read_address(Bits::UNKNOWN)?;
         for ram in [Ram::Ddram, Ram::Cgram] {
-            let memory = self.track.controller(enable).memory();
-            let exists = |&address: &u8| match ram {
-                Ram::Ddram => lines.index(address).is_some(),
-                Ram::Cgram => usize::from(address) < CGRAM_SIZE,
-            };
-            let wanted = |&address: &u8| self.track.may_know_less || memory.get(ram, address).mask() != 0;
-            let cells: Vec<(u8, Bits)> =
-                (0..0x80).filter(exists).filter(wanted).map(|address| (address, Bits::UNKNOWN)).collect();
+            let cells = self.cells_to_read_back(enable, ram, lines);
             if !cells.is_empty() {
                 self.read_cells(ram, &cells)?;
             }
         }
         Ok(())
+    }
+
+    /// The cells whose value the judge may know. None has a literal value, so only the emulator's is compared.
+    fn cells_to_read_back(&self, enable: Enable, ram: Ram, lines: Lines) -> Vec<(u8, Bits)> {
+        let memory = self.scheduler.controller(enable).memory();
+        let mut cells = Vec::new();
+        for address in 0..ADDRESS_COUNT {
+            let exists = match ram {
+                Ram::Ddram => lines.index(address).is_some(),
+                Ram::Cgram => usize::from(address) < CGRAM_SIZE,
+            };
+            if exists && (self.scheduler.judge_may_know_more || memory.get(ram, address).mask() != 0) {
+                cells.push((address, Bits::UNKNOWN));
+            }
+        }
+        cells
     }
 }

@@ -1,95 +1,137 @@
 //! A program as bytes for a device, which keeps the shapes that it has been sent.
 
-use super::{Item, Program, Purpose, waveform::Shape};
+use super::{Item, Program, waveform::Shape};
 use lcd_hil_protocol::program::{Op, SLOTS, Step, Ticks};
 use serde::Serialize;
 
 /// How an item reaches the device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Delivery {
+    /// It only waits, which needs no shape.
     Idle(Ticks),
-    /// From this slot, which with `define` has to be filled first.
-    Play {
-        slot: u8,
-        define: bool,
-    },
+    /// Its shape has to be sent to this slot first.
+    Define { slot: u8 },
+    /// Its shape is in this slot already.
+    Resident { slot: u8 },
 }
 
-/// What each slot of a device holds, and when that was last used.
+/// The host's copy of what a device's slots hold. `T` is whatever tells one shape from another.
 #[derive(Debug)]
 pub struct ShapeSlots<T = Shape> {
-    held: Vec<(T, u64)>,
+    slots: Vec<FilledSlot<T>>,
+    /// How many shapes have been played.
     uses: u64,
+}
+
+#[derive(Debug)]
+struct FilledSlot<T> {
+    shape: T,
+    /// The value of [`ShapeSlots::uses`] when this shape was last played.
+    last_use: u64,
 }
 
 impl<T> Default for ShapeSlots<T> {
     fn default() -> Self {
-        Self { held: Vec::new(), uses: 0 }
+        Self { slots: Vec::new(), uses: 0 }
     }
 }
 
 impl<T: Clone + PartialEq> ShapeSlots<T> {
-    /// Replaces the shape that has gone unused longest. So whatever was there before, a program
-    /// defines no more than it would on an empty device.
+    /// Finds `shape` a slot, unless its `steps` are a plain wait.
     pub fn deliver(&mut self, shape: &T, steps: &[Step]) -> Delivery {
         if let &[Step::Idle(ticks)] = steps {
             return Delivery::Idle(ticks);
         }
         self.uses += 1;
-        if let Some(slot) = self.held.iter().position(|(held, _)| held == shape) {
-            self.held[slot].1 = self.uses;
-            return Delivery::Play { slot: slot as u8, define: false };
+        if let Some(slot) = self.slots.iter().position(|filled| filled.shape == *shape) {
+            self.slots[slot].last_use = self.uses;
+            return Delivery::Resident { slot: slot as u8 };
         }
-        let oldest = (0..self.held.len()).min_by_key(|&slot| self.held[slot].1).filter(|_| self.held.len() == SLOTS);
-        let entry = (shape.clone(), self.uses);
-        match oldest {
-            Some(slot) => self.held[slot] = entry,
-            None => self.held.push(entry),
+        let slot = self.store(FilledSlot { shape: shape.clone(), last_use: self.uses });
+        Delivery::Define { slot: slot as u8 }
+    }
+
+    /// Fills a free slot, or else the one that has gone unused longest, and returns its number. So whatever
+    /// was there before, a program defines no more than it would on an empty device.
+    fn store(&mut self, filled: FilledSlot<T>) -> usize {
+        if self.slots.len() < SLOTS {
+            self.slots.push(filled);
+            return self.slots.len() - 1;
         }
-        Delivery::Play { slot: oldest.unwrap_or(self.held.len() - 1) as u8, define: true }
+        let oldest = (0..SLOTS).min_by_key(|&slot| self.slots[slot].last_use).expect("a device has slots");
+        self.slots[oldest] = filled;
+        oldest
     }
 }
 
+/// An item, with how it reaches the device.
+struct DeliveredItem {
+    item: Item,
+    delivery: Delivery,
+}
+
 impl Program {
-    /// Afterwards `slots` is what the device holds, if the program runs to its end.
+    /// The program's ops, for a device that holds `slots`. Afterwards `slots` is what the device holds if the
+    /// program runs to its end.
     pub fn encode(&self, slots: &mut ShapeSlots) -> Vec<u8> {
-        let delivery = |item: &Item| (*item, slots.deliver(self.shape(item), self.steps(item)));
-        encode(self, &self.items.iter().map(delivery).collect::<Vec<_>>())
+        let mut items = Vec::with_capacity(self.items.len());
+        for &item in &self.items {
+            let delivery = slots.deliver(self.shape(&item), self.steps(&item));
+            items.push(DeliveredItem { item, delivery });
+        }
+
+        let mut bytes = Vec::new();
+        let mut rest = items.as_slice();
+        while let Some(first) = rest.first() {
+            let items_encoded = match first.delivery {
+                Delivery::Idle(ticks) => {
+                    append(&mut bytes, &Op::Idle(ticks));
+                    1
+                }
+                Delivery::Define { slot } => {
+                    append_definition(&mut bytes, slot, self.shape(&first.item));
+                    append_run(&mut bytes, slot, rest)
+                }
+                Delivery::Resident { slot } => append_run(&mut bytes, slot, rest),
+            };
+            rest = &rest[items_encoded..];
+        }
+        bytes
     }
+}
+
+fn append_definition(bytes: &mut Vec<u8>, slot: u8, shape: &Shape) {
+    append(bytes, &Op::Define { slot, from: shape.from, steps: shape.steps.len() as u8 });
+    for step in &shape.steps {
+        append(bytes, step);
+    }
+}
+
+/// Appends one op that plays the first of `items`, whose shape is in `slot`. If a run of like transfers follows,
+/// each with its poll, the op takes them in at a byte for each. Returns how many items it covers.
+fn append_run(bytes: &mut Vec<u8>, slot: u8, items: &[DeliveredItem]) -> usize {
+    // A poll whose shape is not on the device yet needs a definition first, so it cannot join the op.
+    let poll_slot = match items.get(1) {
+        Some(&DeliveredItem { item, delivery: Delivery::Resident { slot } }) if item.purpose.is_poll() => Some(slot),
+        _ => None,
+    };
+    let mut pattern = vec![Delivery::Resident { slot }];
+    if let Some(slot) = poll_slot {
+        pattern.push(Delivery::Resident { slot });
+    }
+
+    let mut data = vec![items[0].item.byte];
+    for group in items.chunks_exact(pattern.len()).skip(1) {
+        let repeats_pattern = group.iter().map(|delivered| &delivered.delivery).eq(&pattern);
+        if !repeats_pattern {
+            break;
+        }
+        data.push(group[0].item.byte);
+    }
+    append(bytes, &Op::Play { slot, then: poll_slot, bytes: &data });
+    data.len() * pattern.len()
 }
 
 fn append(bytes: &mut Vec<u8>, value: &impl Serialize) {
     bytes.extend(postcard::to_allocvec(value).expect("ops and steps hold nothing that postcard refuses"));
-}
-
-/// A run of like transfers, each with its poll, becomes one op with a byte for each.
-fn encode(program: &Program, mut items: &[(Item, Delivery)]) -> Vec<u8> {
-    let resident = |slot| Delivery::Play { slot, define: false };
-    let mut bytes = Vec::new();
-    while let [(first, delivery), rest @ ..] = items {
-        let (slot, define) = match *delivery {
-            Delivery::Play { slot, define } => (slot, define),
-            Delivery::Idle(ticks) => {
-                append(&mut bytes, &Op::Idle(ticks));
-                items = rest;
-                continue;
-            }
-        };
-        if define {
-            let Shape { from, steps } = program.shape(first);
-            append(&mut bytes, &Op::Define { slot, from: *from, steps: steps.len() as u8 });
-            steps.iter().for_each(|step| append(&mut bytes, step));
-        }
-        let then = match rest {
-            [(Item { purpose: Purpose::Poll(_), .. }, Delivery::Play { slot, define: false }), ..] => Some(*slot),
-            _ => None,
-        };
-        let pattern: Vec<Delivery> = [slot].into_iter().chain(then).map(resident).collect();
-        let repeats = |group: &&[(Item, Delivery)]| group.iter().map(|(_, delivery)| delivery).eq(&pattern);
-        let later = items[pattern.len()..].chunks(pattern.len()).take_while(repeats);
-        let data: Vec<u8> = [first.byte].into_iter().chain(later.map(|group| group[0].0.byte)).collect();
-        append(&mut bytes, &Op::Play { slot, then, bytes: &data });
-        items = &items[data.len() * pattern.len()..];
-    }
-    bytes
 }

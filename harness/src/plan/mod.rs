@@ -1,94 +1,54 @@
-//! A plan is a case lowered, for one panel and bus width, to timed pin states, sample
-//! points and bounded busy polls.
+//! The planner. A plan is a case lowered, for one panel and bus width, to timed pin states, sample points and
+//! bounded busy polls.
 //!
-//! From the top down: `planner` follows the statements, `expect` and `closing` add the
-//! reads, `track` spaces the transfers, `waveform` draws each one, and `program` packs
-//! them for the device. `timeline` says what a program does to the pins.
+//! Making a plan, from the top down:
+//!
+//! - `lower` has the entry points, and `setup` says what they plan for.
+//! - `planner` turns actions into transfers. `expect` and `closing` add the reads that check the panel.
+//! - `scheduler` places the transfers in time, and divides them into programs.
+//! - `timing` and `polling` work out the bus timings in `ticks`, and `waveform` draws each transfer with them.
+//! - `program_builder` collects the waveforms into a `program`. It and `refill_budget` say, as an `urgency`, when
+//!   the firmware needs a break.
+//!
+//! Using a plan:
+//!
+//! - `encode` turns a program into bytes for the device, and `observations` is what comes back.
+//! - `timeline` says what a program does to the pins, and `sample_points` when it looks at the panel.
+//! - `reference` is the emulator that the planner and the judge play a timeline to.
 
 mod closing;
 mod encode;
 mod expect;
+mod lower;
 mod observations;
 mod planner;
+mod polling;
 mod program;
+mod program_builder;
+mod reference;
 mod refill_budget;
 mod sample_points;
 mod scheduler;
+mod setup;
 #[cfg(test)]
 mod tests;
+mod ticks;
 mod timeline;
 mod timing;
+mod urgency;
 mod waveform;
 
 pub use encode::ShapeSlots;
-pub use expect::single_enable;
-pub use observations::Observations;
-pub use planner::{
+pub use lower::{
     PlannedActions, plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions,
 };
-pub use program::{Item, Origin, Program, Purpose, Wanted};
+pub use observations::{Observations, bytes, join_nibbles};
+pub use planner::single_enable;
+pub use program::{Item, Origin, Plan, Program, Purpose, Wanted};
+pub use reference::ReferenceModel;
 pub use sample_points::sample_points;
-pub use timeline::{BusPeer, Player, ReferenceModel, StillBusy};
+pub use setup::{Setup, Tolerances};
+pub use timeline::{BusPeer, Player, StillBusy};
 
-use lcd_hil_emulator::{Nanos, Panel, Width};
-use lcd_hil_protocol::program::{TICK_NS, Ticks};
-use std::sync::Arc;
-
-/// How far a rig is from ideal. A simulated one has all of these at zero.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Tolerances {
-    /// The most by which it can shorten the time between two edges.
-    pub skew: Nanos,
-    /// The time for E to reach the panel plus that for its data to come back.
-    pub read_latency: Nanos,
-    /// How long the panel's supply takes to come up.
-    pub power_rise: Nanos,
-    /// How long it takes to drain.
-    pub power_fall: Nanos,
-}
-
-/// What a case is planned for.
-#[derive(Debug, Clone, Copy)]
-pub struct Setup<'a> {
-    pub panel: &'a Panel,
-    pub width: Width,
-    pub tolerances: Tolerances,
-}
-
-#[derive(Debug, Default)]
-pub struct Plan {
-    /// Usually one. The bus is parked for an unknown time between two.
-    pub programs: Vec<Arc<Program>>,
-    /// Where the rig cannot do exactly what the script says.
-    pub notes: Vec<String>,
-    /// It does not end in two-line mode, and a panel may keep its line mode until it is reset.
-    pub needs_power_cycle_after: bool,
-}
-
-/// What reads returned, from the samples of their pulses.
-pub fn bytes(samples: &[u8], width: Width) -> Vec<u8> {
-    if width == Width::Eight {
-        samples.to_vec()
-    } else {
-        samples.as_chunks().0.iter().map(|&[high, low]| join_nibbles(high, low)).collect()
-    }
-}
-
-/// A byte from the two samples of a 4-bit read.
-pub fn join_nibbles(high: u8, low: u8) -> u8 {
-    high & 0xF0 | low >> 4
-}
-
-/// Rounds up. For times under 34 seconds.
-fn ticks(time: Nanos) -> u32 {
-    time.0.div_ceil(TICK_NS.into()) as u32
-}
-
-fn nanos(ticks: Ticks) -> Nanos {
-    Nanos(u64::from(ticks.0) * u64::from(TICK_NS))
-}
-
-/// From one reading of a poll to the next: a pulse, or on a 4-bit bus two.
-fn poll_period(half_period: Ticks, width: Width) -> Nanos {
-    nanos(Ticks(half_period.0 * 16 / u32::from(width.bits())))
-}
+/// The error says why an action cannot be planned, as "what is wrong; what to try".
+type PlanResult<T = ()> = Result<T, String>;

@@ -1,268 +1,293 @@
-//! Follows a case's statements.
+//! Turns a script's actions into transfers, and keeps the settings that its statements make.
 
-use super::{
-    Origin, Plan, Purpose, Setup, Wanted,
-    expect::single_enable,
-    scheduler::{Planned, Speed, Track},
-};
+use super::{Origin, PlanResult, Purpose, Setup, Wanted, scheduler::Scheduler, timing::BusTimings};
 use crate::{
-    script::{Action, Case, Expectation, Pace, Power, TimingSetting},
-    support::{input::InputError, interrupt::Interrupt},
+    script::{Action, Case, DisplayFormat, Expectation, Pace, Power, TimingSetting},
+    support::input::InputError,
 };
-use lcd_hil_emulator::{Controller, Emulator, Enable, EntryMode, Instruction, Lines, Timing, Timings, Width};
+use lcd_hil_emulator::{Controller, Enable, EntryMode, Instruction, Lines, Nanos, Timing, Timings, Width};
 
-/// Lowers a case.
-pub fn plan(case: &Case, setup: Setup, interrupt: &Interrupt) -> Result<Plan, InputError> {
-    let mut planner = Planner::new(setup, Origin::Line(case.place.line));
-    planner.track.interrupt = interrupt.clone();
-    lower(case, planner)
-}
+/// The upper nibble of a function set for an 8-bit bus. Three of these are the wake-ups.
+const EIGHT_BIT_FUNCTION_SET: u8 = 0x3;
+/// The upper nibble of a function set for a 4-bit bus.
+const FOUR_BIT_FUNCTION_SET: u8 = 0x2;
 
-/// The same with a program for each transfer, which is the benchmarks' baseline.
-pub fn plan_with_round_trips(case: &Case, setup: Setup) -> Result<Plan, InputError> {
-    let mut planner = Planner::new(setup, Origin::Line(case.place.line));
-    planner.track.one_by_one = true;
-    lower(case, planner)
-}
-
-fn lower(case: &Case, mut planner: Planner) -> Result<Plan, InputError> {
-    let setup = planner.track.setup;
-    let passes = case.passes(setup.panel);
-    for &enable in passes {
-        planner.begin(enable);
-        planner.follow(case)?;
-        // An earlier pass reads back only what it has worked on.
-        let enables = if passes.last() == Some(&enable) { setup.panel.enables() } else { single_enable(enable) };
-        let closed = planner.close(enables, !case.violations.is_empty());
-        closed.map_err(|message| InputError::at(&case.source, case.place.span.clone(), &message))?;
+/// A list of just this controller.
+pub fn single_enable(enable: Enable) -> &'static [Enable] {
+    match enable {
+        Enable::E1 => &[Enable::E1],
+        Enable::E2 => &[Enable::E2],
     }
-    let is_usual = |&enable: &Enable| planner.track.controller(enable).memory().lines() == Some(Lines::Two);
-    let needs_power_cycle_after = !setup.panel.enables().iter().all(is_usual);
-    Ok(Plan { needs_power_cycle_after, ..planner.track.finish() })
 }
 
-/// Lowers the statements alone, for a caller that wants the samples and no verdict.
-pub fn plan_without_readback(case: &Case, setup: Setup) -> Result<Plan, InputError> {
-    let mut planner = Planner::new(setup, Origin::Line(case.place.line));
-    planner.follow(case).map(|()| planner.track.finish())
-}
-
-/// A plan for actions that no script gave.
-pub struct PlannedActions {
-    pub plan: Plan,
-    /// The emulator as the actions leave it.
-    pub emulator: Emulator,
-}
-
-/// Lowers actions that the harness has made up, with no closing readback.
-pub fn plan_actions(actions: &[Action], setup: Setup) -> PlannedActions {
-    try_plan_actions(actions, setup).expect("the harness makes no transfers that the planner refuses")
-}
-
-/// For actions from a capture.
-pub fn try_plan_actions(actions: &[Action], setup: Setup) -> Planned<PlannedActions> {
-    let mut planner = Planner::new(setup, Origin::Closing);
-    actions.iter().try_for_each(|action| planner.act(action))?;
-    let emulator = planner.track.emulator().clone();
-    Ok(PlannedActions { plan: planner.track.finish(), emulator })
-}
-
-/// A power cycle and the wait after it, for a panel whose state is in doubt. The idle bus is
-/// sampled once with the supply off, and once with it on.
-pub fn power_cycle(setup: Setup) -> Plan {
-    let mut track = Track::new(setup, Origin::Closing);
-    for (on, time) in [(false, setup.panel.limits.power_off), (true, setup.panel.limits.power_on)] {
-        track.switch_power(on).expect("it makes no transfers");
-        track.wait(time);
-        track.sample_idle_bus();
-    }
-    track.finish()
-}
-
-/// How transfers are made.
+/// How transfers are made: what `select`, `pace` and `timing` have set.
 #[derive(Debug, Clone)]
-pub(super) struct Style {
+pub(super) struct TransferSettings {
     pub enables: &'static [Enable],
     pub pace: Pace,
-    pub speed: Speed,
+    pub timings: BusTimings,
 }
 
+impl TransferSettings {
+    /// The settings at the start of a pass for this controller.
+    fn initial(setup: Setup, enable: Enable) -> Self {
+        Self { enables: single_enable(enable), pace: Pace::Poll, timings: BusTimings::defaults(setup) }
+    }
+}
+
+/// Decides which transfers each action makes, and hands them to a [`Scheduler`].
 pub(super) struct Planner<'a> {
-    pub track: Track<'a>,
-    pub style: Style,
-    /// The controller that `init` leaves selected.
-    home: Enable,
-    settings: Timings<TimingSetting>,
+    pub scheduler: Scheduler<'a>,
+    pub settings: TransferSettings,
+    /// The controller that this pass is for, which `init` leaves selected.
+    pass_enable: Enable,
+    /// The timings as the script wrote them. A `timing` statement changes only those that it names.
+    script_timings: Timings<TimingSetting>,
     /// A cycle has been set, and on an 8-bit bus no two pulses have come that close yet.
-    cycle_untried: bool,
-    /// The line mode of the last `init`.
-    pub lines: Lines,
+    is_cycle_untested: bool,
+    /// The line mode of the last `init` or `wake`.
+    pub last_line_mode: Lines,
+    /// An `expect` has been planned.
     pub has_expectation: bool,
 }
 
 impl<'a> Planner<'a> {
-    fn new(setup: Setup<'a>, origin: Origin) -> Self {
-        let settings = Timings::default();
-        let style = Style { enables: &[Enable::E1], pace: Pace::Poll, speed: Speed::new(setup, &settings) };
+    pub fn new(setup: Setup<'a>, origin: Origin) -> Self {
         Self {
-            track: Track::new(setup, origin),
-            style,
-            home: Enable::E1,
-            settings,
-            cycle_untried: false,
-            lines: Lines::Two,
+            scheduler: Scheduler::new(setup, origin),
+            settings: TransferSettings::initial(setup, Enable::E1),
+            pass_enable: Enable::E1,
+            script_timings: Timings::default(),
+            is_cycle_untested: false,
+            last_line_mode: Lines::Two,
             has_expectation: false,
         }
     }
 
     /// Starts a pass through the statements, with nothing left of the last one's settings.
-    fn begin(&mut self, home: Enable) {
-        (self.home, self.settings, self.cycle_untried) = (home, Timings::default(), false);
-        self.style = Style {
-            enables: single_enable(home),
-            pace: Pace::Poll,
-            speed: Speed::new(self.track.setup, &self.settings),
-        };
+    pub fn begin_pass(&mut self, enable: Enable) {
+        self.settings = TransferSettings::initial(self.scheduler.setup, enable);
+        self.pass_enable = enable;
+        self.script_timings = Timings::default();
+        self.is_cycle_untested = false;
     }
 
-    fn follow(&mut self, case: &Case) -> Result<(), InputError> {
-        case.unroll(self.track.setup.panel, self.track.setup.width, &mut |place, action| {
-            self.track.origin = Origin::Line(place.line);
-            self.act(action)
+    /// Plans one pass through a case's statements.
+    pub fn add_statements(&mut self, case: &Case) -> Result<(), InputError> {
+        let Setup { panel, width, .. } = self.scheduler.setup;
+        case.unroll(panel, width, &mut |place, action| {
+            self.scheduler.origin = Origin::Line(place.line);
+            self.add_action(action)
         })?;
         Ok(())
     }
 
-    fn act(&mut self, action: &Action) -> Planned {
-        let (setup, enables) = (self.track.setup, self.style.enables);
+    /// Plans one action.
+    pub fn add_action(&mut self, action: &Action) -> PlanResult {
+        let enables = self.settings.enables;
         match *action {
             Action::Init { lines, tall } => {
-                self.carefully(setup.panel.enables(), |planner| planner.init(lines, tall))?;
-                (self.style.enables, self.lines) = (single_enable(self.home), lines);
+                let all_enables = self.scheduler.setup.panel.enables();
+                self.with_default_timings(all_enables, |planner| planner.init(DisplayFormat { lines, tall }))?;
+                self.settings.enables = single_enable(self.pass_enable);
+                self.last_line_mode = lines;
             }
             Action::Wake { lines, tall } => {
-                self.carefully(enables, |planner| planner.wake(lines, tall))?;
-                self.lines = lines;
+                self.with_default_timings(enables, |planner| planner.wake(DisplayFormat { lines, tall }))?;
+                self.last_line_mode = lines;
             }
             Action::Power(power) => self.power(power)?,
-            Action::Command(byte) => self.paced(Purpose::Write { rs: false, enables }, byte)?,
-            Action::Nibble(nibble) => self.paced(Purpose::Nibble { enables }, nibble)?,
+            Action::Command(byte) => self.paced_transfer(Purpose::Write { rs: false, enables }, byte)?,
+            Action::Nibble(nibble) => self.paced_transfer(Purpose::Nibble { enables }, nibble)?,
             Action::Write(ref bytes) => {
-                bytes.iter().try_for_each(|&byte| self.paced(Purpose::Write { rs: true, enables }, byte))?
+                for &byte in bytes {
+                    self.paced_transfer(Purpose::Write { rs: true, enables }, byte)?;
+                }
             }
-            Action::Read(count) => (0..count).try_for_each(|_| self.read(true, Wanted::Recorded))?,
-            Action::Status => self.read(false, Wanted::Recorded)?,
-            Action::Select(chosen) if chosen.iter().all(|enable| setup.panel.enables().contains(enable)) => {
-                self.style.enables = chosen
+            Action::Read(count) => {
+                for _ in 0..count {
+                    self.read_data(Wanted::Recorded)?;
+                }
             }
-            Action::Select(_) => {
-                return Err(format!("{} has one controller; add `only controllers 2` to this case", setup.panel.part));
-            }
-            Action::Pace(pace) => self.style.pace = pace,
-            Action::Wait(time) => self.track.wait(time),
-            Action::Timing(ref settings) => {
-                settings.iter().for_each(|&(timing, setting)| self.settings[timing] = setting);
-                self.style.speed = Speed::new(setup, &self.settings);
-                self.cycle_untried =
-                    setup.width == Width::Eight && self.settings[Timing::Cycle] != TimingSetting::Default;
-            }
+            Action::Status => self.read_status(Wanted::Recorded)?,
+            Action::Select(selected) => self.select(selected)?,
+            Action::Pace(pace) => self.settings.pace = pace,
+            Action::Wait(time) => self.scheduler.wait(time),
+            Action::Timing(ref changes) => self.set_timings(changes),
             Action::Expect(ref expectation) => self.expect(expectation)?,
         }
-        match action {
-            Action::Command(_) | Action::Write(_) | Action::Read(_) if self.style.pace != Pace::None => {
-                self.try_cycle()
-            }
-            Action::Expect(expectation) if !matches!(expectation, Expectation::Busy { .. }) => self.try_cycle(),
-            _ => Ok(()),
-        }
-    }
-
-    /// Paced 8-bit transfers are far apart, so a set cycle would test nothing. Two status reads try it.
-    fn try_cycle(&mut self) -> Planned {
-        let enable = self.style.enables[0];
-        let readable = self.track.controller(enable).readable_in() == Some(Width::Eight);
-        if readable && std::mem::take(&mut self.cycle_untried) {
-            self.track.wait_for(&[enable], Controller::address_valid_at);
-            for _ in 0..2 {
-                self.track.transfer(Purpose::Read { rs: false, enable, wanted: Wanted::ANY }, 0, &self.style.speed)?;
-            }
+        if self.is_cycle_untested && self.ends_with_pacing(action) {
+            self.test_cycle()?;
         }
         Ok(())
     }
 
-    /// Does `work` on these controllers, never unpaced, and then goes back to the script's style.
-    pub fn aside(&mut self, enables: &'static [Enable], work: impl FnOnce(&mut Self) -> Planned) -> Planned {
-        let pace = if self.style.pace == Pace::None { Pace::Poll } else { self.style.pace };
-        let style = Style { enables, pace, speed: self.style.speed.clone() };
-        let scripts = std::mem::replace(&mut self.style, style);
+    fn select(&mut self, selected: &'static [Enable]) -> PlanResult {
+        let panel = self.scheduler.setup.panel;
+        if !selected.iter().all(|enable| panel.enables().contains(enable)) {
+            return Err(format!("{} has one controller; add `only controllers 2` to this case", panel.part));
+        }
+        self.settings.enables = selected;
+        Ok(())
+    }
+
+    fn set_timings(&mut self, changes: &[(Timing, TimingSetting)]) {
+        for &(timing, setting) in changes {
+            self.script_timings[timing] = setting;
+        }
+        let setup = self.scheduler.setup;
+        self.settings.timings = BusTimings::new(setup, &self.script_timings);
+        // On a 4-bit bus the two pulses of each byte are one cycle apart, so any transfer tests it.
+        let is_cycle_set = self.script_timings[Timing::Cycle] != TimingSetting::Default;
+        self.is_cycle_untested = is_cycle_set && setup.width == Width::Eight;
+    }
+
+    /// Whether `action` makes whole transfers and lets the panel finish them.
+    fn ends_with_pacing(&self, action: &Action) -> bool {
+        match action {
+            Action::Command(_) | Action::Write(_) | Action::Read(_) => self.settings.pace != Pace::None,
+            Action::Expect(Expectation::Busy { .. }) => false,
+            Action::Expect(_) => true,
+            _ => false,
+        }
+    }
+
+    /// Paced 8-bit transfers are far apart, so a set cycle would test nothing. Two status reads in a row test it.
+    fn test_cycle(&mut self) -> PlanResult {
+        if self.first_selected_controller().readable_in() != Some(Width::Eight) {
+            // The status cannot be read now, so the test is left for a later action.
+            return Ok(());
+        }
+        self.is_cycle_untested = false;
+        let enable = self.settings.enables[0];
+        self.scheduler.wait_for(&[enable], Controller::address_valid_at);
+        for _ in 0..2 {
+            self.transfer(Purpose::Read { rs: false, enable, wanted: Wanted::ANY }, 0)?;
+        }
+        Ok(())
+    }
+
+    /// The emulator of the selected controller, or of E1 if both are selected.
+    pub fn first_selected_controller(&self) -> &Controller {
+        self.scheduler.controller(self.settings.enables[0])
+    }
+
+    /// Does `work` on these controllers, with polls in place of `pace none`. Then it restores the script's settings.
+    pub fn with_pacing(
+        &mut self,
+        enables: &'static [Enable],
+        work: impl FnOnce(&mut Self) -> PlanResult,
+    ) -> PlanResult {
+        let saved_settings = self.settings.clone();
+        self.settings.enables = enables;
+        if self.settings.pace == Pace::None {
+            self.settings.pace = Pace::Poll;
+        }
         let outcome = work(self);
-        self.style = scripts;
+        self.settings = saved_settings;
         outcome
     }
 
-    /// As [`Self::aside`], with default timings.
-    pub fn carefully(&mut self, enables: &'static [Enable], work: impl FnOnce(&mut Self) -> Planned) -> Planned {
-        self.aside(enables, |planner| {
-            planner.style.speed = Speed::new(planner.track.setup, &Timings::default());
+    /// As [`Self::with_pacing`], and with the default timings in place of the script's.
+    pub fn with_default_timings(
+        &mut self,
+        enables: &'static [Enable],
+        work: impl FnOnce(&mut Self) -> PlanResult,
+    ) -> PlanResult {
+        self.with_pacing(enables, |planner| {
+            planner.settings.timings = BusTimings::defaults(planner.scheduler.setup);
             work(planner)
         })
     }
 
-    fn paced(&mut self, purpose: Purpose, byte: u8) -> Planned {
-        self.track.transfer(purpose, byte, &self.style.speed)?;
-        self.settle();
+    /// Makes a transfer with the current timings, and no pacing after it.
+    fn transfer(&mut self, purpose: Purpose, byte: u8) -> PlanResult {
+        self.scheduler.transfer(purpose, byte, &self.settings.timings)
+    }
+
+    fn paced_transfer(&mut self, purpose: Purpose, byte: u8) -> PlanResult {
+        self.transfer(purpose, byte)?;
+        self.wait_until_ready();
         Ok(())
     }
 
-    /// Lets the selected controllers finish.
-    pub fn settle(&mut self) {
-        self.track.pace(self.style.enables, self.style.pace);
+    /// Lets the selected controllers finish, in the way that the current pace says.
+    pub fn wait_until_ready(&mut self) {
+        self.scheduler.pace(self.settings.enables, self.settings.pace);
     }
 
-    pub fn send(&mut self, instruction: Instruction) -> Planned {
-        self.paced(Purpose::Write { rs: false, enables: self.style.enables }, instruction.into())
+    /// Sends an instruction to the selected controllers.
+    pub fn send(&mut self, instruction: Instruction) -> PlanResult {
+        self.paced_transfer(Purpose::Write { rs: false, enables: self.settings.enables }, instruction.into())
     }
 
-    /// A data read, or a status read, which needs no pacing.
-    pub fn read(&mut self, rs: bool, wanted: Wanted) -> Planned {
-        let &[enable] = self.style.enables else {
-            return Err("reading both controllers at once would set their outputs against each other; select e1 or e2"
-                .to_owned());
+    /// Reads a byte of RAM.
+    pub fn read_data(&mut self, wanted: Wanted) -> PlanResult {
+        let enable = self.enable_to_read()?;
+        self.paced_transfer(Purpose::Read { rs: true, enable, wanted }, 0)
+    }
+
+    /// Reads the busy flag and the address, which needs no pacing.
+    pub fn read_status(&mut self, wanted: Wanted) -> PlanResult {
+        let enable = self.enable_to_read()?;
+        self.transfer(Purpose::Read { rs: false, enable, wanted }, 0)
+    }
+
+    fn enable_to_read(&self) -> PlanResult<Enable> {
+        let &[enable] = self.settings.enables else {
+            let why = "reading both controllers at once would set their outputs against each other";
+            return Err(format!("{why}; select e1 or e2"));
         };
-        let purpose = Purpose::Read { rs, enable, wanted };
-        if rs { self.paced(purpose, 0) } else { self.track.transfer(purpose, 0, &self.style.speed) }
+        Ok(enable)
     }
 
-    pub fn power(&mut self, power: Power) -> Planned {
-        if power == Power::Cycle {
-            self.track.switch_power(false)?;
-            self.track.wait(self.track.setup.panel.limits.power_off);
+    /// Switches the panel's supply. The wait for the controller's reset is left to the caller.
+    pub fn power(&mut self, power: Power) -> PlanResult {
+        match power {
+            Power::Off => self.scheduler.power_off(),
+            Power::On => self.scheduler.power_on(),
+            Power::Cycle => {
+                self.scheduler.power_off()?;
+                self.scheduler.wait(self.scheduler.setup.panel.limits.power_off);
+                self.scheduler.power_on()
+            }
         }
-        self.track.switch_power(power != Power::Off)
     }
 
-    pub fn init(&mut self, lines: Lines, tall: bool) -> Planned {
-        if !self.track.is_powered() {
+    /// Takes the selected controllers from any state to cleared, with the display on.
+    pub fn init(&mut self, format: DisplayFormat) -> PlanResult {
+        if !self.scheduler.is_powered() {
+            // A whole cycle, since the supply may not have been off for long enough yet.
             self.power(Power::Cycle)?;
         }
-        self.wake(lines, tall)?;
-        let display = |on| Instruction::Display { on, cursor: false, blink: false };
-        [display(false), Instruction::Clear, display(true), Instruction::Entry(EntryMode::INCREMENT)]
-            .into_iter()
-            .try_for_each(|instruction| self.send(instruction))
+        self.wake(format)?;
+        self.send(Instruction::Display { on: false, cursor: false, blink: false })?;
+        self.send(Instruction::Clear)?;
+        self.send(Instruction::Display { on: true, cursor: false, blink: false })?;
+        self.send(Instruction::Entry(EntryMode::INCREMENT))
     }
 
-    /// Hitachi's way into the bus width from any state. The busy flag is left alone until it is over.
-    pub fn wake(&mut self, lines: Lines, tall: bool) -> Planned {
-        let (setup, enables) = (self.track.setup, self.style.enables);
-        let [first, second] = setup.panel.limits.wake_up;
-        let switch = (setup.width == Width::Four).then_some((0x2, None));
-        self.track.wait_for(enables, Controller::wake_up_at);
-        for (nibble, gap) in [(0x3, Some(first)), (0x3, Some(second)), (0x3, None)].into_iter().chain(switch) {
-            self.track.transfer(Purpose::Nibble { enables }, nibble, &self.style.speed)?;
-            self.track.wait(gap.unwrap_or_default());
-            self.track.pace(enables, Pace::Fixed);
+    /// Hitachi's way into the bus width from any state: three wake-ups and a function set.
+    pub fn wake(&mut self, format: DisplayFormat) -> PlanResult {
+        let Setup { panel, width, .. } = self.scheduler.setup;
+        let [first_gap, second_gap] = panel.limits.wake_up;
+        self.scheduler.wait_for(self.settings.enables, Controller::wake_up_at);
+        self.send_wake_up_nibble(EIGHT_BIT_FUNCTION_SET, first_gap)?;
+        self.send_wake_up_nibble(EIGHT_BIT_FUNCTION_SET, second_gap)?;
+        self.send_wake_up_nibble(EIGHT_BIT_FUNCTION_SET, Nanos::ZERO)?;
+        if width == Width::Four {
+            self.send_wake_up_nibble(FOUR_BIT_FUNCTION_SET, Nanos::ZERO)?;
         }
-        self.send(Instruction::Function { width: setup.width, lines, tall })
+        self.send(Instruction::Function { width, lines: format.lines, tall: format.tall })
+    }
+
+    /// Sends a lone nibble, and waits for at least `gap`.
+    fn send_wake_up_nibble(&mut self, nibble: u8, gap: Nanos) -> PlanResult {
+        let enables = self.settings.enables;
+        self.transfer(Purpose::Nibble { enables }, nibble)?;
+        self.scheduler.wait(gap);
+        // The busy flag is left alone until the wake-ups are over: a read between them breaks the sequence.
+        self.scheduler.pace(enables, Pace::Fixed);
+        Ok(())
     }
 }

@@ -1,83 +1,36 @@
-//! One run of the sequencer: its shapes, and what the judge needs to know of it.
+//! What the planner makes: programs for the sequencer, with what the judge needs to know of each.
 
-use super::{
-    encode::{Delivery, ShapeSlots},
-    refill_budget::{Backlog, Need},
-    waveform::Shape,
-};
+use super::waveform::Shape;
 use lcd_hil_emulator::{Bits, Enable, Nanos, Width};
-use lcd_hil_protocol::{
-    pins::Levels,
-    program::{MAX_POLLS, MAX_PROGRAM_BYTES, MAX_SAMPLES, Step},
-};
-use std::collections::HashMap;
+use lcd_hil_protocol::program::{MAX_POLLS, Step};
+use std::sync::Arc;
 
-/// Room kept for the transfer under way when a program fills up, and for parking.
-const HEADROOM: usize = 2_048;
-/// The most bytes that an op other than a definition takes.
-const OP_BYTES: usize = 6;
-const STEP_BYTES: usize = 14;
+/// The limits of [`Program::is_brief`].
+const MAX_BRIEF_DURATION: Nanos = Nanos::millis(250);
+const MAX_BRIEF_POLLS: usize = MAX_POLLS / 4;
 
-/// What caused an item.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Origin {
-    Line(u32),
-    /// The readback that ends every case.
-    Closing,
+/// All that a rig plays for one case.
+#[derive(Debug, Default)]
+pub struct Plan {
+    /// There is usually one. The bus is parked for an unknown time between two.
+    pub programs: Vec<Arc<Program>>,
+    /// Where the rig cannot do exactly what the script says.
+    pub notes: Vec<String>,
+    /// The case does not end in two-line mode, and a panel may keep its line mode until it is reset.
+    pub needs_power_cycle_after: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// Waiting, parking or switching the supply.
-    Rest,
-    Write {
-        rs: bool,
-        enables: &'static [Enable],
-    },
-    Nibble {
-        enables: &'static [Enable],
-    },
-    Read {
-        rs: bool,
-        enable: Enable,
-        wanted: Wanted,
-    },
-    Poll(Enable),
-}
-
-/// What the script wants of a read, besides the comparison with the emulator.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Wanted {
-    Literal(Bits),
-    /// Its value goes into the record.
-    Recorded,
-}
-
-impl Wanted {
-    pub const ANY: Self = Self::Literal(Bits::UNKNOWN);
-
-    pub fn literal(self) -> Bits {
-        if let Self::Literal(bits) = self { bits } else { Bits::UNKNOWN }
-    }
-}
-
-/// A shape played once.
-#[derive(Debug, Clone, Copy)]
-pub struct Item {
-    shape: u32,
-    pub byte: u8,
-    pub origin: Origin,
-    pub purpose: Purpose,
-    /// How much of its leading idle time the datasheet or the script demands.
-    pub required: Nanos,
-}
-
+/// One run of the sequencer.
 #[derive(Debug, Clone)]
 pub struct Program {
     pub width: Width,
-    shapes: Vec<Shape>,
+    /// Each different shape, once.
+    pub(super) shapes: Vec<Shape>,
+    /// What is played, in order.
     pub items: Vec<Item>,
+    /// How many polls it makes.
     pub polls: usize,
+    /// How many samples it takes.
     pub samples: usize,
     /// Its duration if every poll finds the panel ready at once.
     pub shortest: Nanos,
@@ -89,9 +42,10 @@ pub struct Program {
 
 impl Program {
     pub(super) fn shape(&self, item: &Item) -> &Shape {
-        &self.shapes[item.shape as usize]
+        &self.shapes[item.shape_index as usize]
     }
 
+    /// The steps of the shape that `item` plays.
     pub fn steps(&self, item: &Item) -> &[Step] {
         &self.shape(item).steps
     }
@@ -101,7 +55,7 @@ impl Program {
         self.shortest + self.polling_time(busy_readings)
     }
 
-    /// What this many readings of a poll take.
+    /// How long this many readings of a poll take.
     pub fn polling_time(&self, readings: u64) -> Nanos {
         Nanos(self.poll_period.0 * readings)
     }
@@ -113,61 +67,79 @@ impl Program {
 
     /// Whether it is short enough to be started before the results of the last one are in.
     pub fn is_brief(&self) -> bool {
-        self.shortest <= Nanos::millis(250) && self.polls <= MAX_POLLS / 4
+        self.shortest <= MAX_BRIEF_DURATION && self.polls <= MAX_BRIEF_POLLS
     }
 }
 
-#[derive(Debug, Default)]
-pub struct ProgramBuilder {
-    shapes: HashMap<Shape, u32>,
-    items: Vec<Item>,
-    /// Those of a device that holds no shape at the start, which is the worst case.
-    slots: ShapeSlots<u32>,
-    most_bytes: usize,
-    polls: usize,
-    samples: usize,
-    pub backlog: Backlog,
+/// A shape played once.
+#[derive(Debug, Clone, Copy)]
+pub struct Item {
+    /// Where its shape is in [`Program::shapes`].
+    pub(super) shape_index: u32,
+    /// The data that a write or a lone nibble sends.
+    pub byte: u8,
+    pub origin: Origin,
+    pub purpose: Purpose,
+    /// How much of its leading idle time the datasheet or the script demands.
+    pub required: Nanos,
 }
 
-impl ProgramBuilder {
-    pub fn push(&mut self, shape: Shape, byte: u8, origin: Origin, purpose: Purpose, required: Nanos) {
-        let next_id = self.shapes.len() as u32;
-        let id = self.shapes.get(&shape).copied().unwrap_or(next_id);
-        let delivery = self.slots.deliver(&id, &shape.steps);
-        if matches!(delivery, Delivery::Play { define: true, .. }) {
-            self.most_bytes += OP_BYTES + STEP_BYTES * shape.steps.len();
-            self.backlog.define(&shape.steps);
+/// What caused an item.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// The statement on this line of the script.
+    Line(u32),
+    /// The readback that ends every case.
+    Closing,
+}
+
+/// What an item does on the bus. `rs` is high for data, and low for an instruction or the status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Waiting, parking or switching the supply.
+    Rest,
+    /// Writing a whole byte.
+    Write { rs: bool, enables: &'static [Enable] },
+    /// Writing with a single pulse on DB7 to DB4.
+    Nibble { enables: &'static [Enable] },
+    /// Reading a whole byte.
+    Read { rs: bool, enable: Enable, wanted: Wanted },
+    /// Reading the busy flag until it is low.
+    Poll(Enable),
+}
+
+impl Purpose {
+    pub(super) fn is_poll(self) -> bool {
+        matches!(self, Self::Poll(_))
+    }
+
+    /// The controller that this makes drive the data lines, if any.
+    pub(super) fn controller_read(self) -> Option<Enable> {
+        match self {
+            Self::Read { enable, .. } | Self::Poll(enable) => Some(enable),
+            Self::Rest | Self::Write { .. } | Self::Nibble { .. } => None,
         }
-        self.most_bytes += OP_BYTES;
-        let last_transfer = self.items.iter().rfind(|item| !matches!(item.purpose, Purpose::Poll(_)));
-        let continues = matches!(purpose, Purpose::Poll(_)) || last_transfer.is_some_and(|item| item.shape == id);
-        self.backlog.play(&shape.steps, !continues || !matches!(delivery, Delivery::Play { define: false, .. }));
-        self.polls += usize::from(matches!(purpose, Purpose::Poll(_)));
-        let strobe = |step: &Step| matches!(step, Step::Set { levels, .. } if levels.has(Levels::SAMPLE));
-        self.samples += shape.steps.windows(2).filter(|pair| !strobe(&pair[0]) && strobe(&pair[1])).count();
-        self.shapes.entry(shape).or_insert(id);
-        self.items.push(Item { shape: id, byte, origin, purpose, required });
     }
+}
 
-    /// How pressing it is to start another program.
-    pub fn need(&self) -> Need {
-        let room = [(self.most_bytes, MAX_PROGRAM_BYTES), (self.polls, MAX_POLLS), (self.samples, MAX_SAMPLES)];
-        room.into_iter().map(|(used, most)| Need::of(used, most - HEADROOM)).fold(Need::None, Need::max)
-    }
+/// What the script wants of a read, besides the comparison with the emulator.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    /// The read has to return these bits.
+    Literal(Bits),
+    /// Its value goes into the record.
+    Recorded,
+}
 
-    pub fn finish(self, width: Width, shortest: Nanos, poll_period: Nanos, poll_limit: u16) -> Program {
-        let mut shapes: Vec<(Shape, u32)> = self.shapes.into_iter().collect();
-        shapes.sort_unstable_by_key(|&(_, id)| id);
-        let shapes: Vec<Shape> = shapes.into_iter().map(|(shape, _)| shape).collect();
-        Program {
-            width,
-            shapes,
-            items: self.items,
-            polls: self.polls,
-            samples: self.samples,
-            shortest,
-            poll_period,
-            poll_limit,
+impl Wanted {
+    /// The script wants nothing of the read.
+    pub const ANY: Self = Self::Literal(Bits::UNKNOWN);
+
+    /// The bits that the script demands.
+    pub fn literal(self) -> Bits {
+        match self {
+            Self::Literal(bits) => bits,
+            Self::Recorded => Bits::UNKNOWN,
         }
     }
 }

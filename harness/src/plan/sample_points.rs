@@ -3,41 +3,59 @@
 use super::{BusPeer, Player, Program};
 use lcd_hil_emulator::{Nanos, Pins};
 
+/// The times of a program's polls and samples.
 #[derive(Debug, Default)]
 pub struct SamplePoints {
-    /// For each poll, from the end of the transfer before it to the start of its first reading.
+    /// For each poll, the time from the end of the transfer before it to the start of its first reading.
     pub polls: Vec<Nanos>,
-    /// For each sample, from the last time that the supply was switched on. Polls before it count as short.
+    /// For each sample, the time since the supply was last switched on. Polls before it count as ready at once.
     pub since_power_on: Vec<Nanos>,
-    pins: Option<Pins>,
-    rise: Nanos,
-    fall: Nanos,
-    power_on: Nanos,
 }
 
+/// Finds the times of a program's polls and samples, without a rig.
 pub fn sample_points(program: &Program) -> SamplePoints {
-    let mut points = SamplePoints::default();
-    Player::default().play_all(program, &mut points).expect("each poll is ready at once");
-    points
+    let mut recorder = SamplePointRecorder {
+        points: SamplePoints::default(),
+        pins: Pins::IDLE,
+        last_rise: Nanos::ZERO,
+        last_fall: Nanos::ZERO,
+        last_power_on: Nanos::ZERO,
+    };
+    Player::default().play_all(program, &mut recorder).expect("each poll is ready at once");
+    recorder.points
 }
 
-impl BusPeer for SamplePoints {
+/// Stands in for a panel that is always ready, and notes when it is read.
+struct SamplePointRecorder {
+    points: SamplePoints,
+    pins: Pins,
+    /// When an enable last rose.
+    last_rise: Nanos,
+    /// When an enable last fell.
+    last_fall: Nanos,
+    last_power_on: Nanos,
+}
+
+impl BusPeer for SamplePointRecorder {
     fn drive(&mut self, at: Nanos, pins: Pins) {
-        let before = self.pins.replace(pins).unwrap_or(Pins::IDLE);
-        match (before.e1 || before.e2, pins.e1 || pins.e2) {
-            (false, true) => self.rise = at,
-            (true, false) => self.fall = at,
-            _ if pins.power && !before.power => self.power_on = at,
-            _ => {}
+        let was_enabled = self.pins.e1 || self.pins.e2;
+        let is_enabled = pins.e1 || pins.e2;
+        if is_enabled && !was_enabled {
+            self.last_rise = at;
+        } else if was_enabled && !is_enabled {
+            self.last_fall = at;
+        } else if pins.power && !self.pins.power {
+            self.last_power_on = at;
         }
+        self.pins = pins;
     }
 
     fn sample(&mut self, _at: Nanos) {
-        self.since_power_on.push(self.rise.since(self.power_on));
+        self.points.since_power_on.push(self.last_rise.since(self.last_power_on));
     }
 
     fn is_busy(&mut self, _at: Nanos) -> bool {
-        self.polls.push(self.rise.since(self.fall));
+        self.points.polls.push(self.last_rise.since(self.last_fall));
         false
     }
 }

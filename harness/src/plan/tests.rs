@@ -1,29 +1,48 @@
-use super::{Setup, Tolerances};
+use super::{Setup, ShapeSlots, Tolerances};
 use crate::testing::{FOUR_BY_FORTY, KS0066U, ST7066U, Timeline, case, ideal, panel, planned, timeline, try_plan};
 use lcd_hil_emulator::{Nanos, Pins, Width};
-
 use rstest::rstest;
 
-/// Measures the first pulse of a trace as a scope would, in the order of [`Timing::ALL`].
+/// The times, in nanoseconds, at which `level` changes.
+fn edges(trace: &Timeline, level: fn(&Pins) -> u8) -> Vec<u64> {
+    let mut edges = Vec::new();
+    let mut last_level = level(&Pins::IDLE);
+    for (at, pins) in &trace.changes {
+        if level(pins) != last_level {
+            edges.push(at.0);
+            last_level = level(pins);
+        }
+    }
+    edges
+}
+
+/// The time from the last of `edges` up to `at`.
+fn stable_before(edges: &[u64], at: u64) -> Option<u64> {
+    edges.iter().rfind(|&&edge| edge <= at).map(|edge| at - edge)
+}
+
+/// The time from `at` to the next of `edges`.
+fn stable_after(edges: &[u64], at: u64) -> Option<u64> {
+    edges.iter().find(|&&edge| edge >= at).map(|edge| edge - at)
+}
+
+/// Measures the first pulse of a trace as a scope would, in the order of `Timing::ALL`.
 fn measure(trace: &Timeline) -> [Option<u64>; 7] {
-    let edges = |level: fn(&Pins) -> u16| -> Vec<u64> {
-        let changes = [&[(Nanos::ZERO, Pins::IDLE)], &trace.changes[..]].concat();
-        changes.windows(2).filter(|pair| level(&pair[0].1) != level(&pair[1].1)).map(|pair| pair[1].0.0).collect()
-    };
-    let (e, rs, data) =
-        (edges(|pins| pins.e1.into()), edges(|pins| pins.rs.into()), edges(|pins| pins.data.value().into()));
-    let (rise, fall) = (e[0], e[1]);
-    let before = |edges: &[u64], moment: u64| edges.iter().rfind(|&&edge| edge <= moment).map(|edge| moment - edge);
-    let after = |edges: &[u64], moment: u64| edges.iter().find(|&&edge| edge >= moment).map(|edge| edge - moment);
-    let sample = trace.samples.first().map(|sample| sample.0 - rise);
+    let enable = edges(trace, |pins| pins.e1.into());
+    let rs = edges(trace, |pins| pins.rs.into());
+    let data = edges(trace, |pins| pins.data.value());
+    let rise = enable[0];
+    let fall = enable[1];
+    let next_rise = enable[2];
+    let read_delay = trace.samples.first().map(|sample| sample.0 - rise);
     [
         Some(fall - rise),
-        Some(e[2] - rise),
-        before(&rs, rise),
-        after(&rs, fall),
-        before(&data, fall),
-        after(&data, fall),
-        sample,
+        Some(next_rise - rise),
+        stable_before(&rs, rise),
+        stable_after(&rs, fall),
+        stable_before(&data, fall),
+        stable_after(&data, fall),
+        read_delay,
     ]
 }
 
@@ -45,16 +64,23 @@ fn each_timing_is_what_was_set(
     #[case] expected: [u64; 7],
 ) {
     let panel = panel(part);
-    let setup =
-        Setup { tolerances: Tolerances { skew: Nanos(skew), ..Tolerances::default() }, ..ideal(&panel, Width::Four) };
+    let tolerances = Tolerances { skew: Nanos(skew), ..Tolerances::default() };
+    let setup = Setup { tolerances, ..ideal(&panel, Width::Four) };
     let measured = |transfer: &str| {
         let plan = planned(&case(&format!("timing {settings}; {transfer}")), setup);
         assert_eq!(plan.notes, [""; 0]);
         measure(&timeline(&plan, &Default::default()))
     };
-    let (write, read) = (measured("write 0xA5"), measured("read 1"));
-    assert_eq!(write[..6], expected.map(Some)[..6]);
-    assert_eq!((&read[..4], read[6]), (&expected.map(Some)[..4], Some(expected[6])));
+    let expected = expected.map(Some);
+
+    // A write has no read delay.
+    let write = measured("write 0xA5");
+    assert_eq!(write[..6], expected[..6]);
+
+    // A read has no data setup or data hold.
+    let read = measured("read 1");
+    assert_eq!(read[..4], expected[..4]);
+    assert_eq!(read[6], expected[6]);
 }
 
 #[test]
@@ -80,25 +106,25 @@ fn what_the_panel_or_rig_cannot_do_is_an_input_error(
     #[case] statements: &str,
     #[case] words: &str,
 ) {
-    let planned = try_plan(part, statements, Width::Four);
-    let message = planned.map(|_| ()).unwrap_err().to_string();
+    let message = try_plan(part, statements, Width::Four).unwrap_err().to_string();
     assert!(message.contains(words) && message.contains('^'), "{message}");
 }
 
 #[test]
 fn a_run_of_polled_transfers_takes_a_byte_each_on_the_link() {
     let size = |count: usize| {
-        planned(&case(&format!("init; repeat {count}; write 65; end")), ideal(&panel(KS0066U), Width::Four)).programs[0]
-            .encode(&mut Default::default())
-            .len()
+        let case = case(&format!("init; repeat {count}; write 65; end"));
+        let plan = planned(&case, ideal(&panel(KS0066U), Width::Four));
+        plan.programs[0].encode(&mut ShapeSlots::default()).len()
     };
     assert_eq!(size(800) - size(200), 600);
 }
 
 #[test]
 fn shapes_are_sent_once() {
-    let (program, mut slots) =
-        (planned(&case("init"), ideal(&panel(KS0066U), Width::Four)).programs.remove(0), Default::default());
-    let [first, second] = [(); 2].map(|()| program.encode(&mut slots).len());
+    let plan = planned(&case("init"), ideal(&panel(KS0066U), Width::Four));
+    let mut slots = ShapeSlots::default();
+    let first = plan.programs[0].encode(&mut slots).len();
+    let second = plan.programs[0].encode(&mut slots).len();
     assert!(second * 3 < first, "{first} bytes, then {second}");
 }

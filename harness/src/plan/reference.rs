@@ -1,0 +1,50 @@
+//! The emulator as the planner and the judge use it.
+
+use super::{Setup, Tolerances};
+use lcd_hil_emulator::{Emulator, Nanos, Pins};
+
+/// The emulator, behind a rig whose supply takes time to switch.
+#[derive(Debug)]
+pub struct ReferenceModel {
+    pub emulator: Emulator,
+    /// When an enable last rose.
+    pub last_rise: Option<Nanos>,
+    /// When an enable last fell.
+    pub last_fall: Nanos,
+    tolerances: Tolerances,
+    pins: Pins,
+}
+
+impl ReferenceModel {
+    pub fn new(setup: Setup) -> Self {
+        Self {
+            emulator: Emulator::new(setup.panel),
+            last_rise: None,
+            last_fall: Nanos::ZERO,
+            tolerances: setup.tolerances,
+            pins: Pins::IDLE,
+        }
+    }
+
+    /// Takes the levels that the sequencer sets at `at`.
+    pub fn drive(&mut self, at: Nanos, pins: Pins) {
+        let before = self.pins;
+        self.pins = pins;
+
+        let was_enabled = before.e1 || before.e2;
+        let is_enabled = pins.e1 || pins.e2;
+        if is_enabled && !was_enabled {
+            self.last_rise = Some(at);
+        } else if was_enabled && !is_enabled {
+            self.last_fall = at;
+        }
+
+        // The scheduler leaves the bus alone for these times, so the delay puts no change out of order.
+        let supply_delay = match (before.power, pins.power) {
+            (false, true) => self.tolerances.power_rise,
+            (true, false) => self.tolerances.power_fall,
+            _ => Nanos::ZERO,
+        };
+        self.emulator.drive(at + supply_delay, pins);
+    }
+}
