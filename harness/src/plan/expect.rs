@@ -83,7 +83,8 @@ impl Planner<'_> {
         let flag = if busy { BUSY_FLAG } else { 0 };
         let literal = Bits::new(address_bits.value() | flag, address_bits.mask() | BUSY_FLAG);
 
-        // A controller may want a pause before its flag is read. To see it busy, that is no use if it outlasts the work.
+        // A controller may want a pause before its flag is read. To see it busy, that is no use if it
+        // outlasts the work.
         let controller = self.scheduler.controller(enable);
         let flag_valid_at = controller.flag_valid_at();
         let is_pause_useful = !busy || flag_valid_at < controller.typically_done_at();
@@ -170,7 +171,8 @@ impl Planner<'_> {
         self.read_status(Wanted::Literal(literal))
     }
 
-    /// Reads cells, each given as its address and the value that the script wants. It leaves the entry mode at increment.
+    /// Reads cells, each given as its address and the value that the script wants. It leaves the entry mode
+    /// at increment.
     pub(super) fn read_cells(&mut self, ram: Ram, cells: &[(u8, Bits)]) -> PlanResult {
         self.wait_until_ready();
         if self.first_selected_controller().memory().entry() != Some(EntryMode::INCREMENT) {

@@ -139,7 +139,8 @@ impl<'a> Variables<'a> {
         Err(token.error(format!("unknown variable; {}", did_you_mean(token.text, self.number_names()))))
     }
 
-    /// The value of a time with its unit, or of one of the profile's times. With no panel yet, zero stands in for those.
+    /// The value of a time with its unit, or of one of the profile's times. With no panel yet, zero stands in
+    /// for those.
     pub fn duration(&self, token: Token) -> ScriptResult<Nanos> {
         if token.text.starts_with('$') {
             let lookup = token.choose("variable", &BUILT_IN_DURATIONS)?;
