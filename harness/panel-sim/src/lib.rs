@@ -1,17 +1,17 @@
 //! The simulated panel. Unlike the emulator it is concrete, and it sees only pins and time.
 
+mod bus_interface;
 mod cells;
+mod controller;
 mod fault;
-mod logic;
-mod port;
 mod quirk;
 mod wires;
 
 pub use fault::{BusyOperation, CellDefect, Defect, Fault, FaultFamily, InstructionDefect};
 pub use quirk::Quirk;
 
+use bus_interface::Port;
 use lcd_hil_emulator::{Enable, Nanos, Panel, Pins};
-use port::Port;
 use wires::{End, FLOATING, Wires};
 
 /// A module as seen through the rig's transceivers, whose data direction follows R/W.

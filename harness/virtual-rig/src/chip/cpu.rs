@@ -1,6 +1,6 @@
 //! Core 0 and its NVIC. The only module that names `rp2040-emu`.
 
-use super::{Size, bus::Bus, rom, systick::SysTick};
+use super::{Size, rom, system_bus::Bus, systick::SysTick};
 use rp2040_emu::{
     bus::ppb::Ppb,
     core::{CoreBus, CortexM0Plus, Nvic},

@@ -1,6 +1,6 @@
 //! The DMA's channels, paced by the PIO FIFOs (RP2040 datasheet, 2.5).
 
-use super::{Access, Size, Unsupported, bus::Bus};
+use super::{Access, Size, Unsupported, system_bus::Bus};
 use std::collections::VecDeque;
 
 const CHANNELS: usize = 12;

@@ -2,10 +2,10 @@
 
 use super::{
     Access, Unsupported,
-    bus::Bus,
     clocks::{Block as Clock, Pll},
     dma::Dma,
     pio::Pio,
+    system_bus::Bus,
     timer::Timer,
 };
 

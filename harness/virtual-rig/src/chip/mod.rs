@@ -4,7 +4,6 @@
 //! datasheet, because that crate's are too lenient at the pins. Whatever is not
 //! simulated stops the chip with a message; nothing is silently ignored.
 
-mod bus;
 mod clocks;
 mod cpu;
 mod debug;
@@ -14,6 +13,7 @@ mod memory_map;
 mod pio;
 mod rom;
 mod sio;
+mod system_bus;
 mod systick;
 #[cfg(test)]
 mod tests;
@@ -25,10 +25,10 @@ pub use memory_map::Size;
 pub use uart::rates_match;
 
 use crate::board::Board;
-use bus::Bus;
 use cpu::{Cpu, Event};
 use debug::DebugUnit;
 use lcd_hil_emulator::Nanos;
+use system_bus::Bus;
 
 /// A moment or a duration in picoseconds, which is fine enough for any clock setting.
 type Picos = u64;

@@ -2,8 +2,8 @@
 
 use super::{
     Size,
-    bus::Bus,
     cpu::{Cpu, LR, PC},
+    system_bus::Bus,
 };
 
 pub const SIZE: u32 = 0x4000;

@@ -1,9 +1,9 @@
 //! A PIO block's registers (RP2040 datasheet, 3.7).
 
-mod machine;
+mod state_machine;
 
 use super::{Access, Unsupported};
-use machine::{Machine, Shared, Wait};
+use state_machine::{Machine, Shared, Wait};
 
 const MACHINES: usize = 4;
 const FIRST_MACHINE: u32 = 0xC8;
@@ -83,7 +83,7 @@ impl Pio {
             0x20..0x30 => {
                 let index = (offset as usize - 0x20) / 4;
                 self.machines[index].rx.pop_front().unwrap_or_else(|| {
-                    self.shared.debug |= machine::RX_UNDER << index;
+                    self.shared.debug |= state_machine::RX_UNDER << index;
                     0
                 })
             }
@@ -115,7 +115,7 @@ impl Pio {
                 if machine.tx.len() < machine.tx_depth() {
                     machine.tx.push_back(value);
                 } else {
-                    self.shared.debug |= machine::TX_OVER << index;
+                    self.shared.debug |= state_machine::TX_OVER << index;
                 }
             }
             0x30 => self.shared.irq &= !(value as u8),

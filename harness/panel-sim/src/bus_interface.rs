@@ -1,6 +1,6 @@
 //! One controller's bus port, which has real thresholds and misreads what is inside them.
 
-use super::{Defect, Fault, Wires, logic::Logic};
+use super::{Defect, Fault, Wires, controller::Logic};
 use lcd_hil_emulator::{Enable, Limits, Line, Nanos, Timing, Timings};
 
 /// How long the outputs take to let go after E falls. No datasheet gives a maximum.
