@@ -3,22 +3,33 @@
 use lcd_hil_emulator::did_you_mean;
 use std::{fmt, str::FromStr};
 
+/// Defines `Quirk` from one row for each: the variant, its name on the command line and what it does.
 macro_rules! quirks {
     ($($variant:ident $name:literal $summary:literal,)*) => {
         /// A plausible behaviour other than the simulated panel's usual one. No case may fail on it.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         #[non_exhaustive]
-        pub enum Quirk { $(#[doc = $summary] $variant,)* }
+        pub enum Quirk {
+            $(#[doc = $summary] $variant,)*
+        }
 
         impl Quirk {
             /// Every quirk.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// Its name on the command line.
-            pub const fn name(self) -> &'static str { match self { $(Self::$variant => $name,)* } }
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
 
             /// What it does.
-            pub const fn summary(self) -> &'static str { match self { $(Self::$variant => $summary,)* } }
+            pub const fn summary(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $summary,)*
+                }
+            }
         }
     };
 }
@@ -48,8 +59,11 @@ impl FromStr for Quirk {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let unknown = || format!("unknown quirk; {}", did_you_mean(text, Self::ALL.iter().map(|quirk| quirk.name())));
-        Self::ALL.iter().copied().find(|quirk| quirk.name().eq_ignore_ascii_case(text)).ok_or_else(unknown)
+        if let Some(&quirk) = Self::ALL.iter().find(|quirk| quirk.name().eq_ignore_ascii_case(text)) {
+            return Ok(quirk);
+        }
+        let names = Self::ALL.iter().map(|quirk| quirk.name());
+        Err(format!("unknown quirk; {}", did_you_mean(text, names)))
     }
 }
 

@@ -1,9 +1,12 @@
 //! Defects that a simulated panel can be given.
+//!
+//! This file defines them. `text` parses and prints them as `--fault` takes them, and `catalogue` lists
+//! the ones that a suite has to catch. The rest of the crate gives them their effect.
 
 mod catalogue;
 mod text;
 
-pub use catalogue::FaultFamily;
+pub use catalogue::{FaultFamily, RIG_TICK_NS};
 
 use lcd_hil_emulator::{Enable, Hertz, Line, Nanos, Ram, Timing};
 
@@ -12,7 +15,8 @@ use lcd_hil_emulator::{Enable, Hertz, Line, Nanos, Ram, Timing};
 pub struct Fault {
     /// What is wrong.
     pub defect: Defect,
-    /// The controller that has it. Without one, a defect of a cell is in the first and any other in each.
+    /// The controller that has it. If none is named, a defect of a cell is in the first controller, and any
+    /// other defect is in every controller.
     pub on: Option<Enable>,
 }
 
@@ -40,13 +44,13 @@ pub enum Defect {
     Oscillator(Hertz),
     /// The panel's true threshold for a timing.
     Needs(Timing, Nanos),
-    /// Its true threshold for the time that E is low.
+    /// The panel's true threshold for the time that E is low.
     NeedsLow(Nanos),
-    /// Every few milliseconds its threshold for the pulse moves, to at most this much higher.
+    /// Every few milliseconds the threshold for the pulse moves, to at most this much higher.
     Drift(Nanos),
     /// An operation takes this long, whatever the oscillator.
     Takes(BusyOperation, Nanos),
-    /// Of the data writes since power-on, each with a multiple of this number is dropped.
+    /// Every Nth data write since power-on is dropped.
     LostWrite(u32),
     /// In two-line mode the address passes to the other line after this many cells.
     LineLength(u8),
@@ -59,9 +63,9 @@ pub enum Defect {
 pub enum CellDefect {
     /// This bit always reads at this level.
     Stuck(u8, bool),
-    /// Its address reaches the cell at this one.
+    /// An access to the cell reaches the cell at this address instead.
     Alias(u8),
-    /// A change of the bit given second flips that bit at the address given first.
+    /// The fields are a victim's address and a bit. A change of that bit in this cell flips it in the victim.
     Couples(u8, u8),
     /// Clear leaves it alone.
     NotCleared,
@@ -108,6 +112,9 @@ impl From<Defect> for Fault {
 }
 
 impl Defect {
+    /// The most cells that [`Self::LineLength`] can give a line, since the second line begins at 0x40.
+    const MAX_LINE_LENGTH: u8 = 64;
+
     /// The lines of a defect of the cable or connector.
     pub fn lines(self) -> Vec<Line> {
         match self {
@@ -118,6 +125,7 @@ impl Defect {
         }
     }
 
+    /// Whether it is inside a controller, as opposed to the cable or the connector.
     fn is_in_a_controller(self) -> bool {
         self != Self::Absent && self.lines().is_empty()
     }
@@ -170,8 +178,12 @@ impl Fault {
         self.on.map(Line::Enable) == Some(line) || self.defect.lines().contains(&line)
     }
 
-    /// Whether that controller has it.
+    /// Whether the controller on `enable` has it.
     pub(super) fn is_in(self, enable: Enable) -> bool {
-        self.on.map_or(enable == Enable::E1 || !matches!(self.defect, Defect::Cell(..)), |on| on == enable)
+        match (self.on, self.defect) {
+            (Some(named), _) => enable == named,
+            (None, Defect::Cell(..)) => enable == Enable::E1,
+            (None, _) => true,
+        }
     }
 }

@@ -4,6 +4,7 @@ use super::{BusyOperation, CellDefect, Defect, Fault, InstructionDefect};
 use lcd_hil_emulator::{CGRAM_SIZE, Enable, Line, Lines, Ram, Timing, UnitError, did_you_mean};
 use std::{fmt, ops::RangeInclusive, str::FromStr};
 
+/// What `needs=` calls the time that E is low, which is not one of the seven timings.
 const ENABLE_LOW: &str = "enable-low";
 
 const OPERATIONS: [(&str, BusyOperation); 5] = [
@@ -14,7 +15,7 @@ const OPERATIONS: [(&str, BusyOperation); 5] = [
     ("reset", BusyOperation::Reset),
 ];
 
-const SLIPS: [(&str, InstructionDefect); 13] = [
+const INSTRUCTION_DEFECTS: [(&str, InstructionDefect); 13] = [
     ("no-line-wrap", InstructionDefect::NoLineWrap),
     ("no-power-on-reset", InstructionDefect::NoPowerOnReset),
     ("no-decrement", InstructionDefect::NoDecrement),
@@ -30,159 +31,243 @@ const SLIPS: [(&str, InstructionDefect); 13] = [
     ("read-keeps-address", InstructionDefect::ReadKeepsAddress),
 ];
 
-fn kind(example: &str) -> &str {
-    example.split('=').next().unwrap_or(example)
+impl FromStr for Fault {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let Some((defect, controller)) = text.split_once('@') else {
+            return parse_defect(text).map(Self::from);
+        };
+        let enable = parse_controller(controller)?;
+        let defect = parse_defect(defect)?;
+        if !defect.is_in_a_controller() {
+            return Err("this fault is in the cable, not in one controller; leave out the `@`".to_owned());
+        }
+        Ok(Self { defect, on: Some(enable) })
+    }
 }
 
-fn named<T: Copy>(what: &str, name: &str, table: &[(&str, T)]) -> Result<T, String> {
-    let found = table.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, value)| value);
-    found.ok_or_else(|| format!("unknown {what}; {}", did_you_mean(name, table.iter().map(|(known, _)| known))))
-}
-
-fn name_of<T: PartialEq>(value: T, table: &[(&'static str, T)]) -> &'static str {
-    table.iter().find(|(_, known)| *known == value).map_or("", |&(name, _)| name)
-}
-
-fn number(text: &str, what: &str, range: RangeInclusive<u32>) -> Result<u32, String> {
-    let number = match text.to_lowercase().strip_prefix("0x") {
-        Some(hex) => u32::from_str_radix(hex, 16),
-        None => text.parse(),
+/// Parses `kind` or `kind=parameters`.
+fn parse_defect(text: &str) -> Result<Defect, String> {
+    let examples_by_kind: Vec<(&str, &str)> =
+        Fault::EXAMPLES.iter().map(|&(example, _)| (kind_of(example), example)).collect();
+    let example = look_up("fault", kind_of(text), &examples_by_kind)?;
+    let parameters: Vec<&str> = match text.split_once('=') {
+        Some((_, parameters)) => parameters.split([':', '+']).collect(),
+        None => Vec::new(),
     };
-    let wrong = || format!("`{text}` is not {what} from {} to {}", range.start(), range.end());
-    number.ok().filter(|number| range.contains(number)).ok_or_else(wrong)
+    // The user may write the kind in any case, so it is taken from the example.
+    let defect = build_defect(kind_of(example), &parameters)?;
+    defect.ok_or_else(|| format!("write it like `{example}`"))
 }
 
-fn address(ram: Ram, text: &str) -> Result<u8, String> {
-    let exists = |&address: &u8| match ram {
-        Ram::Ddram => Lines::Two.index(address).is_some(),
-        Ram::Cgram => usize::from(address) < CGRAM_SIZE,
+/// The part of a fault before any `=`.
+fn kind_of(text: &str) -> &str {
+    match text.split_once('=') {
+        Some((kind, _)) => kind,
+        None => text,
+    }
+}
+
+/// The defect of a known kind. It is `None` if the kind takes another number of parameters.
+fn build_defect(kind: &str, parameters: &[&str]) -> Result<Option<Defect>, String> {
+    if let Some(cell_kind) = kind.strip_prefix("ddram-") {
+        return build_cell_defect(Ram::Ddram, cell_kind, parameters);
+    }
+    if let Some(cell_kind) = kind.strip_prefix("cgram-") {
+        return build_cell_defect(Ram::Cgram, cell_kind, parameters);
+    }
+    let defect = match (kind, parameters) {
+        ("stuck-low", [line]) => Defect::Stuck(line.parse()?, false),
+        ("stuck-high", [line]) => Defect::Stuck(line.parse()?, true),
+        ("open", [line]) => Defect::Open(line.parse()?),
+        ("bridge", [first, second]) => parse_pair_of_lines(first, second, Defect::Bridge)?,
+        ("swap", [first, second]) => parse_pair_of_lines(first, second, Defect::Swap)?,
+        ("dead", [line]) => Defect::Dead(parse_controller(line)?),
+        ("absent", []) => Defect::Absent,
+        ("clear-misses", [address]) => {
+            Defect::Cell(Ram::Ddram, parse_address(Ram::Ddram, address)?, CellDefect::NotCleared)
+        }
+        ("busy-stuck-low", []) => Defect::BusyStuck(false),
+        ("busy-stuck-high", []) => Defect::BusyStuck(true),
+        ("oscillator", [rate]) => Defect::Oscillator(parse_quantity(rate)?),
+        ("needs", [timing, time]) => parse_threshold(timing, time)?,
+        ("drift", [time]) => Defect::Drift(parse_quantity(time)?),
+        ("takes", [operation, time]) => {
+            let operation = look_up("operation", operation, &OPERATIONS)?;
+            Defect::Takes(operation, parse_quantity(time)?)
+        }
+        ("lost-write", [every]) => Defect::LostWrite(parse_number(every, "a count", 1..=u32::MAX)?),
+        ("line-length", [cells]) => {
+            let cells = parse_number(cells, "a length", 1..=u32::from(Defect::MAX_LINE_LENGTH))?;
+            Defect::LineLength(cells as u8)
+        }
+        (_, []) => match look_up("fault", kind, &INSTRUCTION_DEFECTS) {
+            Ok(defect) => Defect::InstructionDefect(defect),
+            // The kind is known, so it is one that needs parameters.
+            Err(_) => return Ok(None),
+        },
+        _ => return Ok(None),
     };
-    let address = number(text, "an address", 0..=0x7F).ok().map(|address| address as u8);
-    address.filter(exists).ok_or(format!("there is no cell at `{text}`"))
+    Ok(Some(defect))
 }
 
-fn quantity<T: FromStr<Err = UnitError>>(text: &str) -> Result<T, String> {
-    text.parse().map_err(|error: UnitError| error.to_string())
+/// The defect of a cell. It is `None` if the kind takes another number of parameters.
+fn build_cell_defect(ram: Ram, kind: &str, parameters: &[&str]) -> Result<Option<Defect>, String> {
+    let [address, rest @ ..] = parameters else {
+        return Ok(None);
+    };
+    let address = parse_address(ram, address)?;
+    let defect = match (kind, rest) {
+        ("bit", [bit]) => CellDefect::Stuck(parse_bit(bit)?, false),
+        ("bit-high", [bit]) => CellDefect::Stuck(parse_bit(bit)?, true),
+        ("alias", [reached]) => CellDefect::Alias(parse_second_address(ram, reached, address)?),
+        ("coupled", [victim, bit]) => {
+            let victim = parse_second_address(ram, victim, address)?;
+            CellDefect::Couples(victim, parse_bit(bit)?)
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(Defect::Cell(ram, address, defect)))
 }
 
-fn controller(text: &str) -> Result<Enable, String> {
+/// Parses the parameters of `needs=`.
+fn parse_threshold(name: &str, time: &str) -> Result<Defect, String> {
+    let mut timings = Timing::ALL.map(|timing| (timing.name(), Some(timing))).to_vec();
+    timings.push((ENABLE_LOW, None));
+    let timing = look_up("timing", name, &timings)?;
+    let time = parse_quantity(time)?;
+    Ok(match timing {
+        Some(timing) => Defect::Needs(timing, time),
+        None => Defect::NeedsLow(time),
+    })
+}
+
+fn parse_pair_of_lines(first: &str, second: &str, make_defect: fn(Line, Line) -> Defect) -> Result<Defect, String> {
+    let first: Line = first.parse()?;
+    let second: Line = second.parse()?;
+    if first == second {
+        return Err("name two different lines".to_owned());
+    }
+    Ok(make_defect(first, second))
+}
+
+fn parse_controller(text: &str) -> Result<Enable, String> {
     match text.parse() {
         Ok(Line::Enable(enable)) => Ok(enable),
         _ => Err("name a controller: E1 or E2".to_owned()),
     }
 }
 
-fn two_lines(first: &str, second: &str, defect: fn(Line, Line) -> Defect) -> Result<Defect, String> {
-    match (first.parse()?, second.parse()?) {
-        (first, second) if first == second => Err("name two different lines".to_owned()),
-        (first, second) => Ok(defect(first, second)),
+/// Parses an address at which `ram` has a cell.
+fn parse_address(ram: Ram, text: &str) -> Result<u8, String> {
+    match parse_number(text, "an address", 0..=0x7F) {
+        Ok(address) if has_cell(ram, address as u8) => Ok(address as u8),
+        _ => Err(format!("there is no cell at `{text}`")),
     }
 }
 
-/// `None` if the parameters do not suit the kind.
-fn cell(ram: Ram, kind: &str, parts: &[&str]) -> Result<Option<Defect>, String> {
-    let [at, rest @ ..] = parts else { return Ok(None) };
-    let at = address(ram, at)?;
-    let bit = |text| number(text, "a bit", 0..=7).map(|bit| bit as u8);
-    let other =
-        |text| Some(address(ram, text)?).filter(|&other| other != at).ok_or("name two different cells".to_owned());
-    let defect = match (kind, rest) {
-        ("bit", [index]) => CellDefect::Stuck(bit(index)?, false),
-        ("bit-high", [index]) => CellDefect::Stuck(bit(index)?, true),
-        ("alias", [reached]) => CellDefect::Alias(other(reached)?),
-        ("coupled", [victim, index]) => CellDefect::Couples(other(victim)?, bit(index)?),
-        _ => return Ok(None),
+fn has_cell(ram: Ram, address: u8) -> bool {
+    match ram {
+        Ram::Ddram => Lines::Two.index(address).is_some(),
+        Ram::Cgram => usize::from(address) < CGRAM_SIZE,
+    }
+}
+
+/// Parses the address of a cell other than the one at `first`.
+fn parse_second_address(ram: Ram, text: &str, first: u8) -> Result<u8, String> {
+    let second = parse_address(ram, text)?;
+    if second == first {
+        return Err("name two different cells".to_owned());
+    }
+    Ok(second)
+}
+
+fn parse_bit(text: &str) -> Result<u8, String> {
+    let bit = parse_number(text, "a bit", 0..=7)?;
+    Ok(bit as u8)
+}
+
+/// Parses a decimal or hexadecimal number in `range`. `what` names it in the error.
+fn parse_number(text: &str, what: &str, range: RangeInclusive<u32>) -> Result<u32, String> {
+    let parsed = match text.to_lowercase().strip_prefix("0x") {
+        Some(hex) => u32::from_str_radix(hex, 16),
+        None => text.parse(),
     };
-    Ok(Some(Defect::Cell(ram, at, defect)))
+    match parsed {
+        Ok(number) if range.contains(&number) => Ok(number),
+        _ => Err(format!("`{text}` is not {what} from {} to {}", range.start(), range.end())),
+    }
 }
 
-fn defect(name: &str, parts: &[&str]) -> Result<Option<Defect>, String> {
-    match name.split_once('-') {
-        Some(("ddram", kind)) => return cell(Ram::Ddram, kind, parts),
-        Some(("cgram", kind)) => return cell(Ram::Cgram, kind, parts),
-        _ => {}
-    }
-    Ok(Some(match (name, parts) {
-        ("stuck-low", [line]) => Defect::Stuck(line.parse()?, false),
-        ("stuck-high", [line]) => Defect::Stuck(line.parse()?, true),
-        ("open", [line]) => Defect::Open(line.parse()?),
-        ("bridge", [first, second]) => two_lines(first, second, Defect::Bridge)?,
-        ("swap", [first, second]) => two_lines(first, second, Defect::Swap)?,
-        ("dead", [line]) => Defect::Dead(controller(line)?),
-        ("absent", []) => Defect::Absent,
-        ("clear-misses", [at]) => Defect::Cell(Ram::Ddram, address(Ram::Ddram, at)?, CellDefect::NotCleared),
-        ("busy-stuck-low", []) => Defect::BusyStuck(false),
-        ("busy-stuck-high", []) => Defect::BusyStuck(true),
-        ("oscillator", [rate]) => Defect::Oscillator(quantity(rate)?),
-        ("needs", [timing, time]) => {
-            let mut table = Timing::ALL.map(|timing| (timing.name(), Some(timing))).to_vec();
-            table.push((ENABLE_LOW, None));
-            let (timing, time) = (named("timing", timing, &table)?, quantity(time)?);
-            timing.map_or(Defect::NeedsLow(time), |timing| Defect::Needs(timing, time))
-        }
-        ("drift", [time]) => Defect::Drift(quantity(time)?),
-        ("takes", [operation, time]) => Defect::Takes(named("operation", operation, &OPERATIONS)?, quantity(time)?),
-        ("lost-write", [every]) => Defect::LostWrite(number(every, "a count", 1..=u32::MAX)?),
-        ("line-length", [cells]) => Defect::LineLength(number(cells, "a length", 1..=64)? as u8),
-        (_, []) => return Ok(named("fault", name, &SLIPS).ok().map(Defect::InstructionDefect)),
-        _ => return Ok(None),
-    }))
+/// Parses a time or a rate, with its unit.
+fn parse_quantity<T: FromStr<Err = UnitError>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: UnitError| error.to_string())
 }
 
-impl FromStr for Fault {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (text, on) = match text.split_once('@') {
-            Some((text, on)) => (text, Some(controller(on)?)),
-            None => (text, None),
-        };
-        let kinds: Vec<(&str, &str)> = Self::EXAMPLES.iter().map(|&(example, _)| (kind(example), example)).collect();
-        let example = named("fault", kind(text), &kinds)?;
-        let parts: Vec<&str> = text.split_once('=').map_or(Vec::new(), |(_, rest)| rest.split([':', '+']).collect());
-        let defect = defect(kind(example), &parts)?.ok_or(format!("write it like `{example}`"))?;
-        if on.is_some() && !defect.is_in_a_controller() {
-            return Err("this fault is in the cable, not in one controller; leave out the `@`".to_owned());
+/// The value that `table` has for `name`, in any case. `what` names the table in the error.
+fn look_up<T: Copy>(what: &str, name: &str, table: &[(&str, T)]) -> Result<T, String> {
+    for &(known, value) in table {
+        if known.eq_ignore_ascii_case(name) {
+            return Ok(value);
         }
-        Ok(Self { defect, on })
     }
+    let known_names = table.iter().map(|(known, _)| known);
+    Err(format!("unknown {what}; {}", did_you_mean(name, known_names)))
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let level = |high: bool| if high { "high" } else { "low" };
-        match self.defect {
-            Defect::Stuck(line, high) => write!(f, "stuck-{}={line}", level(high)),
-            Defect::Open(line) => write!(f, "open={line}"),
-            Defect::Bridge(first, second) => write!(f, "bridge={first}+{second}"),
-            Defect::Swap(first, second) => write!(f, "swap={first}+{second}"),
-            Defect::Dead(enable) => write!(f, "dead={enable}"),
-            Defect::Absent => f.write_str("absent"),
-            Defect::Cell(ram, at, defect) => {
-                let ram = ram.to_string().to_lowercase();
-                match defect {
-                    CellDefect::Stuck(bit, false) => write!(f, "{ram}-bit={at:#04X}:{bit}"),
-                    CellDefect::Stuck(bit, true) => write!(f, "{ram}-bit-high={at:#04X}:{bit}"),
-                    CellDefect::Alias(reached) => write!(f, "{ram}-alias={at:#04X}:{reached:#04X}"),
-                    CellDefect::Couples(victim, bit) => write!(f, "{ram}-coupled={at:#04X}:{victim:#04X}:{bit}"),
-                    CellDefect::NotCleared => write!(f, "clear-misses={at:#04X}"),
-                }
-            }
-            Defect::BusyStuck(high) => write!(f, "busy-stuck-{}", level(high)),
-            Defect::Oscillator(rate) => write!(f, "oscillator={}", unspaced(rate)),
-            Defect::Needs(timing, time) => write!(f, "needs={timing}:{}", unspaced(time)),
-            Defect::NeedsLow(time) => write!(f, "needs={ENABLE_LOW}:{}", unspaced(time)),
-            Defect::Takes(operation, time) => write!(f, "takes={}:{}", name_of(operation, &OPERATIONS), unspaced(time)),
-            Defect::Drift(time) => write!(f, "drift={}", unspaced(time)),
-            Defect::LostWrite(every) => write!(f, "lost-write={every}"),
-            Defect::LineLength(cells) => write!(f, "line-length={cells}"),
-            Defect::InstructionDefect(slip) => f.write_str(name_of(slip, &SLIPS)),
-        }?;
-        self.on.map_or(Ok(()), |enable| write!(f, "@{enable}"))
+        write_defect(f, self.defect)?;
+        if let Some(enable) = self.on {
+            write!(f, "@{enable}")?;
+        }
+        Ok(())
     }
 }
 
-fn unspaced(quantity: impl ToString) -> String {
+fn write_defect(f: &mut fmt::Formatter, defect: Defect) -> fmt::Result {
+    match defect {
+        Defect::Stuck(line, false) => write!(f, "stuck-low={line}"),
+        Defect::Stuck(line, true) => write!(f, "stuck-high={line}"),
+        Defect::Open(line) => write!(f, "open={line}"),
+        Defect::Bridge(first, second) => write!(f, "bridge={first}+{second}"),
+        Defect::Swap(first, second) => write!(f, "swap={first}+{second}"),
+        Defect::Dead(enable) => write!(f, "dead={enable}"),
+        Defect::Absent => f.write_str("absent"),
+        Defect::Cell(ram, address, defect) => write_cell_defect(f, ram, address, defect),
+        Defect::BusyStuck(false) => f.write_str("busy-stuck-low"),
+        Defect::BusyStuck(true) => f.write_str("busy-stuck-high"),
+        Defect::Oscillator(rate) => write!(f, "oscillator={}", as_typed(rate)),
+        Defect::Needs(timing, time) => write!(f, "needs={timing}:{}", as_typed(time)),
+        Defect::NeedsLow(time) => write!(f, "needs={ENABLE_LOW}:{}", as_typed(time)),
+        Defect::Takes(operation, time) => write!(f, "takes={}:{}", name_of(operation, &OPERATIONS), as_typed(time)),
+        Defect::Drift(time) => write!(f, "drift={}", as_typed(time)),
+        Defect::LostWrite(every) => write!(f, "lost-write={every}"),
+        Defect::LineLength(cells) => write!(f, "line-length={cells}"),
+        Defect::InstructionDefect(defect) => f.write_str(name_of(defect, &INSTRUCTION_DEFECTS)),
+    }
+}
+
+fn write_cell_defect(f: &mut fmt::Formatter, ram: Ram, address: u8, defect: CellDefect) -> fmt::Result {
+    let ram = ram.to_string().to_lowercase();
+    match defect {
+        CellDefect::Stuck(bit, false) => write!(f, "{ram}-bit={address:#04X}:{bit}"),
+        CellDefect::Stuck(bit, true) => write!(f, "{ram}-bit-high={address:#04X}:{bit}"),
+        CellDefect::Alias(reached) => write!(f, "{ram}-alias={address:#04X}:{reached:#04X}"),
+        CellDefect::Couples(victim, bit) => write!(f, "{ram}-coupled={address:#04X}:{victim:#04X}:{bit}"),
+        CellDefect::NotCleared => write!(f, "clear-misses={address:#04X}"),
+    }
+}
+
+/// The name that `table` has for `value`.
+fn name_of<T: PartialEq>(value: T, table: &[(&'static str, T)]) -> &'static str {
+    let row = table.iter().find(|(_, known)| *known == value);
+    row.map_or("", |&(name, _)| name)
+}
+
+/// A time or a rate as one would type it on a command line: in ASCII, and with no space before the unit.
+fn as_typed(quantity: impl ToString) -> String {
     quantity.to_string().replace(' ', "").replace('µ', "u")
 }
 
@@ -195,7 +280,8 @@ mod tests {
     #[test]
     fn each_example_parses_and_prints_as_written() {
         for (example, _) in Fault::EXAMPLES {
-            assert_eq!(example.parse::<Fault>().map(|fault| fault.to_string()).as_deref(), Ok(*example));
+            let printed = example.parse::<Fault>().map(|fault| fault.to_string());
+            assert_eq!(printed.as_deref(), Ok(*example));
         }
     }
 
@@ -206,9 +292,9 @@ mod tests {
         for fault in &members {
             assert_eq!(fault.to_string().parse(), Ok(*fault));
         }
+        let defects: Vec<String> = members.iter().map(|fault| Fault::from(fault.defect).to_string()).collect();
         for (example, _) in Fault::EXAMPLES {
-            let of_kind = |fault: &Fault| kind(&Fault::from(fault.defect).to_string()) == kind(example);
-            assert!(members.iter().any(of_kind), "{example}");
+            assert!(defects.iter().any(|defect| kind_of(defect) == kind_of(example)), "{example}");
         }
     }
 
