@@ -4,34 +4,25 @@ use lcd_hil_emulator::{Bits, BusState, Nanos, Pins};
 use lcd_hil_panel_sim::SimulatedPanel;
 use lcd_hil_protocol::pins::{FIRST_BUS_GPIO, Levels};
 
-/// What the panel gets from these levels, of which the MCU drives the data lines in `driven`.
-fn pins(levels: Levels, driven: u8) -> Pins {
-    Pins {
-        power: !levels.has(Levels::POWER_OFF),
-        rs: levels.has(Levels::RS),
-        rw: levels.has(Levels::RW),
-        e1: levels.has(Levels::E1),
-        e2: levels.has(Levels::E2),
-        data: Bits::new(levels.data(), driven),
-    }
-}
-
 /// Everything on the far side of the pads. A line that nothing drives is pulled low.
 pub struct Board {
     pub panel: SimulatedPanel,
+    /// What the panel is being given.
     pub pins: Pins,
-    /// Each change of `pins`, and each new value read, while someone wants them.
+    /// Each change of `pins`, and each new value read. It is `None` while nothing is recording.
     pub trace: Option<Vec<BusState>>,
-    /// Someone else's firmware is running. Contention is then its mistake, for the judge to find.
-    pub has_guest: bool,
-    /// What the core has read in this pulse.
-    read: Bits,
+    /// A user's firmware is running, not the rig's. Contention is then its mistake, for the judge to find.
+    pub runs_user_firmware: bool,
+    /// What the core has read from the panel in this pulse.
+    read_data: Bits,
     /// How often an enable has risen.
     pub pulses: u64,
     /// Overrides the load switch, from the next change of the pins.
     pub supply_stuck: Option<bool>,
-    high: u32,
-    driven: u32,
+    /// The GPIOs that the chip drives high.
+    high_gpios: u32,
+    /// The GPIOs that the chip drives at all.
+    driven_gpios: u32,
 }
 
 impl Board {
@@ -40,58 +31,98 @@ impl Board {
             panel,
             pins: Pins::IDLE,
             trace: None,
-            has_guest: false,
-            read: Bits::UNKNOWN,
+            runs_user_firmware: false,
+            read_data: Bits::UNKNOWN,
             pulses: 0,
             supply_stuck: None,
-            high: 0,
-            driven: 0,
+            high_gpios: 0,
+            driven_gpios: 0,
         }
     }
 
-    /// The chip drives the GPIOs in `driven` to `levels`. Returns whether that is a change.
+    /// Drives the GPIOs in `driven` to `levels`. Returns whether that is a change.
     pub fn drive(&mut self, at: Nanos, levels: u32, driven: u32) -> bool {
-        if (levels & driven, driven) == (self.high, self.driven) {
+        let high = levels & driven;
+        if high == self.high_gpios && driven == self.driven_gpios {
             return false;
         }
-        (self.high, self.driven) = (levels & driven, driven);
-        let pins = pins(Levels((self.high >> FIRST_BUS_GPIO) as u16), (driven >> FIRST_BUS_GPIO) as u8);
-        let pins = Pins { power: self.supply_stuck.unwrap_or(pins.power), ..pins };
+        self.high_gpios = high;
+        self.driven_gpios = driven;
+        let pins = self.pins_from_gpios();
         if pins != self.pins {
-            let rises = (pins.e1 || pins.e2) && !(self.pins.e1 || self.pins.e2);
-            self.pulses += u64::from(rises);
-            if rises || !pins.rw {
-                self.read = Bits::UNKNOWN;
-            }
-            self.pins = pins;
-            self.panel.drive(at, pins);
-            self.record(at);
+            self.change_pins(at, pins);
         }
         true
     }
 
-    /// The core looks at the pads.
-    pub fn sampled(&mut self, at: Nanos) {
-        let read = self.panel.read(at).filter(|_| self.pins.e1 || self.pins.e2).map(Bits::known);
-        if let Some(read) = read.filter(|&read| read != self.read) {
-            self.read = read;
-            self.record(at);
+    /// What the panel gets from the GPIOs as they are driven now.
+    fn pins_from_gpios(&self) -> Pins {
+        let levels = Levels((self.high_gpios >> FIRST_BUS_GPIO) as u16);
+        let driven_data_lines = (self.driven_gpios >> FIRST_BUS_GPIO) as u8;
+        Pins {
+            power: self.supply_stuck.unwrap_or(!levels.has(Levels::POWER_OFF)),
+            rs: levels.has(Levels::RS),
+            rw: levels.has(Levels::RW),
+            e1: levels.has(Levels::E1),
+            e2: levels.has(Levels::E2),
+            data: Bits::new(levels.data(), driven_data_lines),
         }
     }
 
-    pub fn record(&mut self, at: Nanos) {
-        if let Some(trace) = &mut self.trace {
-            trace.push(BusState { at, pins: self.pins, read: self.read });
+    fn change_pins(&mut self, at: Nanos, pins: Pins) {
+        let pulse_begins = an_enable_is_high(pins) && !an_enable_is_high(self.pins);
+        if pulse_begins {
+            self.pulses += 1;
         }
+        if pulse_begins || !pins.rw {
+            self.read_data = Bits::UNKNOWN;
+        }
+        self.pins = pins;
+        self.panel.drive(at, pins);
+        self.record_state(at);
+    }
+
+    /// Notes that the core samples the pads. If it finds a new byte from the panel, that goes into the trace.
+    pub fn note_sample(&mut self, at: Nanos) {
+        if !an_enable_is_high(self.pins) {
+            return;
+        }
+        let Some(byte) = self.panel.read(at) else {
+            return;
+        };
+        let read_data = Bits::known(byte);
+        if read_data != self.read_data {
+            self.read_data = read_data;
+            self.record_state(at);
+        }
+    }
+
+    /// Adds the present state of the bus to the trace, if there is one.
+    pub fn record_state(&mut self, at: Nanos) {
+        if let Some(trace) = &mut self.trace {
+            trace.push(BusState { at, pins: self.pins, read: self.read_data });
+        }
+    }
+
+    /// Starts a new trace, and returns what the last one held.
+    pub fn restart_trace(&mut self) -> Vec<BusState> {
+        let finished = self.trace.replace(Vec::new());
+        finished.unwrap_or_default()
     }
 
     /// The level at every pad just before `at`.
     pub fn levels(&self, at: Nanos) -> u32 {
-        self.high | u32::from(self.panel.read(at).unwrap_or(0)) << FIRST_BUS_GPIO & !self.driven
+        let panel_data = self.panel.read(at).unwrap_or(0);
+        let from_panel = u32::from(panel_data) << FIRST_BUS_GPIO;
+        self.high_gpios | (from_panel & !self.driven_gpios)
     }
 
     /// The GPIOs that the chip drives, which change only when it changes them.
-    pub fn driven(&self) -> u32 {
-        self.driven
+    pub fn driven_gpios(&self) -> u32 {
+        self.driven_gpios
     }
+}
+
+fn an_enable_is_high(pins: Pins) -> bool {
+    pins.e1 || pins.e2
 }

@@ -1,8 +1,9 @@
 //! The probe's USB-to-UART bridge: a thread that steps the chip and carries its UART to a pseudo-terminal.
 
 use crate::{
-    chip::{Chip, rates_match},
-    rig_fault::{LinkDirection, Usb},
+    LinkDirection,
+    chip::{Chip, FRAME_DELIMITER, Reception, SentByte, UNREADABLE_BAUD, rates_match},
+    usb::{PortChange, UsbState},
 };
 use parking_lot::{FairMutex, Mutex};
 use serialport::{SerialPort, TTYPort};
@@ -13,97 +14,158 @@ use std::{
     time::Duration,
 };
 
-/// Steps between two looks at the pseudo-terminal, and two chances for the probe.
-const SLICE: u32 = 20_000;
+/// How many steps the chip runs at a time. Between two slices the pseudo-terminal is served, and the
+/// probe can take the chip's lock.
+const STEPS_PER_SLICE: u32 = 20_000;
+/// The longest that the thread waits for the host at a time.
 const IDLE_WAIT: Duration = Duration::from_millis(5);
+const READ_BUFFER_SIZE: usize = 4096;
 
-pub struct Bridge {
+/// The state of the thread.
+pub struct SerialBridge {
     chip: Arc<FairMutex<Chip>>,
-    usb: Arc<Mutex<Usb>>,
-    terminal: Option<Terminal>,
+    usb: Arc<Mutex<UsbState>>,
+    /// It is `None` while the serial port is gone.
+    pty: Option<PseudoTerminal>,
 }
 
-struct Terminal {
+/// The serial port that the host opens.
+struct PseudoTerminal {
     master: TTYPort,
     /// Held open so that the master outlives each host, and to read the host's settings.
     slave: TTYPort,
+    /// What the host has written and the chip has not been sent yet.
     from_host: Vec<u8>,
 }
 
-impl Bridge {
-    pub fn new(chip: Arc<FairMutex<Chip>>, usb: Arc<Mutex<Usb>>) -> io::Result<Self> {
-        let terminal = Some(Terminal::open(&mut usb.lock())?);
-        Ok(Self { chip, usb, terminal })
+impl SerialBridge {
+    /// Opens the serial port, and notes its name in `usb`.
+    pub fn new(chip: Arc<FairMutex<Chip>>, usb: Arc<Mutex<UsbState>>) -> io::Result<Self> {
+        let pty = PseudoTerminal::open(&mut usb.lock())?;
+        Ok(Self { chip, usb, pty: Some(pty) })
     }
 
+    /// Runs the chip and the serial link until the rig is dropped.
     pub fn run(mut self) {
-        while self.follow_usb() {
-            let (idle, transmitted) = {
-                let mut chip = self.chip.lock();
-                chip.run(SLICE);
-                (chip.is_idle(), chip.take_transmitted())
-            };
-            match &mut self.terminal {
-                Some(terminal) => {
-                    terminal.pass_to_host(&transmitted, &self.usb);
-                    terminal.pass_to_chip(idle, &self.chip, &self.usb);
-                }
-                None => thread::sleep(IDLE_WAIT),
+        loop {
+            self.apply_port_change();
+            if self.usb.lock().stopping {
+                return;
             }
+            self.run_slice();
         }
     }
 
-    /// Returns whether to go on.
-    fn follow_usb(&mut self) -> bool {
+    fn apply_port_change(&mut self) {
         let mut usb = self.usb.lock();
-        if let Some(comes_back) = usb.port_goes.take() {
-            // The old name may soon be another program's terminal.
-            usb.port_name = "/dev/pts/gone".to_owned();
-            self.terminal = comes_back.then(|| Terminal::open(&mut usb).ok()).flatten();
+        let Some(change) = usb.port_change.take() else {
+            return;
+        };
+        // The old name may soon be another program's terminal.
+        usb.port_name = "/dev/pts/gone".to_owned();
+        self.pty = match change {
+            PortChange::Remove => None,
+            PortChange::Replace => PseudoTerminal::open(&mut usb).ok(),
+        };
+    }
+
+    fn run_slice(&mut self) {
+        let mut chip = self.chip.lock();
+        chip.run(STEPS_PER_SLICE);
+        let chip_is_idle = chip.is_idle();
+        let transmitted = chip.take_transmitted();
+        // What follows may wait for the host, and the probe needs the chip meanwhile.
+        drop(chip);
+
+        let Some(pty) = &mut self.pty else {
+            thread::sleep(IDLE_WAIT);
+            return;
+        };
+        pty.pass_to_host(&transmitted, &self.usb);
+        let has_nothing_to_do = chip_is_idle && !pty.has_whole_frames();
+        pty.read_from_host(if has_nothing_to_do { IDLE_WAIT } else { Duration::ZERO });
+        // A pseudo-terminal splits writes as it likes. Whole frames keep that out of the chip's timeline.
+        if pty.has_whole_frames() {
+            pty.pass_to_chip(&self.chip, &self.usb);
         }
-        !usb.stopping
     }
 }
 
-impl Terminal {
-    fn open(usb: &mut Usb) -> io::Result<Self> {
+impl PseudoTerminal {
+    /// Opens a new one, and notes its name in `usb`.
+    fn open(usb: &mut UsbState) -> io::Result<Self> {
         let (master, slave) = TTYPort::pair()?;
         usb.port_name = slave.name().ok_or_else(|| io::Error::other("the pseudo-terminal has no name"))?;
         Ok(Self { master, slave, from_host: Vec::new() })
     }
 
-    /// The host's rate, or zero, which matches nothing, if the link cannot carry it.
-    fn baud(&self, usb: &Usb) -> u32 {
-        self.slave.baud_rate().ok().filter(|&baud| usb.highest_baud.is_none_or(|highest| baud <= highest)).unwrap_or(0)
+    /// The rate that the host has set, or [`UNREADABLE_BAUD`] if the link cannot carry it.
+    fn host_baud(&self, usb: &UsbState) -> u32 {
+        match self.slave.baud_rate() {
+            Ok(baud) if usb.highest_baud.is_none_or(|highest| baud <= highest) => baud,
+            _ => UNREADABLE_BAUD,
+        }
     }
 
-    fn pass_to_host(&mut self, transmitted: &[(u8, u32)], usb: &Mutex<Usb>) {
+    /// Writes any stale bytes to the host, and then what the chip has transmitted.
+    fn pass_to_host(&mut self, transmitted: &[SentByte], usb: &Mutex<UsbState>) {
         let mut usb = usb.lock();
-        let mut bytes = std::mem::take(&mut usb.stale);
+        let mut bytes = std::mem::take(&mut usb.stale_bytes);
         if !transmitted.is_empty() {
-            let host = self.baud(&usb);
-            let heard: Vec<u8> =
-                transmitted.iter().map(|&(byte, baud)| if rates_match(baud, host) { byte } else { !byte }).collect();
-            bytes.extend(usb.carry(LinkDirection::Host, &heard));
+            let host_baud = self.host_baud(&usb);
+            let received: Vec<u8> = transmitted.iter().map(|&sent| as_received(sent, host_baud)).collect();
+            let arrived = usb.carry(LinkDirection::Host, &received);
+            bytes.extend(arrived);
         }
         drop(usb);
-        // Like the real probe, it loses without a word what the host leaves no room for.
-        drop(self.master.set_timeout(IDLE_WAIT).map(|()| self.master.write_all(&bytes)));
+        // Like the real probe, it silently loses what the host leaves no room for.
+        let _ = self.write_to_host(&bytes);
     }
 
-    fn pass_to_chip(&mut self, idle: bool, chip: &FairMutex<Chip>, usb: &Mutex<Usb>) {
-        // A pseudo-terminal splits writes as it likes. Whole frames keep that out of the chip's timeline.
-        let is_whole = |bytes: &[u8]| matches!(bytes, [_, .., 0]);
-        let wait = if idle && !is_whole(&self.from_host) { IDLE_WAIT } else { Duration::ZERO };
-        let mut buffer = [0; 4096];
-        if let Ok(Ok(length)) = self.master.set_timeout(wait).map(|()| self.master.read(&mut buffer)) {
+    fn write_to_host(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.master.set_timeout(IDLE_WAIT)?;
+        self.master.write_all(bytes)
+    }
+
+    /// Adds to `from_host` whatever the host writes within `timeout`.
+    fn read_from_host(&mut self, timeout: Duration) {
+        let Ok(()) = self.master.set_timeout(timeout) else {
+            return;
+        };
+        let mut buffer = [0; READ_BUFFER_SIZE];
+        // A host that has nothing to say shows as a timeout, so an error is no news.
+        if let Ok(length) = self.master.read(&mut buffer) {
             self.from_host.extend(&buffer[..length]);
         }
-        if is_whole(&self.from_host) {
-            let baud = self.baud(&usb.lock());
-            if baud == 0 || chip.lock().offer(|| usb.lock().carry(LinkDirection::Chip, &self.from_host), baud) {
-                self.from_host.clear();
+    }
+
+    /// Whether `from_host` ends with the end of a frame. A delimiter by itself is not a frame.
+    fn has_whole_frames(&self) -> bool {
+        matches!(self.from_host[..], [_, .., FRAME_DELIMITER])
+    }
+
+    /// Sends `from_host` to the chip, or keeps it for the next slice if the chip cannot take it yet.
+    fn pass_to_chip(&mut self, chip: &FairMutex<Chip>, usb: &Mutex<UsbState>) {
+        let baud = self.host_baud(&usb.lock());
+        if baud == UNREADABLE_BAUD {
+            // The link cannot carry this rate, so the bytes are lost.
+            self.from_host.clear();
+            return;
+        }
+        let mut chip = chip.lock();
+        match chip.reception() {
+            Reception::NotYet => return,
+            Reception::Lost => {}
+            Reception::After(delay) => {
+                let arrived = usb.lock().carry(LinkDirection::Chip, &self.from_host);
+                chip.receive_from_host(&arrived, baud, delay);
             }
         }
+        self.from_host.clear();
     }
+}
+
+/// What the host receives for a byte. At the wrong rate every bit is wrong.
+fn as_received(sent: SentByte, host_baud: u32) -> u8 {
+    if rates_match(sent.baud, host_baud) { sent.byte } else { !sent.byte }
 }

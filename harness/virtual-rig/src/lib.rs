@@ -1,7 +1,13 @@
-//! What stands in for a bench: a simulated panel, and a simulated RP2040 to drive it.
+//! What stands in for a bench: a simulated RP2040 that drives a simulated panel.
 //!
 //! `VirtualRig` offers what a bench does, a debug probe and a serial port, and nothing on the host's
 //! side of those two knows the difference. It needs a pseudo-terminal, so only Unix has it.
+//!
+//! - `rig` starts the simulation, and has the handles on it.
+//! - `chip` is the RP2040, and `board` is the wiring from its pads to the panel.
+//! - `probe` is the Debug Probe's SWD side, `bridge` is its serial side, and `usb` is the state of the
+//!   USB connection that the two share.
+//! - `rig_fault` lists what can be made to go wrong with all of these.
 
 #![cfg_attr(not(unix), allow(dead_code, unused_imports))]
 
@@ -13,7 +19,14 @@ mod probe;
 #[cfg(unix)]
 mod rig;
 mod rig_fault;
+mod usb;
 
 #[cfg(unix)]
 pub use rig::{BusRecorder, VirtualRig};
 pub use rig_fault::{Glitch, LinkDirection, RigFault};
+
+// The panel's crate may not depend on the protocol's, so it has a copy of the tick. This crate sees both.
+const _: () = assert!(
+    lcd_hil_panel_sim::RIG_TICK_NS == lcd_hil_protocol::program::TICK_NS,
+    "the fault catalogue's tick differs from the protocol's"
+);

@@ -3,10 +3,10 @@
 use crate::{
     RigFault,
     board::Board,
-    bridge::Bridge,
+    bridge::SerialBridge,
     chip::{Chip, ChipFault},
     probe::VirtualProbe,
-    rig_fault::Usb,
+    usb::{PortChange, UsbState},
 };
 use lcd_hil_emulator::{BusState, Nanos, Pins};
 use lcd_hil_panel_sim::SimulatedPanel;
@@ -17,20 +17,24 @@ use std::{
     thread::{self, JoinHandle},
 };
 
-const MOST_STEPS_TO_SETTLE: u32 = 50_000_000;
+/// A chip that is still busy after this many steps is taken to run for ever.
+const MAX_STEPS_TO_SETTLE: u32 = 50_000_000;
 
 /// A Pico with blank flash, a Debug Probe and a panel, all simulated.
 pub struct VirtualRig {
+    /// Whoever needs both locks takes this one first.
     chip: Arc<FairMutex<Chip>>,
-    usb: Arc<Mutex<Usb>>,
+    usb: Arc<Mutex<UsbState>>,
+    /// The serial bridge's thread, which also steps the chip.
     thread: Option<JoinHandle<()>>,
 }
 
 impl VirtualRig {
     /// Powers it up.
     pub fn start(panel: SimulatedPanel) -> std::io::Result<Self> {
-        let (chip, usb) = (Arc::new(FairMutex::new(Chip::new(Board::new(panel)))), Arc::default());
-        let bridge = Bridge::new(Arc::clone(&chip), Arc::clone(&usb))?;
+        let chip = Arc::new(FairMutex::new(Chip::new(Board::new(panel))));
+        let usb = Arc::default();
+        let bridge = SerialBridge::new(Arc::clone(&chip), Arc::clone(&usb))?;
         let thread = thread::Builder::new().name("virtual rig".to_owned()).spawn(|| bridge.run())?;
         Ok(Self { chip, usb, thread: Some(thread) })
     }
@@ -46,33 +50,35 @@ impl VirtualRig {
     }
 
     /// Makes something go wrong.
-    pub fn inject(&self, mishap: RigFault) {
+    pub fn inject(&self, fault: RigFault) {
         let mut chip = self.chip.lock();
         let mut usb = self.usb.lock();
-        match mishap {
-            RigFault::CrashAfterPulses(pulses) => chip.strike_after(pulses, ChipFault::Crash),
-            RigFault::HangAfterPulses(pulses) => chip.strike_after(pulses, ChipFault::Hang),
-            RigFault::ResetAfterPulses(pulses) => chip.strike_after(pulses, ChipFault::Reset),
+        match fault {
+            RigFault::CrashAfterPulses(pulses) => chip.schedule_fault(pulses, ChipFault::Crash),
+            RigFault::HangAfterPulses(pulses) => chip.schedule_fault(pulses, ChipFault::Hang),
+            RigFault::ResetAfterPulses(pulses) => chip.schedule_fault(pulses, ChipFault::Reset),
             RigFault::ClockStops => chip.clock_is_stopped = true,
-            RigFault::Reset => chip.reset(false),
+            RigFault::Reset => chip.reset(),
             RigFault::SupplyStuck { on } => chip.board().supply_stuck = Some(on),
             RigFault::SlowCpu(factor) => chip.slowdown = factor.max(1),
             RigFault::FlashDiffers(offset) => chip.flash().bytes[offset] ^= 0xFF,
             RigFault::FlashFails(writes) => chip.flash().failing_writes = writes,
             RigFault::ProbeBusy(attaches) => usb.busy_attaches = attaches,
-            RigFault::ProbeGone { returns: comes_back } => (usb.life, usb.probe_is_gone) = (usb.life + 1, !comes_back),
-            RigFault::PortGone { returns: comes_back } => usb.port_goes = Some(comes_back),
-            RigFault::StaleBytes(bytes) => usb.stale.extend(bytes),
-            RigFault::LinkFailsAbove(baud) => usb.highest_baud = Some(baud),
-            RigFault::Glitch { direction: towards, after_bytes: after, glitch } => {
-                usb.glitches[towards as usize].push_back((after, glitch))
+            RigFault::ProbeGone { returns } => {
+                usb.probe_disconnects += 1;
+                usb.probe_is_gone = !returns;
             }
+            RigFault::PortGone { returns: true } => usb.port_change = Some(PortChange::Replace),
+            RigFault::PortGone { returns: false } => usb.port_change = Some(PortChange::Remove),
+            RigFault::StaleBytes(bytes) => usb.stale_bytes.extend(bytes),
+            RigFault::LinkFailsAbove(baud) => usb.highest_baud = Some(baud),
+            RigFault::Glitch { direction, after_bytes, glitch } => usb.add_glitch(direction, after_bytes, glitch),
         }
     }
 
-    /// How many glitches have yet to strike.
+    /// How many glitches have yet to happen.
     pub fn glitches_left(&self) -> usize {
-        self.usb.lock().glitches.iter().map(|pending| pending.len()).sum()
+        self.usb.lock().glitches_left()
     }
 
     /// How many 256-byte pages of flash have been programmed.
@@ -80,10 +86,11 @@ impl VirtualRig {
         self.chip.lock().flash().pages_written
     }
 
-    /// The panel's pins once the chip has nothing more to do. `None` if it keeps going.
+    /// The panel's pins once the chip has nothing more to do. It is `None` if the chip keeps going.
     pub fn settled_pins(&self) -> Option<Pins> {
         let mut chip = self.chip.lock();
-        chip.settle(MOST_STEPS_TO_SETTLE).then(|| chip.board().pins)
+        chip.settle(MAX_STEPS_TO_SETTLE);
+        if chip.is_idle() { Some(chip.board().pins) } else { None }
     }
 
     /// Stops skipping the stretches in which nothing can change. It is slow, and alters nothing else.
@@ -93,46 +100,19 @@ impl VirtualRig {
 
     /// Every change at the panel's pins since the last call. The first call starts the recording.
     pub fn take_trace(&self) -> Vec<(Nanos, Pins)> {
-        let moments = self.chip.lock().board().trace.replace(Vec::new()).unwrap_or_default();
-        moments.into_iter().map(|moment| (moment.at, moment.pins)).collect()
+        let states = self.chip.lock().board().restart_trace();
+        states.into_iter().map(|state| (state.at, state.pins)).collect()
     }
 
-    /// Watches someone else's firmware, from now until the recorder is dropped.
+    /// Records the bus while a user's firmware runs, from now until the recorder is dropped.
     pub fn record(&self) -> BusRecorder {
         let mut chip = self.chip.lock();
-        let (start, board) = (chip.now(), chip.board());
-        (board.has_guest, board.trace) = (true, Some(Vec::new()));
-        board.record(start);
-        BusRecorder { chip: Arc::clone(&self.chip), start }
-    }
-}
-
-/// A logic analyser on the panel's pins.
-pub struct BusRecorder {
-    chip: Arc<FairMutex<Chip>>,
-    start: Nanos,
-}
-
-impl BusRecorder {
-    /// The chip's time since the start. `None` while the chip has nothing to wait for.
-    pub fn time(&self) -> Option<Nanos> {
-        let chip = self.chip.lock();
-        (!chip.is_idle()).then(|| chip.now().since(self.start))
-    }
-
-    /// What has happened since the last call, with times from the start.
-    pub fn take(&self) -> Vec<BusState> {
-        let moments = self.chip.lock().board().trace.replace(Vec::new()).unwrap_or_default();
-        moments.into_iter().map(|moment| BusState { at: moment.at.since(self.start), ..moment }).collect()
-    }
-}
-
-impl Drop for BusRecorder {
-    fn drop(&mut self) {
-        let mut chip = self.chip.lock();
+        let start = chip.now();
         let board = chip.board();
-        (board.has_guest, board.trace) = (false, None);
-        board.panel.forget_contention();
+        board.runs_user_firmware = true;
+        board.trace = Some(Vec::new());
+        board.record_state(start);
+        BusRecorder { chip: Arc::clone(&self.chip), start }
     }
 }
 
@@ -141,7 +121,42 @@ impl Drop for VirtualRig {
         self.usb.lock().stopping = true;
         if let Some(thread) = self.thread.take() {
             // A panic there has been printed already, and the host has seen a dead rig.
-            drop(thread.join());
+            let _ = thread.join();
         }
+    }
+}
+
+/// A logic analyser on the panel's pins.
+pub struct BusRecorder {
+    chip: Arc<FairMutex<Chip>>,
+    /// The chip's time when the recording began.
+    start: Nanos,
+}
+
+impl BusRecorder {
+    /// The chip's time since the start. It is `None` while the chip has nothing to wait for.
+    pub fn time(&self) -> Option<Nanos> {
+        let chip = self.chip.lock();
+        if chip.is_idle() { None } else { Some(chip.now().since(self.start)) }
+    }
+
+    /// What has happened since the last call, with times from the start.
+    pub fn take(&self) -> Vec<BusState> {
+        let mut states = self.chip.lock().board().restart_trace();
+        for state in &mut states {
+            state.at = state.at.since(self.start);
+        }
+        states
+    }
+}
+
+impl Drop for BusRecorder {
+    fn drop(&mut self) {
+        let mut chip = self.chip.lock();
+        let board = chip.board();
+        board.runs_user_firmware = false;
+        board.trace = None;
+        // Contention that the user's firmware caused must not stop the chip once the rig's firmware is back.
+        board.panel.forget_contention();
     }
 }

@@ -1,20 +1,18 @@
 //! What can go wrong with the rig, as opposed to the panel.
 
-use std::collections::VecDeque;
-
 /// Something that goes wrong with the rig.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RigFault {
     /// The MCU takes a hard fault after this many more pulses on the enables.
     CrashAfterPulses(u64),
-    /// Its core stops making progress then, until it is reset.
+    /// The MCU's core stops making progress after this many more pulses, until it is reset.
     HangAfterPulses(u64),
-    /// It resets then, as in a brown-out.
+    /// The MCU resets after this many more pulses, as in a brown-out.
     ResetAfterPulses(u64),
-    /// It resets now.
+    /// The MCU resets now.
     Reset,
-    /// Its firmware stops the system clock, so that only the rescue port answers.
+    /// The firmware stops the system clock, so that only the rescue port answers.
     ClockStops,
     /// The panel's supply ignores the MCU.
     SupplyStuck {
@@ -43,7 +41,7 @@ pub enum RigFault {
     StaleBytes(&'static [u8]),
     /// The serial link garbles everything above this rate.
     LinkFailsAbove(u32),
-    /// One byte on the serial link is hit.
+    /// One byte on the serial link is corrupted.
     Glitch {
         /// Which way it was going.
         direction: LinkDirection,
@@ -54,12 +52,12 @@ pub enum RigFault {
     },
 }
 
-/// A direction on the serial link.
+/// A direction on the serial link, named for the receiving end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LinkDirection {
-    /// Requests.
+    /// From the host to the chip, as requests go.
     Chip,
-    /// Replies.
+    /// From the chip to the host, as replies go.
     Host,
 }
 
@@ -72,59 +70,4 @@ pub enum Glitch {
     Doubled,
     /// These bits flip.
     Flipped(u8),
-}
-
-/// The state of the Debug Probe's USB side.
-#[derive(Debug, Default)]
-pub struct Usb {
-    pub stopping: bool,
-    pub busy_attaches: u32,
-    /// Counts the times that the probe has gone. A handle from an earlier life is dead.
-    pub life: u32,
-    pub probe_is_gone: bool,
-    /// `Some` asks for the port to be closed, and if true for a new one.
-    pub port_goes: Option<bool>,
-    pub port_name: String,
-    pub highest_baud: Option<u32>,
-    pub stale: Vec<u8>,
-    pub glitches: [VecDeque<(usize, Glitch)>; 2],
-}
-
-impl Usb {
-    /// What arrives of `bytes`.
-    pub fn carry(&mut self, towards: LinkDirection, bytes: &[u8]) -> Vec<u8> {
-        let (pending, mut arrived) = (&mut self.glitches[towards as usize], Vec::with_capacity(bytes.len()));
-        for &byte in bytes {
-            match pending.pop_front_if(|(wait, _)| wait.checked_sub(1).map(|less| *wait = less).is_none()) {
-                None => arrived.push(byte),
-                Some((_, Glitch::Dropped)) => {}
-                Some((_, Glitch::Doubled)) => arrived.extend([byte; 2]),
-                Some((_, Glitch::Flipped(bits))) => arrived.push(byte ^ bits),
-            }
-        }
-        arrived
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_glitch_hits_one_byte() {
-        let mut usb = Usb::default();
-        usb.glitches[LinkDirection::Host as usize].extend([
-            (1, Glitch::Dropped),
-            (0, Glitch::Doubled),
-            (2, Glitch::Flipped(0x20)),
-        ]);
-        assert_eq!(
-            [
-                usb.carry(LinkDirection::Chip, b"abc"),
-                usb.carry(LinkDirection::Host, b"abcd"),
-                usb.carry(LinkDirection::Host, b"efg")
-            ],
-            [&b"abc"[..], b"accd", b"eFg"]
-        );
-    }
 }

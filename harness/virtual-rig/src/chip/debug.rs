@@ -1,7 +1,13 @@
 //! The chip as a debugger sees it: memory, and each core's debug registers (ARMv6-M C1.6).
 
-use super::{Chip, Size, cpu::Cpu};
+use super::{
+    AccessSize, Chip,
+    cpu::{Cpu, PRIVATE_BUS},
+    memory_map::FLASH_REGION,
+};
 
+const PERIPHERALS: u32 = 0x4000_0000;
+/// The SIO's register that tells a core its number.
 const CPUID: u32 = 0xD000_0000;
 const AIRCR: u32 = 0xE000_ED0C;
 const DFSR: u32 = 0xE000_ED30;
@@ -9,12 +15,10 @@ const DHCSR: u32 = 0xE000_EDF0;
 const DCRSR: u32 = 0xE000_EDF4;
 const DCRDR: u32 = 0xE000_EDF8;
 const DEMCR: u32 = 0xE000_EDFC;
-const PERIPHERALS: u32 = 0x4000_0000;
-const PRIVATE_BUS: u32 = 0xE000_0000;
-/// A debugger's write has had at least this long to act before its next.
-const SWD_TRANSFER_CYCLES: u64 = 250;
 
+/// A write to DHCSR counts only with this in its upper half.
 const DHCSR_KEY: u32 = 0xA05F;
+// The fields of DHCSR.
 const C_DEBUGEN: u32 = 1 << 0;
 const C_HALT: u32 = 1 << 1;
 const C_STEP: u32 = 1 << 2;
@@ -23,123 +27,159 @@ const S_HALT: u32 = 1 << 17;
 const S_SLEEP: u32 = 1 << 18;
 const S_LOCKUP: u32 = 1 << 19;
 const S_RESET_ST: u32 = 1 << 25;
+// The fields of DCRSR.
+const REGSEL: u32 = 0x1F;
 const REGWNR: u32 = 1 << 16;
+/// The field of DEMCR that halts the core as it leaves reset.
 const VC_CORERESET: u32 = 1 << 0;
+/// The write to AIRCR that asks for a reset, with its key.
 const SYSRESETREQ: u32 = 0x05FA_0004;
+// The fields of DFSR, which say why the core halted.
+const DFSR_HALTED: u32 = 1 << 0;
+pub const DFSR_BKPT: u32 = 1 << 1;
+const DFSR_VCATCH: u32 = 1 << 3;
 
-const BY_REQUEST: u32 = 1 << 0;
-pub const BY_BREAKPOINT: u32 = 1 << 1;
-const BY_VECTOR_CATCH: u32 = 1 << 3;
+/// A debugger's write has had at least this long to act before its next.
+const SWD_TRANSFER_CYCLES: u64 = 250;
+/// How far a running core gets each time that a debugger reads DHCSR.
+const STEPS_PER_STATUS_READ: u32 = 2_000;
 
-/// Core 1 has debug registers and never leaves the boot ROM.
+/// One of the two cores. Core 1 has debug registers and never leaves the boot ROM.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Core {
+pub enum CoreId {
     Zero,
     One,
 }
 
+/// One core's debug registers.
 #[derive(Debug, Default)]
 pub struct DebugUnit {
+    /// A debugger has set C_DEBUGEN.
     pub enabled: bool,
     pub halted: bool,
-    reasons: u32,
-    data: u32,
+    dfsr: u32,
+    dcrdr: u32,
     demcr: u32,
+    /// The core has been reset since DHCSR was last read.
     was_reset: bool,
 }
 
 impl DebugUnit {
+    /// Halts the core. `reason` is a field of DFSR.
     pub fn halt(&mut self, reason: u32) {
         self.halted = true;
-        self.reasons |= reason;
+        self.dfsr |= reason;
     }
 }
 
 impl Chip {
-    /// A read through a core's access port. `None` is a bus fault.
-    pub fn debug_read(&mut self, core: Core, address: u32, size: Size) -> Option<u32> {
-        if address == DHCSR && self.cpu_runs() {
-            // A debugger waits for a halt by the wall clock, so each look must find progress.
-            self.run(2_000);
+    /// Reads through a core's access port. `None` is a bus fault.
+    pub fn debug_read(&mut self, core: CoreId, address: u32, size: AccessSize) -> Option<u32> {
+        if (address >> 24) == FLASH_REGION && !self.bus.flash.mapped {
+            self.bus.stop("the debugger read the flash while its controller was off, which may stall".to_owned());
+            return None;
         }
-        let idle = match core {
-            Core::Zero if self.cpu.locked_up => S_LOCKUP,
-            Core::Zero if self.cpu.is_awake(self.bus.interrupts) => 0,
-            _ => S_SLEEP,
-        };
-        let unit = &mut self.debug[core as usize];
-        let flag = |set: bool, bits: u32| if set { bits } else { 0 };
-        Some(match address {
-            CPUID => core as u32,
-            _ if address >> 24 == 0x10 && !self.bus.flash.mapped => {
-                self.bus.stop("the debugger read the flash while its controller was off, which may stall".to_owned());
-                return None;
-            }
-            ..PRIVATE_BUS => self.bus.read(address, size)?,
-            DHCSR => {
-                S_REGRDY
-                    | flag(unit.enabled, C_DEBUGEN)
-                    | flag(unit.halted, C_HALT | S_HALT)
-                    | flag(!unit.halted, idle)
-                    | flag(std::mem::take(&mut unit.was_reset), S_RESET_ST)
-            }
-            DFSR => unit.reasons,
-            DCRDR => unit.data,
-            DEMCR => unit.demcr,
-            // No breakpoint or watchpoint units.
-            _ => 0,
-        })
+        let unit = &self.debug_units[core as usize];
+        match address {
+            CPUID => Some(core as u32),
+            ..PRIVATE_BUS => self.bus.read(address, size),
+            DHCSR => Some(self.read_dhcsr(core)),
+            DFSR => Some(unit.dfsr),
+            DCRDR => Some(unit.dcrdr),
+            DEMCR => Some(unit.demcr),
+            // There are no breakpoint or watchpoint units.
+            _ => Some(0),
+        }
     }
 
-    /// A write through a core's access port. `None` is a bus fault.
-    pub fn debug_write(&mut self, core: Core, address: u32, size: Size, value: u32) -> Option<()> {
-        let unit = &mut self.debug[core as usize];
+    /// Writes through a core's access port. `None` is a bus fault.
+    pub fn debug_write(&mut self, core: CoreId, address: u32, size: AccessSize, value: u32) -> Option<()> {
+        let unit = &mut self.debug_units[core as usize];
         match (address, core) {
+            (..PERIPHERALS, _) => self.bus.write(address, size, value)?,
             (PERIPHERALS..PRIVATE_BUS, _) => {
                 self.bus.write(address, size, value)?;
                 self.bus.advance(SWD_TRANSFER_CYCLES);
             }
-            (..PERIPHERALS, _) => return self.bus.write(address, size, value),
-            (DHCSR, _) if value >> 16 == DHCSR_KEY => self.control(core, value),
-            (DFSR, _) => unit.reasons &= !value,
-            (DCRDR, _) => unit.data = value,
+            (DHCSR, _) if (value >> 16) == DHCSR_KEY => self.write_dhcsr(core, value),
+            (DFSR, _) => unit.dfsr &= !value,
+            (DCRDR, _) => unit.dcrdr = value,
             (DEMCR, _) => unit.demcr = value,
-            (DCRSR, Core::Zero) if unit.halted => match value as usize & 0x1F {
-                number if value & REGWNR != 0 => self.cpu.set_register(number, unit.data),
-                number => unit.data = self.cpu.register(number),
-            },
-            // On this chip it resets the core alone. The peripherals run on.
-            (AIRCR, Core::Zero) if value == SYSRESETREQ => {
-                self.cpu = Cpu::new();
-                unit.was_reset = true;
-                unit.halted = false;
-                if unit.enabled && unit.demcr & VC_CORERESET != 0 {
-                    unit.halt(BY_VECTOR_CATCH);
+            (DCRSR, CoreId::Zero) if unit.halted => {
+                let number = (value & REGSEL) as usize;
+                if (value & REGWNR) != 0 {
+                    self.cpu.set_register(number, unit.dcrdr);
+                } else {
+                    unit.dcrdr = self.cpu.register(number);
                 }
             }
+            // On this chip the request resets the core alone. The peripherals run on.
+            (AIRCR, CoreId::Zero) if value == SYSRESETREQ => self.reset_core_0(),
             _ => {}
         }
         Some(())
     }
 
-    fn control(&mut self, core: Core, value: u32) {
-        let unit = &mut self.debug[core as usize];
-        unit.enabled = value & C_DEBUGEN != 0;
-        let wants = |bit: u32| value & C_DEBUGEN != 0 && value & bit != 0;
-        if wants(C_HALT) {
+    fn read_dhcsr(&mut self, core: CoreId) -> u32 {
+        if self.cpu_runs() {
+            // A debugger waits for a halt by the wall clock, so each look must find progress.
+            self.run(STEPS_PER_STATUS_READ);
+        }
+        let status_unless_halted = match core {
+            CoreId::Zero if self.cpu.locked_up => S_LOCKUP,
+            CoreId::Zero if self.cpu.is_awake(self.bus.interrupts) => 0,
+            _ => S_SLEEP,
+        };
+        let unit = &mut self.debug_units[core as usize];
+        let mut dhcsr = S_REGRDY;
+        if unit.enabled {
+            dhcsr |= C_DEBUGEN;
+        }
+        if unit.halted {
+            dhcsr |= C_HALT | S_HALT;
+        } else {
+            dhcsr |= status_unless_halted;
+        }
+        if unit.was_reset {
+            dhcsr |= S_RESET_ST;
+            unit.was_reset = false;
+        }
+        dhcsr
+    }
+
+    fn write_dhcsr(&mut self, core: CoreId, value: u32) {
+        let enabled = (value & C_DEBUGEN) != 0;
+        let wants_halt = enabled && (value & C_HALT) != 0;
+        let wants_step = enabled && (value & C_STEP) != 0;
+
+        let unit = &mut self.debug_units[core as usize];
+        unit.enabled = enabled;
+        if wants_halt {
             self.bus.awaits_host = false;
             if !unit.halted {
-                unit.halt(BY_REQUEST);
+                unit.halt(DFSR_HALTED);
             }
-        } else if std::mem::take(&mut unit.halted) {
-            if core == Core::Zero {
+        } else if unit.halted {
+            unit.halted = false;
+            if core == CoreId::Zero {
                 self.cpu.resume();
-                self.execute();
+                self.step_cpu();
             }
-            if wants(C_STEP) {
-                self.debug[core as usize].halt(BY_REQUEST);
+            if wants_step {
+                self.debug_units[core as usize].halt(DFSR_HALTED);
             }
         }
-        self.bus.set_debugged(self.debug.each_ref().map(|unit| unit.enabled));
+        let debugged_cores = self.debug_units.each_ref().map(|unit| unit.enabled);
+        self.bus.set_debugged_cores(debugged_cores);
+    }
+
+    fn reset_core_0(&mut self) {
+        self.cpu = Cpu::new();
+        let unit = &mut self.debug_units[0];
+        unit.was_reset = true;
+        unit.halted = false;
+        if unit.enabled && (unit.demcr & VC_CORERESET) != 0 {
+            unit.halt(DFSR_VCATCH);
+        }
     }
 }

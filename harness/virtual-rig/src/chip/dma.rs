@@ -1,11 +1,21 @@
 //! The DMA's channels, paced by the PIO FIFOs (RP2040 datasheet, 2.5).
 
-use super::{Access, Size, Unsupported, system_bus::Bus};
+use super::{AccessSize, SimResult, Unsupported, bit_field, system_bus::SystemBus};
 use std::collections::VecDeque;
 
 const CHANNELS: usize = 12;
 /// Cycles from a transfer's read to its write.
 const LATENCY: u8 = 4;
+
+/// The distance from one channel's registers to the next one's.
+const CHANNEL_STRIDE: u32 = 0x40;
+// The offsets of a channel's registers. Their aliases are not simulated.
+const READ_ADDR: u32 = 0x00;
+const WRITE_ADDR: u32 = 0x04;
+const TRANS_COUNT: u32 = 0x08;
+const CTRL_TRIG: u32 = 0x0C;
+
+// The one-bit fields of CTRL_TRIG.
 const ENABLE: u32 = 1 << 0;
 const INCREMENT_READ: u32 = 1 << 4;
 const INCREMENT_WRITE: u32 = 1 << 5;
@@ -13,130 +23,210 @@ const RING_ON_WRITE: u32 = 1 << 10;
 const BUSY: u32 = 1 << 24;
 /// Byte swapping and the sniffer.
 const UNSUPPORTED_CONTROL: u32 = 0x00C0_0000;
-/// Requests 0 to 15 come from the two PIO blocks.
-const PIO_REQUESTS: u32 = 16;
 
+const REQUESTS_PER_PIO: usize = 8;
+/// Requests 0 to 15 come from the two PIO blocks. No other is simulated.
+const PIO_REQUESTS: usize = 2 * REQUESTS_PER_PIO;
+
+/// One channel's registers, and how far it has got.
 #[derive(Debug, Clone, Copy, Default)]
-struct Channel {
-    read: u32,
-    write: u32,
-    reload: u32,
+struct DmaChannel {
+    read_address: u32,
+    write_address: u32,
+    /// How many transfers the next trigger starts.
+    reload_count: u32,
     control: u32,
-    /// Transfers not yet read.
-    to_start: u32,
+    /// How many transfers have not been read yet.
+    unstarted: u32,
+    /// How many transfers have been read, but not written yet.
     in_flight: u32,
 }
 
-impl Channel {
-    fn request(&self) -> u32 {
-        self.control >> 15 & 0x3F
+impl DmaChannel {
+    fn has(&self, flag: u32) -> bool {
+        (self.control & flag) != 0
     }
 
-    fn size(&self) -> Size {
-        [Size::Byte, Size::Half, Size::Word, Size::Word][self.control as usize >> 2 & 3]
+    /// DATA_SIZE.
+    fn size(&self) -> AccessSize {
+        match bit_field(self.control, 2, 2) {
+            0 => AccessSize::Byte,
+            1 => AccessSize::Halfword,
+            _ => AccessSize::Word,
+        }
     }
 
-    fn next(&self, address: u32, increment: u32, ring: bool) -> u32 {
-        let wrapping = match self.control >> 6 & 0xF {
-            bits @ 1.. if ring => (1 << bits) - 1,
-            _ => !0,
-        };
-        let step = if self.control & increment != 0 { self.size() as u32 } else { 0 };
-        address & !wrapping | address.wrapping_add(step) & wrapping
+    /// RING_SIZE: how many low bits of the ring's address count. Zero means that there is no ring.
+    fn ring_bits(&self) -> u32 {
+        bit_field(self.control, 6, 4)
+    }
+
+    /// CHAIN_TO. A channel that names itself does not chain.
+    fn chain_to(&self) -> usize {
+        bit_field(self.control, 11, 4) as usize
+    }
+
+    /// TREQ_SEL: the request that paces the channel.
+    fn request(&self) -> usize {
+        bit_field(self.control, 15, 6) as usize
+    }
+
+    fn remaining(&self) -> u32 {
+        self.unstarted + self.in_flight
+    }
+
+    /// Counts a transfer as read, and moves the addresses on.
+    fn start_transfer(&mut self) {
+        let ring_is_on_write = self.has(RING_ON_WRITE);
+        if self.has(INCREMENT_READ) {
+            let ring_bits = if ring_is_on_write { 0 } else { self.ring_bits() };
+            self.read_address = next_address(self.read_address, self.size(), ring_bits);
+        }
+        if self.has(INCREMENT_WRITE) {
+            let ring_bits = if ring_is_on_write { self.ring_bits() } else { 0 };
+            self.write_address = next_address(self.write_address, self.size(), ring_bits);
+        }
+        self.unstarted -= 1;
+        self.in_flight += 1;
     }
 }
 
+/// The address after `address`. Unless `ring_bits` is zero, only that many of its low bits change.
+fn next_address(address: u32, size: AccessSize, ring_bits: u32) -> u32 {
+    let next = address.wrapping_add(size.bytes());
+    if ring_bits == 0 {
+        return next;
+    }
+    let ring_mask = (1 << ring_bits) - 1;
+    (address & !ring_mask) | (next & ring_mask)
+}
+
+/// A value that has been read, and is on its way to being written.
 #[derive(Debug, Clone, Copy)]
-struct Transfer {
+struct DmaTransfer {
     channel: usize,
-    address: u32,
+    write_address: u32,
     value: u32,
-    age: u8,
+    cycles_since_read: u8,
 }
 
+/// The DMA controller.
 #[derive(Debug, Clone, Default)]
 pub struct Dma {
-    channels: [Channel; CHANNELS],
-    /// The channels that have transfers to start.
-    active: Vec<usize>,
-    in_flight: VecDeque<Transfer>,
+    channels: [DmaChannel; CHANNELS],
+    /// The channels that had transfers to start at the last trigger. Each cycle looks at these alone.
+    active_channels: Vec<usize>,
+    /// The oldest transfer is first.
+    in_flight: VecDeque<DmaTransfer>,
 }
 
 impl Dma {
-    pub fn read(&self, offset: u32) -> Access<u32> {
-        let channel = self.channels.get(offset as usize / 0x40).ok_or(Unsupported)?;
-        let remaining = channel.to_start + channel.in_flight;
-        Ok(match offset % 0x40 {
-            0x00 => channel.read,
-            0x04 => channel.write,
-            0x08 => remaining,
-            0x0C => channel.control | if remaining > 0 { BUSY } else { 0 },
+    pub fn read(&self, offset: u32) -> SimResult<u32> {
+        let index = (offset / CHANNEL_STRIDE) as usize;
+        let channel = self.channels.get(index).ok_or(Unsupported)?;
+        Ok(match offset % CHANNEL_STRIDE {
+            READ_ADDR => channel.read_address,
+            WRITE_ADDR => channel.write_address,
+            TRANS_COUNT => channel.remaining(),
+            CTRL_TRIG if channel.remaining() > 0 => channel.control | BUSY,
+            CTRL_TRIG => channel.control,
             _ => return Err(Unsupported),
         })
     }
 
-    pub fn write(&mut self, offset: u32, value: u32) -> Access<()> {
-        let index = offset as usize / 0x40;
+    pub fn write(&mut self, offset: u32, value: u32) -> SimResult<()> {
+        let index = (offset / CHANNEL_STRIDE) as usize;
         let channel = self.channels.get_mut(index).ok_or(Unsupported)?;
-        match offset % 0x40 {
-            0x00 => channel.read = value,
-            0x04 => channel.write = value,
-            0x08 => channel.reload = value,
-            0x0C => {
-                channel.control = value & !BUSY;
-                let chains = (value >> 11 & 0xF) as usize != index;
-                if chains || value & UNSUPPORTED_CONTROL != 0 || channel.request() >= PIO_REQUESTS {
-                    return Err(Unsupported);
-                }
-                if value & ENABLE != 0 && channel.to_start + channel.in_flight == 0 {
-                    channel.to_start = channel.reload;
-                }
-                let wants =
-                    |&index: &usize| self.channels[index].control & ENABLE != 0 && self.channels[index].to_start > 0;
-                self.active = (0..CHANNELS).filter(wants).collect();
-            }
+        match offset % CHANNEL_STRIDE {
+            READ_ADDR => channel.read_address = value,
+            WRITE_ADDR => channel.write_address = value,
+            TRANS_COUNT => channel.reload_count = value,
+            CTRL_TRIG => self.trigger(index, value)?,
             _ => return Err(Unsupported),
+        }
+        Ok(())
+    }
+
+    /// Takes a write to a channel's CTRL_TRIG.
+    fn trigger(&mut self, index: usize, control: u32) -> SimResult<()> {
+        let channel = &mut self.channels[index];
+        channel.control = control & !BUSY;
+        let chains = channel.chain_to() != index;
+        if chains || channel.has(UNSUPPORTED_CONTROL) || channel.request() >= PIO_REQUESTS {
+            return Err(Unsupported);
+        }
+        // A channel that is still busy does not start again.
+        if channel.has(ENABLE) && channel.remaining() == 0 {
+            channel.unstarted = channel.reload_count;
+        }
+
+        self.active_channels.clear();
+        for (index, channel) in self.channels.iter().enumerate() {
+            if channel.has(ENABLE) && channel.unstarted > 0 {
+                self.active_channels.push(index);
+            }
         }
         Ok(())
     }
 }
 
-impl Bus {
-    fn dma_ready_channel(&self) -> Option<usize> {
-        self.dma.active.iter().copied().find(|&index| {
-            let channel = &self.dma.channels[index];
-            let request = channel.request() as usize;
-            channel.to_start > 0 && self.pio[request / 8].requests(request % 8, channel.in_flight as usize)
-        })
-    }
-
-    /// One cycle: at most one write and one read. Returns whether the DMA did or awaits anything.
+impl SystemBus {
+    /// Runs the DMA for one cycle: at most one write and one read. Returns whether it did or awaits anything.
     pub(super) fn step_dma(&mut self) -> bool {
         let was_busy = !self.dma.in_flight.is_empty();
-        self.dma.in_flight.iter_mut().for_each(|transfer| transfer.age += 1);
-        if let Some(transfer) = self.dma.in_flight.pop_front_if(|transfer| transfer.age >= LATENCY) {
-            let channel = &mut self.dma.channels[transfer.channel];
-            channel.in_flight -= 1;
-            let size = channel.size();
-            if self.write(transfer.address, size, transfer.value).is_none() {
-                self.stop(format!("the DMA wrote to {:#010x}, where nothing is", transfer.address));
+        for transfer in &mut self.dma.in_flight {
+            transfer.cycles_since_read += 1;
+        }
+        if let Some(&oldest) = self.dma.in_flight.front()
+            && oldest.cycles_since_read >= LATENCY
+        {
+            self.dma.in_flight.pop_front();
+            self.finish_dma_transfer(oldest);
+        }
+        match self.ready_dma_channel() {
+            Some(index) => self.start_dma_transfer(index),
+            None => was_busy,
+        }
+    }
+
+    /// The lowest channel that has a transfer to start, and whose request is up.
+    fn ready_dma_channel(&self) -> Option<usize> {
+        for &index in &self.dma.active_channels {
+            let channel = &self.dma.channels[index];
+            if channel.unstarted == 0 {
+                continue;
+            }
+            let pio = &self.pio[channel.request() / REQUESTS_PER_PIO];
+            if pio.requests_dma(channel.request() % REQUESTS_PER_PIO, channel.in_flight as usize) {
+                return Some(index);
             }
         }
-        let Some(index) = self.dma_ready_channel() else { return was_busy };
-        let before = self.dma.channels[index];
-        let Some(value) = self.read(before.read, before.size()) else {
-            self.stop(format!("the DMA read from {:#010x}, where nothing is", before.read));
+        None
+    }
+
+    /// Does the read of a channel's next transfer. Returns whether it could.
+    fn start_dma_transfer(&mut self, index: usize) -> bool {
+        let mut channel = self.dma.channels[index];
+        let Some(value) = self.read(channel.read_address, channel.size()) else {
+            self.stop(format!("the DMA read from {:#010x}, where nothing is", channel.read_address));
             return false;
         };
-        let ring_on_write = before.control & RING_ON_WRITE != 0;
-        self.dma.channels[index] = Channel {
-            read: before.next(before.read, INCREMENT_READ, !ring_on_write),
-            write: before.next(before.write, INCREMENT_WRITE, ring_on_write),
-            to_start: before.to_start - 1,
-            in_flight: before.in_flight + 1,
-            ..before
-        };
-        self.dma.in_flight.push_back(Transfer { channel: index, address: before.write, value, age: 0 });
+        let transfer =
+            DmaTransfer { channel: index, write_address: channel.write_address, value, cycles_since_read: 0 };
+        self.dma.in_flight.push_back(transfer);
+        channel.start_transfer();
+        self.dma.channels[index] = channel;
         true
+    }
+
+    /// Does the write of a transfer.
+    fn finish_dma_transfer(&mut self, transfer: DmaTransfer) {
+        let channel = &mut self.dma.channels[transfer.channel];
+        channel.in_flight -= 1;
+        let size = channel.size();
+        let written = self.write(transfer.write_address, size, transfer.value);
+        if written.is_none() {
+            self.stop(format!("the DMA wrote to {:#010x}, where nothing is", transfer.write_address));
+        }
     }
 }

@@ -1,219 +1,342 @@
 //! Address decoding, atomic register aliases and RESETS (RP2040 datasheet, 2.1.2, 2.2 and 2.14).
 
 use super::{
-    Access, Unsupported,
-    clocks::{Block as Clock, Pll},
+    SimResult, Unsupported, bit_field,
+    clocks::{ClockBlock, Pll},
     dma::Dma,
     pio::Pio,
-    system_bus::Bus,
+    system_bus::SystemBus,
     timer::Timer,
 };
 
-const FLASH: u32 = 0x1000_0000;
-const SRAM: u32 = 0x2000_0000;
-const SSI_ENABLE: u32 = 0x08;
+// The top byte of the addresses of each memory.
+const ROM_REGION: u32 = 0x00;
+pub const FLASH_REGION: u32 = 0x10;
+const SRAM_REGION: u32 = 0x20;
+const FLASH_BASE: u32 = FLASH_REGION << 24;
+const SRAM_BASE: u32 = SRAM_REGION << 24;
 
-/// Bits of RESETS.
-pub const ALL_BLOCKS: u32 = 0x01FF_FFFF;
-const BUSCTRL: u32 = 1 << 1;
-const DMA: u32 = 1 << 2;
-const IO_BANK0: u32 = 1 << 5;
-const PADS_BANK0: u32 = 1 << 8;
-const PADS_QSPI: u32 = 1 << 9;
-const PIO0: u32 = 1 << 10;
-const PLL_SYS: u32 = 1 << 12;
-const TIMER: u32 = 1 << 21;
-const UART0: u32 = 1 << 22;
+/// The address bits within one peripheral: its registers, and their three aliases.
+const WITHIN_PERIPHERAL: u32 = 0x3FFF;
+/// The address bits that select a register.
+const REGISTER_OFFSET: u32 = 0xFFC;
+// The values of address bits 13 and 12, which select an alias. The fourth clears bits.
+const ALIAS_NONE: u32 = 0;
+const ALIAS_XOR: u32 = 1;
+const ALIAS_SET: u32 = 2;
 
-/// The width of an access, in bytes.
+// The registers that this file serves itself.
+const RESETS_RESET: u32 = 0x00;
+const RESETS_RESET_DONE: u32 = 0x08;
+const SIO_GPIO_IN: u32 = 0x04;
+const SSI_SSIENR: u32 = 0x08;
+const SSI_SR: u32 = 0x28;
+const SSI_DR0: u32 = 0x60;
+/// The SSI's status when its transmit FIFO is empty and it is not busy.
+const SSI_IDLE: u32 = 0x06;
+/// Every answer from the flash. It says that quad mode is on already.
+const FLASH_QUAD_ENABLED: u32 = 0x02;
+
+// The bits of RESETS. PIO1's and PLL_USB's are the ones above PIO0's and PLL_SYS's.
+pub const RESET_ALL: u32 = 0x01FF_FFFF;
+const RESET_BUSCTRL: u32 = 1 << 1;
+const RESET_DMA: u32 = 1 << 2;
+const RESET_IO_BANK0: u32 = 1 << 5;
+const RESET_PADS_BANK0: u32 = 1 << 8;
+const RESET_PADS_QSPI: u32 = 1 << 9;
+const RESET_PIO0: u32 = 1 << 10;
+const RESET_PLL_SYS: u32 = 1 << 12;
+const RESET_TIMER: u32 = 1 << 21;
+const RESET_UART0: u32 = 1 << 22;
+
+/// The width of an access.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Size {
+pub enum AccessSize {
     Byte = 1,
-    Half = 2,
+    Halfword = 2,
     Word = 4,
 }
 
-impl Size {
+impl AccessSize {
+    #[inline]
+    pub fn bytes(self) -> u32 {
+        self as u32
+    }
+
+    #[inline]
+    fn is_aligned(self, address: u32) -> bool {
+        (address & (self.bytes() - 1)) == 0
+    }
+
+    /// The low bits of a word that an access of this width carries.
     fn mask(self) -> u32 {
-        u32::MAX >> (32 - 8 * self as u32)
+        u32::MAX >> (32 - 8 * self.bytes())
+    }
+
+    /// The low byte or halfword of `value`, repeated across a whole word.
+    fn replicate(self, value: u32) -> u32 {
+        let one_in_each_lane = u32::MAX / self.mask();
+        (value & self.mask()) * one_in_each_lane
     }
 }
 
+/// A block of registers that is simulated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Block {
+enum Peripheral {
     Resets,
-    Clock(Clock),
-    Functions,
-    Pads,
-    Uart,
+    Clock(ClockBlock),
+    IoBank0,
+    PadsBank0,
+    Uart0,
     Timer,
     Dma,
     Pio(usize),
     Sio,
     /// The flash's serial interface, with just enough for the second-stage loader.
     Ssi,
-    /// Settings that have no effect here: flash pads and bus priorities.
-    Inert,
+    /// The flash's pads, whose settings have no effect here.
+    PadsQspi,
+    /// The bus priorities, which have no effect here.
+    BusCtrl,
 }
 
-/// The block at an address, and its bit in RESETS. `None` is a bus fault.
-fn decode(address: u32) -> Option<Access<(Block, u32)>> {
-    Some(Ok(match address & !0x3FFF {
-        0x1800_0000 => (Block::Ssi, 0),
-        0x4000_8000 => (Block::Clock(Clock::Generators), 0),
-        0x4000_C000 => (Block::Resets, 0),
-        0x4001_4000 => (Block::Functions, IO_BANK0),
-        0x4001_C000 => (Block::Pads, PADS_BANK0),
-        0x4002_0000 => (Block::Inert, PADS_QSPI),
-        0x4002_4000 => (Block::Clock(Clock::Crystal), 0),
-        0x4002_8000 => (Block::Clock(Clock::Pll(0)), PLL_SYS),
-        0x4002_C000 => (Block::Clock(Clock::Pll(1)), PLL_SYS << 1),
-        0x4003_0000 => (Block::Inert, BUSCTRL),
-        0x4003_4000 => (Block::Uart, UART0),
-        0x4005_4000 => (Block::Timer, TIMER),
-        0x4005_8000 => (Block::Clock(Clock::Watchdog), 0),
-        0x5000_0000 => (Block::Dma, DMA),
-        0x5020_0000 => (Block::Pio(0), PIO0),
-        0x5030_0000 => (Block::Pio(1), PIO0 << 1),
-        0xD000_0000 => (Block::Sio, 0),
-        0x1400_0000..0x1600_0000 | 0x4000_0000..0x5050_0000 => return Some(Err(Unsupported)),
-        _ => return None,
-    }))
+impl Peripheral {
+    /// Its bit in RESETS, or zero if RESETS cannot hold it.
+    fn reset_bit(self) -> u32 {
+        match self {
+            Self::IoBank0 => RESET_IO_BANK0,
+            Self::PadsBank0 => RESET_PADS_BANK0,
+            Self::PadsQspi => RESET_PADS_QSPI,
+            Self::BusCtrl => RESET_BUSCTRL,
+            Self::Uart0 => RESET_UART0,
+            Self::Timer => RESET_TIMER,
+            Self::Dma => RESET_DMA,
+            Self::Pio(index) => RESET_PIO0 << index,
+            Self::Clock(ClockBlock::Pll(index)) => RESET_PLL_SYS << index,
+            Self::Clock(_) | Self::Resets | Self::Sio | Self::Ssi => 0,
+        }
+    }
 }
 
-fn load(memory: &[u8], offset: u32, size: Size) -> Option<u32> {
+/// Reads little-endian data. It is `None` beyond the end of `memory`.
+fn load(memory: &[u8], offset: u32, size: AccessSize) -> Option<u32> {
     let bytes = memory.get(offset as usize..)?;
     Some(match size {
-        Size::Byte => (*bytes.first()?).into(),
-        Size::Half => u16::from_le_bytes(*bytes.first_chunk()?).into(),
-        Size::Word => u32::from_le_bytes(*bytes.first_chunk()?),
+        AccessSize::Byte => u32::from(*bytes.first()?),
+        AccessSize::Halfword => u32::from(u16::from_le_bytes(*bytes.first_chunk()?)),
+        AccessSize::Word => u32::from_le_bytes(*bytes.first_chunk()?),
     })
 }
 
-impl Bus {
-    /// `None` is a bus fault.
-    #[inline]
-    pub fn read(&mut self, address: u32, size: Size) -> Option<u32> {
-        match address >> 24 {
-            _ if address & (size as u32 - 1) != 0 => None,
-            0x00 => load(&self.rom, address, size),
-            0x10 => load(&self.flash.bytes, address - FLASH, size).filter(|_| self.flash.mapped),
-            0x20 => load(&self.sram, address - SRAM, size),
-            _ => self
-                .access(address, |bus, block| bus.read_register(block, address & 0xFFC))
-                .map(|word| word >> (8 * (address & 3)) & size.mask()),
-        }
-    }
+/// Writes little-endian data. It is `None` beyond the end of `memory`.
+#[inline]
+fn store(memory: &mut [u8], offset: u32, size: AccessSize, value: u32) -> Option<()> {
+    let length = size.bytes() as usize;
+    let bytes = memory.get_mut(offset as usize..)?.get_mut(..length)?;
+    bytes.copy_from_slice(&value.to_le_bytes()[..length]);
+    Some(())
+}
 
-    /// `None` is a bus fault.
+impl SystemBus {
+    /// Reads memory or a register. `None` is a bus fault.
     #[inline]
-    pub fn write(&mut self, address: u32, size: Size, value: u32) -> Option<()> {
+    pub fn read(&mut self, address: u32, size: AccessSize) -> Option<u32> {
+        if !size.is_aligned(address) {
+            return None;
+        }
         match address >> 24 {
-            _ if address & (size as u32 - 1) != 0 => None,
-            0x20 => {
-                let place = self.sram.get_mut((address - SRAM) as usize..)?.get_mut(..size as usize)?;
-                place.copy_from_slice(&value.to_le_bytes()[..size as usize]);
-                Some(())
+            ROM_REGION => load(&self.rom, address, size),
+            FLASH_REGION if self.flash.mapped => load(&self.flash.bytes, address - FLASH_BASE, size),
+            FLASH_REGION => None,
+            SRAM_REGION => load(&self.sram, address - SRAM_BASE, size),
+            _ => {
+                let word = self.read_peripheral(address)?;
+                let lane_shift = 8 * (address % 4);
+                Some((word >> lane_shift) & size.mask())
             }
-            _ => self.access(address, |bus, block| {
-                // A narrow write reaches a register repeated across the whole word.
-                let value = (value & size.mask()) * (u32::MAX / size.mask());
-                let offset = address & 0xFFC;
-                let value = match address >> 12 & 3 {
-                    0 => value,
-                    1 => bus.read_register(block, offset)? ^ value,
-                    2 => bus.read_register(block, offset)? | value,
-                    _ => bus.read_register(block, offset)? & !value,
-                };
-                bus.write_register(block, offset, value)
-            }),
         }
     }
 
-    /// A block that is held in reset reads as zero and ignores writes.
-    fn access<T: Default>(&mut self, address: u32, action: impl FnOnce(&mut Self, Block) -> Access<T>) -> Option<T> {
-        let outcome = decode(address)?
-            .and_then(|(block, reset)| if self.held & reset == 0 { action(self, block) } else { Ok(T::default()) });
-        outcome.ok().or_else(|| self.unsupported(address))
+    /// Writes SRAM or a register. `None` is a bus fault.
+    #[inline]
+    pub fn write(&mut self, address: u32, size: AccessSize, value: u32) -> Option<()> {
+        if !size.is_aligned(address) {
+            return None;
+        }
+        if (address >> 24) == SRAM_REGION {
+            return store(&mut self.sram, address - SRAM_BASE, size, value);
+        }
+        // A narrow write reaches a register repeated across the whole word.
+        self.write_peripheral(address, size.replicate(value))
     }
 
-    fn read_register(&mut self, block: Block, offset: u32) -> Access<u32> {
-        match (block, offset) {
-            (Block::Resets, 0x00) => Ok(self.held),
-            (Block::Resets, 0x08) => Ok(!self.held & ALL_BLOCKS),
-            (Block::Clock(clock), _) => self.clocks.read(clock, offset),
-            (Block::Functions, _) => self.gpio.read_control(offset),
-            (Block::Pads, _) => self.gpio.read_pad(offset),
-            (Block::Uart, _) => self.uart.read(offset).inspect(|_| self.reschedule()),
-            (Block::Timer, _) => self.timer.read(self.now, offset),
-            (Block::Dma, _) => self.dma.read(offset),
-            (Block::Pio(index), _) => self.pio[index].read(offset).inspect(|_| self.stir()),
-            (Block::Ssi, SSI_ENABLE) => Ok(self.flash.mapped.into()),
-            // The status: transmit FIFO empty, not busy.
-            (Block::Ssi, 0x28) => Ok(0x06),
-            // Every answer from the flash: quad mode is on already.
-            (Block::Ssi, 0x60) => Ok(0x02),
-            (Block::Sio, 0x04) => Ok(self.read_pads()),
-            (Block::Sio, _) => self.sio.read(offset),
-            (Block::Inert, _) => Ok(0),
-            (Block::Resets | Block::Ssi, _) => Err(Unsupported),
+    fn read_peripheral(&mut self, address: u32) -> Option<u32> {
+        let peripheral = self.decode(address)?;
+        if self.is_held_in_reset(peripheral) {
+            // A peripheral in reset reads as zero.
+            return Some(0);
+        }
+        let result = self.read_register(peripheral, address & REGISTER_OFFSET);
+        self.stop_if_unsupported(address, result)
+    }
+
+    fn write_peripheral(&mut self, address: u32, value: u32) -> Option<()> {
+        let peripheral = self.decode(address)?;
+        if self.is_held_in_reset(peripheral) {
+            // A peripheral in reset ignores writes.
+            return Some(());
+        }
+        let result = self.write_through_alias(peripheral, address, value);
+        self.stop_if_unsupported(address, result)
+    }
+
+    /// Turns an access to `address` that has no simulation into a bus fault, and ends the simulation.
+    pub(super) fn stop_if_unsupported<T>(&mut self, address: u32, result: SimResult<T>) -> Option<T> {
+        if result.is_err() {
+            self.stop_as_unsupported(address);
+        }
+        result.ok()
+    }
+
+    /// The peripheral at an address. `None` is a bus fault. Where the real chip may have a peripheral that
+    /// is not simulated, it also ends the simulation.
+    fn decode(&mut self, address: u32) -> Option<Peripheral> {
+        let peripheral = match address & !WITHIN_PERIPHERAL {
+            0x1800_0000 => Peripheral::Ssi,
+            0x4000_8000 => Peripheral::Clock(ClockBlock::Generators),
+            0x4000_C000 => Peripheral::Resets,
+            0x4001_4000 => Peripheral::IoBank0,
+            0x4001_C000 => Peripheral::PadsBank0,
+            0x4002_0000 => Peripheral::PadsQspi,
+            0x4002_4000 => Peripheral::Clock(ClockBlock::Crystal),
+            0x4002_8000 => Peripheral::Clock(ClockBlock::Pll(0)),
+            0x4002_C000 => Peripheral::Clock(ClockBlock::Pll(1)),
+            0x4003_0000 => Peripheral::BusCtrl,
+            0x4003_4000 => Peripheral::Uart0,
+            0x4005_4000 => Peripheral::Timer,
+            0x4005_8000 => Peripheral::Clock(ClockBlock::Watchdog),
+            0x5000_0000 => Peripheral::Dma,
+            0x5020_0000 => Peripheral::Pio(0),
+            0x5030_0000 => Peripheral::Pio(1),
+            0xD000_0000 => Peripheral::Sio,
+            0x1400_0000..0x1600_0000 | 0x4000_0000..0x5050_0000 => {
+                self.stop_as_unsupported(address);
+                return None;
+            }
+            _ => return None,
+        };
+        Some(peripheral)
+    }
+
+    fn write_through_alias(&mut self, peripheral: Peripheral, address: u32, value: u32) -> SimResult<()> {
+        let offset = address & REGISTER_OFFSET;
+        let alias = bit_field(address, 12, 2);
+        if alias == ALIAS_NONE {
+            return self.write_register(peripheral, offset, value);
+        }
+        let old = self.read_register(peripheral, offset)?;
+        let new = match alias {
+            ALIAS_XOR => old ^ value,
+            ALIAS_SET => old | value,
+            _ => old & !value,
+        };
+        self.write_register(peripheral, offset, new)
+    }
+
+    fn read_register(&mut self, peripheral: Peripheral, offset: u32) -> SimResult<u32> {
+        match (peripheral, offset) {
+            (Peripheral::Resets, RESETS_RESET) => Ok(self.held_in_reset),
+            (Peripheral::Resets, RESETS_RESET_DONE) => Ok(!self.held_in_reset & RESET_ALL),
+            (Peripheral::Clock(block), _) => self.clocks.read(block, offset),
+            (Peripheral::IoBank0, _) => self.gpio.read_control(offset),
+            (Peripheral::PadsBank0, _) => self.gpio.read_pad(offset),
+            (Peripheral::Uart0, _) => {
+                let value = self.uart.read(offset)?;
+                // Taking a byte can end an interrupt, and cancel the receive timeout.
+                self.reschedule();
+                Ok(value)
+            }
+            (Peripheral::Timer, _) => self.timer.read(self.now, offset),
+            (Peripheral::Dma, _) => self.dma.read(offset),
+            (Peripheral::Pio(index), _) => {
+                let value = self.pio[index].read(offset)?;
+                // Taking a word from a FIFO can free a stalled state machine.
+                self.resume_stepping();
+                Ok(value)
+            }
+            (Peripheral::Ssi, SSI_SSIENR) => Ok(self.flash.mapped.into()),
+            (Peripheral::Ssi, SSI_SR) => Ok(SSI_IDLE),
+            (Peripheral::Ssi, SSI_DR0) => Ok(FLASH_QUAD_ENABLED),
+            (Peripheral::Sio, SIO_GPIO_IN) => Ok(self.read_gpio_in()),
+            (Peripheral::Sio, _) => self.sio.read(offset),
+            (Peripheral::PadsQspi | Peripheral::BusCtrl, _) => Ok(0),
+            (Peripheral::Resets | Peripheral::Ssi, _) => Err(Unsupported),
         }
     }
 
-    fn write_register(&mut self, block: Block, offset: u32, value: u32) -> Access<()> {
-        match block {
-            Block::Resets if offset == 0 => self.hold(value & ALL_BLOCKS),
-            Block::Clock(clock) => self.clocks.write(clock, offset, value)?,
-            Block::Functions => self.gpio.write_control(offset, value)?,
-            Block::Pads => self.gpio.write_pad(offset, value)?,
-            Block::Uart => return self.uart.write(self.now, offset, value).map(|()| self.reschedule()),
-            Block::Timer => return self.timer.write(self.now, offset, value).map(|()| self.retime()),
-            Block::Dma => return self.dma.write(offset, value).map(|()| self.stir()),
-            Block::Pio(index) => return self.pio[index].write(offset, value).map(|()| self.stir()),
-            Block::Sio => return self.sio.write(offset, value).map(|()| self.stir()),
-            Block::Ssi if offset == SSI_ENABLE => self.flash.mapped = value & 1 != 0,
-            Block::Ssi | Block::Inert => {}
-            Block::Resets => return Err(Unsupported),
+    fn write_register(&mut self, peripheral: Peripheral, offset: u32, value: u32) -> SimResult<()> {
+        match peripheral {
+            Peripheral::Resets if offset == RESETS_RESET => self.hold_in_reset(value & RESET_ALL),
+            Peripheral::Resets => return Err(Unsupported),
+            Peripheral::Clock(block) => self.clocks.write(block, offset, value)?,
+            Peripheral::IoBank0 => self.gpio.write_control(offset, value)?,
+            Peripheral::PadsBank0 => self.gpio.write_pad(offset, value)?,
+            Peripheral::Uart0 => self.uart.write(self.now, offset, value)?,
+            Peripheral::Timer => self.timer.write(self.now, offset, value)?,
+            Peripheral::Dma => self.dma.write(offset, value)?,
+            Peripheral::Pio(index) => self.pio[index].write(offset, value)?,
+            Peripheral::Sio => self.sio.write(offset, value)?,
+            Peripheral::Ssi if offset == SSI_SSIENR => self.flash.mapped = (value & 1) != 0,
+            Peripheral::Ssi | Peripheral::PadsQspi | Peripheral::BusCtrl => {}
         }
-        self.reconnect();
+        // Whatever depends on that peripheral has to follow.
+        match peripheral {
+            Peripheral::Uart0 => self.reschedule(),
+            Peripheral::Timer => self.update_timer_rate(),
+            Peripheral::Dma | Peripheral::Pio(_) | Peripheral::Sio => self.resume_stepping(),
+            _ => self.apply_configuration(),
+        }
         Ok(())
     }
 
-    /// Holds exactly these blocks in reset.
-    pub fn hold(&mut self, blocks: u32) {
-        self.held = blocks;
-        let holds = |block: u32| blocks & block != 0;
+    /// Holds exactly the peripherals that have their bits in `reset_bits` in reset.
+    pub fn hold_in_reset(&mut self, reset_bits: u32) {
+        self.held_in_reset = reset_bits;
         for index in 0..2 {
-            if holds(PIO0 << index) {
+            if self.is_held_in_reset(Peripheral::Pio(index)) {
                 self.pio[index] = Pio::default();
             }
-            if holds(PLL_SYS << index) {
+            if self.is_held_in_reset(Peripheral::Clock(ClockBlock::Pll(index))) {
                 self.clocks.plls[index] = Pll::default();
             }
         }
-        if holds(DMA) {
+        if self.is_held_in_reset(Peripheral::Dma) {
             self.dma = Dma::default();
         }
-        if holds(IO_BANK0) {
+        if self.is_held_in_reset(Peripheral::IoBank0) {
             self.gpio.reset_functions();
         }
-        if holds(PADS_BANK0) {
+        if self.is_held_in_reset(Peripheral::PadsBank0) {
             self.gpio.reset_pads();
         }
-        if holds(TIMER) {
+        if self.is_held_in_reset(Peripheral::Timer) {
             self.timer = Timer::default();
         }
-        if holds(UART0) {
+        if self.is_held_in_reset(Peripheral::Uart0) {
             self.uart.reset();
         }
     }
 
-    pub fn timer_is_held(&self) -> bool {
-        self.held & TIMER != 0
+    fn is_held_in_reset(&self, peripheral: Peripheral) -> bool {
+        (self.held_in_reset & peripheral.reset_bit()) != 0
     }
 
-    /// What the boot ROM does before it reads the flash.
+    pub fn timer_is_held_in_reset(&self) -> bool {
+        self.is_held_in_reset(Peripheral::Timer)
+    }
+
+    /// Does what the boot ROM does before it reads the flash.
     pub fn prepare_flash_interface(&mut self) {
-        self.held &= !PADS_QSPI;
+        self.held_in_reset &= !RESET_PADS_QSPI;
     }
 }

@@ -3,11 +3,19 @@
 //! The Cortex-M0+ core comes from `rp2040-emu`. The peripherals follow the RP2040
 //! datasheet, because that crate's are too lenient at the pins. Whatever is not
 //! simulated stops the chip with a message; nothing is silently ignored.
+//!
+//! This file runs the chip. The others divide the hardware:
+//!
+//! - `cpu` is core 0, `systick` is its counter, and `debug` is what a debugger reaches.
+//! - `system_bus` owns everything outside the core and lets time pass. `memory_map` routes each access.
+//! - `rom` stands in for the boot ROM, and `flash` is the flash chip.
+//! - `clocks`, `dma`, `gpio`, `pio`, `sio`, `timer` and `uart` are the peripherals.
 
 mod clocks;
 mod cpu;
 mod debug;
 mod dma;
+mod flash;
 mod gpio;
 mod memory_map;
 mod pio;
@@ -20,44 +28,88 @@ mod tests;
 mod timer;
 mod uart;
 
-pub use debug::Core;
-pub use memory_map::Size;
-pub use uart::rates_match;
+pub use debug::CoreId;
+pub use memory_map::AccessSize;
+pub use uart::{FRAME_DELIMITER, SentByte, UNREADABLE_BAUD, rates_match};
 
 use crate::board::Board;
-use cpu::{Cpu, Event};
+use cpu::{Cpu, StepOutcome};
 use debug::DebugUnit;
+use flash::Flash;
 use lcd_hil_emulator::Nanos;
-use system_bus::Bus;
+use rom::BootMode;
+use system_bus::SystemBus;
 
-/// A moment or a duration in picoseconds, which is fine enough for any clock setting.
+/// A time or a duration in picoseconds, which is fine enough for any clock setting.
 type Picos = u64;
-/// How long the host is taken to need between a reply and its next request.
-const TURNAROUND: Picos = 1_000_000_000;
+
+const PICOS_PER_SECOND: Picos = 1_000_000_000_000;
+/// How long the host is taken to need between a reply and its next request: one millisecond.
+const HOST_TURNAROUND: Picos = 1_000_000_000;
 
 /// The register or feature has no simulation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 struct Unsupported;
 
-/// What a register access gives.
-type Access<T> = Result<T, Unsupported>;
+/// The result of a register access or a PIO instruction, either of which may have no simulation.
+type SimResult<T> = Result<T, Unsupported>;
 
-/// What can hit the chip in the middle of a program.
-#[derive(Debug, Clone, Copy)]
+fn to_nanos(time: Picos) -> Nanos {
+    Nanos(time / 1_000)
+}
+
+/// The field of a register that is `width` bits wide and whose lowest bit is `lowest`.
+#[inline]
+const fn bit_field(register: u32, lowest: u32, width: u32) -> u32 {
+    (register >> lowest) & ((1 << width) - 1)
+}
+
+/// Whether bit number `bit` of a register is set.
+#[inline]
+const fn bit_is_set(register: u32, bit: u32) -> bool {
+    bit_field(register, bit, 1) != 0
+}
+
+/// What can go wrong with the chip in the middle of a program.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ChipFault {
+    /// The core takes a hard fault.
     Crash,
+    /// The core makes no more progress.
     Hang,
+    /// The whole chip resets.
     Reset,
 }
 
+/// A fault that has not happened yet.
+#[derive(Debug, Clone, Copy)]
+struct ScheduledFault {
+    /// It happens once the enables have risen this often.
+    at_pulse: u64,
+    fault: ChipFault,
+}
+
+/// What would become of bytes that the host sent now.
+#[derive(Debug, Clone, Copy)]
+pub enum Reception {
+    /// They would be lost, because the UART is not up.
+    Lost,
+    /// They have to wait, because the chip is about to become idle. Bytes that arrived now would make its
+    /// timeline depend on the host's.
+    NotYet,
+    /// They can begin to arrive after this delay.
+    After(Picos),
+}
+
+/// The RP2040 on its board.
 pub struct Chip {
     cpu: Cpu,
-    bus: Bus,
-    debug: [DebugUnit; 2],
-    /// The rescue port caused the last reset, so the boot ROM will not start the flash.
-    rescued: bool,
-    /// Strikes once the enables have risen this often.
-    blow: Option<(u64, ChipFault)>,
+    bus: SystemBus,
+    /// One for each core.
+    debug_units: [DebugUnit; 2],
+    /// What the boot ROM will do when it is next entered.
+    boot_mode: BootMode,
+    scheduled_fault: Option<ScheduledFault>,
     /// No access port works until the next reset.
     pub clock_is_stopped: bool,
     /// Multiplies each instruction's cycles.
@@ -69,10 +121,10 @@ impl Chip {
     pub fn new(board: Board) -> Self {
         Self {
             cpu: Cpu::new(),
-            bus: Bus::new(board),
-            debug: Default::default(),
-            rescued: false,
-            blow: None,
+            bus: SystemBus::new(board),
+            debug_units: Default::default(),
+            boot_mode: BootMode::Normal,
+            scheduled_fault: None,
             clock_is_stopped: false,
             slowdown: 1,
         }
@@ -82,16 +134,18 @@ impl Chip {
         &mut self.bus.board
     }
 
+    /// The simulated time since power-on.
     pub fn now(&self) -> Nanos {
-        Nanos(self.bus.now / 1_000)
+        to_nanos(self.bus.now)
     }
 
-    pub fn flash(&mut self) -> &mut rom::Flash {
+    pub fn flash(&mut self) -> &mut Flash {
         &mut self.bus.flash
     }
 
-    pub fn strike_after(&mut self, pulses: u64, blow: ChipFault) {
-        self.blow = Some((self.bus.board.pulses + pulses, blow));
+    /// Makes `fault` happen after this many more pulses on the enables.
+    pub fn schedule_fault(&mut self, after_pulses: u64, fault: ChipFault) {
+        self.scheduled_fault = Some(ScheduledFault { at_pulse: self.bus.board.pulses + after_pulses, fault });
     }
 
     /// Why the simulation has stopped for good, if it has.
@@ -102,87 +156,121 @@ impl Chip {
     /// Whether nothing will happen until the host acts. Time stands still meanwhile, so
     /// that no result depends on how fast the host is.
     pub fn is_idle(&self) -> bool {
-        self.bus.trap.is_some() || self.bus.awaits_host || !(self.cpu_runs() || self.bus.is_active())
+        if self.bus.trap.is_some() || self.bus.awaits_host {
+            return true;
+        }
+        !self.cpu_runs() && !self.bus.is_active()
     }
 
     /// Does up to `steps` instructions or stretches of sleep.
     pub fn run(&mut self, steps: u32) {
         for _ in 0..steps {
-            // A reset during a read would set two outputs against each other, which ends the simulation.
-            let Board { pulses, pins, .. } = self.bus.board;
-            match self.blow.take_if(|(due, blow)| pulses >= *due && !(pins.rw && matches!(blow, ChipFault::Reset))) {
-                Some((_, ChipFault::Crash)) => self.cpu.inject_fault(),
-                Some((_, ChipFault::Hang)) => self.cpu.hung = true,
-                Some((_, ChipFault::Reset)) => self.reset(false),
-                None => {}
-            }
+            self.apply_fault_if_due();
             if self.is_idle() {
                 return;
             }
             if self.cpu_runs() {
-                self.execute();
+                self.step_cpu();
             } else {
                 self.bus.advance_to_next_event();
             }
         }
     }
 
-    /// Puts the host's bytes on the UART's receive line, unless the chip is about to
-    /// become idle: bytes that arrived then would make its timeline depend on the host's.
-    /// Bytes that come before the UART is up are lost.
-    pub fn offer(&mut self, bytes: impl FnOnce() -> Vec<u8>, baud: u32) -> bool {
-        if !self.bus.uart.is_listening() {
-            return true;
-        }
-        let delay = if self.is_idle() {
-            // In step with the timer, so that a few cycles more or less before now never show in a count.
-            TURNAROUND + self.bus.timer.until_next_count(self.bus.now)
-        } else if self.bus.pio_is_running() {
-            0
-        } else {
-            return false;
+    #[inline]
+    fn apply_fault_if_due(&mut self) {
+        let Some(ScheduledFault { at_pulse, fault }) = self.scheduled_fault else {
+            return;
         };
-        self.bus.uart_receives(&bytes(), baud, delay);
-        self.bus.awaits_host = false;
-        true
+        if self.bus.board.pulses < at_pulse {
+            return;
+        }
+        if fault == ChipFault::Reset && self.bus.board.pins.rw {
+            // A reset during a read would set two outputs against each other, which ends the simulation.
+            return;
+        }
+        self.scheduled_fault = None;
+        match fault {
+            ChipFault::Crash => self.cpu.inject_fault(),
+            ChipFault::Hang => self.cpu.hung = true,
+            ChipFault::Reset => self.reset(),
+        }
     }
 
-    /// Runs on as if the host had gone. Returns whether it came to rest.
-    pub fn settle(&mut self, steps: u32) -> bool {
+    /// Whether and when the host's bytes may go on the UART's receive line.
+    pub fn reception(&self) -> Reception {
+        if !self.bus.uart.is_listening() {
+            Reception::Lost
+        } else if self.is_idle() {
+            // In step with the timer, so that a few cycles more or less before now never show in a count.
+            Reception::After(HOST_TURNAROUND + self.bus.timer.until_next_count(self.bus.now))
+        } else if self.bus.pio_is_running() {
+            Reception::After(0)
+        } else {
+            Reception::NotYet
+        }
+    }
+
+    /// Puts the host's bytes on the UART's receive line, after the delay that [`Self::reception`] gave.
+    pub fn receive_from_host(&mut self, bytes: &[u8], baud: u32, delay: Picos) {
+        self.bus.send_to_uart(bytes, baud, delay);
+        self.bus.awaits_host = false;
+    }
+
+    /// Runs on as if the host had gone: for up to `steps`, and as many again if it then waits for the host.
+    pub fn settle(&mut self, steps: u32) {
         self.run(steps);
-        if std::mem::take(&mut self.bus.awaits_host) {
+        if self.bus.awaits_host {
+            self.bus.awaits_host = false;
             self.run(steps);
         }
-        self.is_idle()
     }
 
+    /// Stops skipping the stretches in which nothing can change.
     pub fn step_every_cycle(&mut self) {
         self.bus.never_skips = true;
     }
 
-    /// The bytes that have left the UART, each with its rate.
-    pub fn take_transmitted(&mut self) -> Vec<(u8, u32)> {
+    /// The bytes that have left the UART since the last call.
+    pub fn take_transmitted(&mut self) -> Vec<SentByte> {
         std::mem::take(&mut self.bus.uart.transmitted)
     }
 
     fn cpu_runs(&self) -> bool {
-        !self.debug[0].halted && self.cpu.is_awake(self.bus.interrupts)
+        !self.debug_units[0].halted && self.cpu.is_awake(self.bus.interrupts)
     }
 
-    fn execute(&mut self) {
-        match self.cpu.step(&mut self.bus, self.debug[0].enabled) {
-            Event::Ran(cycles) => self.bus.advance(u64::from(cycles) * u64::from(self.slowdown)),
-            Event::Breakpoint => self.debug[0].halt(debug::BY_BREAKPOINT),
-            Event::EnteredRom => rom::call(&mut self.cpu, &mut self.bus, std::mem::take(&mut self.rescued)),
+    /// Executes one instruction, or one whole routine of the boot ROM.
+    fn step_cpu(&mut self) {
+        let debugger_attached = self.debug_units[0].enabled;
+        let outcome = self.cpu.step(&mut self.bus, debugger_attached);
+        match outcome {
+            StepOutcome::Ran { cycles } => self.bus.advance(u64::from(cycles) * u64::from(self.slowdown)),
+            StepOutcome::Breakpoint => self.debug_units[0].halt(debug::DFSR_BKPT),
+            StepOutcome::EnteredRom => {
+                rom::call(&mut self.cpu, &mut self.bus, self.boot_mode);
+                // A rescue holds for one boot only.
+                self.boot_mode = BootMode::Normal;
+            }
         }
     }
 
-    /// Resets everything but the memories and the debug ports. After the rescue port's
-    /// reset, the boot ROM waits and does not start the flash.
-    pub fn reset(&mut self, rescue: bool) {
+    /// Resets everything but the memories and the debug ports.
+    pub fn reset(&mut self) {
+        self.reset_into(BootMode::Normal);
+    }
+
+    /// Resets as the rescue port does, after which the boot ROM waits and does not start the flash.
+    pub fn rescue_reset(&mut self) {
+        self.reset_into(BootMode::Rescue);
+    }
+
+    fn reset_into(&mut self, boot_mode: BootMode) {
         self.bus.reset_everything();
         self.clock_is_stopped = false;
-        (self.cpu, self.debug, self.rescued) = (Cpu::new(), Default::default(), rescue);
-        self.execute();
+        self.cpu = Cpu::new();
+        self.debug_units = Default::default();
+        self.boot_mode = boot_mode;
+        self.step_cpu();
     }
 }

@@ -1,152 +1,178 @@
-//! The flash chip, and a stand-in for the boot ROM whose routines run on the host.
+//! A stand-in for the boot ROM. It holds no code: when the core jumps into it, the routine runs on the host.
 
 use super::{
-    Size,
+    AccessSize,
     cpu::{Cpu, LR, PC},
-    system_bus::Bus,
+    system_bus::SystemBus,
 };
 
 pub const SIZE: u32 = 0x4000;
-pub const BOOT: u32 = 0x100;
 pub const INITIAL_STACK: u32 = 0x2004_1F00;
+/// Where in SRAM the ROM copies the second-stage loader.
+const SECOND_STAGE_ADDRESS: u32 = 0x2004_1F00;
+/// The magic number of the header, and the ROM's version.
+const MAGIC_AND_VERSION: &[u8] = b"Mu\x01\x03";
+const FUNCTION_TABLE_ADDRESS: u16 = 0x80;
+/// The bit that is set in every pointer to Thumb code.
+const THUMB_BIT: u32 = 1;
 
-const TABLE: u16 = 0x80;
-const LOOKUP: u32 = 0x104;
+// The addresses that stand for the routines.
+pub const BOOT: u32 = 0x100;
+const TABLE_LOOKUP: u32 = 0x104;
 const WAIT_FOR_EVER: u32 = 0x108;
-const ERASE: u32 = 0x10C;
-const PROGRAM: u32 = 0x110;
-const LEAVE_XIP: u32 = 0x114;
+const FLASH_ERASE: u32 = 0x10C;
+const FLASH_PROGRAM: u32 = 0x110;
+const EXIT_XIP: u32 = 0x114;
 const ENTER_XIP: u32 = 0x118;
 /// For the routines that connect the flash and flush its cache.
-const NOTHING: u32 = 0x11C;
-const FILL: u32 = 0x120;
-const COPY: u32 = 0x124;
-const ONES: u32 = 0x128;
+const DO_NOTHING: u32 = 0x11C;
+const MEMSET: u32 = 0x120;
+const MEMCPY: u32 = 0x124;
+const POPCOUNT: u32 = 0x128;
 const LEADING_ZEROS: u32 = 0x12C;
 const TRAILING_ZEROS: u32 = 0x130;
-const FUNCTIONS: [(&[u8; 2], u32); 13] = [
-    (b"MS", FILL),
-    (b"S4", FILL),
-    (b"MC", COPY),
-    (b"C4", COPY),
-    (b"P3", ONES),
-    (b"L3", LEADING_ZEROS),
-    (b"T3", TRAILING_ZEROS),
-    (b"IF", NOTHING),
-    (b"EX", LEAVE_XIP),
-    (b"RE", ERASE),
-    (b"RP", PROGRAM),
-    (b"FC", NOTHING),
-    (b"CX", ENTER_XIP),
+
+/// The two-letter code by which firmware looks each function up, and its routine.
+const FUNCTIONS: [([u8; 2], u32); 13] = [
+    (*b"MS", MEMSET),
+    (*b"S4", MEMSET),
+    (*b"MC", MEMCPY),
+    (*b"C4", MEMCPY),
+    (*b"P3", POPCOUNT),
+    (*b"L3", LEADING_ZEROS),
+    (*b"T3", TRAILING_ZEROS),
+    (*b"IF", DO_NOTHING),
+    (*b"EX", EXIT_XIP),
+    (*b"RE", FLASH_ERASE),
+    (*b"RP", FLASH_PROGRAM),
+    (*b"FC", DO_NOTHING),
+    (*b"CX", ENTER_XIP),
 ];
 
-const FLASH_SIZE: usize = 2 << 20;
-const SECTOR: usize = 4096;
-const PAGE: usize = 256;
-/// Where the ROM copies the second-stage loader.
-const BOOT2: u32 = 0x2004_1F00;
-
-/// A Pico's NOR flash.
-pub struct Flash {
-    pub bytes: Vec<u8>,
-    pub pages_written: usize,
-    /// How many of the next writes leave a byte unprogrammed.
-    pub failing_writes: u32,
-    /// Whether it can be read as memory. Until boot code sets that up, a read is a bus fault.
-    pub mapped: bool,
-}
-
-impl Flash {
-    pub fn blank() -> Self {
-        Self { bytes: vec![0xFF; FLASH_SIZE], pages_written: 0, failing_writes: 0, mapped: false }
-    }
-
-    fn range(&mut self, offset: u32, length: u32, unit: usize) -> Option<&mut [u8]> {
-        let (offset, length) = (offset as usize, length as usize);
-        self.bytes.get_mut(offset..offset + length).filter(|_| offset % unit == 0 && length % unit == 0)
-    }
-
-    fn boot2(&self) -> Option<&[u8]> {
-        let (code, checksum) = self.bytes[..PAGE].split_last_chunk()?;
-        (crc::Crc::<u32>::new(&crc::CRC_32_MPEG_2).checksum(code) == u32::from_le_bytes(*checksum)).then_some(code)
-    }
+/// What the ROM does after a reset.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BootMode {
+    /// It starts the flash, if that has a valid second-stage loader.
+    Normal,
+    /// It waits for a debugger, because the rescue port caused the reset.
+    Rescue,
 }
 
 /// The ROM's vectors, header and function table (RP2040 datasheet, 2.8.3).
 pub fn image() -> Vec<u8> {
-    let mut rom = [INITIAL_STACK, BOOT | 1, WAIT_FOR_EVER | 1, WAIT_FOR_EVER | 1].map(u32::to_le_bytes).concat();
-    rom.extend(b"Mu\x01\x03");
-    rom.extend([TABLE, 0, LOOKUP as u16 | 1].map(u16::to_le_bytes).concat());
-    rom.resize(TABLE.into(), 0);
-    for (code, address) in FUNCTIONS {
+    let mut rom = Vec::new();
+    rom.extend(INITIAL_STACK.to_le_bytes());
+    // The handlers for reset, NMI and hard fault.
+    for handler in [BOOT, WAIT_FOR_EVER, WAIT_FOR_EVER] {
+        rom.extend((handler | THUMB_BIT).to_le_bytes());
+    }
+
+    rom.extend(MAGIC_AND_VERSION);
+    let no_data_table = 0;
+    for pointer in [FUNCTION_TABLE_ADDRESS, no_data_table, short_pointer(TABLE_LOOKUP)] {
+        rom.extend(pointer.to_le_bytes());
+    }
+
+    rom.resize(FUNCTION_TABLE_ADDRESS.into(), 0);
+    for (code, routine) in FUNCTIONS {
         rom.extend(code);
-        rom.extend((address as u16 | 1).to_le_bytes());
+        rom.extend(short_pointer(routine).to_le_bytes());
     }
     rom.resize(SIZE as usize, 0);
     rom
 }
 
+/// A pointer to a routine in 16 bits, as the ROM's tables hold them.
+fn short_pointer(routine: u32) -> u16 {
+    (routine | THUMB_BIT) as u16
+}
+
 /// Runs the routine at the PC.
-pub fn call(cpu: &mut Cpu, bus: &mut Bus, rescued: bool) {
-    let [first, second, third] = [0, 1, 2].map(|number| cpu.register(number));
-    let done = match cpu.register(PC) {
-        BOOT => return boot(cpu, bus, rescued),
-        WAIT_FOR_EVER => return cpu.sleep(),
-        LOOKUP => {
-            let entry = FUNCTIONS.iter().find(|(code, _)| u32::from(u16::from_le_bytes(**code)) == second);
-            entry.map(|(_, address)| cpu.set_register(0, address | 1))
-        }
-        ERASE => bus.flash.range(first, second, SECTOR).map(|sectors| sectors.fill(0xFF)),
-        PROGRAM => program(bus, first, second, third),
-        address @ (LEAVE_XIP | ENTER_XIP) => {
-            bus.flash.mapped = address == ENTER_XIP;
-            Some(())
-        }
-        NOTHING => Some(()),
-        FILL => (0..third).try_for_each(|offset| bus.write(first.checked_add(offset)?, Size::Byte, second)),
-        COPY => (0..third).try_for_each(|offset| {
-            bus.read(second.checked_add(offset)?, Size::Byte)
-                .and_then(|byte| bus.write(first.checked_add(offset)?, Size::Byte, byte))
-        }),
-        routine @ (ONES | LEADING_ZEROS | TRAILING_ZEROS) => {
-            cpu.set_register(
-                0,
-                [first.count_ones(), first.leading_zeros(), first.trailing_zeros()][(routine - ONES) as usize / 4],
-            );
-            Some(())
-        }
-        _ => None,
-    };
-    match done {
-        Some(()) => cpu.set_register(PC, cpu.register(LR)),
-        None => bus.stop(format!(
-            "a boot ROM call ({:#x}, with {first:#x} and {second:#x}) is not simulated",
-            cpu.register(PC)
-        )),
+pub fn call(cpu: &mut Cpu, bus: &mut SystemBus, boot_mode: BootMode) {
+    match cpu.register(PC) {
+        BOOT => boot(cpu, bus, boot_mode),
+        WAIT_FOR_EVER => cpu.sleep(),
+        routine => call_and_return(cpu, bus, routine),
     }
 }
 
-fn boot(cpu: &mut Cpu, bus: &mut Bus, rescued: bool) {
-    let Some(code) = bus.flash.boot2().filter(|_| !rescued).map(<[u8]>::to_vec) else {
-        return cpu.set_register(PC, WAIT_FOR_EVER);
+fn boot(cpu: &mut Cpu, bus: &mut SystemBus, boot_mode: BootMode) {
+    let loader = match bus.flash.second_stage_loader() {
+        Some(loader) if boot_mode == BootMode::Normal => loader.to_vec(),
+        _ => {
+            cpu.set_register(PC, WAIT_FOR_EVER);
+            return;
+        }
     };
     bus.prepare_flash_interface();
-    for (address, byte) in (BOOT2..).zip(code) {
-        bus.write(address, Size::Byte, byte.into());
+    for (address, byte) in (SECOND_STAGE_ADDRESS..).zip(loader) {
+        bus.write(address, AccessSize::Byte, byte.into());
     }
     cpu.set_register(LR, 0);
-    cpu.set_register(PC, BOOT2);
+    cpu.set_register(PC, SECOND_STAGE_ADDRESS);
 }
 
-/// Programming can only clear bits.
-fn program(bus: &mut Bus, offset: u32, from: u32, length: u32) -> Option<()> {
-    let data: Vec<u32> =
-        (from..from.checked_add(length)?).map(|address| bus.read(address, Size::Byte)).collect::<Option<_>>()?;
-    let missed = usize::from(bus.flash.failing_writes > 0);
-    bus.flash.failing_writes -= missed as u32;
-    for (cell, byte) in bus.flash.range(offset, length, PAGE)?.iter_mut().zip(&data).skip(missed) {
-        *cell &= *byte as u8;
+fn call_and_return(cpu: &mut Cpu, bus: &mut SystemBus, routine: u32) {
+    let arguments = [cpu.register(0), cpu.register(1), cpu.register(2)];
+    let finished = run_function(cpu, bus, routine, arguments);
+    if finished.is_some() {
+        cpu.set_register(PC, cpu.register(LR));
+    } else {
+        let [r0, r1, _] = arguments;
+        bus.stop(format!("a boot ROM call ({routine:#x}, with {r0:#x} and {r1:#x}) is not simulated"));
     }
-    bus.flash.pages_written += data.len() / PAGE;
+}
+
+/// Runs a function, and leaves any result in r0. It is `None` if there is no such function, or if its
+/// arguments are out of range.
+fn run_function(cpu: &mut Cpu, bus: &mut SystemBus, routine: u32, [r0, r1, r2]: [u32; 3]) -> Option<()> {
+    match routine {
+        TABLE_LOOKUP => cpu.set_register(0, look_up_function(r1)?),
+        FLASH_ERASE => bus.flash.erase(r0 as usize, r1 as usize)?,
+        FLASH_PROGRAM => program_flash(bus, r0, r1, r2)?,
+        EXIT_XIP => bus.flash.mapped = false,
+        ENTER_XIP => bus.flash.mapped = true,
+        DO_NOTHING => {}
+        MEMSET => memset(bus, r0, r1, r2)?,
+        MEMCPY => memcpy(bus, r0, r1, r2)?,
+        POPCOUNT => cpu.set_register(0, r0.count_ones()),
+        LEADING_ZEROS => cpu.set_register(0, r0.leading_zeros()),
+        TRAILING_ZEROS => cpu.set_register(0, r0.trailing_zeros()),
+        _ => return None,
+    }
+    Some(())
+}
+
+/// The pointer to the function that has this two-letter code.
+fn look_up_function(wanted: u32) -> Option<u32> {
+    for (code, routine) in FUNCTIONS {
+        if u32::from(u16::from_le_bytes(code)) == wanted {
+            return Some(routine | THUMB_BIT);
+        }
+    }
+    None
+}
+
+fn program_flash(bus: &mut SystemBus, flash_offset: u32, source: u32, length: u32) -> Option<()> {
+    let mut data = Vec::new();
+    for address in source..source.checked_add(length)? {
+        let byte = bus.read(address, AccessSize::Byte)?;
+        data.push(byte as u8);
+    }
+    bus.flash.program(flash_offset as usize, &data)
+}
+
+fn memset(bus: &mut SystemBus, destination: u32, byte: u32, length: u32) -> Option<()> {
+    for offset in 0..length {
+        bus.write(destination.checked_add(offset)?, AccessSize::Byte, byte)?;
+    }
+    Some(())
+}
+
+fn memcpy(bus: &mut SystemBus, destination: u32, source: u32, length: u32) -> Option<()> {
+    for offset in 0..length {
+        let byte = bus.read(source.checked_add(offset)?, AccessSize::Byte)?;
+        bus.write(destination.checked_add(offset)?, AccessSize::Byte, byte)?;
+    }
     Some(())
 }

@@ -1,19 +1,24 @@
 //! Everything but the core, and the passing of time.
+//!
+//! Only the PIO blocks and the DMA are stepped cycle by cycle, and only while they can change something.
+//! Stretches in which they cannot are skipped. The timer and the UART say when they next act, and catch up then.
 
 use super::{
-    Picos,
+    PICOS_PER_SECOND, Picos,
     clocks::Clocks,
     dma::Dma,
+    flash::Flash,
     gpio::Gpio,
-    memory_map::ALL_BLOCKS,
+    memory_map::RESET_ALL,
     pio::Pio,
-    rom::{self, Flash},
+    rom,
     sio::Sio,
+    systick::ClockPeriods,
     timer::Timer,
-    uart::{Connection, Uart},
+    to_nanos,
+    uart::{Uart, UartWiring},
 };
 use crate::board::Board;
-use lcd_hil_emulator::Nanos;
 use lcd_hil_protocol::pins::{UART_RX_GPIO, UART_TX_GPIO};
 
 const SRAM_SIZE: usize = 264 * 1024;
@@ -21,14 +26,15 @@ const PIO0_IRQ: u32 = 7;
 const PIO1_IRQ: u32 = 9;
 const UART0_IRQ: u32 = 20;
 /// Cycles for a change at the pads to come back through the synchronisers and be acted on.
-const SETTLING: u8 = 3;
+const PAD_SETTLING_CYCLES: u8 = 3;
 
-pub struct Bus {
+/// The memories, the peripherals and the board, with the simulated time.
+pub struct SystemBus {
     pub rom: Vec<u8>,
     pub flash: Flash,
     pub sram: Vec<u8>,
-    /// The blocks that RESETS holds in reset.
-    pub held: u32,
+    /// The peripherals that RESETS holds in reset.
+    pub held_in_reset: u32,
     pub clocks: Clocks,
     pub gpio: Gpio,
     pub sio: Sio,
@@ -40,38 +46,47 @@ pub struct Bus {
     pub now: Picos,
     /// The level of each interrupt line.
     pub interrupts: u32,
+    /// Why the simulation has stopped for good, if it has.
     pub trap: Option<String>,
     /// A reply has gone out during a program, and the host's next request is due after one turnaround.
     pub awaits_host: bool,
     /// Every cycle is stepped, even where nothing can change.
     pub never_skips: bool,
+    /// The length of a cycle of the system clock.
     period: Picos,
-    debugged: [bool; 2],
+    /// For each core, whether a debugger is attached to it.
+    debugged_cores: [bool; 2],
     /// When the timer or the UART next does something.
     next_event: Option<Picos>,
-    /// The two flip-flops on each input, first stage first. `None` after skipped cycles.
-    synchroniser: Option<[u32; 2]>,
-    settling: u8,
+    /// It is `None` after skipped cycles.
+    synchroniser: Option<Synchroniser>,
+    /// How many more cycles have to be stepped before any may be skipped.
+    settling_cycles: u8,
     /// For how many cycles the PIO blocks and the DMA can be left alone. `None` is for ever.
-    quiet: Option<u64>,
+    quiet_cycles: Option<u64>,
 }
 
-fn period(hz: u64) -> Picos {
-    1_000_000_000_000 / hz.max(1)
+/// The two flip-flops on each input, with a bit for each GPIO.
+#[derive(Debug, Clone, Copy)]
+struct Synchroniser {
+    first_stage: u32,
+    /// What the PIO blocks see.
+    second_stage: u32,
 }
 
-fn nanos(time: Picos) -> Nanos {
-    Nanos(time / 1_000)
+fn period_of(hz: u64) -> Picos {
+    PICOS_PER_SECOND / hz.max(1)
 }
 
-impl Bus {
+impl SystemBus {
+    /// The state after power-on.
     pub fn new(board: Board) -> Self {
         let mut bus = Self {
             rom: rom::image(),
             flash: Flash::blank(),
-            // Not zero, as after power-on.
+            // After power-on SRAM holds junk, not zeros.
             sram: (0..SRAM_SIZE).map(|index| (index * 167 + 89) as u8).collect(),
-            held: 0,
+            held_in_reset: 0,
             clocks: Clocks::default(),
             gpio: Gpio::default(),
             sio: Sio::default(),
@@ -86,176 +101,235 @@ impl Bus {
             awaits_host: false,
             never_skips: false,
             period: 0,
-            debugged: [false; 2],
+            debugged_cores: [false; 2],
             next_event: None,
             synchroniser: None,
-            settling: 0,
-            quiet: None,
+            settling_cycles: 0,
+            quiet_cycles: None,
         };
         bus.reset_everything();
         bus
     }
 
+    /// Resets every peripheral. The memories keep their contents.
     pub fn reset_everything(&mut self) {
-        (self.clocks, self.debugged, self.flash.mapped) = (Clocks::default(), [false; 2], false);
-        (self.sio, self.awaits_host) = (Sio::default(), false);
-        self.hold(ALL_BLOCKS);
-        self.reconnect();
+        self.clocks = Clocks::default();
+        self.debugged_cores = [false; 2];
+        self.flash.mapped = false;
+        self.sio = Sio::default();
+        self.awaits_host = false;
+        self.hold_in_reset(RESET_ALL);
+        self.apply_configuration();
     }
 
-    /// Ends the simulation.
+    /// Ends the simulation. Only the first reason is kept.
     pub fn stop(&mut self, why: String) {
         self.trap.get_or_insert(why);
     }
 
-    pub fn unsupported<T>(&mut self, address: u32) -> Option<T> {
+    /// Ends the simulation because of an access to `address` that is not simulated.
+    pub fn stop_as_unsupported(&mut self, address: u32) {
         self.stop(format!("this use of the register at {address:#010x} is not simulated"));
-        None
     }
 
-    pub fn set_debugged(&mut self, debugged: [bool; 2]) {
-        self.debugged = debugged;
-        self.retime();
+    pub fn set_debugged_cores(&mut self, debugged_cores: [bool; 2]) {
+        self.debugged_cores = debugged_cores;
+        self.update_timer_rate();
     }
 
-    pub fn uart_receives(&mut self, bytes: &[u8], baud: u32, delay: Picos) {
+    /// Puts `bytes` on the UART's receive line, beginning after `delay`.
+    pub fn send_to_uart(&mut self, bytes: &[u8], baud: u32, delay: Picos) {
         self.uart.send_to_chip(self.now + delay, bytes, baud);
         self.reschedule();
     }
 
-    /// Follows a change to the clocks, resets or pin functions.
-    pub fn reconnect(&mut self) {
+    /// Brings everything up to date after a change to the clocks, the resets or the pin functions.
+    pub fn apply_configuration(&mut self) {
         match self.clocks.system_hz() {
-            Some(hz) => self.period = period(hz),
+            Some(hz) => self.period = period_of(hz),
             None => self.stop("the system clock was switched to a source that is not running".to_owned()),
         }
-        self.uart.connection = Connection {
+        self.uart.wiring = UartWiring {
             clock_hz: self.clocks.peripheral_hz(),
-            tx_pin: self.gpio.uart_drives(UART_TX_GPIO),
-            rx_pin: self.gpio.uart_hears(UART_RX_GPIO),
+            has_tx_pin: self.gpio.is_uart_output(UART_TX_GPIO),
+            has_rx_pin: self.gpio.is_uart_input(UART_RX_GPIO),
         };
-        self.retime();
-        self.stir();
+        self.update_timer_rate();
+        self.resume_stepping();
     }
 
-    /// Those of the watchdog's tick, if that runs, and of the system clock.
-    pub fn periods(&self) -> (Option<Picos>, Picos) {
-        (self.clocks.tick_hz().map(period), self.period)
+    pub fn clock_periods(&self) -> ClockPeriods {
+        ClockPeriods { watchdog_tick: self.clocks.tick_hz().map(period_of), system: self.period }
     }
 
-    /// GPIO_IN, which is two cycles behind the pads.
-    pub fn read_pads(&mut self) -> u32 {
-        self.board.sampled(nanos(self.now));
-        self.inputs(self.now.saturating_sub(2 * self.period))
+    /// Reads GPIO_IN, which is two cycles behind the pads.
+    pub fn read_gpio_in(&mut self) -> u32 {
+        self.board.note_sample(to_nanos(self.now));
+        self.inputs_at(self.now.saturating_sub(2 * self.period))
     }
 
-    pub fn retime(&mut self) {
-        let tick = self.periods().0.filter(|_| !self.timer_is_held());
-        // A guest is started with both cores running, and only a halted core pauses the timer.
-        self.timer.retime(self.now, tick, if self.board.has_guest { [false; 2] } else { self.debugged });
+    /// Starts, stops or changes the timer's count after a change to its tick, its registers or the debugger.
+    pub fn update_timer_rate(&mut self) {
+        let tick = if self.timer_is_held_in_reset() { None } else { self.clock_periods().watchdog_tick };
+        // A user's firmware is started with both cores running, and only a halted core pauses the timer.
+        let debugged_cores = if self.board.runs_user_firmware { [false; 2] } else { self.debugged_cores };
+        self.timer.update_rate(self.now, tick, debugged_cores);
         self.reschedule();
     }
 
-    /// Follows a change to the timer or the UART.
+    /// Finds the next event after a change to the timer or the UART.
     pub fn reschedule(&mut self) {
-        self.next_event = [self.timer.next_event(), self.uart.next_event()].into_iter().flatten().min();
+        let events = [self.timer.next_event(), self.uart.next_event()];
+        self.next_event = events.into_iter().flatten().min();
         self.update_interrupts();
     }
 
-    /// Follows a change to the PIO blocks or the DMA.
-    pub fn stir(&mut self) {
-        self.settling = self.settling.max(1);
-        self.quiet = Some(0);
+    /// Ends any quiet stretch, after a change to the PIO blocks, the DMA or the SIO.
+    pub fn resume_stepping(&mut self) {
+        self.settling_cycles = self.settling_cycles.max(1);
+        self.quiet_cycles = Some(0);
         self.update_interrupts();
     }
 
     fn update_interrupts(&mut self) {
         self.interrupts = self.timer.interrupts()
-            | u32::from(self.pio[0].interrupt()) << PIO0_IRQ
-            | u32::from(self.pio[1].interrupt()) << PIO1_IRQ
-            | u32::from(self.uart.interrupt()) << UART0_IRQ;
+            | (u32::from(self.pio[0].interrupt()) << PIO0_IRQ)
+            | (u32::from(self.pio[1].interrupt()) << PIO1_IRQ)
+            | (u32::from(self.uart.interrupt()) << UART0_IRQ);
     }
 
     /// Whether anything will happen without the core.
     pub fn is_active(&self) -> bool {
-        self.quiet.is_some() || self.next_event.is_some()
+        self.quiet_cycles.is_some() || self.next_event.is_some()
     }
 
+    /// Whether a state machine of PIO0 will get further by itself.
     pub fn pio_is_running(&self) -> bool {
-        self.pio[0].quiet_cycles(self.board.driven()).is_some()
+        self.pio[0].quiet_cycles(self.board.driven_gpios()).is_some()
     }
 
-    pub fn advance(&mut self, mut cycles: u64) {
-        while cycles > 0 {
-            cycles -= self.advance_up_to(cycles);
+    /// Lets this many cycles pass.
+    pub fn advance(&mut self, cycles: u64) {
+        let mut remaining = cycles;
+        while remaining > 0 {
+            let passed = self.advance_up_to(remaining);
+            remaining -= passed;
         }
     }
 
     /// Lets time pass while the core sleeps: one cycle, or one quiet stretch.
     pub fn advance_to_next_event(&mut self) {
-        let until_event = self.next_event.map(|event| event.saturating_sub(self.now).div_ceil(self.period));
-        self.advance_up_to(until_event.or(self.quiet).unwrap_or(1).max(1));
+        let limit = match self.next_event {
+            Some(event) => event.saturating_sub(self.now).div_ceil(self.period),
+            None => self.quiet_cycles.unwrap_or(1),
+        };
+        self.advance_up_to(limit.max(1));
     }
 
-    fn advance_up_to(&mut self, most: u64) -> u64 {
-        let cycles = match self.quiet.map_or(most, |quiet| quiet.min(most)) {
-            cycles @ 1.. if !self.never_skips => self.skip(cycles),
-            _ => self.tick(),
+    /// Steps one cycle, or skips up to `limit` quiet ones. Returns how many cycles have passed.
+    fn advance_up_to(&mut self, limit: u64) -> u64 {
+        let skippable = match self.quiet_cycles {
+            Some(quiet) => quiet.min(limit),
+            None => limit,
+        };
+        let passed = if skippable > 0 && !self.never_skips {
+            self.skip_cycles(skippable);
+            skippable
+        } else {
+            self.step_cycle();
+            1
         };
         if self.next_event.is_some_and(|event| event <= self.now) {
-            self.timer.catch_up(self.now);
-            self.awaits_host |= self.uart.catch_up(self.now) && self.pio_is_running() && !self.board.has_guest;
-            self.reschedule();
+            self.handle_due_events();
         }
-        cycles
+        passed
     }
 
-    fn skip(&mut self, cycles: u64) -> u64 {
-        if let Some(quiet) = &mut self.quiet {
+    fn handle_due_events(&mut self) {
+        self.timer.catch_up(self.now);
+        let frame_ended = self.uart.catch_up(self.now);
+        if frame_ended && self.pio_is_running() && !self.board.runs_user_firmware {
+            // Time stands still until the host answers, so that how fast it does so changes no result.
+            self.awaits_host = true;
+        }
+        self.reschedule();
+    }
+
+    fn skip_cycles(&mut self, cycles: u64) {
+        if let Some(quiet) = &mut self.quiet_cycles {
             *quiet -= cycles;
-            self.pio.iter_mut().for_each(|pio| pio.skip(cycles));
+            for pio in &mut self.pio {
+                pio.skip(cycles);
+            }
         }
         self.now += cycles * self.period;
         self.synchroniser = None;
-        cycles
     }
 
-    fn inputs(&self, at: Picos) -> u32 {
-        self.board.levels(nanos(at)) & self.gpio.inputs
+    /// What the input buffers give just before `at`.
+    fn inputs_at(&self, at: Picos) -> u32 {
+        self.board.levels(to_nanos(at)) & self.gpio.inputs
     }
 
-    fn tick(&mut self) -> u64 {
-        let refill = || [self.inputs(self.now), self.inputs(self.now.saturating_sub(self.period))];
-        let [first, second] = self.synchroniser.unwrap_or_else(refill);
-        self.settling = self.settling.saturating_sub(1);
-        if self.pio.iter_mut().try_for_each(|pio| pio.step(second)).is_err() {
-            self.stop("a PIO instruction is not simulated, or its result is undefined".to_owned());
-        }
-        let dma_busy = self.step_dma();
+    fn step_cycle(&mut self) {
+        let synchroniser = match self.synchroniser {
+            Some(synchroniser) => synchroniser,
+            // The cycles before this one were skipped, so it is filled with what it would have sampled in them.
+            None => Synchroniser {
+                first_stage: self.inputs_at(self.now),
+                second_stage: self.inputs_at(self.now.saturating_sub(self.period)),
+            },
+        };
+        self.settling_cycles = self.settling_cycles.saturating_sub(1);
+        self.step_pio_blocks(synchroniser.second_stage);
+        let dma_is_busy = self.step_dma();
+
         self.now += self.period;
-        self.synchroniser = Some([self.inputs(self.now), first]);
+        self.synchroniser =
+            Some(Synchroniser { first_stage: self.inputs_at(self.now), second_stage: synchroniser.first_stage });
         self.drive_pads();
         self.update_interrupts();
 
-        let steady = self.board.driven();
-        let quiet = || self.pio.iter().filter_map(|pio| pio.quiet_cycles(steady)).min();
-        self.quiet = if dma_busy || self.settling > 0 { Some(0) } else { quiet() };
-        1
+        let must_step_again = dma_is_busy || self.settling_cycles > 0;
+        self.quiet_cycles = if must_step_again { Some(0) } else { self.pio_quiet_cycles() };
     }
 
-    fn drive_pads(&mut self) {
-        let (mut levels, mut driven) =
-            (self.sio.levels & self.gpio.sio_outputs, self.sio.directions & self.gpio.sio_outputs);
-        for (pio, &pins) in self.pio.iter().zip(&self.gpio.pio_outputs) {
-            let (high, enabled) = pio.outputs();
-            levels |= high & pins;
-            driven |= enabled & pins;
-        }
-        if self.board.drive(nanos(self.now), levels, driven) {
-            self.settling = SETTLING;
-            if let Some(at) = self.board.panel.contention().filter(|_| !self.board.has_guest) {
-                self.stop(format!("bus contention at {at}: two outputs drove the data lines"));
+    #[inline]
+    fn step_pio_blocks(&mut self, inputs: u32) {
+        for pio in &mut self.pio {
+            let stepped = pio.step(inputs);
+            if stepped.is_err() {
+                self.stop("a PIO instruction is not simulated, or its result is undefined".to_owned());
+                return;
             }
+        }
+    }
+
+    /// For how many cycles both PIO blocks can be left alone. `None` is for ever.
+    #[inline]
+    fn pio_quiet_cycles(&self) -> Option<u64> {
+        let steady_pins = self.board.driven_gpios();
+        self.pio.iter().filter_map(|pio| pio.quiet_cycles(steady_pins)).min()
+    }
+
+    /// Passes the outputs of the SIO and the PIO blocks to the board, on the pins that each has been given.
+    fn drive_pads(&mut self) {
+        let mut levels = self.sio.levels & self.gpio.sio_outputs;
+        let mut driven = self.sio.directions & self.gpio.sio_outputs;
+        for (pio, &pins) in self.pio.iter().zip(&self.gpio.pio_outputs) {
+            levels |= pio.pin_levels() & pins;
+            driven |= pio.pin_directions() & pins;
+        }
+        let changed = self.board.drive(to_nanos(self.now), levels, driven);
+        if !changed {
+            return;
+        }
+        self.settling_cycles = PAD_SETTLING_CYCLES;
+        // The contention of a user's firmware is for the judge to report.
+        if let Some(at) = self.board.panel.contention()
+            && !self.board.runs_user_firmware
+        {
+            self.stop(format!("bus contention at {at}: two outputs drove the data lines"));
         }
     }
 }

@@ -1,99 +1,158 @@
 //! The chip is strict where silicon is. Addresses and fields are the RP2040 datasheet's.
 
-use super::{Chip, Core, Size, pio::Pio};
+use super::{AccessSize, Chip, CoreId, SentByte, pio::Pio};
 use crate::board::Board;
 use lcd_hil_emulator::Panel;
 use lcd_hil_panel_sim::SimulatedPanel;
 use rstest::rstest;
 
-const RESETS_CLEAR: u32 = 0x4000_F000;
+const CLK_REF_CTRL: u32 = 0x4000_8030;
+const CLK_SYS_CTRL: u32 = 0x4000_803C;
+const CLK_PERI_CTRL: u32 = 0x4000_8048;
 const RESETS_SET: u32 = 0x4000_E000;
+const RESETS_CLEAR: u32 = 0x4000_F000;
+const XOSC_CTRL: u32 = 0x4002_4000;
+const WATCHDOG_TICK: u32 = 0x4005_802C;
+const DHCSR: u32 = 0xE000_EDF0;
+
 const TIMER: u32 = 0x4005_4000;
+const TIMERAWL: u32 = TIMER + 0x28;
+const DBGPAUSE: u32 = TIMER + 0x2C;
+
 const UART: u32 = 0x4003_4000;
+const UARTDR: u32 = UART;
+const UARTRSR: u32 = UART + 0x04;
+const UARTFR: u32 = UART + 0x18;
+const UARTIBRD: u32 = UART + 0x24;
+const UARTFBRD: u32 = UART + 0x28;
+const UARTLCR_H: u32 = UART + 0x2C;
+const UARTCR: u32 = UART + 0x30;
+/// The value of UARTLCR_H for 8N1 with the FIFOs on.
+const FORMAT_8N1_WITH_FIFOS: u32 = 0x70;
+
 const PIO: u32 = 0x5020_0000;
+const CTRL: u32 = PIO;
+const FSTAT: u32 = PIO + 0x04;
 const FDEBUG: u32 = PIO + 0x08;
 const TXF: u32 = PIO + 0x10;
 const RXF: u32 = PIO + 0x20;
+const INSTR_MEM: u32 = PIO + 0x48;
+const EXECCTRL: u32 = PIO + 0xCC;
 const SHIFTCTRL: u32 = PIO + 0xD0;
 const INSTR: u32 = PIO + 0xD8;
 const PINCTRL: u32 = PIO + 0xDC;
+
+// The pin functions.
+const TO_UART: u32 = 2;
+const TO_PIO0: u32 = 6;
+const TO_PIO1: u32 = 7;
+
+// The GPIOs of the reference rig.
+const DB0: u32 = 2;
 const RS: u32 = 10;
 const RW: u32 = 11;
+
+// PIO instructions.
 const SET_PINDIRS: u16 = 0xE080;
 const SET_PINS: u16 = 0xE000;
 const IN_PINS_1: u16 = 0x4001;
+const PUSH_BLOCK: u16 = 0x8020;
+const PULL_BLOCK: u16 = 0x80A0;
+const MOV_PINS_NULL: u16 = 0xA003;
 const NOP: u16 = 0xA042;
+
 /// Cycles of the 12 MHz crystal in a millisecond.
 const MILLISECOND: u64 = 12_000;
 
+/// The address of the register that selects a pin's function.
 fn function(pin: u32) -> u32 {
     0x4001_4004 + 8 * pin
 }
 
+/// The address of the register of a pin's pad.
 fn pad(pin: u32) -> u32 {
     0x4001_C004 + 4 * pin
 }
 
+/// The fields of PINCTRL that make `pin` the one pin of SET.
+fn set_pin(pin: u32) -> u32 {
+    (1 << 26) | (pin << 5)
+}
+
 impl Chip {
-    /// Out of reset, with everything running from the crystal.
+    /// A chip out of reset, with everything running from the crystal.
     fn on_crystal() -> Self {
-        let mut chip =
-            Self::new(Board::new(SimulatedPanel::new(&Panel::built_in("NHD-0224BZ-FL-YBW", None).unwrap(), &[])));
+        let panel = Panel::built_in("NHD-0224BZ-FL-YBW", None).unwrap();
+        let mut chip = Self::new(Board::new(SimulatedPanel::new(&panel, &[])));
         chip.poke(&[
             (RESETS_CLEAR, !0),
-            (0x4002_4000, 0xFAB_AA0),
-            (0x4000_8030, 2),
-            (0x4000_8048, 1 << 11),
-            (0x4005_802C, 0x200 | 12),
+            (XOSC_CTRL, 0xFAB_AA0),
+            (CLK_REF_CTRL, 2),
+            (CLK_PERI_CTRL, 1 << 11),
+            (WATCHDOG_TICK, 0x200 | 12),
         ]);
         chip
     }
 
+    /// A chip on the crystal whose UART runs at 115,385 baud.
+    fn with_uart() -> Self {
+        let mut chip = Self::on_crystal();
+        chip.poke(&[
+            (function(0), TO_UART),
+            (function(1), TO_UART),
+            (UARTIBRD, 6),
+            (UARTFBRD, 32),
+            (UARTLCR_H, FORMAT_8N1_WITH_FIFOS),
+            (UARTCR, 0x301),
+        ]);
+        chip
+    }
+
+    /// Writes each value to its address.
     fn poke(&mut self, writes: &[(u32, u32)]) {
-        writes.iter().for_each(|&(address, value)| self.bus.write(address, Size::Word, value).unwrap());
+        for &(address, value) in writes {
+            self.bus.write(address, AccessSize::Word, value).unwrap();
+        }
     }
 
     fn peek(&mut self, address: u32) -> u32 {
-        self.bus.read(address, Size::Word).unwrap()
+        self.bus.read(address, AccessSize::Word).unwrap()
     }
 
     /// Runs `code` once on PIO0, with `pin` as its SET and IN pin.
     fn run_pio(&mut self, pin: u32, code: &[u16]) {
-        let end = [code.len() as u16];
-        let program: Vec<_> = (PIO + 0x48..).step_by(4).zip(code.iter().chain(&end).map(|&word| word.into())).collect();
-        self.poke(&program);
-        self.poke(&[(PINCTRL, 1 << 26 | pin << 15 | pin << 5), (PIO, 1)]);
+        let jump_to_itself = code.len() as u16;
+        let mut address = INSTR_MEM;
+        for &instruction in code.iter().chain(&[jump_to_itself]) {
+            self.poke(&[(address, instruction.into())]);
+            address += 4;
+        }
+        let in_base = pin << 15;
+        self.poke(&[(PINCTRL, set_pin(pin) | in_base), (CTRL, 1)]);
         self.bus.advance(40);
     }
 
-    /// 115,385 baud.
-    fn with_uart() -> Self {
-        let mut chip = Self::on_crystal();
-        chip.poke(&[
-            (function(0), 2),
-            (function(1), 2),
-            (UART + 0x24, 6),
-            (UART + 0x28, 32),
-            (UART + 0x2C, 0x70),
-            (UART + 0x30, 0x301),
-        ]);
-        chip
-    }
-
-    fn uart_hears(&mut self, bytes: &[u8], baud: u32) -> Vec<u32> {
-        self.bus.uart_receives(bytes, baud, 0);
+    /// Sends `bytes` to the UART, and returns all that its FIFO then holds.
+    fn receive_over_uart(&mut self, bytes: &[u8], baud: u32) -> Vec<u32> {
+        const RX_EMPTY: u32 = 0x10;
+        self.bus.send_to_uart(bytes, baud, 0);
         self.bus.advance(10 * MILLISECOND);
-        std::iter::from_fn(|| (self.peek(UART + 0x18) & 0x10 == 0).then(|| self.peek(UART))).collect()
+        let mut entries = Vec::new();
+        while (self.peek(UARTFR) & RX_EMPTY) == 0 {
+            let entry = self.peek(UARTDR);
+            entries.push(entry);
+        }
+        entries
     }
 }
 
 #[rstest]
-#[case::connected(&[(function(RS), 6)], true)]
+#[case::connected(&[(function(RS), TO_PIO0)], true)]
 #[case::no_function(&[], false)]
-#[case::the_other_pio(&[(function(RS), 7)], false)]
-#[case::pad_disabled(&[(function(RS), 6), (pad(RS), 0xD6)], false)]
-#[case::pio_in_reset(&[(function(RS), 6), (RESETS_SET, 1 << 10)], false)]
-#[case::pins_in_reset(&[(RESETS_SET, 1 << 5), (function(RS), 6)], false)]
+#[case::the_other_pio(&[(function(RS), TO_PIO1)], false)]
+#[case::pad_disabled(&[(function(RS), TO_PIO0), (pad(RS), 0xD6)], false)]
+#[case::pio_in_reset(&[(function(RS), TO_PIO0), (RESETS_SET, 1 << 10)], false)]
+#[case::pins_in_reset(&[(RESETS_SET, 1 << 5), (function(RS), TO_PIO0)], false)]
 fn a_pin_needs_its_function_its_pad_and_its_blocks(#[case] setup: &[(u32, u32)], #[case] high: bool) {
     let mut chip = Chip::on_crystal();
     chip.poke(setup);
@@ -105,16 +164,18 @@ fn a_pin_needs_its_function_its_pad_and_its_blocks(#[case] setup: &[(u32, u32)],
 #[case::input_on(0x56, 0b0011)]
 #[case::input_off(0x16, 0b0000)]
 fn an_input_arrives_two_cycles_late(#[case] pad_setting: u32, #[case] samples: u32) {
+    let autopush_after_4_bits = (4 << 20) | (1 << 16);
     let mut chip = Chip::on_crystal();
-    chip.poke(&[(function(RS), 6), (pad(RS), pad_setting), (SHIFTCTRL, 4 << 20 | 1 << 16)]);
+    chip.poke(&[(function(RS), TO_PIO0), (pad(RS), pad_setting), (SHIFTCTRL, autopush_after_4_bits)]);
     chip.run_pio(RS, &[SET_PINDIRS | 1, SET_PINS | 1, IN_PINS_1, IN_PINS_1, IN_PINS_1, IN_PINS_1]);
-    assert_eq!((chip.peek(RXF), chip.peek(FDEBUG)), (samples, 0));
+    assert_eq!(chip.peek(RXF), samples);
+    assert_eq!(chip.peek(FDEBUG), 0);
 }
 
 #[rstest]
-#[case::pull_from_empty(&[0x80A0], 1 << 24)]
-#[case::push_to_full(&[0x8020; 5], 1 << 0)]
-#[case::push_that_fits(&[0x8020; 4], 0)]
+#[case::pull_from_empty(&[PULL_BLOCK], 1 << 24)]
+#[case::push_to_full(&[PUSH_BLOCK; 5], 1 << 0)]
+#[case::push_that_fits(&[PUSH_BLOCK; 4], 0)]
 fn a_stall_sets_its_flag(#[case] code: &[u16], #[case] flags: u32) {
     let mut chip = Chip::on_crystal();
     chip.run_pio(RS, code);
@@ -126,16 +187,16 @@ fn overfilling_or_overdrawing_a_fifo_sets_its_flag() {
     let mut chip = Chip::on_crystal();
     chip.poke(&[(TXF, 0); 5]);
     chip.peek(RXF);
-    assert_eq!(chip.peek(FDEBUG), 1 << 16 | 1 << 8);
+    assert_eq!(chip.peek(FDEBUG), (1 << 16) | (1 << 8));
 }
 
 #[test]
 fn driving_against_the_transceiver_stops_the_chip() {
     let mut chip = Chip::on_crystal();
-    chip.poke(&[(function(2), 6), (function(RW), 6)]);
+    chip.poke(&[(function(DB0), TO_PIO0), (function(RW), TO_PIO0)]);
     chip.run_pio(RW, &[SET_PINDIRS | 1, SET_PINS | 1, NOP]);
     assert_eq!(chip.trap(), None);
-    chip.poke(&[(PINCTRL, 1 << 26 | 2 << 5), (INSTR, u32::from(SET_PINDIRS) | 1)]);
+    chip.poke(&[(PINCTRL, set_pin(DB0)), (INSTR, u32::from(SET_PINDIRS) | 1)]);
     chip.bus.advance(1);
     assert!(chip.trap().unwrap().starts_with("bus contention"));
 }
@@ -143,9 +204,13 @@ fn driving_against_the_transceiver_stops_the_chip() {
 #[test]
 fn the_uart_overruns_after_32_bytes() {
     let mut chip = Chip::with_uart();
-    assert_eq!(chip.uart_hears(&(0..40).collect::<Vec<_>>(), 115_200), (0..32).collect::<Vec<_>>());
-    assert_eq!(chip.peek(UART + 4), 1 << 3);
-    assert_eq!(chip.uart_hears(&[7], 115_200), [1 << 11 | 7]);
+    let sent: Vec<u8> = (0..40).collect();
+    let received = chip.receive_over_uart(&sent, 115_200);
+    assert_eq!(received, (0..32).collect::<Vec<_>>());
+    assert_eq!(chip.peek(UARTRSR), 1 << 3);
+
+    let received = chip.receive_over_uart(&[7], 115_200);
+    assert_eq!(received, [(1 << 11) | 7]);
 }
 
 #[rstest]
@@ -153,91 +218,151 @@ fn the_uart_overruns_after_32_bytes() {
 #[case(122_000, true)]
 #[case(57_600, true)]
 fn another_rate_gives_framing_errors(#[case] baud: u32, #[case] garbled: bool) {
-    let heard = Chip::with_uart().uart_hears(b"U", baud)[0];
-    assert_eq!((heard & 1 << 8 != 0, heard as u8 != b'U'), (garbled, garbled));
+    let entry = Chip::with_uart().receive_over_uart(b"U", baud)[0];
+    let has_framing_error = (entry & (1 << 8)) != 0;
+    assert_eq!(has_framing_error, garbled);
+    assert_eq!(entry as u8 != b'U', garbled);
 }
 
 #[test]
 fn a_new_divisor_waits_for_a_write_to_the_line_control() {
     let mut chip = Chip::with_uart();
-    chip.poke(&[(UART + 0x24, 13), (UART + 0x28, 0), (UART, 1)]);
+    chip.poke(&[(UARTIBRD, 13), (UARTFBRD, 0), (UARTDR, 1)]);
     chip.bus.advance(2 * MILLISECOND);
-    chip.poke(&[(UART + 0x2C, 0x70), (UART, 2)]);
+    chip.poke(&[(UARTLCR_H, FORMAT_8N1_WITH_FIFOS), (UARTDR, 2)]);
     chip.bus.advance(2 * MILLISECOND);
-    assert_eq!(chip.take_transmitted(), [(1, 115_384), (2, 57_692)]);
+    assert_eq!(chip.take_transmitted(), [SentByte { byte: 1, baud: 115_384 }, SentByte { byte: 2, baud: 57_692 }]);
 }
 
 #[rstest]
 #[case::no_debugger(None, 0x7, 1_000)]
-#[case::core_0(Some(Core::Zero), 0x7, 0)]
-#[case::core_1(Some(Core::One), 0x7, 0)]
-#[case::pause_cleared(Some(Core::Zero), 0x0, 1_000)]
-fn the_timer_pauses_under_a_debugger(#[case] debugged: Option<Core>, #[case] pause: u32, #[case] micros: u32) {
+#[case::core_0(Some(CoreId::Zero), 0x7, 0)]
+#[case::core_1(Some(CoreId::One), 0x7, 0)]
+#[case::pause_cleared(Some(CoreId::Zero), 0x0, 1_000)]
+fn the_timer_pauses_under_a_debugger(#[case] debugged: Option<CoreId>, #[case] pause: u32, #[case] micros: u32) {
     let mut chip = Chip::on_crystal();
-    chip.poke(&[(TIMER + 0x2C, pause)]);
+    chip.poke(&[(DBGPAUSE, pause)]);
     if let Some(core) = debugged {
-        chip.debug_write(core, 0xE000_EDF0, Size::Word, 0xA05F_0001);
+        let enable_debugging = 0xA05F_0001;
+        chip.debug_write(core, DHCSR, AccessSize::Word, enable_debugging);
     }
     chip.bus.advance(MILLISECOND + 1);
-    assert_eq!(chip.peek(TIMER + 0x28), micros);
+    assert_eq!(chip.peek(TIMERAWL), micros);
 }
 
 #[rstest]
 #[case::spi(0x4003_C000, 0, "0x4003c000 is not simulated")]
 #[case::side_set(PINCTRL, 1 << 29, "is not simulated")]
-#[case::pll_not_running(0x4000_803C, 1, "not running")]
+#[case::pll_not_running(CLK_SYS_CTRL, 1, "not running")]
 fn what_is_not_simulated_stops_the_chip(#[case] address: u32, #[case] value: u32, #[case] message: &str) {
     let mut chip = Chip::on_crystal();
-    chip.bus.write(address, Size::Word, value);
+    chip.bus.write(address, AccessSize::Word, value);
     assert!(chip.trap().unwrap().contains(message), "{:?}", chip.trap());
+}
+
+/// A linear congruential generator of PIO programs and their data.
+struct RandomPioInput(u64);
+
+impl RandomPioInput {
+    /// `out` to pins, x, y, null, pc and isr; `mov x, isr`; `mov pins, y`; and `set pins`.
+    const PLAIN_INSTRUCTIONS: [u32; 11] =
+        [0x6010, 0x6010, 0x6030, 0x6050, 0x6070, 0x60B0, 0x60D0, 0xA026, 0xA002, 0xE001, 0xE002];
+    /// `jmp x--` and `jmp y--`. Each is followed by a reload, as in the firmware: against the
+    /// datasheet, the other implementation does not decrement a register that is zero.
+    const COUNTED_JUMPS: [[u32; 2]; 2] = [[0x0040, 0xA026], [0x0080, 0x6050]];
+
+    fn below(&mut self, limit: u32) -> u32 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as u32 % limit
+    }
+
+    fn plain_instruction(&mut self) -> u32 {
+        let index = self.below(11);
+        Self::PLAIN_INSTRUCTIONS[index as usize]
+    }
+
+    /// A counted jump and its reload, or two plain instructions.
+    fn instruction_pair(&mut self) -> [u32; 2] {
+        let kind = self.below(5);
+        if let Some(&[jump, reload]) = Self::COUNTED_JUMPS.get(kind as usize) {
+            let target = self.below(32);
+            return [jump | target, reload];
+        }
+        let first = self.plain_instruction();
+        let second = self.plain_instruction();
+        [first, second]
+    }
+
+    /// The writes, each an address and a value, that load a program and start state machine 0.
+    fn setup(&mut self) -> Vec<(u32, u32)> {
+        let wrap_top = 17 + 2 * self.below(8);
+        let wrap_bottom = self.below(16);
+        let autopull_shifting_right = (1 << 19) | (1 << 17);
+        let two_set_pins_from_10 = (2 << 26) | (10 << 5);
+        let fourteen_out_pins = 14 << 20;
+        let mut writes = vec![
+            (SHIFTCTRL, autopull_shifting_right),
+            (PINCTRL, two_set_pins_from_10 | fourteen_out_pins),
+            (EXECCTRL, (wrap_top << 12) | (wrap_bottom << 7)),
+        ];
+        for pair in 0..16 {
+            let [first, second] = self.instruction_pair();
+            // One pair in eight has a cycle of delay.
+            let delay = self.below(8) / 7;
+            let address = INSTR_MEM + 8 * pair;
+            writes.push((address, first | (delay << 8)));
+            writes.push((address + 4, second));
+        }
+        // The pins are cleared and the OSR is loaded before the start.
+        writes.extend([(INSTR, MOV_PINS_NULL.into()), (TXF, 0x0003_0002), (INSTR, PULL_BLOCK.into()), (CTRL, 1)]);
+        writes
+    }
+
+    /// Words for the TX FIFO, in which each half is small enough to be an address.
+    fn fifo_words(&mut self) -> Vec<u32> {
+        let mut words = Vec::new();
+        for _ in 0..200 {
+            let high = self.below(32);
+            let low = self.below(32);
+            words.push((high << 16) | low);
+        }
+        words
+    }
 }
 
 /// Random programs of the instructions that the sequencer's timing rests on, cycle by cycle
 /// beside `rp2040-emu`'s PIO, which was written independently of this one.
 #[test]
 fn the_pio_keeps_time_with_a_second_implementation() {
-    let mut state = 1_u64;
-    let mut random = move |below: u32| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (state >> 33) as u32 % below
-    };
-    // out pins, x, y, null, pc, isr; mov x, isr; mov pins, y; set pins.
-    let plain = [0x6010, 0x6010, 0x6030, 0x6050, 0x6070, 0x60B0, 0x60D0, 0xA026, 0xA002, 0xE001, 0xE002];
-    // jmp x-- and jmp y--. Each is followed by a reload, as in the firmware: against the
-    // datasheet, the other implementation does not decrement a register that is zero.
-    let counted = [(0x0040, 0xA026), (0x0080, 0x6050)];
+    const TX_FULL: u32 = 1 << 16;
+    let mut random = RandomPioInput(1);
     let mut changes = 0;
     for round in 0..200 {
-        let wrap = (17 + 2 * random(8)) << 12 | random(16) << 7;
-        let mut setup = vec![(0xD0, 1 << 19 | 1 << 17), (0xDC, 2 << 26 | 14 << 20 | 10 << 5), (0xCC, wrap)];
-        for offset in (0x48..0xC8).step_by(8) {
-            let (first, second) = match counted.get(random(5) as usize) {
-                Some(&(jump, reload)) => (jump | random(32), reload),
-                None => (plain[random(11) as usize], plain[random(11) as usize]),
-            };
-            setup.extend([(offset, first | (random(8) / 7) << 8), (offset + 4, second)]);
+        let mut ours = Pio::default();
+        let [mut theirs, _] = rp2040_emu::Bus::new().pio;
+        for (address, value) in random.setup() {
+            ours.write(address - PIO, value).unwrap();
+            theirs.write32(address - PIO, value, 0);
         }
-        // The pins are cleared and the OSR is loaded before the start.
-        setup.extend([(0xD8, 0xA003), (0x10, 0x0003_0002), (0xD8, 0x80A0), (0x00, 1)]);
-        let (mut ours, [mut theirs, _]) = (Pio::default(), rp2040_emu::Bus::new().pio);
-        for (offset, value) in setup {
-            ours.write(offset, value).unwrap();
-            theirs.write32(offset, value, 0);
-        }
-        let words: Vec<u32> = (0..200).map(|_| random(32) << 16 | random(32)).collect();
-        let (mut our_words, mut their_words) = (words.iter(), words.iter());
+        let words = random.fifo_words();
+        let mut our_words = words.iter();
+        let mut their_words = words.iter();
         for cycle in 0..300 {
-            while ours.requests(0, 0) {
-                ours.write(0x10, *our_words.next().unwrap()).unwrap();
+            while ours.requests_dma(0, 0) {
+                let word = *our_words.next().unwrap();
+                ours.write(TXF - PIO, word).unwrap();
             }
-            while theirs.read32(0x04) & 1 << 16 == 0 {
-                theirs.write32(0x10, *their_words.next().unwrap(), 0);
+            while (theirs.read32(FSTAT - PIO) & TX_FULL) == 0 {
+                let word = *their_words.next().unwrap();
+                theirs.write32(TXF - PIO, word, 0);
             }
-            let before = ours.outputs().0;
+            let levels_before = ours.pin_levels();
             ours.step(0).unwrap();
             theirs.step(0);
-            assert_eq!(ours.outputs().0, theirs.pad_out & 0x3FFF, "round {round}, cycle {cycle}");
-            changes += usize::from(before != ours.outputs().0);
+            assert_eq!(ours.pin_levels(), theirs.pad_out & 0x3FFF, "round {round}, cycle {cycle}");
+            if ours.pin_levels() != levels_before {
+                changes += 1;
+            }
         }
     }
     assert!(changes > 5_000, "{changes}");

@@ -1,8 +1,10 @@
 //! A debug probe that probe-rs drives as it would a real one, register by register.
+//!
+//! This file is the probe, as probe-rs's traits describe one. `dap` is the chip's end of the SWD wires.
 
 mod dap;
 
-use crate::{chip::Chip, rig_fault::Usb};
+use crate::{chip::Chip, usb::UsbState};
 use dap::Dap;
 use parking_lot::{FairMutex, Mutex};
 use probe_rs::{
@@ -16,46 +18,50 @@ use probe_rs::{
 use std::{fmt, io::ErrorKind, sync::Arc};
 
 /// The packet request and turnaround that precede the 32 bits of a TARGETSEL write.
-const TARGETSEL: u64 = 0x1F99;
-const TARGETSEL_BITS: u8 = 13;
+const TARGETSEL_HEADER: u64 = 0x1F99;
+const TARGETSEL_HEADER_BITS: u8 = 13;
+/// The length of the sequence in which probe-rs sends a TARGETSEL write.
+const TARGETSEL_SEQUENCE_BITS: u8 = 48;
+/// This many high bits in a row are a line reset.
 const LINE_RESET_BITS: u32 = 50;
+const DEFAULT_SPEED_KHZ: u32 = 1_000;
 
+/// An open handle on the simulated Debug Probe.
 pub struct VirtualProbe {
     chip: Arc<FairMutex<Chip>>,
-    usb: Arc<Mutex<Usb>>,
-    life: u32,
+    usb: Arc<Mutex<UsbState>>,
+    /// How often the probe had dropped off the USB when this handle was opened. One more time kills the handle.
+    disconnects_at_open: u32,
     dap: Dap,
     speed_khz: u32,
 }
 
 impl VirtualProbe {
-    pub fn new(chip: Arc<FairMutex<Chip>>, usb: Arc<Mutex<Usb>>) -> Self {
-        let life = usb.lock().life;
-        Self { chip, usb, life, dap: Dap::default(), speed_khz: 1_000 }
+    pub fn new(chip: Arc<FairMutex<Chip>>, usb: Arc<Mutex<UsbState>>) -> Self {
+        let disconnects_at_open = usb.lock().probe_disconnects;
+        Self { chip, usb, disconnects_at_open, dap: Dap::new(), speed_khz: DEFAULT_SPEED_KHZ }
     }
 
-    fn is_plugged_in(&self) -> Result<(), DebugProbeError> {
+    fn check_plugged_in(&self) -> Result<(), DebugProbeError> {
         let usb = self.usb.lock();
-        if usb.probe_is_gone || usb.life != self.life {
-            Err(DebugProbeError::Usb(ErrorKind::NotConnected.into()))
-        } else {
-            Ok(())
+        if usb.probe_is_gone || usb.probe_disconnects != self.disconnects_at_open {
+            return Err(DebugProbeError::Usb(ErrorKind::NotConnected.into()));
         }
-    }
-
-    fn transfer(&mut self, address: RegisterAddress, written: Option<u32>) -> Result<u32, ArmError> {
-        self.is_plugged_in()?;
-        let mut chip = self.chip.lock();
-        match chip.trap() {
-            Some(why) => Err(ArmError::Other(format!("the virtual chip has stopped: {why}"))),
-            None => Ok(self.dap.transfer(&mut chip, address.is_ap(), address.a2_and_3(), written)?),
-        }
+        Ok(())
     }
 }
 
-/// A Debug Probe has neither JTAG nor a reset line.
-fn lacks<T>(command_name: &'static str) -> Result<T, DebugProbeError> {
-    Err(DebugProbeError::CommandNotSupportedByProbe { command_name })
+/// Fails if the simulation has stopped. This error is how the reason reaches the user.
+fn check_not_trapped(chip: &Chip) -> Result<(), ArmError> {
+    match chip.trap() {
+        Some(why) => Err(ArmError::Other(format!("the virtual chip has stopped: {why}"))),
+        None => Ok(()),
+    }
+}
+
+/// The error for a command that a Debug Probe cannot do: it has neither JTAG nor a reset line.
+fn not_supported(command_name: &'static str) -> DebugProbeError {
+    DebugProbeError::CommandNotSupportedByProbe { command_name }
 }
 
 impl fmt::Debug for VirtualProbe {
@@ -79,11 +85,13 @@ impl DebugProbe for VirtualProbe {
     }
 
     fn attach(&mut self) -> Result<(), DebugProbeError> {
-        self.is_plugged_in()?;
+        self.check_plugged_in()?;
         let mut usb = self.usb.lock();
-        let Some(left) = usb.busy_attaches.checked_sub(1) else { return Ok(()) };
-        usb.busy_attaches = left;
-        Err(DebugProbeError::Usb(ErrorKind::ResourceBusy.into()))
+        if usb.busy_attaches > 0 {
+            usb.busy_attaches -= 1;
+            return Err(DebugProbeError::Usb(ErrorKind::ResourceBusy.into()));
+        }
+        Ok(())
     }
 
     fn detach(&mut self) -> Result<(), probe_rs::Error> {
@@ -91,15 +99,15 @@ impl DebugProbe for VirtualProbe {
     }
 
     fn target_reset(&mut self) -> Result<(), DebugProbeError> {
-        lacks("target_reset")
+        Err(not_supported("target_reset"))
     }
 
     fn target_reset_assert(&mut self) -> Result<(), DebugProbeError> {
-        lacks("target_reset_assert")
+        Err(not_supported("target_reset_assert"))
     }
 
     fn target_reset_deassert(&mut self) -> Result<(), DebugProbeError> {
-        lacks("target_reset_deassert")
+        Err(not_supported("target_reset_deassert"))
     }
 
     fn select_protocol(&mut self, protocol: WireProtocol) -> Result<(), DebugProbeError> {
@@ -118,7 +126,8 @@ impl DebugProbe for VirtualProbe {
         self: Box<Self>,
         sequence: Arc<dyn ArmDebugSequence>,
     ) -> Result<Box<dyn ArmDebugInterface + 'probe>, (Box<dyn DebugProbe>, ArmError)> {
-        Ok(ArmCommunicationInterface::create(self, sequence, false))
+        let use_overrun_detect = false;
+        Ok(ArmCommunicationInterface::create(self, sequence, use_overrun_detect))
     }
 
     fn into_probe(self: Box<Self>) -> Box<dyn DebugProbe> {
@@ -132,20 +141,28 @@ impl DebugProbe for VirtualProbe {
 
 impl RawDapAccess for VirtualProbe {
     fn raw_read_register(&mut self, address: RegisterAddress) -> Result<u32, ArmError> {
-        self.transfer(address, None)
+        self.check_plugged_in()?;
+        let mut chip = self.chip.lock();
+        check_not_trapped(&chip)?;
+        self.dap.read(&mut chip, address).map_err(ArmError::from)
     }
 
     fn raw_write_register(&mut self, address: RegisterAddress, value: u32) -> Result<(), ArmError> {
-        self.transfer(address, Some(value)).map(drop)
+        self.check_plugged_in()?;
+        let mut chip = self.chip.lock();
+        check_not_trapped(&chip)?;
+        self.dap.write(&mut chip, address, value).map_err(ArmError::from)
     }
 
     fn jtag_sequence(&mut self, _cycles: u8, _tms: bool, _tdi: u64) -> Result<(), DebugProbeError> {
-        lacks("jtag_sequence")
+        Err(not_supported("jtag_sequence"))
     }
 
     fn swj_sequence(&mut self, bit_len: u8, bits: u64) -> Result<(), DebugProbeError> {
-        if bit_len == 48 && bits % (1 << TARGETSEL_BITS) == TARGETSEL {
-            self.dap.select((bits >> TARGETSEL_BITS) as u32);
+        let header = bits & ((1 << TARGETSEL_HEADER_BITS) - 1);
+        if bit_len == TARGETSEL_SEQUENCE_BITS && header == TARGETSEL_HEADER {
+            let target = (bits >> TARGETSEL_HEADER_BITS) as u32;
+            self.dap.select(target);
         } else if bits.trailing_ones() >= LINE_RESET_BITS {
             self.dap.deselect();
         }
@@ -153,7 +170,7 @@ impl RawDapAccess for VirtualProbe {
     }
 
     fn swj_pins(&mut self, _out: u32, _select: u32, _wait: u32) -> Result<u32, DebugProbeError> {
-        lacks("swj_pins")
+        Err(not_supported("swj_pins"))
     }
 
     fn into_probe(self: Box<Self>) -> Box<dyn DebugProbe> {

@@ -1,135 +1,254 @@
-//! A PIO block's registers (RP2040 datasheet, 3.7).
+//! A PIO block (RP2040 datasheet, chapter 3).
+//!
+//! This file has the block's registers (3.7). `state_machine` is one of its four state machines, with its
+//! configuration and its timing. `encoding` names the fields of an instruction, and `execute` carries one out.
 
+mod encoding;
+mod execute;
 mod state_machine;
 
-use super::{Access, Unsupported};
-use state_machine::{Machine, Shared, Wait};
+use super::{SimResult, Unsupported, bit_is_set};
+use encoding::PioInstruction;
+use state_machine::{StateMachine, WaitState};
 
 const MACHINES: usize = 4;
-const FIRST_MACHINE: u32 = 0xC8;
-const MACHINE_STRIDE: u32 = 0x18;
-const DIVIDE_BY_ONE: u32 = 1 << 16;
+/// A bit for each state machine.
+const ALL_MACHINES: u32 = 0xF;
+const PROGRAM_LENGTH: usize = 32;
 
+// The offsets of the block's registers.
+const CTRL: u32 = 0x00;
+const FSTAT: u32 = 0x04;
+const FDEBUG: u32 = 0x08;
+const TXF0: u32 = 0x10;
+const RXF0: u32 = 0x20;
+const IRQ: u32 = 0x30;
+const INSTR_MEM0: u32 = 0x48;
+const SM0: u32 = 0xC8;
+const IRQ0_INTE: u32 = 0x12C;
+
+/// The distance from one state machine's registers to the next one's.
+const SM_STRIDE: u32 = 0x18;
+// The offsets of a state machine's registers.
+const SM_CLKDIV: u32 = 0x00;
+const SM_EXECCTRL: u32 = 0x04;
+const SM_SHIFTCTRL: u32 = 0x08;
+const SM_ADDR: u32 = 0x0C;
+const SM_INSTR: u32 = 0x10;
+const SM_PINCTRL: u32 = 0x14;
+
+/// Where the bits that restart the state machines begin in CTRL.
+const CTRL_RESTART_SHIFT: u32 = 4;
+/// The only value of SMx_CLKDIV that is simulated.
+const DIVIDE_BY_ONE: u32 = 1 << 16;
+/// The bits of IRQ0_INTE for the FIFOs' interrupts, which are not simulated.
+const INTE_FIFOS: u32 = 0xFF;
+/// Where the bits for IRQ flags 0 to 3 begin in IRQ0_INTE. The other four flags cannot interrupt.
+const INTE_IRQ_SHIFT: u32 = 8;
+
+// FDEBUG's flags for state machine 0.
+const FDEBUG_RXSTALL: u32 = 1 << 0;
+const FDEBUG_RXUNDER: u32 = 1 << 8;
+const FDEBUG_TXOVER: u32 = 1 << 16;
+const FDEBUG_TXSTALL: u32 = 1 << 24;
+
+/// The pins and flags that the four state machines of a block share.
 #[derive(Debug, Clone, Default)]
+struct PioSignals {
+    /// The levels of the GPIOs, after the synchronisers.
+    inputs: u32,
+    /// The levels that the block puts out.
+    levels: u32,
+    /// The pins that the block drives.
+    directions: u32,
+    irq_flags: u8,
+    fdebug: u32,
+}
+
+/// One of the two PIO blocks.
+#[derive(Debug, Clone)]
 pub struct Pio {
-    machines: [Machine; MACHINES],
-    shared: Shared,
-    program: [u16; 32],
+    machines: [StateMachine; MACHINES],
+    signals: PioSignals,
+    program: [PioInstruction; PROGRAM_LENGTH],
+    /// A bit for each state machine that is running.
     enabled: u32,
     interrupt_enable: u32,
 }
 
+impl Default for Pio {
+    fn default() -> Self {
+        Self {
+            machines: std::array::from_fn(StateMachine::new),
+            signals: PioSignals::default(),
+            program: [PioInstruction(0); PROGRAM_LENGTH],
+            enabled: 0,
+            interrupt_enable: 0,
+        }
+    }
+}
+
 impl Pio {
-    /// The levels that it puts out, and the pins on which it does.
-    pub fn outputs(&self) -> (u32, u32) {
-        (self.shared.levels, self.shared.directions)
+    /// The levels that it puts out.
+    pub fn pin_levels(&self) -> u32 {
+        self.signals.levels
     }
 
-    /// Its first interrupt line.
+    /// The pins that it drives.
+    pub fn pin_directions(&self) -> u32 {
+        self.signals.directions
+    }
+
+    /// The level of its first interrupt line.
     pub fn interrupt(&self) -> bool {
-        u32::from(self.shared.irq & 0xF) << 8 & self.interrupt_enable != 0
+        let raw_interrupts = u32::from(self.signals.irq_flags & 0xF) << INTE_IRQ_SHIFT;
+        (raw_interrupts & self.interrupt_enable) != 0
     }
 
-    /// Whether a DMA request is up, given the transfers already on their way. 0 to 3 are the TX FIFOs.
-    pub fn requests(&self, request: usize, in_flight: usize) -> bool {
+    /// Whether a DMA request is up, given the transfers already on their way. Requests 0 to 3 are the TX
+    /// FIFOs', and 4 to 7 the RX FIFOs'.
+    pub fn requests_dma(&self, request: usize, in_flight: usize) -> bool {
         let machine = &self.machines[request % MACHINES];
-        if request < MACHINES { machine.tx.len() + in_flight < machine.tx_depth() } else { !machine.rx.is_empty() }
-    }
-
-    fn running(&self) -> impl Iterator<Item = usize> + use<> {
-        let enabled = self.enabled;
-        (0..(u32::BITS - enabled.leading_zeros()) as usize).filter(move |index| enabled >> index & 1 != 0)
-    }
-
-    /// One cycle. `inputs` have been through the synchronisers.
-    pub fn step(&mut self, inputs: u32) -> Access<()> {
-        self.shared.inputs = inputs;
-        self.running().try_for_each(|index| self.machines[index].step(index, &self.program, &mut self.shared))
-    }
-
-    /// For how many cycles nothing but a delay count changes, if the `steady` pins do not.
-    /// `None` is for ever.
-    pub fn quiet_cycles(&self, steady: u32) -> Option<u64> {
-        let quiet = |index: usize| match self.machines[index].wait {
-            Wait::No => Some(0),
-            Wait::Counting => Some(self.machines[index].x.into()),
-            Wait::OnPin(pin) if steady >> pin & 1 == 0 => Some(0),
-            Wait::OnPin(_) | Wait::Blocked => None,
-        };
-        self.running().filter_map(quiet).min()
-    }
-
-    /// Passes over that many cycles.
-    pub fn skip(&mut self, cycles: u64) {
-        for index in self.running() {
-            if self.machines[index].wait == Wait::Counting {
-                self.machines[index].x -= cycles as u32;
-            }
+        if request < MACHINES {
+            machine.tx_fifo.len() + in_flight < machine.tx_depth()
+        } else {
+            !machine.rx_fifo.is_empty()
         }
     }
 
-    fn machine_register(offset: u32) -> Access<(usize, u32)> {
-        let offset = offset.checked_sub(FIRST_MACHINE).ok_or(Unsupported)?;
-        Some(((offset / MACHINE_STRIDE) as usize, offset % MACHINE_STRIDE))
-            .filter(|&(index, _)| index < MACHINES)
-            .ok_or(Unsupported)
+    /// The indices of the state machines that are running.
+    fn running(&self) -> impl Iterator<Item = usize> + use<> {
+        let enabled = self.enabled;
+        // This runs in every cycle, so it looks no further than the highest one.
+        let end = (u32::BITS - enabled.leading_zeros()) as usize;
+        (0..end).filter(move |&index| bit_is_set(enabled, index as u32))
     }
 
-    pub fn read(&mut self, offset: u32) -> Access<u32> {
-        Ok(match offset {
-            0x00 => self.enabled,
-            0x04 => self.machines.iter().zip(0..).map(|(machine, index)| machine.fifo_status() << index).sum(),
-            0x08 => self.shared.debug,
-            0x20..0x30 => {
-                let index = (offset as usize - 0x20) / 4;
-                self.machines[index].rx.pop_front().unwrap_or_else(|| {
-                    self.shared.debug |= state_machine::RX_UNDER << index;
-                    0
-                })
-            }
-            0x30 => self.shared.irq.into(),
-            0x12C => self.interrupt_enable,
-            _ => match Self::machine_register(offset)? {
-                (_, 0x00) => DIVIDE_BY_ONE,
-                (index, 0x04) => self.machines[index].exec_control,
-                (index, 0x08) => self.machines[index].shift_control,
-                (index, 0x0C) => self.machines[index].pc.into(),
-                (index, 0x14) => self.machines[index].pin_control,
-                _ => return Err(Unsupported),
-            },
-        })
-    }
-
-    pub fn write(&mut self, offset: u32, value: u32) -> Access<()> {
-        match offset {
-            0x00 => {
-                self.enabled = value & 0xF;
-                (0..MACHINES)
-                    .filter(|index| value >> (4 + index) & 1 != 0)
-                    .for_each(|index| self.machines[index].restart());
-            }
-            0x08 => self.shared.debug &= !value,
-            0x10..0x20 => {
-                let index = (offset as usize - 0x10) / 4;
-                let machine = &mut self.machines[index];
-                if machine.tx.len() < machine.tx_depth() {
-                    machine.tx.push_back(value);
-                } else {
-                    self.shared.debug |= state_machine::TX_OVER << index;
-                }
-            }
-            0x30 => self.shared.irq &= !(value as u8),
-            0x48..FIRST_MACHINE => self.program[(offset as usize - 0x48) / 4] = value as u16,
-            0x12C if value & 0xFF == 0 => self.interrupt_enable = value,
-            _ => match Self::machine_register(offset)? {
-                (_, 0x00) if value == DIVIDE_BY_ONE => {}
-                (index, 0x04) => self.machines[index].set_exec_control(value)?,
-                (index, 0x08) => self.machines[index].set_shift_control(value),
-                (index, 0x10) => self.machines[index].force(index, value as u16, &mut self.shared)?,
-                (index, 0x14) => self.machines[index].set_pin_control(value)?,
-                _ => return Err(Unsupported),
-            },
+    /// Runs for one cycle. `inputs` have been through the synchronisers.
+    pub fn step(&mut self, inputs: u32) -> SimResult<()> {
+        self.signals.inputs = inputs;
+        for index in self.running() {
+            self.machines[index].step(&self.program, &mut self.signals)?;
         }
         Ok(())
     }
+
+    /// For how many cycles nothing but a delay count changes, if the `steady_pins` do not.
+    /// `None` is for ever.
+    pub fn quiet_cycles(&self, steady_pins: u32) -> Option<u64> {
+        self.running().filter_map(|index| self.machines[index].quiet_cycles(steady_pins)).min()
+    }
+
+    /// Passes over cycles that [`Self::quiet_cycles`] has found to be quiet.
+    pub fn skip(&mut self, cycles: u64) {
+        for index in self.running() {
+            let machine = &mut self.machines[index];
+            if machine.wait_state == WaitState::Counting {
+                machine.x -= cycles as u32;
+            }
+        }
+    }
+
+    pub fn read(&mut self, offset: u32) -> SimResult<u32> {
+        Ok(match offset {
+            CTRL => self.enabled,
+            FSTAT => self.machines.iter().map(StateMachine::fifo_status).sum(),
+            FDEBUG => self.signals.fdebug,
+            RXF0..IRQ => self.read_rx_fifo(word_index(offset - RXF0)),
+            IRQ => self.signals.irq_flags.into(),
+            IRQ0_INTE => self.interrupt_enable,
+            _ => self.read_machine_register(offset)?,
+        })
+    }
+
+    pub fn write(&mut self, offset: u32, value: u32) -> SimResult<()> {
+        match offset {
+            CTRL => self.write_control(value),
+            FDEBUG => self.signals.fdebug &= !value,
+            TXF0..RXF0 => self.write_tx_fifo(word_index(offset - TXF0), value),
+            IRQ => self.signals.irq_flags &= !(value as u8),
+            INSTR_MEM0..SM0 => self.program[word_index(offset - INSTR_MEM0)] = PioInstruction(value as u16),
+            IRQ0_INTE if (value & INTE_FIFOS) != 0 => return Err(Unsupported),
+            IRQ0_INTE => self.interrupt_enable = value,
+            _ => self.write_machine_register(offset, value)?,
+        }
+        Ok(())
+    }
+
+    fn write_control(&mut self, value: u32) {
+        self.enabled = value & ALL_MACHINES;
+        for (index, machine) in self.machines.iter_mut().enumerate() {
+            if bit_is_set(value, CTRL_RESTART_SHIFT + index as u32) {
+                machine.restart();
+            }
+        }
+    }
+
+    fn read_rx_fifo(&mut self, index: usize) -> u32 {
+        let word = self.machines[index].rx_fifo.pop_front();
+        if word.is_none() {
+            self.signals.fdebug |= FDEBUG_RXUNDER << index;
+        }
+        word.unwrap_or(0)
+    }
+
+    fn write_tx_fifo(&mut self, index: usize, word: u32) {
+        let machine = &mut self.machines[index];
+        if machine.tx_is_full() {
+            self.signals.fdebug |= FDEBUG_TXOVER << index;
+        } else {
+            machine.tx_fifo.push_back(word);
+        }
+    }
+
+    fn read_machine_register(&self, offset: u32) -> SimResult<u32> {
+        let register = MachineRegister::at(offset)?;
+        let machine = &self.machines[register.machine];
+        Ok(match register.offset {
+            SM_CLKDIV => DIVIDE_BY_ONE,
+            SM_EXECCTRL => machine.exec_control,
+            SM_SHIFTCTRL => machine.shift_control,
+            SM_ADDR => machine.pc.into(),
+            SM_PINCTRL => machine.pin_control,
+            _ => return Err(Unsupported),
+        })
+    }
+
+    fn write_machine_register(&mut self, offset: u32, value: u32) -> SimResult<()> {
+        let register = MachineRegister::at(offset)?;
+        let machine = &mut self.machines[register.machine];
+        match register.offset {
+            SM_CLKDIV if value == DIVIDE_BY_ONE => {}
+            SM_EXECCTRL => machine.set_exec_control(value)?,
+            SM_SHIFTCTRL => machine.set_shift_control(value),
+            SM_INSTR => machine.force(PioInstruction(value as u16), &mut self.signals)?,
+            SM_PINCTRL => machine.set_pin_control(value)?,
+            _ => return Err(Unsupported),
+        }
+        Ok(())
+    }
+}
+
+/// A register of one state machine.
+struct MachineRegister {
+    machine: usize,
+    /// Its offset among that machine's registers.
+    offset: u32,
+}
+
+impl MachineRegister {
+    /// The register at an offset of the block.
+    fn at(block_offset: u32) -> SimResult<Self> {
+        let from_first = block_offset.checked_sub(SM0).ok_or(Unsupported)?;
+        let machine = (from_first / SM_STRIDE) as usize;
+        if machine >= MACHINES {
+            return Err(Unsupported);
+        }
+        Ok(Self { machine, offset: from_first % SM_STRIDE })
+    }
+}
+
+/// Which word of an array of registers is this many bytes from its start.
+fn word_index(byte_offset: u32) -> usize {
+    byte_offset as usize / 4
 }

@@ -1,358 +1,317 @@
-//! One PIO state machine, cycle by cycle (RP2040 datasheet, 3.4 and 3.5).
+//! One PIO state machine, cycle by cycle (RP2040 datasheet, 3.5).
 //!
 //! Side-set, clock division, sticky outputs, `mov status` and the `exec` destinations are not simulated.
 
-use crate::chip::{Access, Unsupported};
+use super::{
+    PROGRAM_LENGTH, PioSignals,
+    encoding::{PioInstruction, bit_count, opcode},
+    execute::InstructionFlow,
+};
+use crate::chip::{SimResult, Unsupported, bit_field, bit_is_set};
 use std::collections::VecDeque;
 
-/// FDEBUG's flags for state machine 0.
-const RX_STALL: u32 = 1 << 0;
-pub const RX_UNDER: u32 = 1 << 8;
-pub const TX_OVER: u32 = 1 << 16;
-const TX_STALL: u32 = 1 << 24;
+/// The depth of a FIFO that is not joined to the other.
+const FIFO_DEPTH: usize = 4;
+/// The five bits of the program counter.
+const PC_MASK: u8 = 0x1F;
 
-const AUTOPUSH: u32 = 1 << 16;
-const AUTOPULL: u32 = 1 << 17;
-const IN_RIGHT: u32 = 1 << 18;
-const OUT_RIGHT: u32 = 1 << 19;
+// The one-bit fields of SMx_SHIFTCTRL.
+pub const AUTOPUSH: u32 = 1 << 16;
+pub const AUTOPULL: u32 = 1 << 17;
+pub const IN_SHIFTS_RIGHT: u32 = 1 << 18;
+pub const OUT_SHIFTS_RIGHT: u32 = 1 << 19;
 const JOIN_TX: u32 = 1 << 30;
 const JOIN_RX: u32 = 1 << 31;
-const OUT: u16 = 3;
 
-/// What the four machines have in common.
-#[derive(Debug, Clone, Default)]
-pub struct Shared {
-    pub inputs: u32,
-    pub levels: u32,
-    pub directions: u32,
-    pub irq: u8,
-    pub debug: u32,
-}
+/// The fields of SMx_EXECCTRL for side-set and for sticky outputs.
+const EXECCTRL_UNSUPPORTED: u32 = 0x6006_0000;
+/// After a reset the program wraps at its last address.
+const EXECCTRL_AT_RESET: u32 = 0x1F << 12;
+const PINCTRL_SIDESET_COUNT: u32 = 0b111 << 29;
+/// After a reset SET has five pins.
+const PINCTRL_AT_RESET: u32 = 5 << 26;
 
-/// What the last cycle was spent on.
+// FSTAT's flags for state machine 0.
+const FSTAT_RXFULL: u32 = 1 << 0;
+const FSTAT_RXEMPTY: u32 = 1 << 8;
+const FSTAT_TXFULL: u32 = 1 << 16;
+const FSTAT_TXEMPTY: u32 = 1 << 24;
+
+/// What a state machine spent its last cycle waiting for. It decides how many cycles can be skipped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Wait {
-    No,
-    /// A `jmp x--` to itself.
+pub enum WaitState {
+    /// It changed something, so the next cycle has to be stepped.
+    NotWaiting,
+    /// It is in a `jmp x--` to itself.
     Counting,
+    /// It waits for a level at this GPIO.
     OnPin(u32),
-    /// A FIFO or an IRQ flag.
+    /// It waits for a FIFO or an IRQ flag.
     Blocked,
 }
 
-enum Flow {
-    Next,
-    Jump(u32),
-    Stall(Wait),
+/// The consecutive pins that OUT or SET writes. They wrap from 31 to 0.
+#[derive(Debug, Clone, Copy)]
+pub struct PinRange {
+    pub base: u32,
+    pub count: u32,
 }
 
+/// A state machine's registers, FIFOs and configuration.
 #[derive(Debug, Clone)]
-pub struct Machine {
+pub struct StateMachine {
+    /// Its number in its block.
+    pub index: usize,
     pub pc: u8,
     pub x: u32,
-    y: u32,
-    isr: u32,
-    osr: u32,
-    shifted_in: u32,
-    shifted_out: u32,
-    delay: u16,
-    irq_raised: bool,
-    pub wait: Wait,
-    pub tx: VecDeque<u32>,
-    pub rx: VecDeque<u32>,
+    pub y: u32,
+    pub isr: u32,
+    pub osr: u32,
+    /// How many bits have been shifted into the ISR.
+    pub shifted_in: u32,
+    /// How many bits have been shifted out of the OSR.
+    pub shifted_out: u32,
+    /// How many of the last instruction's idle cycles are left.
+    delay: u32,
+    /// An `irq wait` has raised its flag, and waits for it to be cleared.
+    pub awaits_irq_clear: bool,
+    pub wait_state: WaitState,
+    pub tx_fifo: VecDeque<u32>,
+    pub rx_fifo: VecDeque<u32>,
     pub exec_control: u32,
     pub shift_control: u32,
     pub pin_control: u32,
 }
 
-impl Default for Machine {
-    fn default() -> Self {
+impl StateMachine {
+    /// The state machine with this number, after a reset.
+    pub fn new(index: usize) -> Self {
         Self {
+            index,
             pc: 0,
             x: 0,
             y: 0,
             isr: 0,
             osr: 0,
             shifted_in: 0,
-            shifted_out: 32,
+            shifted_out: u32::BITS,
             delay: 0,
-            irq_raised: false,
-            wait: Wait::No,
-            tx: VecDeque::new(),
-            rx: VecDeque::new(),
-            exec_control: 0x1F << 12,
-            shift_control: IN_RIGHT | OUT_RIGHT,
-            pin_control: 5 << 26,
+            awaits_irq_clear: false,
+            wait_state: WaitState::NotWaiting,
+            tx_fifo: VecDeque::new(),
+            rx_fifo: VecDeque::new(),
+            exec_control: EXECCTRL_AT_RESET,
+            shift_control: IN_SHIFTS_RIGHT | OUT_SHIFTS_RIGHT,
+            pin_control: PINCTRL_AT_RESET,
         }
     }
-}
 
-/// A bit count in which 0 means 32.
-fn count(field: u32) -> u32 {
-    (field.wrapping_sub(1) & 0x1F) + 1
-}
-
-fn low_bits(bits: u32) -> u32 {
-    ((1_u64 << bits.min(32)) - 1) as u32
-}
-
-fn write_pins(pins: &mut u32, base: u32, count: u32, value: u32) {
-    let mask = low_bits(count).rotate_left(base & 0x1F);
-    *pins = *pins & !mask | value.rotate_left(base & 0x1F) & mask;
-}
-
-impl Machine {
+    /// Does what SM_RESTART does: both shift registers count as empty, and any delay or stall ends.
     pub fn restart(&mut self) {
-        (self.isr, self.shifted_in, self.shifted_out) = (0, 0, 32);
-        (self.delay, self.irq_raised, self.wait) = (0, false, Wait::No);
+        self.clear_isr();
+        self.shifted_out = u32::BITS;
+        self.delay = 0;
+        self.awaits_irq_clear = false;
+        self.wait_state = WaitState::NotWaiting;
     }
 
-    pub fn set_exec_control(&mut self, value: u32) -> Access<()> {
-        const SIDE_SET_AND_STICKY: u32 = 0x6006_0000;
-        self.exec_control = value;
-        if value & SIDE_SET_AND_STICKY == 0 { Ok(()) } else { Err(Unsupported) }
-    }
-
-    pub fn set_pin_control(&mut self, value: u32) -> Access<()> {
-        self.pin_control = value;
-        if value >> 29 == 0 { Ok(()) } else { Err(Unsupported) }
-    }
-
-    pub fn set_shift_control(&mut self, value: u32) {
-        if (self.shift_control ^ value) & (JOIN_RX | JOIN_TX) != 0 {
-            self.tx.clear();
-            self.rx.clear();
-        }
-        self.shift_control = value;
-    }
-
-    fn depth(&self, mine: u32, theirs: u32) -> usize {
-        4 + 4 * usize::from(self.is(mine)) - 4 * usize::from(self.is(theirs))
-    }
-
-    pub fn tx_depth(&self) -> usize {
-        self.depth(JOIN_TX, JOIN_RX)
-    }
-
-    fn rx_is_full(&self) -> bool {
-        self.rx.len() >= self.depth(JOIN_RX, JOIN_TX)
-    }
-
-    /// Its bits of FSTAT, as for machine 0.
-    pub fn fifo_status(&self) -> u32 {
-        u32::from_le_bytes(
-            [self.rx_is_full(), self.rx.is_empty(), self.tx.len() >= self.tx_depth(), self.tx.is_empty()].map(u8::from),
-        )
-    }
-
-    fn is(&self, flag: u32) -> bool {
-        self.shift_control & flag != 0
-    }
-
-    fn osr_is_spent(&self) -> bool {
-        self.shifted_out >= count(self.shift_control >> 25)
-    }
-
-    fn push_threshold(&self) -> u32 {
-        count(self.shift_control >> 20)
-    }
-
-    /// An instruction written to SMx_INSTR, which runs even while the machine is disabled.
-    pub fn force(&mut self, index: usize, instruction: u16, shared: &mut Shared) -> Access<()> {
-        self.wait = Wait::No;
-        match self.execute(index, instruction, shared)? {
-            Flow::Next => {}
-            Flow::Jump(address) => self.pc = address as u8 & 0x1F,
-            Flow::Stall(_) => return Err(Unsupported),
-        }
-        Ok(())
-    }
-
-    pub fn step(&mut self, index: usize, program: &[u16; 32], shared: &mut Shared) -> Access<()> {
-        self.wait = Wait::No;
+    /// Runs for one cycle.
+    pub fn step(&mut self, program: &[PioInstruction; PROGRAM_LENGTH], signals: &mut PioSignals) -> SimResult<()> {
+        self.wait_state = WaitState::NotWaiting;
         if self.delay > 0 {
             self.delay -= 1;
             self.autopull();
             return Ok(());
         }
+
         let instruction = program[usize::from(self.pc)];
-        let flow = self.execute(index, instruction, shared)?;
-        let pulled = instruction >> 13 != OUT && self.autopull();
-        let next = match flow {
-            Flow::Stall(wait) => {
-                self.wait = if pulled { Wait::No } else { wait };
+        let flow = self.execute(instruction, signals)?;
+        // An OUT does its own autopull. After any other instruction, a refill is a change, so it is no wait.
+        let refilled = if instruction.opcode() == opcode::OUT { false } else { self.autopull() };
+        let next_pc = match flow {
+            InstructionFlow::Stall(wait_state) => {
+                if !refilled {
+                    self.wait_state = wait_state;
+                }
                 return Ok(());
             }
-            Flow::Jump(address) => address,
-            Flow::Next if u32::from(self.pc) == self.exec_control >> 12 & 0x1F => self.exec_control >> 7,
-            Flow::Next => u32::from(self.pc) + 1,
-        } as u8
-            & 0x1F;
-        if !pulled && next == self.pc && instruction == 0x0040 | u16::from(self.pc) {
-            self.wait = Wait::Counting;
+            InstructionFlow::Jump(address) => address as u8 & PC_MASK,
+            InstructionFlow::Next if self.pc == self.wrap_top() => self.wrap_bottom(),
+            InstructionFlow::Next => (self.pc + 1) & PC_MASK,
+        };
+        if !refilled && next_pc == self.pc && instruction == PioInstruction::jmp_x_decrement(self.pc) {
+            self.wait_state = WaitState::Counting;
         }
-        (self.pc, self.delay) = (next, instruction >> 8 & 0x1F);
+        self.pc = next_pc;
+        self.delay = instruction.delay();
         Ok(())
     }
 
-    fn autopull(&mut self) -> bool {
-        self.is(AUTOPULL) && self.osr_is_spent() && self.pull()
+    /// Executes an instruction that was written to SMx_INSTR. That works even while the machine is disabled.
+    pub fn force(&mut self, instruction: PioInstruction, signals: &mut PioSignals) -> SimResult<()> {
+        self.wait_state = WaitState::NotWaiting;
+        let flow = self.execute(instruction, signals)?;
+        match flow {
+            InstructionFlow::Next => {}
+            InstructionFlow::Jump(address) => self.pc = address as u8 & PC_MASK,
+            InstructionFlow::Stall(_) => return Err(Unsupported),
+        }
+        Ok(())
     }
 
-    fn pull(&mut self) -> bool {
-        self.tx.pop_front().map(|word| (self.osr, self.shifted_out) = (word, 0)).is_some()
-    }
-
-    fn execute(&mut self, index: usize, instruction: u16, shared: &mut Shared) -> Access<Flow> {
-        let (target, operand) = (u32::from(instruction >> 5 & 7), u32::from(instruction & 0x1F));
-        let irq_bit = 1 << if operand & 0x10 == 0 { operand & 7 } else { operand & 4 | (operand + index as u32) & 3 };
-        match instruction >> 13 {
-            0 => Ok(if self.condition(target, shared) { Flow::Jump(operand) } else { Flow::Next }),
-            1 => {
-                let pin = match target & 3 {
-                    0 => operand,
-                    1 => (operand + (self.pin_control >> 15)) & 0x1F,
-                    _ => return Err(Unsupported),
-                };
-                Ok(if shared.inputs >> pin & 1 == target >> 2 { Flow::Next } else { Flow::Stall(Wait::OnPin(pin)) })
-            }
-            2 => Ok(self.shift_in(index, self.source(target, shared)?, count(operand), shared)),
-            OUT => self.shift_out(index, target, count(operand), shared),
-            4 => Ok(self.push_or_pull(index, target, shared)),
-            5 => {
-                let value = self.source(operand & 7, shared)?;
-                let value =
-                    [value, !value, value.reverse_bits()].get(operand as usize >> 3).copied().ok_or(Unsupported)?;
-                match target {
-                    3 | 4 => return Err(Unsupported),
-                    6 => self.shifted_in = 0,
-                    7 => {
-                        (self.osr, self.shifted_out) = (value, 0);
-                        return Ok(Flow::Next);
-                    }
-                    _ => {}
-                }
-                self.store(target, value, self.out_pins(), shared)
-            }
-            6 if target & 2 != 0 => {
-                shared.irq &= !irq_bit;
-                Ok(Flow::Next)
-            }
-            6 => {
-                if !self.irq_raised {
-                    shared.irq |= irq_bit;
-                }
-                self.irq_raised = target & 1 != 0 && shared.irq & irq_bit != 0;
-                Ok(if self.irq_raised { Flow::Stall(Wait::Blocked) } else { Flow::Next })
-            }
-            _ => self.store(target, operand, (self.pin_control >> 5, self.pin_control >> 26 & 7), shared),
+    /// For how many cycles it changes nothing but a count in X, if the `steady_pins` keep their levels.
+    /// `None` is for ever.
+    pub fn quiet_cycles(&self, steady_pins: u32) -> Option<u64> {
+        match self.wait_state {
+            WaitState::NotWaiting => Some(0),
+            WaitState::Counting => Some(self.x.into()),
+            WaitState::OnPin(pin) if bit_is_set(steady_pins, pin) => None,
+            // The panel may change this pin at any time.
+            WaitState::OnPin(_) => Some(0),
+            WaitState::Blocked => None,
         }
     }
+}
 
-    fn condition(&mut self, condition: u32, shared: &Shared) -> bool {
-        let count_down = |register: &mut u32| std::mem::replace(register, register.wrapping_sub(1)) != 0;
-        match condition {
-            0 => true,
-            1 => self.x == 0,
-            2 => count_down(&mut self.x),
-            3 => self.y == 0,
-            4 => count_down(&mut self.y),
-            5 => self.x != self.y,
-            6 => shared.inputs >> (self.exec_control >> 24 & 0x1F) & 1 != 0,
-            _ => !self.osr_is_spent(),
-        }
+/// The shift registers and the FIFOs.
+impl StateMachine {
+    /// Whether the OSR has been shifted out as far as the pull threshold.
+    pub fn osr_is_empty(&self) -> bool {
+        self.shifted_out >= self.pull_threshold()
     }
 
-    fn source(&self, source: u32, shared: &Shared) -> Access<u32> {
-        Ok(match source {
-            0 => shared.inputs.rotate_right(self.pin_control >> 15 & 0x1F),
-            1 => self.x,
-            2 => self.y,
-            3 => 0,
-            6 => self.isr,
-            // With autopull, a spent OSR races with the DMA.
-            7 if !(self.is(AUTOPULL) && self.osr_is_spent()) => self.osr,
-            _ => return Err(Unsupported),
-        })
+    pub fn autopull_is_due(&self) -> bool {
+        self.shift_control_has(AUTOPULL) && self.osr_is_empty()
     }
 
-    fn out_pins(&self) -> (u32, u32) {
-        (self.pin_control, self.pin_control >> 20 & 0x3F)
+    /// Refills the OSR, if autopull is due and the TX FIFO has a word. Returns whether it did.
+    pub fn autopull(&mut self) -> bool {
+        if self.autopull_is_due() { self.refill_osr() } else { false }
     }
 
-    /// Every mapped pin is written, whatever the instruction's bit count.
-    fn store(&mut self, destination: u32, value: u32, (base, pins): (u32, u32), shared: &mut Shared) -> Access<Flow> {
-        match destination {
-            0 => write_pins(&mut shared.levels, base, pins, value),
-            1 => self.x = value,
-            2 => self.y = value,
-            3 => {}
-            4 => write_pins(&mut shared.directions, base, pins, value),
-            5 => return Ok(Flow::Jump(value)),
-            6 => self.isr = value,
-            _ => return Err(Unsupported),
-        }
-        Ok(Flow::Next)
+    /// Moves a word from the TX FIFO to the OSR. Returns whether there was one.
+    pub fn refill_osr(&mut self) -> bool {
+        let Some(word) = self.tx_fifo.pop_front() else {
+            return false;
+        };
+        self.load_osr(word);
+        true
     }
 
-    fn shift_in(&mut self, index: usize, value: u32, bits: u32, shared: &mut Shared) -> Flow {
-        let shifted = (self.shifted_in + bits).min(32);
-        let pushes = self.is(AUTOPUSH) && shifted >= self.push_threshold();
-        if pushes && self.rx_is_full() {
-            shared.debug |= RX_STALL << index;
-            return Flow::Stall(Wait::Blocked);
-        }
-        let (isr, value) = (u64::from(self.isr), u64::from(value & low_bits(bits)));
-        self.isr = if self.is(IN_RIGHT) { (value << 32 | isr) >> bits } else { isr << bits | value } as u32;
-        self.shifted_in = shifted;
-        if pushes {
-            self.rx.push_back(std::mem::take(&mut self.isr));
-            self.shifted_in = 0;
-        }
-        Flow::Next
+    pub fn load_osr(&mut self, word: u32) {
+        self.osr = word;
+        self.shifted_out = 0;
     }
 
-    fn shift_out(&mut self, index: usize, destination: u32, bits: u32, shared: &mut Shared) -> Access<Flow> {
-        // An OUT cannot refill the OSR and shift from it in the same cycle.
-        if self.is(AUTOPULL) && self.osr_is_spent() {
-            if self.pull() {
-                return Ok(Flow::Stall(Wait::No));
-            }
-            shared.debug |= TX_STALL << index;
-            return Ok(Flow::Stall(Wait::Blocked));
-        }
-        let osr = u64::from(self.osr);
-        let (value, rest) = if self.is(OUT_RIGHT) { (osr, osr >> bits) } else { (osr >> (32 - bits), osr << bits) };
-        (self.osr, self.shifted_out) = (rest as u32, (self.shifted_out + bits).min(32));
-        if destination == 6 {
-            self.shifted_in = bits;
-        }
-        self.autopull();
-        self.store(destination, value as u32 & low_bits(bits), self.out_pins(), shared)
+    pub fn clear_isr(&mut self) {
+        self.isr = 0;
+        self.shifted_in = 0;
     }
 
-    fn push_or_pull(&mut self, index: usize, flags: u32, shared: &mut Shared) -> Flow {
-        let (is_pull, conditional, blocking) = (flags & 4 != 0, flags & 2 != 0, flags & 1 != 0);
-        if is_pull {
-            let skipped = (conditional && !self.osr_is_spent()) || (self.is(AUTOPULL) && self.shifted_out == 0);
-            if !skipped && !self.pull() {
-                if blocking {
-                    shared.debug |= TX_STALL << index;
-                    return Flow::Stall(Wait::Blocked);
-                }
-                (self.osr, self.shifted_out) = (self.x, 0);
-            }
-        } else if !conditional || self.shifted_in >= self.push_threshold() {
-            if !self.rx_is_full() {
-                self.rx.push_back(self.isr);
-            } else {
-                shared.debug |= RX_STALL << index;
-                if blocking {
-                    return Flow::Stall(Wait::Blocked);
-                }
-            }
-            (self.isr, self.shifted_in) = (0, 0);
+    /// The depth of a FIFO, which takes the other's storage with `join_this` and gives up its own with `join_other`.
+    fn fifo_depth(&self, join_this: u32, join_other: u32) -> usize {
+        let mut depth = FIFO_DEPTH;
+        if self.shift_control_has(join_this) {
+            depth += FIFO_DEPTH;
         }
-        Flow::Next
+        if self.shift_control_has(join_other) {
+            depth -= FIFO_DEPTH;
+        }
+        depth
+    }
+
+    pub fn tx_depth(&self) -> usize {
+        self.fifo_depth(JOIN_TX, JOIN_RX)
+    }
+
+    pub fn tx_is_full(&self) -> bool {
+        self.tx_fifo.len() >= self.tx_depth()
+    }
+
+    pub fn rx_is_full(&self) -> bool {
+        self.rx_fifo.len() >= self.fifo_depth(JOIN_RX, JOIN_TX)
+    }
+
+    /// Its bits of FSTAT.
+    pub fn fifo_status(&self) -> u32 {
+        let mut status = 0;
+        if self.rx_is_full() {
+            status |= FSTAT_RXFULL;
+        }
+        if self.rx_fifo.is_empty() {
+            status |= FSTAT_RXEMPTY;
+        }
+        if self.tx_is_full() {
+            status |= FSTAT_TXFULL;
+        }
+        if self.tx_fifo.is_empty() {
+            status |= FSTAT_TXEMPTY;
+        }
+        status << self.index
+    }
+}
+
+/// The configuration registers, and their fields under the datasheet's names.
+impl StateMachine {
+    pub fn set_exec_control(&mut self, value: u32) -> SimResult<()> {
+        self.exec_control = value;
+        if (value & EXECCTRL_UNSUPPORTED) == 0 { Ok(()) } else { Err(Unsupported) }
+    }
+
+    pub fn set_pin_control(&mut self, value: u32) -> SimResult<()> {
+        self.pin_control = value;
+        if (value & PINCTRL_SIDESET_COUNT) == 0 { Ok(()) } else { Err(Unsupported) }
+    }
+
+    pub fn set_shift_control(&mut self, value: u32) {
+        let changed_bits = self.shift_control ^ value;
+        // Joining or parting the FIFOs empties both.
+        if (changed_bits & (JOIN_RX | JOIN_TX)) != 0 {
+            self.tx_fifo.clear();
+            self.rx_fifo.clear();
+        }
+        self.shift_control = value;
+    }
+
+    pub fn shift_control_has(&self, flag: u32) -> bool {
+        (self.shift_control & flag) != 0
+    }
+
+    pub fn push_threshold(&self) -> u32 {
+        bit_count(bit_field(self.shift_control, 20, 5))
+    }
+
+    fn pull_threshold(&self) -> u32 {
+        bit_count(bit_field(self.shift_control, 25, 5))
+    }
+
+    /// The address to which the program wraps.
+    fn wrap_bottom(&self) -> u8 {
+        bit_field(self.exec_control, 7, 5) as u8
+    }
+
+    /// The address after which the program wraps.
+    fn wrap_top(&self) -> u8 {
+        bit_field(self.exec_control, 12, 5) as u8
+    }
+
+    /// The GPIO that `jmp pin` tests.
+    pub fn jmp_pin(&self) -> u32 {
+        bit_field(self.exec_control, 24, 5)
+    }
+
+    /// The first of the IN pins.
+    pub fn in_base(&self) -> u32 {
+        bit_field(self.pin_control, 15, 5)
+    }
+
+    /// The pins of OUT and MOV.
+    pub fn out_pins(&self) -> PinRange {
+        PinRange { base: bit_field(self.pin_control, 0, 5), count: bit_field(self.pin_control, 20, 6) }
+    }
+
+    /// The pins of SET.
+    pub fn set_pins(&self) -> PinRange {
+        PinRange { base: bit_field(self.pin_control, 5, 5), count: bit_field(self.pin_control, 26, 3) }
     }
 }
