@@ -3,9 +3,9 @@
 use crate::{
     engine::station::StationConfig,
     judge::judge,
-    plan::{self, BusPeer, Observations, Plan, Player, Setup, Tolerances},
+    plan::{self, BusPeer, Observations, Plan, PlanSetup, Player, Tolerances},
     record::Verdict,
-    rig::{Rig, RigSpec},
+    rig::{Rig, RigSpec, discovery::UsbSerialPort},
     script::{self, Case},
     support::input::{InputError, Source},
 };
@@ -48,8 +48,8 @@ pub fn panel(part: &str) -> Panel {
 }
 
 /// The setup of a rig that has no tolerances.
-pub fn ideal(panel: &Panel, width: Width) -> Setup<'_> {
-    Setup { panel, width, tolerances: Tolerances::default() }
+pub fn ideal(panel: &Panel, width: Width) -> PlanSetup<'_> {
+    PlanSetup { panel, width, tolerances: Tolerances::default() }
 }
 
 /// A case of these statements, with `;` between them. The first is on line 2.
@@ -60,7 +60,7 @@ pub fn case(statements: &str) -> Case {
 }
 
 /// The plan of a case that has to be valid.
-pub fn planned(case: &Case, setup: Setup) -> Plan {
+pub fn planned(case: &Case, setup: PlanSetup) -> Plan {
     plan::plan(case, setup, &Default::default()).unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -72,7 +72,7 @@ pub fn try_plan(part: &str, statements: &str, width: Width) -> Result<Plan, Inpu
 }
 
 /// Plans a case, runs it on `rig`, and judges it.
-pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: Setup) -> Verdict {
+pub fn verdict_on(rig: &mut dyn Rig, case: &Case, setup: PlanSetup) -> Verdict {
     let plan = planned(case, setup);
     let observations = rig.run_plan(&plan).unwrap();
     let is_strict = false;
@@ -86,13 +86,13 @@ pub fn model(panel: &Panel, faults: &[Fault]) -> Box<dyn Rig> {
 }
 
 /// The verdict of a case on a fresh model rig whose panel has these faults.
-pub fn verdict(case: &Case, setup: Setup, faults: &[Fault]) -> Verdict {
+pub fn verdict(case: &Case, setup: PlanSetup, faults: &[Fault]) -> Verdict {
     let mut rig = model(setup.panel, faults);
     verdict_on(rig.as_mut(), case, setup)
 }
 
 /// The faults that make a panel only just meet its datasheet, behind a rig that loses all of its skew.
-pub fn at_the_limits(setup: Setup, oscillator: &str) -> Vec<Fault> {
+pub fn at_the_limits(setup: PlanSetup, oscillator: &str) -> Vec<Fault> {
     let Tolerances { skew, read_latency, .. } = setup.tolerances;
     let limits = &setup.panel.limits;
 
@@ -109,17 +109,16 @@ pub fn at_the_limits(setup: Setup, oscillator: &str) -> Vec<Fault> {
 }
 
 /// A Raspberry Pi Debug Probe.
-pub fn debug_probe(serial: &str, accessible: bool) -> ProbeListItem {
+pub fn debug_probe(serial: &str, accessibility: Accessibility) -> ProbeListItem {
     let serial = Some(serial.to_owned());
     let interface = Some(0);
     let is_hid = false;
     let info = DebugProbeInfo::new("Debug Probe", PROBE_VID, PROBE_PID, serial, &CmsisDapFactory, interface, is_hid);
-    let accessibility = if accessible { Accessibility::Accessible } else { Accessibility::PermissionDenied };
     ProbeListItem { info, accessibility }
 }
 
 /// A serial port of such a probe.
-pub fn usb_port((name, serial, interface): (&str, &str, u8)) -> (String, UsbPortInfo) {
+pub fn usb_port(name: &str, serial: &str, interface: u8) -> UsbSerialPort {
     let info = UsbPortInfo {
         vid: PROBE_VID,
         pid: PROBE_PID,
@@ -128,7 +127,7 @@ pub fn usb_port((name, serial, interface): (&str, &str, u8)) -> (String, UsbPort
         product: None,
         interface: Some(interface),
     };
-    (name.to_owned(), info)
+    UsbSerialPort { name: name.to_owned(), usb: info }
 }
 
 /// The pin changes and sample points of a plan's first program, with its polls going as in `observations`.

@@ -2,7 +2,7 @@
 
 use crate::{
     host::Host,
-    workspace::{Ran, Workspace},
+    workspace::{CommandOutput, Workspace},
 };
 
 /// The start of the summary line of a capture that passes. A shorter text, such as "pass", is in a failure's too.
@@ -10,7 +10,7 @@ pub const PASSED: &str = "\n1 passed, 0 failed: ";
 
 impl Workspace {
     /// Saves the host's bus as a VCD, and checks it.
-    pub fn check(&self, host: &Host, options: &str) -> Ran {
+    pub fn check(&self, host: &Host, options: &str) -> CommandOutput {
         self.write("bus.vcd", host.vcd());
         self.run(&format!("check bus.vcd {options}"))
     }

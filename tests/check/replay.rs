@@ -2,12 +2,12 @@
 
 use crate::{
     host::*,
-    workspace::{Ran, Workspace, workspace},
+    workspace::{CommandOutput, Workspace, workspace},
 };
 use rstest::rstest;
 
 /// Saves the host's bus as a VCD, and replays it.
-fn replay(workspace: &Workspace, host: &Host, options: &str) -> Ran {
+fn replay(workspace: &Workspace, host: &Host, options: &str) -> CommandOutput {
     workspace.write("bus.vcd", host.vcd());
     workspace.run(&format!("replay bus.vcd {options}"))
 }

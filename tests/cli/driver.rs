@@ -1,6 +1,6 @@
 //! `driver`, with the example in `dut-firmware/example`.
 
-use crate::workspace::{EXAMPLE_RIG, Ran, Workspace, workspace};
+use crate::workspace::{CommandOutput, EXAMPLE_RIG, Workspace, workspace};
 use object::{Object, ObjectSection, ObjectSymbol};
 use rstest::rstest;
 
@@ -25,7 +25,7 @@ fn with_main(instructions: &[u16]) -> Vec<u8> {
 }
 
 /// Runs `elf` against the example's expectations.
-fn run(workspace: &Workspace, elf: &[u8], options: &str) -> Ran {
+fn run(workspace: &Workspace, elf: &[u8], options: &str) -> CommandOutput {
     workspace.write("app.elf", elf);
     workspace.write("expect.lcd", include_str!("../../dut-firmware/example/expect.lcd"));
     workspace.write("bench.toml", EXAMPLE_RIG);

@@ -20,13 +20,13 @@ pub fn workspace() -> Workspace {
 }
 
 /// What a command printed, and how it ended.
-pub struct Ran {
+pub struct CommandOutput {
     pub status: i32,
     /// Standard output, then standard error.
     pub text: String,
 }
 
-impl Ran {
+impl CommandOutput {
     /// Asserts the exit status, and that each of `phrases` was printed.
     #[track_caller]
     pub fn expect(self, status: i32, phrases: &[&str]) -> Self {
@@ -87,10 +87,10 @@ impl Workspace {
     }
 
     /// Runs the binary to its end.
-    pub fn run(&self, arguments: &str) -> Ran {
+    pub fn run(&self, arguments: &str) -> CommandOutput {
         let output = self.command(arguments).output().unwrap();
         let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        Ran { status: output.status.code().unwrap(), text }
+        CommandOutput { status: output.status.code().unwrap(), text }
     }
 
     /// The record in the default output folder.

@@ -17,7 +17,7 @@ const DEFAULT_INFLATE_LIMIT: u64 = 4 << 30;
 
 /// How to read a capture.
 #[derive(Debug, Clone)]
-pub struct Options {
+pub struct CaptureOptions {
     /// Channels for the signals whose names are not recognised.
     pub map: Vec<Mapping>,
     /// When the supply came on. It replaces any VDD channel.
@@ -29,7 +29,7 @@ pub struct Options {
     pub inflate_limit: u64,
 }
 
-impl Default for Options {
+impl Default for CaptureOptions {
     fn default() -> Self {
         Self { map: Vec::new(), power_on: None, sample_period: None, inflate_limit: DEFAULT_INFLATE_LIMIT }
     }
@@ -51,7 +51,7 @@ pub enum PeriodSource {
 /// What is known of a capture before it is played.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct Info {
+pub struct CaptureInfo {
     /// The time between samples. It is zero if the times are exact.
     pub sample_period: Nanos,
     /// Where the sample period comes from.
@@ -64,7 +64,7 @@ pub struct Info {
     pub signals: Vec<(Signal, String)>,
 }
 
-impl Info {
+impl CaptureInfo {
     /// Whether a channel carries this line. R/W and E2 are low if not, and a data line is undriven.
     pub fn has(&self, line: Line) -> bool {
         self.signals.iter().any(|&(signal, _)| signal == Signal::Line(line))
@@ -83,12 +83,12 @@ pub struct Capture {
     wanted: Vec<WantedChannel>,
     /// The time from the start to a given power-on, unless that came before the start.
     power_on: Option<Nanos>,
-    info: Info,
+    info: CaptureInfo,
 }
 
 impl Capture {
     /// Tells the format from the contents, and finds the bus among the channels.
-    pub fn open(path: &Path, options: &Options) -> Result<Self, CaptureError> {
+    pub fn open(path: &Path, options: &CaptureOptions) -> Result<Self, CaptureError> {
         let reader = detect::open(path, options).map_err(|error| error.in_file(path))?;
         let channels = reader.channels();
         let mut signal_channels = wiring::find(channels, &options.map).map_err(|error| error.in_file(path))?;
@@ -117,12 +117,13 @@ impl Capture {
             Some(length) => SamplePeriod { length, source: PeriodSource::Given },
             None => reader.sample_period(),
         };
-        let info = Info { sample_period: period.length, period_source: period.source, start, powered_for, signals };
+        let info =
+            CaptureInfo { sample_period: period.length, period_source: period.source, start, powered_for, signals };
         Ok(Self { path: path.to_owned(), reader, wanted, power_on, info })
     }
 
     /// What is known of the capture before it is played.
-    pub fn info(&self) -> &Info {
+    pub fn info(&self) -> &CaptureInfo {
         &self.info
     }
 

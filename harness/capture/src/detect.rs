@@ -1,7 +1,7 @@
 //! Tells the file formats apart.
 
 use crate::{
-    Options, csv::CsvReader, error::FileError, format::FormatReader, sigrok::SigrokReader, text, vcd::VcdReader,
+    CaptureOptions, csv::CsvReader, error::FileError, format::FormatReader, sigrok::SigrokReader, text, vcd::VcdReader,
 };
 use std::{
     fs::File,
@@ -16,7 +16,7 @@ const SNIFFED_VCD_LINES: usize = 3;
 
 /// Opens a file with the reader that its contents call for. The extension only decides which complaint a bad file
 /// gets.
-pub fn open(path: &Path, options: &Options) -> Result<Box<dyn FormatReader>, FileError> {
+pub fn open(path: &Path, options: &CaptureOptions) -> Result<Box<dyn FormatReader>, FileError> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(FileError::new("this is not a file; give a .vcd, .sr or .csv capture"));
@@ -37,7 +37,7 @@ pub fn open(path: &Path, options: &Options) -> Result<Box<dyn FormatReader>, Fil
 }
 
 /// Opens a VCD or a CSV file.
-fn open_text(path: &Path, options: &Options) -> Result<Box<dyn FormatReader>, FileError> {
+fn open_text(path: &Path, options: &CaptureOptions) -> Result<Box<dyn FormatReader>, FileError> {
     // UTF-16 is full of zero bytes, so the start is read again through the decoder.
     let decoded = text::open(path)?;
     let start = read_start(decoded)?;

@@ -1,9 +1,9 @@
 //! Streams logic analyser captures of an HD44780 bus: VCD, sigrok sessions, and CSV.
 //!
 //! ```no_run
-//! use lcd_hil_capture::{Capture, CaptureError, Options};
+//! use lcd_hil_capture::{Capture, CaptureError, CaptureOptions};
 //!
-//! let capture = Capture::open("boot.sr".as_ref(), &Options::default())?;
+//! let capture = Capture::open("boot.sr".as_ref(), &CaptureOptions::default())?;
 //! println!("sampled every {}", capture.info().sample_period);
 //! capture.play(|state| {
 //!     println!("{}: {:?}", state.at, state.pins);
@@ -36,7 +36,7 @@ mod time;
 mod vcd;
 mod wiring;
 
-pub use capture::{Capture, Info, Options, PeriodSource};
+pub use capture::{Capture, CaptureInfo, CaptureOptions, PeriodSource};
 pub use error::CaptureError;
 pub use text::{decode as decode_text, unmarked_utf16};
 pub use time::Timestamp;

@@ -9,7 +9,7 @@ pub const CGRAM_SIZE: usize = 64;
 /// The bits of a CGRAM byte that are dots. No datasheet says what the others read as.
 pub const CGRAM_VISIBLE: u8 = 0x1F;
 /// The DDRAM address at which the second line starts, in two-line mode.
-pub(crate) const SECOND_LINE_ADDRESS: u8 = 0x40;
+pub const SECOND_LINE_ADDRESS: u8 = 0x40;
 
 /// One of the two memories.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,7 +1,9 @@
 //! A byte of which only some bits are known.
 
 /// DB7 to DB4, the lines of a 4-bit bus.
-const HIGH_NIBBLE: u8 = 0xF0;
+pub(crate) const HIGH_NIBBLE: u8 = 0xF0;
+/// DB3 to DB0.
+pub(crate) const LOW_NIBBLE: u8 = 0x0F;
 
 /// Whether a bit of `byte` is 1. Bit 0 is the least significant.
 #[inline]

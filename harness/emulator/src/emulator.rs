@@ -1,7 +1,7 @@
 //! A whole module: one or two controllers on a shared bus, and the glass.
 
 use crate::{
-    Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Recording, Rule, controller::SECOND_LINE,
+    Bits, Controller, Enable, Finding, Lines, Nanos, Panel, Pins, Ram, Recording, Rule, address::SECOND_LINE_ADDRESS,
     profile::row_start, rom, rule::Breach,
 };
 
@@ -35,7 +35,7 @@ impl Emulator {
     }
 
     /// A module in passive mode, which follows someone else's host. Its pins have long been at `first`.
-    pub(crate) fn watching(panel: &Panel, recording: Recording, first: Pins) -> Self {
+    pub(crate) fn passive(panel: &Panel, recording: Recording, first: Pins) -> Self {
         let mut emulator = Self::new(panel);
         emulator.pins = emulator.connected(first);
         for controller in &mut emulator.controllers {
@@ -110,10 +110,10 @@ impl Emulator {
         let (enable, first_address) = row_start(self.controllers.len(), self.columns, row);
         let memory = self.controller(enable).memory();
         // On four rows with one controller, rows 3 and 4 begin part of the way along a line.
-        let offset_in_line = first_address % SECOND_LINE;
+        let offset_in_line = first_address % SECOND_LINE_ADDRESS;
         let line_start = first_address - offset_in_line;
         (0..self.columns).map(move |column| match (memory.lines(), memory.shift()) {
-            (Some(Lines::One), _) if line_start == SECOND_LINE => Cell::Blank,
+            (Some(Lines::One), _) if line_start == SECOND_LINE_ADDRESS => Cell::Blank,
             (Some(lines), Some(shift)) => {
                 // Each line shifts by itself, and wraps round at its own end.
                 let offset = (offset_in_line + column + shift) % lines.length();

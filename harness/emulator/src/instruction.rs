@@ -1,7 +1,10 @@
 //! The eight instructions that are written with RS low. The datasheets list three more, which are not
 //! here: the status read, the data write and the data read.
 
-use crate::{Lines, Ram, bits::is_bit_set};
+use crate::{
+    Lines, Ram,
+    bits::{HIGH_NIBBLE, is_bit_set},
+};
 use std::fmt;
 
 /// The busy flag's bit in a status read. The others are the address counter.
@@ -26,6 +29,15 @@ impl Width {
         match self {
             Self::Four => 4,
             Self::Eight => 8,
+        }
+    }
+
+    /// The data lines in use, as a mask with DB7 in the top bit.
+    #[doc(hidden)]
+    pub const fn data_lines(self) -> u8 {
+        match self {
+            Self::Four => HIGH_NIBBLE,
+            Self::Eight => 0xFF,
         }
     }
 }

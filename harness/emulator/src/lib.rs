@@ -65,12 +65,12 @@ pub use units::{Hertz, Nanos, UnitError};
 // For the other crates of lcd-hil. These may change in any release.
 #[doc(hidden)]
 pub use {
-    address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE},
+    address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE, SECOND_LINE_ADDRESS},
     emulator::Cell,
     instruction::{BUSY_FLAG, Instruction},
     monitor::{Event, Monitor, Recording, Summary},
     pins::Line,
-    profile::{Colours, Figure, Limits, Timing, Timings},
+    profile::{Colours, Figure, Limits, SafeWaits, Timing, Timings},
     suggest::did_you_mean,
     timing_checker::UnresolvedTiming,
     toml_file::from_toml,

@@ -1,6 +1,6 @@
 //! The entries of an instruction log.
 
-use crate::{BUSY_FLAG, Bits, Enable, Instruction, Nanos, controller::LOW_NIBBLE, rom};
+use crate::{BUSY_FLAG, Bits, Enable, Instruction, Nanos, bits::LOW_NIBBLE, rom};
 use std::fmt;
 
 /// One decoded transfer.

@@ -163,7 +163,7 @@ fn may_garble_status_reads(defect: Defect) -> bool {
         Defect::Needs(..)
         | Defect::Drift(_)
         | Defect::NeedsLow(_)
-        | Defect::InstructionDefect(InstructionDefect::NoPowerOnReset) => true,
+        | Defect::Instruction(InstructionDefect::NoPowerOnReset) => true,
         _ => !defect.lines().is_empty(),
     }
 }

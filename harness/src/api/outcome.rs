@@ -2,12 +2,12 @@
 
 use crate::{
     record::{CaseRecord, Outcome},
-    report::detail,
+    report::{DetailOptions, full_text},
     support::{input::InputError, printable::printable},
 };
 use std::fmt;
 
-const MISMATCHES_SHOWN: usize = 16;
+const DETAIL: DetailOptions = DetailOptions { max_mismatches: 16, show_declared: true };
 
 /// What a case found. It prints as the command line would show it.
 #[derive(Clone)]
@@ -58,7 +58,7 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let CaseRecord { name, bus, .. } = &*self.record;
         write!(f, "{} ({}-bit): {}", printable(name), bus.unwrap_or_default(), printable(&self.station))?;
-        for line in detail(&self.record, MISMATCHES_SHOWN, true) {
+        for line in full_text(&self.record, DETAIL) {
             write!(f, "\n  {line}")?;
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use crate::workflow::check::CaptureFile;
 use clap::Args;
-use lcd_hil_capture::{Mapping, Options, Timestamp};
+use lcd_hil_capture::{CaptureOptions, Mapping, Timestamp};
 use lcd_hil_emulator::{Hertz, Nanos};
 use std::path::PathBuf;
 
@@ -24,13 +24,13 @@ pub struct CaptureArgs {
     #[arg(long, value_name = "TIME|RATE", value_parser = sample_period)]
     sample_period: Option<Nanos>,
     /// The most that a sigrok session may inflate to
-    #[arg(long, value_name = "MiB", default_value_t = Options::default().inflate_limit / MIB)]
+    #[arg(long, value_name = "MiB", default_value_t = CaptureOptions::default().inflate_limit / MIB)]
     inflate_limit: u64,
 }
 
 impl CaptureArgs {
     pub fn file(&self) -> CaptureFile {
-        let options = Options {
+        let options = CaptureOptions {
             map: self.map.clone(),
             power_on: self.power_on,
             sample_period: self.sample_period,

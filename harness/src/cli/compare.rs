@@ -61,7 +61,7 @@ impl CompareArgs {
         let is_output_record = |path: &Path| path.canonicalize().is_ok_and(|path| path == output_record);
         let mut inputs = vec![&self.baseline, &self.candidate];
         for lot in lots.into_iter().flatten() {
-            inputs.extend(lot.0.iter().map(|(path, _)| path));
+            inputs.extend(lot.paths());
         }
         inputs.iter().any(|input| is_output_record(input) || is_output_record(&input.join(RECORD)))
     }

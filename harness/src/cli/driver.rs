@@ -54,7 +54,7 @@ impl DriverArgs {
         }
         let test = DriverTest {
             name: self.elf.display().to_string(),
-            guest: firmware.clone(),
+            firmware: firmware.clone(),
             expectations: Expectations::load(&self.expect, &config.panel)?,
             strict: self.strict,
             cold_start: self.cold_start,

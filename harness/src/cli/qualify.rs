@@ -74,8 +74,8 @@ impl QualifyArgs {
         let mut terminal = Terminal::start(&[config.station()], Some(cases.len() as u64));
         let options = SessionOptions {
             strict: self.strict,
-            examines: Some(self.bus.widest()),
-            failures: Some(waveform_sink(&out)),
+            examination_width: Some(self.bus.widest()),
+            failure_sink: Some(waveform_sink(&out)),
         };
         let mut session = Session::open(config, options, &interrupt);
         let mut results = Vec::new();

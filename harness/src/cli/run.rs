@@ -43,8 +43,8 @@ impl RunArgs {
         let planned = self.selection.plan(stations, self.bus.widths(), &interrupt)?;
         let options = SessionOptions {
             strict: self.strict,
-            examines: Some(self.bus.widest()),
-            failures: Some(waveform_sink(&out)),
+            examination_width: Some(self.bus.widest()),
+            failure_sink: Some(waveform_sink(&out)),
         };
         let jobs = planned.into_iter().map(|station| job(station, options.clone())).collect();
         run_jobs(jobs, &out, &interrupt)

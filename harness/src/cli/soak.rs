@@ -55,7 +55,7 @@ impl SoakArgs {
             widths: self.bus.widths(),
             strict: self.strict,
             out: out.clone(),
-            failures: waveform_sink(&out),
+            failure_sink: waveform_sink(&out),
         };
         print(&format!("Soaking with --seed {}", soak.seed));
         let jobs = stations.into_iter().map(|config| job(config, soak.clone())).collect();
@@ -71,7 +71,7 @@ fn draw_seed() -> u64 {
 fn job(config: StationConfig, soak: Soak) -> Job {
     Job {
         station: config.station(),
-        cases: soak.reports(),
+        cases: soak.expected_records(),
         work: Box::new(move |interrupt, report| soak.run(config, interrupt, report)),
     }
 }

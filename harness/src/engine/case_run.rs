@@ -3,7 +3,7 @@
 use super::station::PlannedCase;
 use crate::{
     judge::{Judgement, judge},
-    plan::{Observations, Plan, Setup},
+    plan::{Observations, Plan, PlanSetup},
     rig::{Rig, RigError, power_cycle},
 };
 use lcd_hil_emulator::Nanos;
@@ -41,7 +41,7 @@ impl<'a> CaseRun<'a> {
     pub fn attempt(
         &mut self,
         rig: &mut dyn Rig,
-        setup: Setup,
+        setup: PlanSetup,
         preparation: Preparation,
     ) -> Result<JudgedRun, RigError> {
         let earlier_failure = self.earlier_failure.take();
@@ -69,7 +69,7 @@ impl<'a> CaseRun<'a> {
     }
 
     /// Judges the programs that ran before a rig error. `None` unless they fail the case already.
-    fn failure_so_far(&self, setup: Setup, observations: Vec<Observations>) -> Option<JudgedRun> {
+    fn failure_so_far(&self, setup: PlanSetup, observations: Vec<Observations>) -> Option<JudgedRun> {
         let finished_programs = self.planned.plan.programs[..observations.len()].to_vec();
         let plan = Plan { programs: finished_programs, ..Plan::default() };
         let mut judgement = judge(&self.planned.case, setup, &plan, &observations, self.strict).ok()?;

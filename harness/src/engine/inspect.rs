@@ -2,7 +2,7 @@
 
 use crate::{
     judge::{CellAddress, PanelContents},
-    plan::{self, Setup, single_enable},
+    plan::{self, PlanSetup, single_enable},
     rig::{Rig, RigError},
     script::Action,
 };
@@ -23,14 +23,14 @@ const SAMPLES_PER_READ: usize = 2;
 /// A readback cannot find the line mode, so `lines` gives it.
 pub fn inspect(
     rig: &mut dyn Rig,
-    setup: Setup,
+    setup: PlanSetup,
     lines: impl Fn(Enable) -> Lines,
 ) -> Result<Option<PanelContents>, RigError> {
     // Four data lines are wired on every bench.
-    let setup = Setup { width: Width::Four, ..setup };
+    let setup = PlanSetup { width: Width::Four, ..setup };
 
     // The driver's last instruction may still be running, and may be a Clear.
-    let [_, longest_wait] = setup.panel.limits.safe_waits();
+    let longest_wait = setup.panel.limits.safe_waits().long;
     let mut steps = InspectionSteps { actions: vec![Action::Wait(longest_wait)], reads: Vec::new() };
     for &enable in setup.panel.enables() {
         steps.read_controller(enable, lines(enable));
@@ -46,7 +46,7 @@ pub fn inspect(
     let init = Action::Init { lines: lines(Enable::E1), tall: false };
     let layout = plan::plan_actions(&[init], setup).emulator;
     let mut contents = PanelContents { cells: HashMap::new(), addresses: HashMap::new(), layout };
-    for (read, byte) in steps.reads.into_iter().zip(plan::bytes(&samples, setup.width)) {
+    for (read, byte) in steps.reads.into_iter().zip(plan::bytes_from_samples(&samples, setup.width)) {
         match read {
             InspectionRead::AddressCounter(enable) => contents.addresses.insert(enable, byte & !BUSY_FLAG),
             InspectionRead::Cell(cell) => contents.cells.insert(cell, byte),

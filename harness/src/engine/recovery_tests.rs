@@ -270,7 +270,7 @@ fn run_with_glitches(seed: u64) -> NoisyRun {
     while injected < GLITCHES_PER_RIG || rig.glitches_left() > 0 {
         let room = PENDING_GLITCHES - rig.glitches_left();
         for _ in 0..room.min(GLITCHES_PER_RIG - injected) {
-            let direction = if injected.is_multiple_of(2) { LinkDirection::Chip } else { LinkDirection::Host };
+            let direction = if injected.is_multiple_of(2) { LinkDirection::ToChip } else { LinkDirection::ToHost };
             let glitch = random_glitch(&mut random, direction);
             rig.inject(glitch);
             injected += 1;

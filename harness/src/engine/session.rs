@@ -29,9 +29,9 @@ pub struct SessionOptions {
     pub strict: bool,
     /// The bus width at which to examine the cable and the panel, after the first failure that points at them. The
     /// session stops if no panel is there. With `None` there is no examination.
-    pub examines: Option<Width>,
+    pub examination_width: Option<Width>,
     /// Without a sink, a failed case gets no waveform and no timing diagram.
-    pub failures: Option<Arc<dyn FailureSink>>,
+    pub failure_sink: Option<Arc<dyn FailureSink>>,
 }
 
 /// Which try of a piece of work this is.
@@ -250,7 +250,7 @@ impl Session {
 
     /// Examines the cable and the panel, if the options ask for that and it has not been done yet.
     fn examine_once(&mut self) {
-        let Some(width) = self.options.examines else { return };
+        let Some(width) = self.options.examination_width else { return };
         if self.symptom.is_some() {
             return;
         }
@@ -265,7 +265,7 @@ impl Session {
 
     /// Gives a failed case its timing diagram, and hands its bus to the sink, if there is a sink.
     fn keep_trace(&self, record: &mut CaseRecord, trace: &CaseTrace) {
-        if let Some(sink) = &self.options.failures {
+        if let Some(sink) = &self.options.failure_sink {
             record.diagram = trace.diagram(&self.config.panel);
             sink.keep(record, &self.config, trace);
         }

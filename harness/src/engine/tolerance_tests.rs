@@ -1,7 +1,7 @@
 //! Plans leave enough room: a panel at its datasheet's limits passes, behind a rig that loses all of its skew.
 
 use crate::{
-    plan::{Setup, Tolerances},
+    plan::{PlanSetup, Tolerances},
     record::Outcome,
     testing::{
         FOUR_BY_FORTY, KS0066U, ST7066U, at_the_limits, case, panel, planned, seeded, timing_statement, verdict,
@@ -32,7 +32,7 @@ fn the_suite_passes_any_panel_within_its_datasheet(
 ) {
     let cases = crate::script::load(&[]).unwrap();
     for panel in &panels_with_distinct_limits() {
-        let setup = Setup { panel, width, tolerances };
+        let setup = PlanSetup { panel, width, tolerances };
         for case in cases.iter().filter(|case| case.applies_to(panel, width)) {
             let verdict = verdict(case, setup, &at_the_limits(setup, oscillator));
             let is_clean =
@@ -54,7 +54,7 @@ proptest! {
         timing in timing_statement(prop_oneof![0..20, 0..900].prop_map(|nanos| format!("min+{nanos}ns"))),
     ) {
         let panel = panel(part);
-        let setup = Setup { panel: &panel, width, tolerances: bench() };
+        let setup = PlanSetup { panel: &panel, width, tolerances: bench() };
         let statements = format!("init; pace {pace}; {timing}; write 0x5A 0xA5; status; expect ddram 0 0x5A 0xA5; write 1");
         let verdict = verdict(&case(&statements), setup, &at_the_limits(setup, "190kHz"));
         prop_assert_eq!(verdict.findings, []);

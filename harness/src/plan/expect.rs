@@ -1,6 +1,6 @@
 //! The reads behind `expect`.
 
-use super::{PlanResult, Wanted, planner::Planner, single_enable};
+use super::{PlanResult, ReadCheck, planner::Planner, single_enable};
 use crate::script::{Expectation, expected_cells};
 use lcd_hil_emulator::{
     BUSY_FLAG, Bits, CGRAM_SIZE, CGRAM_VISIBLE, Cell, Controller, Enable, EntryMode, Instruction, Lines, Ram,
@@ -93,7 +93,7 @@ impl Planner<'_> {
         if is_pause_useful && flag_valid_at <= latest_pause_end {
             self.scheduler.wait_for(&[enable], Controller::flag_valid_at);
         }
-        self.with_pacing(single_enable(enable), |planner| planner.read_status(Wanted::Literal(literal)))
+        self.with_pacing(single_enable(enable), |planner| planner.read_status(ReadCheck::Literal(literal)))
     }
 
     fn expect_ram(&mut self, enable: Enable, ram: Ram, start: u8, bytes: &[u8]) -> PlanResult {
@@ -168,7 +168,7 @@ impl Planner<'_> {
     pub(super) fn read_address(&mut self, literal: Bits) -> PlanResult {
         self.wait_until_ready();
         self.scheduler.wait_for(self.settings.enables, Controller::address_valid_at);
-        self.read_status(Wanted::Literal(literal))
+        self.read_status(ReadCheck::Literal(literal))
     }
 
     /// Reads cells, each given as its address and the value that the script wants. It leaves the entry mode
@@ -183,7 +183,7 @@ impl Planner<'_> {
             let (first_address, _) = run[0];
             self.send(Instruction::SetAddress(ram, first_address))?;
             for &(_, literal) in run {
-                self.read_data(Wanted::Literal(literal))?;
+                self.read_data(ReadCheck::Literal(literal))?;
             }
         }
         Ok(())

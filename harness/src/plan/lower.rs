@@ -1,6 +1,6 @@
 //! The ways to ask for a plan.
 
-use super::{Origin, Plan, PlanResult, Setup, planner::Planner, scheduler::Scheduler, single_enable};
+use super::{Origin, Plan, PlanResult, PlanSetup, planner::Planner, scheduler::Scheduler, single_enable};
 use crate::{
     script::{Action, Case},
     support::{input::InputError, interrupt::Interrupt},
@@ -8,14 +8,14 @@ use crate::{
 use lcd_hil_emulator::{Emulator, Enable, Lines};
 
 /// Plans a case, with its closing readback.
-pub fn plan(case: &Case, setup: Setup, interrupt: &Interrupt) -> Result<Plan, InputError> {
+pub fn plan(case: &Case, setup: PlanSetup, interrupt: &Interrupt) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
     planner.scheduler.interrupt = interrupt.clone();
     lower(case, planner)
 }
 
 /// Plans a case with a program for each transfer, which is the benchmarks' baseline.
-pub fn plan_with_round_trips(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+pub fn plan_with_round_trips(case: &Case, setup: PlanSetup) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
     planner.scheduler.program_per_transfer = true;
     lower(case, planner)
@@ -44,7 +44,7 @@ fn lower(case: &Case, mut planner: Planner) -> Result<Plan, InputError> {
 }
 
 /// Plans the statements alone, for a caller that wants the samples and no verdict.
-pub fn plan_without_readback(case: &Case, setup: Setup) -> Result<Plan, InputError> {
+pub fn plan_without_readback(case: &Case, setup: PlanSetup) -> Result<Plan, InputError> {
     let mut planner = Planner::new(setup, Origin::Line(case.place.line));
     planner.add_statements(case)?;
     Ok(planner.scheduler.finish())
@@ -58,12 +58,12 @@ pub struct PlannedActions {
 }
 
 /// Plans actions that the harness has made up, with no closing readback.
-pub fn plan_actions(actions: &[Action], setup: Setup) -> PlannedActions {
+pub fn plan_actions(actions: &[Action], setup: PlanSetup) -> PlannedActions {
     try_plan_actions(actions, setup).expect("the harness makes no transfers that the planner refuses")
 }
 
 /// As [`plan_actions`], for actions that come from a capture and so may be refused.
-pub fn try_plan_actions(actions: &[Action], setup: Setup) -> PlanResult<PlannedActions> {
+pub fn try_plan_actions(actions: &[Action], setup: PlanSetup) -> PlanResult<PlannedActions> {
     let mut planner = Planner::new(setup, Origin::Closing);
     for action in actions {
         planner.add_action(action)?;
@@ -75,7 +75,7 @@ pub fn try_plan_actions(actions: &[Action], setup: Setup) -> PlanResult<PlannedA
 
 /// Plans a power cycle and the wait after it, for a panel whose state is unknown. The idle bus is
 /// sampled once with the supply off, and once with it on.
-pub fn power_cycle(setup: Setup) -> Plan {
+pub fn power_cycle(setup: PlanSetup) -> Plan {
     let limits = &setup.panel.limits;
     let mut scheduler = Scheduler::new(setup, Origin::Closing);
 

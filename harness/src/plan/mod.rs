@@ -42,12 +42,12 @@ pub use encode::ShapeSlots;
 pub use lower::{
     PlannedActions, plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions,
 };
-pub use observations::{Observations, bytes, join_nibbles};
+pub use observations::{Observations, bytes_from_samples, join_nibbles};
 pub use planner::single_enable;
-pub use program::{Item, Origin, Plan, Program, Purpose, Wanted};
+pub use program::{Item, Origin, Plan, Program, Purpose, ReadCheck};
 pub use reference::ReferenceModel;
 pub use sample_points::sample_points;
-pub use setup::{Setup, Tolerances};
+pub use setup::{PlanSetup, Tolerances};
 pub use timeline::{BusPeer, Player, StillBusy};
 
 /// The error says why an action cannot be planned, as "what is wrong; what to try".

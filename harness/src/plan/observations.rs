@@ -14,7 +14,7 @@ pub struct Observations {
 }
 
 /// The bytes that reads returned, from the samples of their pulses.
-pub fn bytes(samples: &[u8], width: Width) -> Vec<u8> {
+pub fn bytes_from_samples(samples: &[u8], width: Width) -> Vec<u8> {
     match width {
         Width::Eight => samples.to_vec(),
         Width::Four => {

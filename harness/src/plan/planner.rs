@@ -1,6 +1,6 @@
 //! Turns a script's actions into transfers, and keeps the settings that its statements make.
 
-use super::{Origin, PlanResult, Purpose, Setup, Wanted, scheduler::Scheduler, timing::BusTimings};
+use super::{Origin, PlanResult, PlanSetup, Purpose, ReadCheck, scheduler::Scheduler, timing::BusTimings};
 use crate::{
     script::{Action, Case, DisplayFormat, Expectation, Pace, Power, TimingSetting},
     support::input::InputError,
@@ -30,7 +30,7 @@ pub(super) struct TransferSettings {
 
 impl TransferSettings {
     /// The settings at the start of a pass for this controller.
-    fn initial(setup: Setup, enable: Enable) -> Self {
+    fn initial(setup: PlanSetup, enable: Enable) -> Self {
         Self { enables: single_enable(enable), pace: Pace::Poll, timings: BusTimings::defaults(setup) }
     }
 }
@@ -52,7 +52,7 @@ pub(super) struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(setup: Setup<'a>, origin: Origin) -> Self {
+    pub fn new(setup: PlanSetup<'a>, origin: Origin) -> Self {
         Self {
             scheduler: Scheduler::new(setup, origin),
             settings: TransferSettings::initial(setup, Enable::E1),
@@ -74,7 +74,7 @@ impl<'a> Planner<'a> {
 
     /// Plans one pass through a case's statements.
     pub fn add_statements(&mut self, case: &Case) -> Result<(), InputError> {
-        let Setup { panel, width, .. } = self.scheduler.setup;
+        let PlanSetup { panel, width, .. } = self.scheduler.setup;
         case.unroll(panel, width, &mut |place, action| {
             self.scheduler.origin = Origin::Line(place.line);
             self.add_action(action)
@@ -106,10 +106,10 @@ impl<'a> Planner<'a> {
             }
             Action::Read(count) => {
                 for _ in 0..count {
-                    self.read_data(Wanted::Recorded)?;
+                    self.read_data(ReadCheck::Recorded)?;
                 }
             }
-            Action::Status => self.read_status(Wanted::Recorded)?,
+            Action::Status => self.read_status(ReadCheck::Recorded)?,
             Action::Select(selected) => self.select(selected)?,
             Action::Pace(pace) => self.settings.pace = pace,
             Action::Wait(time) => self.scheduler.wait(time),
@@ -162,7 +162,7 @@ impl<'a> Planner<'a> {
         let enable = self.settings.enables[0];
         self.scheduler.wait_for(&[enable], Controller::address_valid_at);
         for _ in 0..2 {
-            self.transfer(Purpose::Read { rs: false, enable, wanted: Wanted::ANY }, 0)?;
+            self.transfer(Purpose::Read { rs: false, enable, wanted: ReadCheck::ANY }, 0)?;
         }
         Ok(())
     }
@@ -222,13 +222,13 @@ impl<'a> Planner<'a> {
     }
 
     /// Reads a byte of RAM.
-    pub fn read_data(&mut self, wanted: Wanted) -> PlanResult {
+    pub fn read_data(&mut self, wanted: ReadCheck) -> PlanResult {
         let enable = self.enable_to_read()?;
         self.paced_transfer(Purpose::Read { rs: true, enable, wanted }, 0)
     }
 
     /// Reads the busy flag and the address, which needs no pacing.
-    pub fn read_status(&mut self, wanted: Wanted) -> PlanResult {
+    pub fn read_status(&mut self, wanted: ReadCheck) -> PlanResult {
         let enable = self.enable_to_read()?;
         self.transfer(Purpose::Read { rs: false, enable, wanted }, 0)
     }
@@ -269,7 +269,7 @@ impl<'a> Planner<'a> {
 
     /// Hitachi's way into the bus width from any state: three wake-ups and a function set.
     pub fn wake(&mut self, format: DisplayFormat) -> PlanResult {
-        let Setup { panel, width, .. } = self.scheduler.setup;
+        let PlanSetup { panel, width, .. } = self.scheduler.setup;
         let [first_gap, second_gap] = panel.limits.wake_up;
         self.scheduler.wait_for(self.settings.enables, Controller::wake_up_at);
         self.send_wake_up_nibble(EIGHT_BIT_FUNCTION_SET, first_gap)?;

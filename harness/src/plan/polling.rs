@@ -1,7 +1,7 @@
 //! The timings of busy polls.
 
 use super::{
-    Setup,
+    PlanSetup,
     ticks::{nanos, ticks_at_least},
 };
 use lcd_hil_emulator::{
@@ -30,7 +30,7 @@ pub struct PollTimings {
 
 impl PollTimings {
     /// Polls ignore the script's timings, so that a corner case stresses only the transfer under test.
-    pub fn new(setup: Setup) -> Self {
+    pub fn new(setup: PlanSetup) -> Self {
         let timeout = timeout_ticks(setup);
         let halves_per_reading = u64::from(half_periods_per_reading(setup.width));
 
@@ -68,9 +68,9 @@ fn half_periods_per_reading(width: Width) -> u32 {
 }
 
 /// How long a poll goes on before it gives up.
-fn timeout_ticks(setup: Setup) -> u64 {
+fn timeout_ticks(setup: PlanSetup) -> u64 {
     let limits = &setup.panel.limits;
     let longest_typical = limits.clear.max(limits.home).max(limits.data).max(limits.instruction);
-    let longest = limits.slowest(longest_typical).min(MAX_OPERATION_TIME);
+    let longest = limits.at_slowest_oscillator(longest_typical).min(MAX_OPERATION_TIME);
     TIMEOUT_FACTOR * u64::from(ticks_at_least(longest))
 }

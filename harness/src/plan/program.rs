@@ -33,7 +33,7 @@ pub struct Program {
     /// How many samples it takes.
     pub samples: usize,
     /// Its duration if every poll finds the panel ready at once.
-    pub shortest: Nanos,
+    pub min_duration: Nanos,
     /// What each busy reading adds to that.
     pub poll_period: Nanos,
     /// How many busy readings a poll tolerates.
@@ -52,7 +52,7 @@ impl Program {
 
     /// Its duration with this many busy readings in all.
     pub fn duration(&self, busy_readings: u64) -> Nanos {
-        self.shortest + self.polling_time(busy_readings)
+        self.min_duration + self.polling_time(busy_readings)
     }
 
     /// How long this many readings of a poll take.
@@ -61,13 +61,13 @@ impl Program {
     }
 
     /// Its duration if every poll goes to its limit.
-    pub fn longest(&self) -> Nanos {
+    pub fn max_duration(&self) -> Nanos {
         self.duration(self.polls as u64 * u64::from(self.poll_limit))
     }
 
     /// Whether it is short enough to be started before the results of the last one are in.
     pub fn is_brief(&self) -> bool {
-        self.shortest <= MAX_BRIEF_DURATION && self.polls <= MAX_BRIEF_POLLS
+        self.min_duration <= MAX_BRIEF_DURATION && self.polls <= MAX_BRIEF_POLLS
     }
 }
 
@@ -81,7 +81,7 @@ pub struct Item {
     pub origin: Origin,
     pub purpose: Purpose,
     /// How much of its leading idle time the datasheet or the script demands.
-    pub required: Nanos,
+    pub required_wait: Nanos,
 }
 
 /// What caused an item.
@@ -103,7 +103,7 @@ pub enum Purpose {
     /// Writing with a single pulse on DB7 to DB4.
     Nibble { enables: &'static [Enable] },
     /// Reading a whole byte.
-    Read { rs: bool, enable: Enable, wanted: Wanted },
+    Read { rs: bool, enable: Enable, wanted: ReadCheck },
     /// Reading the busy flag until it is low.
     Poll(Enable),
 }
@@ -124,14 +124,14 @@ impl Purpose {
 
 /// What the script wants of a read, besides the comparison with the emulator.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Wanted {
+pub enum ReadCheck {
     /// The read has to return these bits.
     Literal(Bits),
     /// Its value goes into the record.
     Recorded,
 }
 
-impl Wanted {
+impl ReadCheck {
     /// The script wants nothing of the read.
     pub const ANY: Self = Self::Literal(Bits::UNKNOWN);
 

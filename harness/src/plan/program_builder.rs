@@ -36,10 +36,10 @@ pub struct ProgramBuilder {
 
 impl ProgramBuilder {
     /// Adds an [`Item`] that plays `shape`.
-    pub fn push(&mut self, shape: Shape, byte: u8, origin: Origin, purpose: Purpose, required: Nanos) {
+    pub fn push(&mut self, shape: Shape, byte: u8, origin: Origin, purpose: Purpose, required_wait: Nanos) {
         let next_index = self.shape_indices.len() as u32;
         let shape_index = self.shape_indices.get(&shape).copied().unwrap_or(next_index);
-        let item = Item { shape_index, byte, origin, purpose, required };
+        let item = Item { shape_index, byte, origin, purpose, required_wait };
 
         self.count_costs(&item, &shape);
         if purpose.is_poll() {
@@ -83,8 +83,8 @@ impl ProgramBuilder {
         for_bytes.max(for_polls).max(for_samples)
     }
 
-    /// `shortest` is how long the items take if every poll finds the panel ready at once.
-    pub fn finish(self, width: Width, shortest: Nanos, poll_timings: PollTimings) -> Program {
+    /// `min_duration` is how long the items take if every poll finds the panel ready at once.
+    pub fn finish(self, width: Width, min_duration: Nanos, poll_timings: PollTimings) -> Program {
         let mut indexed_shapes: Vec<(Shape, u32)> = self.shape_indices.into_iter().collect();
         indexed_shapes.sort_unstable_by_key(|&(_, index)| index);
         Program {
@@ -93,7 +93,7 @@ impl ProgramBuilder {
             items: self.items,
             polls: self.polls,
             samples: self.samples,
-            shortest,
+            min_duration,
             poll_period: poll_period(Ticks(poll_timings.half_period.into()), width),
             poll_limit: poll_timings.limit,
         }

@@ -1,6 +1,6 @@
 //! The emulator as the planner and the judge use it.
 
-use super::{Setup, Tolerances};
+use super::{PlanSetup, Tolerances};
 use lcd_hil_emulator::{Emulator, Nanos, Pins};
 
 /// The emulator, behind a rig whose supply takes time to switch.
@@ -16,7 +16,7 @@ pub struct ReferenceModel {
 }
 
 impl ReferenceModel {
-    pub fn new(setup: Setup) -> Self {
+    pub fn new(setup: PlanSetup) -> Self {
         Self {
             emulator: Emulator::new(setup.panel),
             last_rise: None,

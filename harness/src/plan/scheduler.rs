@@ -5,7 +5,7 @@
 //! enough on the rig.
 
 use super::{
-    BusPeer, Origin, Plan, PlanResult, Player, Purpose, ReferenceModel, Setup,
+    BusPeer, Origin, Plan, PlanResult, PlanSetup, Player, Purpose, ReferenceModel,
     polling::PollTimings,
     program_builder::ProgramBuilder,
     single_enable,
@@ -30,7 +30,7 @@ const FIRST_POLL_DELAY: Nanos = Nanos::micros(22);
 
 /// Gives each transfer, poll and wait its time, and builds the [`Plan`].
 pub struct Scheduler<'a> {
-    pub setup: Setup<'a>,
+    pub setup: PlanSetup<'a>,
     /// What causes the items and notes that are added from now on.
     pub origin: Origin,
     /// Ends the planning of a long case early.
@@ -65,7 +65,7 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(setup: Setup<'a>, origin: Origin) -> Self {
+    pub fn new(setup: PlanSetup<'a>, origin: Origin) -> Self {
         Self {
             setup,
             origin,
@@ -253,10 +253,10 @@ impl<'a> Scheduler<'a> {
         self.waveform.is_powered = true;
         self.park();
 
-        let shortest = self.player.now.since(self.program_start);
+        let min_duration = self.player.now.since(self.program_start);
         self.program_start = self.player.now;
         let builder = std::mem::take(&mut self.program);
-        let program = builder.finish(self.setup.width, shortest, self.poll_timings);
+        let program = builder.finish(self.setup.width, min_duration, self.poll_timings);
         self.plan.programs.push(program.into());
     }
 

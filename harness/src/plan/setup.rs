@@ -4,7 +4,7 @@ use lcd_hil_emulator::{Nanos, Panel, Width};
 
 /// What a case is planned for.
 #[derive(Debug, Clone, Copy)]
-pub struct Setup<'a> {
+pub struct PlanSetup<'a> {
     pub panel: &'a Panel,
     pub width: Width,
     pub tolerances: Tolerances,

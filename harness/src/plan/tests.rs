@@ -1,4 +1,4 @@
-use super::{Setup, ShapeSlots, Tolerances};
+use super::{PlanSetup, ShapeSlots, Tolerances};
 use crate::testing::{FOUR_BY_FORTY, KS0066U, ST7066U, Timeline, case, ideal, panel, planned, timeline, try_plan};
 use lcd_hil_emulator::{Nanos, Pins, Width};
 use rstest::rstest;
@@ -65,7 +65,7 @@ fn each_timing_is_what_was_set(
 ) {
     let panel = panel(part);
     let tolerances = Tolerances { skew: Nanos(skew), ..Tolerances::default() };
-    let setup = Setup { tolerances, ..ideal(&panel, Width::Four) };
+    let setup = PlanSetup { tolerances, ..ideal(&panel, Width::Four) };
     let measured = |transfer: &str| {
         let plan = planned(&case(&format!("timing {settings}; {transfer}")), setup);
         assert_eq!(plan.notes, [""; 0]);

@@ -9,7 +9,7 @@
 //! 4. Each set timing that came out longer than was asked for gets a note.
 
 use super::{
-    Setup,
+    PlanSetup,
     ticks::{nanos, ticks_at_least, ticks_at_most},
 };
 use crate::script::TimingSetting;
@@ -49,12 +49,12 @@ pub struct BusTimings {
 }
 
 impl BusTimings {
-    pub fn new(setup: Setup, settings: &Timings<TimingSetting>) -> Self {
+    pub fn new(setup: PlanSetup, settings: &Timings<TimingSetting>) -> Self {
         Self { write: resolve(setup, settings, ReadWrite::Write), read: resolve(setup, settings, ReadWrite::Read) }
     }
 
     /// The timings of a script that sets none.
-    pub fn defaults(setup: Setup) -> Self {
+    pub fn defaults(setup: PlanSetup) -> Self {
         Self::new(setup, &Timings::default())
     }
 
@@ -87,7 +87,7 @@ fn shortest_cycle(ticks: &Timings<u32>) -> u32 {
     ticks_before_rise(ticks) + ticks[Pulse] + longest_hold + MIN_TAIL.0
 }
 
-impl Setup<'_> {
+impl PlanSetup<'_> {
     /// Whether the rig can make a write with exactly these timings, and if `on_reads` a read too.
     pub fn can_make(&self, times: Timings<Nanos>, on_reads: bool) -> bool {
         let settings = Timings::from_fn(|timing| TimingSetting::Exactly(times[timing]));
@@ -152,7 +152,7 @@ impl Setup<'_> {
 }
 
 /// Takes the steps that the top of this file lists.
-fn resolve(setup: Setup, settings: &Timings<TimingSetting>, read_write: ReadWrite) -> ResolvedTimings {
+fn resolve(setup: PlanSetup, settings: &Timings<TimingSetting>, read_write: ReadWrite) -> ResolvedTimings {
     let requested = Timings::from_fn(|timing| setup.requested_ticks(timing, settings[timing]));
     let mut resolver = TimingResolver { setup, read_write, requested };
     if settings[Pulse] == TimingSetting::Longest {
@@ -166,7 +166,7 @@ fn resolve(setup: Setup, settings: &Timings<TimingSetting>, read_write: ReadWrit
 
 /// Fits the timings of one transfer around those that the script has set.
 struct TimingResolver<'a> {
-    setup: Setup<'a>,
+    setup: PlanSetup<'a>,
     read_write: ReadWrite,
     /// The ticks of each timing that the script has set.
     requested: Timings<Option<u32>>,

@@ -1,6 +1,9 @@
 //! The result of one case.
 
-use super::{Diagram, Finding, Glass, RigKind, Station, Time};
+use super::{
+    Diagram, Finding, Glass, RigKind, Station, Time,
+    finding_codes::{BUSY_TIME, READBACK},
+};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -123,6 +126,11 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// Whether the panel did anything that the emulator rules out.
+    pub fn blames_panel(&self) -> bool {
+        self.findings.iter().any(|finding| finding.rule == READBACK || finding.rule == BUSY_TIME)
+    }
+
     /// A verdict for which nothing was read.
     pub fn new(outcome: Outcome, findings: Vec<Finding>) -> Self {
         Self {

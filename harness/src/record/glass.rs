@@ -18,7 +18,7 @@ pub struct Glass {
 impl Glass {
     /// The screen as the emulator has it.
     pub fn expected(panel: &Panel, emulator: &Emulator) -> Self {
-        Self::of(panel, emulator, |enable, ram, address| {
+        Self::from_ram(panel, emulator, |enable, ram, address| {
             let bits = emulator.controller(enable).memory().get(ram, address);
             let is_any_bit_known = bits.mask() != 0;
             is_any_bit_known.then_some(bits.value())
@@ -26,7 +26,7 @@ impl Glass {
     }
 
     /// The screen with the emulator's layout, and with the bytes of RAM that `byte_at` gives.
-    pub fn of(panel: &Panel, emulator: &Emulator, byte_at: impl Fn(Enable, Ram, u8) -> Option<u8>) -> Self {
+    pub fn from_ram(panel: &Panel, emulator: &Emulator, byte_at: impl Fn(Enable, Ram, u8) -> Option<u8>) -> Self {
         let codes = emulator.codes(|enable, address| byte_at(enable, Ram::Ddram, address));
         let rows = codes.into_iter().map(HexBytes).collect();
 

@@ -26,11 +26,6 @@ pub fn headline(finding: &Finding) -> String {
     printable(&message_with_count(finding))
 }
 
-/// The [`full_text`] of a case, for use outside the reports. The arguments are those of [`DetailOptions`].
-pub fn detail(case: &CaseRecord, max_mismatches: usize, show_declared: bool) -> Vec<String> {
-    full_text(case, DetailOptions { max_mismatches, show_declared })
-}
-
 /// The [`findings_text`], followed for a failure by the screens and the name of the waveform.
 pub fn full_text(case: &CaseRecord, options: DetailOptions) -> Vec<String> {
     let mut lines = findings_text(case, options);

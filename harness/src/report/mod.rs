@@ -24,8 +24,8 @@ pub mod tables;
 mod terminal;
 mod waveform;
 
-pub use detail::detail;
-pub use html::dots;
+pub use detail::{DetailOptions, full_text};
+pub use html::braille_screen;
 pub use out_dir::{ARCHIVE, OutDir};
 pub use terminal::{Terminal, print};
 pub use waveform::Waveform;

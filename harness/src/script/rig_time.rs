@@ -98,8 +98,7 @@ impl<'a> RigTimeEstimate<'a> {
         if self.pace != Pace::Fixed {
             return Nanos::ZERO;
         }
-        let [short, _] = self.limits.safe_waits();
-        short
+        self.limits.safe_waits().short
     }
 
     /// The fixed wait, if any, after Clear or Home.
@@ -107,8 +106,7 @@ impl<'a> RigTimeEstimate<'a> {
         if self.pace != Pace::Fixed {
             return Nanos::ZERO;
         }
-        let [_, long] = self.limits.safe_waits();
-        long
+        self.limits.safe_waits().long
     }
 }
 

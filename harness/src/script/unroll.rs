@@ -11,14 +11,11 @@ use super::{
     variables::{ADDRESS_VARIABLE, Variables},
 };
 use crate::support::input::InputError;
-use lcd_hil_emulator::{CGRAM_SIZE, EntryMode, Instruction, Lines, Panel, Ram, Width};
+use lcd_hil_emulator::{CGRAM_SIZE, EntryMode, Instruction, Lines, Panel, Ram, SECOND_LINE_ADDRESS, Width};
 use std::ops::Range;
 
 /// A line with variables is parsed again each time, which counts as a step for this many of its bytes.
 const BYTES_PER_STEP: usize = 4;
-
-/// Where the second line starts in two-line mode.
-const SECOND_LINE: u8 = 0x40;
 
 /// Takes each action in turn. Its error reads "what is wrong; what to try".
 pub type ActionHandler<'a> = &'a mut dyn FnMut(&Place, &Action) -> Result<(), String>;
@@ -154,6 +151,6 @@ fn address_ranges(ram: Ram, lines: Lines) -> Vec<Range<u8>> {
         Ram::Ddram => lines.length(),
         Ram::Cgram => CGRAM_SIZE as u8,
     };
-    let starts: &[u8] = if ram == Ram::Ddram && lines == Lines::Two { &[0, SECOND_LINE] } else { &[0] };
+    let starts: &[u8] = if ram == Ram::Ddram && lines == Lines::Two { &[0, SECOND_LINE_ADDRESS] } else { &[0] };
     starts.iter().map(|&start| start..start + length).collect()
 }

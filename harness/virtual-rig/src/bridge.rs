@@ -114,7 +114,7 @@ impl PseudoTerminal {
         if !transmitted.is_empty() {
             let host_baud = self.host_baud(&usb);
             let received: Vec<u8> = transmitted.iter().map(|&sent| as_received(sent, host_baud)).collect();
-            let arrived = usb.carry(LinkDirection::Host, &received);
+            let arrived = usb.carry(LinkDirection::ToHost, &received);
             bytes.extend(arrived);
         }
         drop(usb);
@@ -157,7 +157,7 @@ impl PseudoTerminal {
             Reception::NotYet => return,
             Reception::Lost => {}
             Reception::After(delay) => {
-                let arrived = usb.lock().carry(LinkDirection::Chip, &self.from_host);
+                let arrived = usb.lock().carry(LinkDirection::ToChip, &self.from_host);
                 chip.receive_from_host(&arrived, baud, delay);
             }
         }

@@ -56,9 +56,9 @@ pub enum RigFault {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LinkDirection {
     /// From the host to the chip, as requests go.
-    Chip,
+    ToChip,
     /// From the chip to the host, as replies go.
-    Host,
+    ToHost,
 }
 
 /// What happens to a byte.

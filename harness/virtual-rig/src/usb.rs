@@ -83,8 +83,8 @@ impl UsbState {
 
     fn glitches(&mut self, direction: LinkDirection) -> &mut VecDeque<PendingGlitch> {
         match direction {
-            LinkDirection::Chip => &mut self.glitches_to_chip,
-            LinkDirection::Host => &mut self.glitches_to_host,
+            LinkDirection::ToChip => &mut self.glitches_to_chip,
+            LinkDirection::ToHost => &mut self.glitches_to_host,
         }
     }
 }
@@ -96,11 +96,11 @@ mod tests {
     #[test]
     fn each_glitch_hits_one_byte() {
         let mut usb = UsbState::default();
-        usb.add_glitch(LinkDirection::Host, 1, Glitch::Dropped);
-        usb.add_glitch(LinkDirection::Host, 0, Glitch::Doubled);
-        usb.add_glitch(LinkDirection::Host, 2, Glitch::Flipped(0x20));
-        assert_eq!(usb.carry(LinkDirection::Chip, b"abc"), b"abc");
-        assert_eq!(usb.carry(LinkDirection::Host, b"abcd"), b"accd");
-        assert_eq!(usb.carry(LinkDirection::Host, b"efg"), b"eFg");
+        usb.add_glitch(LinkDirection::ToHost, 1, Glitch::Dropped);
+        usb.add_glitch(LinkDirection::ToHost, 0, Glitch::Doubled);
+        usb.add_glitch(LinkDirection::ToHost, 2, Glitch::Flipped(0x20));
+        assert_eq!(usb.carry(LinkDirection::ToChip, b"abc"), b"abc");
+        assert_eq!(usb.carry(LinkDirection::ToHost, b"abcd"), b"accd");
+        assert_eq!(usb.carry(LinkDirection::ToHost, b"efg"), b"eFg");
     }
 }

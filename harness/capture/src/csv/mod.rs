@@ -10,7 +10,7 @@ mod header;
 mod rows;
 
 use crate::{
-    Options, PeriodSource, Timestamp,
+    CaptureOptions, PeriodSource, Timestamp,
     error::FileError,
     format::{Channel, FormatReader, LevelsCallback, SamplePeriod, SignalLevels, WantedChannel},
 };
@@ -35,7 +35,7 @@ pub struct CsvReader {
 }
 
 impl CsvReader {
-    pub fn open(path: &Path, options: &Options) -> Result<Self, FileError> {
+    pub fn open(path: &Path, options: &CaptureOptions) -> Result<Self, FileError> {
         // Finding the sample period may use up rows, so it gets a cursor of its own.
         let mut survey = RowCursor::open(path, options)?;
         let start = survey.time()?;

@@ -6,7 +6,7 @@ use super::{
     header::{CsvHeader, TimeSource},
 };
 use crate::{
-    Options, Timestamp,
+    CaptureOptions, Timestamp,
     error::FileError,
     format::{Channel, LogicLevel},
     text::{TextScanner, quote},
@@ -27,7 +27,7 @@ pub struct RowCursor {
 
 impl RowCursor {
     /// Opens a table at its first row of samples.
-    pub fn open(path: &Path, options: &Options) -> Result<Self, FileError> {
+    pub fn open(path: &Path, options: &CaptureOptions) -> Result<Self, FileError> {
         let mut scanner = TextScanner::open(path)?;
         let header = CsvHeader::read(&mut scanner, options.sample_period)?;
         let fields = CsvFields::new(header.delimiter);

@@ -9,7 +9,7 @@ mod metadata;
 mod samples;
 
 use crate::{
-    Options, PeriodSource, Timestamp,
+    CaptureOptions, PeriodSource, Timestamp,
     error::FileError,
     format::{Channel, FormatReader, LevelsCallback, SamplePeriod, WantedChannel},
     time::{Decimal, Timebase},
@@ -33,7 +33,7 @@ pub struct SigrokReader {
 }
 
 impl SigrokReader {
-    pub fn open(path: &Path, options: &Options) -> Result<Self, FileError> {
+    pub fn open(path: &Path, options: &CaptureOptions) -> Result<Self, FileError> {
         let mut archive = Archive::open(path)?;
         let metadata = SigrokMetadata::read(&mut archive)?;
         let given_timebase = options.sample_period.and_then(Timebase::from_period);

@@ -1,7 +1,7 @@
 //! Finding the bus among the channels.
 
 use crate::samples::*;
-use lcd_hil_capture::{Mapping, Options};
+use lcd_hil_capture::{CaptureOptions, Mapping};
 use rstest::rstest;
 
 /// Reads a table with these channels and this `--map`. Returns the channels chosen, in the order RS, R/W, E, data, or
@@ -10,7 +10,7 @@ fn choose(names: &str, map: &str) -> Result<String, String> {
     let map = map.split_terminator(',').map(str::parse).collect::<Result<Vec<Mapping>, _>>()?;
     let levels = ",0".repeat(names.split(',').count());
     let table = format!("Time [s],{names}\n0{levels}\n");
-    let options = Options { map, ..Options::default() };
+    let options = CaptureOptions { map, ..CaptureOptions::default() };
     let played = read_as("bus.csv", table, &options).map_err(|error| error.to_string())?;
     let chosen: Vec<String> = played.info.signals.into_iter().map(|(_, name)| name).collect();
     Ok(chosen.join(","))
@@ -57,6 +57,6 @@ fn one_wire_may_appear_in_several_scopes_and_two_wires_need_theirs() {
 
     let two_wires = with_second_enable("e");
     assert!(read(&two_wires).unwrap_err().to_string().contains("E could be any of `top.E`, `dut.e`"));
-    let options = Options { map: vec!["E=top.E".parse().unwrap()], ..Options::default() };
+    let options = CaptureOptions { map: vec!["E=top.E".parse().unwrap()], ..CaptureOptions::default() };
     assert_eq!(read_as("bus.vcd", two_wires, &options).unwrap().states, expected());
 }

@@ -2,7 +2,7 @@
 
 use crate::samples::*;
 use embedded_hal::{delay::DelayNs, digital::OutputPin};
-use lcd_hil_capture::{Capture, CaptureError, Options};
+use lcd_hil_capture::{Capture, CaptureError, CaptureOptions};
 use lcd_hil_emulator::{Bits, Event, Monitor, Nanos, hal::Bench};
 use rstest::rstest;
 
@@ -79,7 +79,7 @@ fn bare_samples_need_a_period() {
     let (_, rows) = SAMPLED.rsplit_once("logic\n").unwrap();
     let bare = format!("RS,E,D4,D5,D6,D7\n{rows}");
     assert!(read(&bare).unwrap_err().to_string().contains("give --sample-period"));
-    let options = Options { sample_period: Some(Nanos(2_000)), ..Options::default() };
+    let options = CaptureOptions { sample_period: Some(Nanos(2_000)), ..CaptureOptions::default() };
     assert_eq!(read_as("bare.csv", bare, &options).unwrap().states, expected());
 }
 
@@ -112,7 +112,7 @@ fn a_benchs_waveform_has_the_same_findings() {
     let path = folder.path().join("bench.vcd");
     bench.save_vcd(&path).unwrap();
 
-    let capture = Capture::open(&path, &Options::default()).unwrap();
+    let capture = Capture::open(&path, &CaptureOptions::default()).unwrap();
     let mut monitor = Monitor::new(&bench.panel(), capture.info().recording());
     let mut findings = Vec::new();
     let mut keep_finding = |event| {

@@ -1,7 +1,7 @@
 //! A bad file gets a message that names the cause.
 
 use crate::samples::*;
-use lcd_hil_capture::Options;
+use lcd_hil_capture::CaptureOptions;
 use rstest::rstest;
 
 #[rstest]
@@ -40,7 +40,7 @@ use rstest::rstest;
 #[case("a.sr", patched(session(METADATA, &vec![0; 1 << 20]), SIZE, &4_u32.to_le_bytes()), "inflates beyond its stated 4 bytes")]
 #[case("a.sr", patched(session(METADATA, &LOGIC), SIZE, &0xF000_0000_u32.to_le_bytes()), "inflates to 3840 MiB, beyond the limit of 1024 MiB")]
 fn it_is_refused(#[case] name: &str, #[case] bytes: Vec<u8>, #[case] words: &str) {
-    let options = Options { inflate_limit: 1 << 30, ..Options::default() };
+    let options = CaptureOptions { inflate_limit: 1 << 30, ..CaptureOptions::default() };
     let error = read_as(name, bytes, &options).unwrap_err().to_string();
     assert!(error.contains(words), "{error}");
 }

@@ -1,6 +1,6 @@
 //! One short bus in each format: RS and 0x4 go up at 2 µs, and E is high from 4 µs to 6 µs.
 
-use lcd_hil_capture::{Capture, CaptureError, Info, Options};
+use lcd_hil_capture::{Capture, CaptureError, CaptureInfo, CaptureOptions};
 use lcd_hil_emulator::{Bits, BusState, Nanos, Pins};
 use std::io::{Cursor, Write};
 use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
@@ -60,12 +60,12 @@ pub fn patched(mut zip: Vec<u8>, offset: usize, value: &[u8]) -> Vec<u8> {
 /// All that is read from a capture.
 #[derive(Debug)]
 pub struct Played {
-    pub info: Info,
+    pub info: CaptureInfo,
     pub states: Vec<BusState>,
 }
 
 /// Saves a capture under `name`, and plays it to its end.
-pub fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<Played, CaptureError> {
+pub fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &CaptureOptions) -> Result<Played, CaptureError> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     std::fs::write(&path, bytes).unwrap();
@@ -81,5 +81,5 @@ pub fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result
 
 /// Plays a capture whose name has no extension, with the default options.
 pub fn read(bytes: impl AsRef<[u8]>) -> Result<Played, CaptureError> {
-    read_as("capture", bytes, &Options::default())
+    read_as("capture", bytes, &CaptureOptions::default())
 }

@@ -29,7 +29,7 @@ pub struct BusyWindow {
 impl BusyWindow {
     /// The window of an instruction whose E falls at `at`.
     pub fn after_instruction(at: Nanos, instruction: Instruction, limits: &Limits) -> Self {
-        let typical = limits.execution(instruction);
+        let typical = limits.execution_time(instruction);
         // No datasheet describes instruction 0x00, so it is allowed as long as Home.
         let longest = if instruction == Instruction::Undefined { limits.home } else { typical };
         Self {
@@ -37,7 +37,7 @@ impl BusyWindow {
             instruction: Some(instruction),
             start: at,
             typical_end: at + typical,
-            latest_end: at + limits.slowest(longest),
+            latest_end: at + limits.at_slowest_oscillator(longest),
             flag_valid_at: at + limits.busy_check_delay,
             seen_ready_at: None,
         }
@@ -50,7 +50,7 @@ impl BusyWindow {
             instruction: None,
             start: at,
             typical_end: at + limits.data,
-            latest_end: at + limits.slowest(limits.data),
+            latest_end: at + limits.at_slowest_oscillator(limits.data),
             flag_valid_at: at + limits.busy_check_delay,
             seen_ready_at: None,
         }
@@ -84,7 +84,7 @@ impl BusyWindow {
 
     /// The earliest fall of E that is safe on any panel.
     pub fn free_at(&self, limits: &Limits) -> Nanos {
-        let after_guard = self.ready_by() + limits.slowest(limits.ready_guard);
+        let after_guard = self.ready_by() + limits.at_slowest_oscillator(limits.ready_guard);
         // A host that waits out the whole window needs no guard.
         after_guard.min(self.latest_end)
     }
@@ -144,7 +144,7 @@ impl BusyWindow {
             // The host has waited out the whole window, so it does not rely on the flag.
             return Ok(());
         }
-        let guard = limits.slowest(limits.ready_guard);
+        let guard = limits.at_slowest_oscillator(limits.ready_guard);
         if guard == Nanos::ZERO {
             // This controller asks for no pause, and a check against zero could still count as unresolved.
             return Ok(());

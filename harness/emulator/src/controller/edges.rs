@@ -2,8 +2,12 @@
 //!
 //! As in the datasheets, "address" here means RS and R/W.
 
-use super::{HIGH_NIBBLE, LOW_NIBBLE};
-use crate::{Bits, Limits, Nanos, Rule, Timing, rule::Breach, timing_checker::TimingChecker};
+use crate::{
+    Bits, Limits, Nanos, Rule, Timing,
+    bits::{HIGH_NIBBLE, LOW_NIBBLE},
+    rule::Breach,
+    timing_checker::TimingChecker,
+};
 
 /// When each line last changed. `None` is long ago.
 #[derive(Debug, Clone, Default)]

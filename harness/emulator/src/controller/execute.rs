@@ -1,7 +1,7 @@
 //! What a decoded transfer or wake-up does to the controller, in strict and in passive mode alike.
 
-use super::{BusyWindow, Controller, HIGH_NIBBLE, InterfaceState, TransferKind, WAKE_UP, interface::TWO_LINES};
-use crate::{Bits, Instruction, Nanos, Pins, Rule, Severity, Width, rule::Breach};
+use super::{BusyWindow, Controller, InterfaceState, TransferKind, WAKE_UP, interface::TWO_LINES};
+use crate::{Bits, Instruction, Nanos, Pins, Rule, Severity, Width, bits::HIGH_NIBBLE, rule::Breach};
 
 impl Controller {
     /// Checks that a transfer whose first pulse ends at `at` has waited for the last operation.

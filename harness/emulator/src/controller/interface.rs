@@ -1,11 +1,7 @@
 //! How pulses of E make up transfers: the bus width, the nibble phase, and what RS and R/W select.
 
-use crate::{Bits, Pins, Rule, Width, rule::Breach};
+use crate::{Bits, Pins, Rule, Width, bits::HIGH_NIBBLE, rule::Breach};
 
-/// DB7 to DB4, which are the lines of a 4-bit bus.
-pub const HIGH_NIBBLE: u8 = 0xF0;
-/// DB3 to DB0.
-pub const LOW_NIBBLE: u8 = 0x0F;
 /// DB7 to DB0.
 const WHOLE_BYTE: u8 = 0xFF;
 /// DB7 to DB4 of a function set that selects 4-bit mode.

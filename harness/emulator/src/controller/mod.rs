@@ -28,9 +28,8 @@ mod strict;
 mod supply;
 mod wake_ups;
 
-pub(crate) use interface::{HIGH_NIBBLE, LOW_NIBBLE, SWITCH_TO_4_BITS, TransferKind};
+pub(crate) use interface::{SWITCH_TO_4_BITS, TransferKind};
 pub use memory::Memory;
-pub(crate) use memory::SECOND_LINE;
 pub(crate) use passive::{FLOATING_PULSE, StartState};
 pub(crate) use wake_ups::{WAKE_UP, WAKE_UPS_NEEDED, is_wake_up};
 
@@ -159,7 +158,7 @@ impl Controller {
     #[doc(hidden)]
     pub fn address_valid_at(&self) -> Nanos {
         // The address counter may still change for a while after the busy flag has fallen.
-        let settled = self.busy.ready_by() + self.limits.slowest(self.limits.address_settle);
+        let settled = self.busy.ready_by() + self.limits.at_slowest_oscillator(self.limits.address_settle);
         settled.max(self.flag_valid_at())
     }
 
@@ -307,7 +306,7 @@ impl Controller {
         self.memory = Memory::UNKNOWN;
         self.is_just_reset = false;
         // It may have seen a Clear, and its reset may still be running.
-        let after_clear = at + self.limits.slowest(self.limits.execution(Instruction::Clear));
+        let after_clear = at + self.limits.at_slowest_oscillator(self.limits.execution_time(Instruction::Clear));
         self.busy = BusyWindow::until(after_clear.max(self.free_at()));
     }
 }

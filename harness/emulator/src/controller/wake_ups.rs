@@ -1,7 +1,6 @@
 //! Recognises Hitachi's three wake-ups, which bring a controller to 8-bit mode from any state.
 
-use super::HIGH_NIBBLE;
-use crate::{Bits, Limits, Nanos, Pins, Rule, rule::Breach};
+use crate::{Bits, Limits, Nanos, Pins, Rule, bits::HIGH_NIBBLE, rule::Breach};
 
 /// A wake-up is a function set for 8-bit mode, of which only DB7 to DB4 matter.
 pub const WAKE_UP: u8 = 0x30;

@@ -79,7 +79,7 @@ impl BenchState {
     pub fn new(panel: Panel, setup: Setup) -> Self {
         let caller = Location::caller();
         let pins = Pins { power: setup.warm_start, ..Pins::IDLE };
-        let emulator = Emulator::watching(&panel, Recording::default(), pins);
+        let emulator = Emulator::passive(&panel, Recording::default(), pins);
         let mut bench = Self {
             panel,
             setup,

@@ -82,7 +82,7 @@ impl Monitor {
         Self {
             panel: panel.clone(),
             recording,
-            emulator: Emulator::watching(panel, recording, Pins::IDLE),
+            emulator: Emulator::passive(panel, recording, Pins::IDLE),
             last_judged: None,
             last_rise: Nanos::ZERO,
             last_read_change: Nanos::ZERO,
@@ -133,7 +133,7 @@ impl Monitor {
 
     /// Takes the recording's first bus state.
     fn begin(&mut self, first: BusState, on_event: &mut impl FnMut(Event)) {
-        self.emulator = Emulator::watching(&self.panel, self.recording, first.pins);
+        self.emulator = Emulator::passive(&self.panel, self.recording, first.pins);
         self.power_on_unknown = first.pins.power && self.recording.powered_for.is_none();
         self.last_judged = Some(first);
         on_event(Event::BusState(first));

@@ -2,7 +2,8 @@
 
 use crate::{
     BusState, Enable, Nanos, Pins,
-    controller::{FLOATING_PULSE, HIGH_NIBBLE, TransferKind},
+    bits::HIGH_NIBBLE,
+    controller::{FLOATING_PULSE, TransferKind},
 };
 
 /// A pulse of E whose rise and fall are both in the recording.

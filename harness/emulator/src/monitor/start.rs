@@ -3,7 +3,8 @@
 use super::pulses::RecordedPulse;
 use crate::{
     Bits, Limits, Lines, Nanos, Width,
-    controller::{HIGH_NIBBLE, LOW_NIBBLE, SWITCH_TO_4_BITS, StartState, WAKE_UP, WAKE_UPS_NEEDED, is_wake_up},
+    bits::{HIGH_NIBBLE, LOW_NIBBLE},
+    controller::{SWITCH_TO_4_BITS, StartState, WAKE_UP, WAKE_UPS_NEEDED, is_wake_up},
 };
 
 /// Fewer pulses than this are too few to tell traffic by, so before the wake-ups they are strays.

@@ -122,17 +122,26 @@ pub struct Limits {
     pub wake_up: [Nanos; 2],
 }
 
+/// Waits that are enough for any panel within its datasheet, since they allow for the slowest oscillator.
+#[derive(Debug, Clone, Copy)]
+pub struct SafeWaits {
+    /// After a data byte or an ordinary instruction.
+    pub short: Nanos,
+    /// After Clear or Home.
+    pub long: Nanos,
+}
+
 impl Limits {
-    /// The two waits that are enough at the slowest oscillator: the first after a data byte or an ordinary
-    /// instruction, and the second after Clear or Home.
-    pub fn safe_waits(&self) -> [Nanos; 2] {
-        let short = self.instruction.max(self.data);
-        let long = self.clear.max(self.home);
-        [self.slowest(short), self.slowest(long)]
+    /// What a host has to wait if it does not poll.
+    pub fn safe_waits(&self) -> SafeWaits {
+        SafeWaits {
+            short: self.at_slowest_oscillator(self.instruction.max(self.data)),
+            long: self.at_slowest_oscillator(self.clear.max(self.home)),
+        }
     }
 
     /// How long `instruction` takes at the typical oscillator.
-    pub(crate) fn execution(&self, instruction: Instruction) -> Nanos {
+    pub(crate) fn execution_time(&self, instruction: Instruction) -> Nanos {
         match instruction {
             Instruction::Clear => self.clear,
             Instruction::Home => self.home,
@@ -141,14 +150,14 @@ impl Limits {
     }
 
     /// What a time at the typical oscillator becomes at another, rounded up.
-    pub fn at(&self, oscillator: Hertz, typical: Nanos) -> Nanos {
+    pub fn at_oscillator(&self, oscillator: Hertz, typical: Nanos) -> Nanos {
         let typical_rate = u64::from(self.oscillator_typ.0);
         let rate = u64::from(oscillator.0);
         Nanos(typical.0.saturating_mul(typical_rate).div_ceil(rate))
     }
 
     /// What a time at the typical oscillator becomes at the slowest.
-    pub fn slowest(&self, typical: Nanos) -> Nanos {
-        self.at(self.oscillator_min, typical)
+    pub fn at_slowest_oscillator(&self, typical: Nanos) -> Nanos {
+        self.at_oscillator(self.oscillator_min, typical)
     }
 }

@@ -12,7 +12,7 @@ mod file;
 mod limits;
 mod resolve;
 
-pub use limits::{Limits, Timing, Timings};
+pub use limits::{Limits, SafeWaits, Timing, Timings};
 
 use crate::{Enable, Line, address::SECOND_LINE_ADDRESS, did_you_mean};
 use file::PanelFile;

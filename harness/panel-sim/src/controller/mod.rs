@@ -268,7 +268,7 @@ impl SimulatedController {
     fn at_own_oscillator(&self, typical: Nanos) -> Nanos {
         for defect in self.defects_latest_first() {
             if let Defect::Oscillator(rate) = defect {
-                return self.limits.at(rate, typical);
+                return self.limits.at_oscillator(rate, typical);
             }
         }
         typical
@@ -280,7 +280,7 @@ impl SimulatedController {
     }
 
     fn has_defect(&self, defect: InstructionDefect) -> bool {
-        self.defects.contains(&Defect::InstructionDefect(defect))
+        self.defects.contains(&Defect::Instruction(defect))
     }
 
     fn has_quirk(&self, quirk: Quirk) -> bool {

@@ -88,7 +88,7 @@ fn defects_of_kind(example: Defect, panel: &Panel) -> Vec<Vec<Defect>> {
             let wrong_lengths = (1..=Defect::MAX_LINE_LENGTH).filter(|&cells| cells != Lines::Two.length());
             wrong_lengths.map(Defect::LineLength).collect()
         }
-        Defect::Absent | Defect::BusyStuck(_) | Defect::InstructionDefect(_) => vec![example],
+        Defect::Absent | Defect::BusyStuck(_) | Defect::Instruction(_) => vec![example],
     };
     vec![only_family]
 }
@@ -126,10 +126,10 @@ fn thresholds_beyond(limit: Nanos) -> impl Iterator<Item = Nanos> {
 /// One family for each operation, with times in whole microseconds.
 fn slow_operation_families(limits: &Limits) -> Vec<Vec<Defect>> {
     let longest_allowed = [
-        (BusyOperation::Instruction, limits.slowest(limits.instruction)),
-        (BusyOperation::Data, limits.slowest(limits.data)),
-        (BusyOperation::Clear, limits.slowest(limits.clear)),
-        (BusyOperation::Home, limits.slowest(limits.home)),
+        (BusyOperation::Instruction, limits.at_slowest_oscillator(limits.instruction)),
+        (BusyOperation::Data, limits.at_slowest_oscillator(limits.data)),
+        (BusyOperation::Clear, limits.at_slowest_oscillator(limits.clear)),
+        (BusyOperation::Home, limits.at_slowest_oscillator(limits.home)),
         (BusyOperation::Reset, limits.power_on),
     ];
     let mut families = Vec::new();

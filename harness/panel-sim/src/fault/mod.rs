@@ -55,7 +55,7 @@ pub enum Defect {
     /// In two-line mode the address passes to the other line after this many cells.
     LineLength(u8),
     /// An instruction does not do what the datasheet says.
-    InstructionDefect(InstructionDefect),
+    Instruction(InstructionDefect),
 }
 
 /// What can be wrong with one cell.

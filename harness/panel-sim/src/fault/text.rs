@@ -103,7 +103,7 @@ fn build_defect(kind: &str, parameters: &[&str]) -> Result<Option<Defect>, Strin
             Defect::LineLength(cells as u8)
         }
         (_, []) => match look_up("fault", kind, &INSTRUCTION_DEFECTS) {
-            Ok(defect) => Defect::InstructionDefect(defect),
+            Ok(defect) => Defect::Instruction(defect),
             // The kind is known, so it is one that needs parameters.
             Err(_) => return Ok(None),
         },
@@ -245,7 +245,7 @@ fn write_defect(f: &mut fmt::Formatter, defect: Defect) -> fmt::Result {
         Defect::Drift(time) => write!(f, "drift={}", as_typed(time)),
         Defect::LostWrite(every) => write!(f, "lost-write={every}"),
         Defect::LineLength(cells) => write!(f, "line-length={cells}"),
-        Defect::InstructionDefect(defect) => f.write_str(name_of(defect, &INSTRUCTION_DEFECTS)),
+        Defect::Instruction(defect) => f.write_str(name_of(defect, &INSTRUCTION_DEFECTS)),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::test_pattern::plan_from_reset;
 use crate::{
-    plan::{self, Observations, Program, Setup},
+    plan::{self, Observations, PlanSetup, Program},
     rig::{Rig, RigError},
 };
 use lcd_hil_emulator::{BUSY_FLAG, Enable, Limits, Nanos, Panel};
@@ -40,7 +40,7 @@ pub struct LateOperation {
 }
 
 /// Tests the busy flag of the controller on `enable`. Returns `None` if nothing is wrong with it.
-pub(super) fn examine(rig: &mut dyn Rig, setup: Setup, enable: Enable) -> Result<Option<BusyFlagFault>, RigError> {
+pub(super) fn examine(rig: &mut dyn Rig, setup: PlanSetup, enable: Enable) -> Result<Option<BusyFlagFault>, RigError> {
     let plan = plan_from_reset(setup, &format!("select {enable}\n{TIMED_OPERATIONS}"));
     let all_observations = rig.run_plan(&plan)?;
     // So few statements make a single program.
@@ -79,14 +79,14 @@ fn late_operations(limits: &Limits, program: &Program, observations: &Observatio
         }
         let last_busy_reading = busy_readings - 1;
         let measured = first_reading_at + program.polling_time(last_busy_reading.into());
-        if measured > limits.slowest(typical) {
+        if measured > limits.at_slowest_oscillator(typical) {
             late.push(LateOperation { name, measured, typical });
         }
     }
     late
 }
 
-fn is_busy_after_power_on_wait(rig: &mut dyn Rig, setup: Setup, enable: Enable) -> Result<bool, RigError> {
+fn is_busy_after_power_on_wait(rig: &mut dyn Rig, setup: PlanSetup, enable: Enable) -> Result<bool, RigError> {
     // `plan_from_reset` waits twice as long as the profile says, so this needs a power cycle of its own.
     let plan = plan_from_reset(setup, &format!("select {enable}\npower cycle\nwait $power-on\nstatus"));
     let observations = rig.run_plan(&plan)?;
@@ -137,7 +137,7 @@ fn describe_slow_operation(limits: &Limits, on: &str, operation: LateOperation) 
         "{} takes {}{on}, and the profile allows {}; a profile with {} for it, at {}, would allow that",
         operation.name,
         whole_micros(operation.measured),
-        whole_micros(limits.slowest(operation.typical)),
+        whole_micros(limits.at_slowest_oscillator(operation.typical)),
         whole_micros(suggested),
         limits.oscillator_typ
     )

@@ -7,7 +7,7 @@ use super::{
     wiring,
 };
 use crate::{
-    plan::Setup,
+    plan::PlanSetup,
     rig::{Rig, RigError},
 };
 use lcd_hil_emulator::{Enable, Timing};
@@ -28,7 +28,7 @@ const TIMING_ORDER: [Timing; 7] = [
 /// Finds out what is wrong with the cable or the panel, if anything is.
 ///
 /// It power-cycles the panel several times, and the panel needs another power cycle before the next case.
-pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Symptom, RigError> {
+pub fn examine(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Symptom, RigError> {
     let pattern = TestPattern::new(setup, PatternMode::Slow);
     let samples = pattern.run(rig)?;
 
@@ -53,7 +53,7 @@ pub fn examine(rig: &mut dyn Rig, setup: Setup) -> Result<Symptom, RigError> {
 }
 
 /// Examines a panel that passes the slow pattern: first each timing at its limit, then the busy flag.
-fn examine_at_speed(rig: &mut dyn Rig, setup: Setup) -> Result<Symptom, RigError> {
+fn examine_at_speed(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Symptom, RigError> {
     let timings = timings_failing_at_limit(rig, setup)?;
     if !timings.is_empty() {
         // The test of the busy flag runs at the usual speed, so it could not be trusted on this panel.
@@ -69,7 +69,7 @@ fn examine_at_speed(rig: &mut dyn Rig, setup: Setup) -> Result<Symptom, RigError
 }
 
 /// Plays the pattern with each timing at its limit in turn, and returns those with which it fails.
-fn timings_failing_at_limit(rig: &mut dyn Rig, setup: Setup) -> Result<Vec<Timing>, RigError> {
+fn timings_failing_at_limit(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Vec<Timing>, RigError> {
     let mut failing = Vec::new();
     for timing in TIMING_ORDER {
         let includes_a_failing_timing = match timing {

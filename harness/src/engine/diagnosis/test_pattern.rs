@@ -5,12 +5,12 @@
 use super::symptom::ConstantLine;
 use crate::{
     engine::station::StationConfig,
-    plan::{self, Plan, Setup},
+    plan::{self, Plan, PlanSetup},
     rig::{Rig, RigError, RigSpec},
     script,
     support::{input::Source, interrupt::Interrupt},
 };
-use lcd_hil_emulator::{Bits, Enable, Hertz, Line, Timing, Width};
+use lcd_hil_emulator::{Bits, Enable, Hertz, Line, Timing};
 use lcd_hil_panel_sim::{Defect, Fault, Quirk};
 
 /// Every timing far above its limit.
@@ -120,15 +120,17 @@ impl PatternMode {
 
 /// The pattern, planned for each controller of a panel in turn.
 pub(super) struct TestPattern<'a> {
-    pub setup: Setup<'a>,
+    pub setup: PlanSetup<'a>,
     plan: Plan,
 }
 
 impl<'a> TestPattern<'a> {
-    pub fn new(setup: Setup<'a>, mode: PatternMode) -> Self {
+    pub fn new(setup: PlanSetup<'a>, mode: PatternMode) -> Self {
         let wake_ups = if matches!(mode, PatternMode::SlowAfterWakeUps) { WAKE_UPS } else { "" };
         // Each wait is twice what the slowest panel within the datasheet needs.
-        let [short_wait, long_wait] = setup.panel.limits.safe_waits().map(|time| format!("{}ns", 2 * time.0));
+        let waits = setup.panel.limits.safe_waits();
+        let short_wait = format!("{}ns", 2 * waits.short.0);
+        let long_wait = format!("{}ns", 2 * waits.long.0);
         let transfers = format!("{wake_ups}{TRANSFERS}").replace("LONG", &long_wait).replace("SHORT", &short_wait);
 
         let mut statements = format!("pace none\n{}\n", mode.timing_statement());
@@ -228,12 +230,12 @@ impl<'a> TestPattern<'a> {
 
     /// The data lines in use.
     fn data_mask(&self) -> u8 {
-        if self.setup.width == Width::Four { 0xF0 } else { 0xFF }
+        self.setup.width.data_lines()
     }
 }
 
 /// Plans a power cycle, twice the wait after power-on, and then `statements`, with no closing readback.
-pub(super) fn plan_from_reset(setup: Setup, statements: &str) -> Plan {
+pub(super) fn plan_from_reset(setup: PlanSetup, statements: &str) -> Plan {
     let text = format!("power cycle\nwait $power-on\nwait $power-on\n{statements}");
     let case = script::parse_statements("examination", Source::new("examination", &text));
     let plan = case.and_then(|case| plan::plan_without_readback(&case, setup));

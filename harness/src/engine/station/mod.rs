@@ -8,7 +8,7 @@ mod options;
 pub use options::{DEFAULT_PANEL, StationOptions};
 
 use crate::{
-    plan::{self, Plan, Setup},
+    plan::{self, Plan, PlanSetup},
     record::Station,
     rig::{Rig, RigError, RigSpec},
     script::{Case, check_limits},
@@ -60,8 +60,8 @@ impl StationConfig {
     }
 
     /// What the planner and the judge need to know of this station, for a bus of `width`.
-    pub fn setup(&self, width: Width) -> Setup<'_> {
-        Setup { panel: &self.panel, width, tolerances: self.spec.tolerances() }
+    pub fn setup(&self, width: Width) -> PlanSetup<'_> {
+        PlanSetup { panel: &self.panel, width, tolerances: self.spec.tolerances() }
     }
 
     /// Checks that `case` is within the limits on a script's size, and plans it.

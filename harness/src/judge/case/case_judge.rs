@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     judge::{CellAddress, Tally, describe, named_pins},
-    plan::{Item, Observations, Origin, Plan, Player, Program, Purpose, Setup, Wanted, join_nibbles},
+    plan::{Item, Observations, Origin, Plan, PlanSetup, Player, Program, Purpose, ReadCheck, join_nibbles},
     record::{Glass, Outcome, Reads, Verdict, finding_codes},
     script::Case,
 };
@@ -38,7 +38,7 @@ pub struct Judgement {
 /// `observations` has an entry for each program, up to one in which a poll timed out.
 pub fn judge(
     case: &Case,
-    setup: Setup,
+    setup: PlanSetup,
     plan: &Plan,
     observations: &[Observations],
     strict: bool,
@@ -67,7 +67,7 @@ pub fn judge(
 
 /// The state of a case while it is being judged.
 struct CaseJudge<'a> {
-    setup: Setup<'a>,
+    setup: PlanSetup<'a>,
     player: Player,
     bus: ObservedBus,
     findings: Findings<'a>,
@@ -95,7 +95,7 @@ struct PollOutcome {
 }
 
 impl<'a> CaseJudge<'a> {
-    fn new(case: &'a Case, setup: Setup<'a>, strict: bool) -> Self {
+    fn new(case: &'a Case, setup: PlanSetup<'a>, strict: bool) -> Self {
         Self {
             setup,
             player: Player::default(),
@@ -164,7 +164,7 @@ impl<'a> CaseJudge<'a> {
         let busy_until = self.bus.last_busy.take();
         let busy_time = busy_until.unwrap_or_default().since(started);
         // The panel works while the bus waits, so only the longer of the two counts.
-        self.floor += item.required.max(busy_time);
+        self.floor += item.required_wait.max(busy_time);
         PollOutcome { busy_until, timed_out: played.is_err() }
     }
 
@@ -208,7 +208,7 @@ impl<'a> CaseJudge<'a> {
     }
 
     /// Judges the read that has just been played, and returns its byte.
-    fn judge_read(&mut self, origin: Origin, enable: Enable, target: ReadTarget, wanted: Wanted) -> Option<u8> {
+    fn judge_read(&mut self, origin: Origin, enable: Enable, target: ReadTarget, wanted: ReadCheck) -> Option<u8> {
         let samples = std::mem::take(&mut self.bus.samples);
         // There is no byte if the rig returned too few samples. `judge` refuses that at the end of the program.
         let ObservedSample { promised, value } = whole_byte(&samples)?;
@@ -217,7 +217,7 @@ impl<'a> CaseJudge<'a> {
         self.tally_read(&read, &samples);
         match origin {
             Origin::Closing => self.keep_closing_read(&read),
-            Origin::Line(line) if wanted == Wanted::Recorded => self.keep_recorded_read(line, &read),
+            Origin::Line(line) if wanted == ReadCheck::Recorded => self.keep_recorded_read(line, &read),
             Origin::Line(_) => {}
         }
         self.compare_read(origin, &read);
@@ -311,7 +311,7 @@ impl<'a> CaseJudge<'a> {
         let emulator = &self.bus.reference.emulator;
         let read_back =
             |enable, ram, address| self.closing_readback.get(&CellAddress { enable, ram, address }).copied();
-        let glass = Glass::of(panel, emulator, read_back);
+        let glass = Glass::from_ram(panel, emulator, read_back);
         let expected_glass = Glass::expected(panel, emulator);
 
         let verdict = Verdict {

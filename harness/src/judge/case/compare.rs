@@ -2,7 +2,7 @@
 
 use crate::{
     judge::{CellAddress, describe},
-    plan::Setup,
+    plan::PlanSetup,
     record::finding_codes::{EXPECT, READBACK},
 };
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Enable, Ram, Width};
@@ -57,7 +57,7 @@ impl ReadResult {
     }
 
     /// How the read is wrong, if it is. One that contradicts both the script and the emulator fails as `expect`.
-    pub fn mismatch(&self, setup: Setup) -> Option<ReadMismatch> {
+    pub fn mismatch(&self, setup: PlanSetup) -> Option<ReadMismatch> {
         if self.literal.differences(self.value) != 0 {
             Some(ReadMismatch { code: EXPECT, message: self.describe_mismatch(setup, self.literal) })
         } else if self.promised.differences(self.value) != 0 {
@@ -67,7 +67,7 @@ impl ReadResult {
         }
     }
 
-    fn describe_mismatch(&self, setup: Setup, expected: Bits) -> String {
+    fn describe_mismatch(&self, setup: PlanSetup, expected: Bits) -> String {
         let on = describe::on_controllers(setup.panel, &[self.enable]);
         let difference = match self.target {
             ReadTarget::Status => describe::status_mismatch(&on, expected, self.value),

@@ -4,8 +4,8 @@ use crate::{
     judge::MISMATCHES_KEPT,
     plan::Origin,
     record::{
-        Finding, Verdict,
-        finding_codes::{BUSY_TIME, MISSING_VIOLATION, NOTHING_COMPARED, READBACK, UNPROMISED, UNREAD},
+        Finding,
+        finding_codes::{MISSING_VIOLATION, NOTHING_COMPARED, UNPROMISED, UNREAD},
     },
     script::{Case, DeclaredViolation},
 };
@@ -168,12 +168,5 @@ impl<'a> Findings<'a> {
         let finding = &mut self.list[position];
         finding.count += 1;
         finding
-    }
-}
-
-impl Verdict {
-    /// Whether the panel did anything that the emulator rules out.
-    pub fn blames_panel(&self) -> bool {
-        self.findings.iter().any(|finding| finding.rule == READBACK || finding.rule == BUSY_TIME)
     }
 }

@@ -1,7 +1,7 @@
 //! Puts a rig's observations back on the plan's timeline, beside the emulator.
 
 use super::feed::Feed;
-use crate::plan::{BusPeer, ReferenceModel, Setup};
+use crate::plan::{BusPeer, PlanSetup, ReferenceModel};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins};
 
 /// Stands in for the panel while a plan is played again. It answers with what the rig observed, and shows each edge
@@ -26,7 +26,7 @@ pub(super) struct ObservedSample {
 }
 
 impl ObservedBus {
-    pub fn new(setup: Setup) -> Self {
+    pub fn new(setup: PlanSetup) -> Self {
         Self {
             reference: ReferenceModel::new(setup),
             feed: Feed::default(),

@@ -5,7 +5,7 @@ use crate::{
     plan::{BusPeer, Observations, Plan, Player},
     record::{Diagram, DiagramBuilder},
 };
-use lcd_hil_emulator::{BUSY_FLAG, Bits, BusState, Nanos, Panel, Pins, Width};
+use lcd_hil_emulator::{BUSY_FLAG, Bits, BusState, Nanos, Panel, Pins};
 
 /// The bus of a failed case. It stores no edges, and works them out each time that it is played.
 pub struct CaseTrace<'a> {
@@ -32,7 +32,7 @@ impl CaseTrace<'_> {
         let mut tracer = BusTracer { feed: Feed::default(), data_mask: 0, state: idle, emit };
         for (program, observations) in self.plan.programs.iter().zip(self.observations) {
             tracer.feed = Feed::new(observations);
-            tracer.data_mask = if program.width == Width::Four { 0xF0 } else { 0xFF };
+            tracer.data_mask = program.width.data_lines();
             let played = player.play_all(program, &mut tracer);
             if played.is_err() {
                 // A poll timed out, and the rig stopped there.

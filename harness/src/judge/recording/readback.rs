@@ -90,7 +90,7 @@ fn judge_readback(
     }
 
     let cell = |enable, ram, address| contents.cells.get(&CellAddress { enable, ram, address }).copied();
-    JudgedReadback { findings, compared_bytes, glass: Glass::of(panel, layout, cell) }
+    JudgedReadback { findings, compared_bytes, glass: Glass::from_ram(panel, layout, cell) }
 }
 
 fn knows_display_shift(panel: &Panel, emulator: &Emulator) -> bool {

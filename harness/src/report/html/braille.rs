@@ -15,7 +15,7 @@ const BRAILLE_BLANK: u32 = 0x2800;
 const BRAILLE_BITS: [[u32; BRAILLE_WIDTH]; BRAILLE_HEIGHT] = [[0, 3], [1, 4], [2, 5], [6, 7]];
 
 /// Draws the screen, with two lines of text for each of its rows.
-pub fn dots(glass: &Glass) -> Vec<String> {
+pub fn braille_screen(glass: &Glass) -> Vec<String> {
     let mut lines = Vec::new();
     for (row, codes) in glass.rows.iter().enumerate() {
         let columns = 0..codes.as_slice().len();

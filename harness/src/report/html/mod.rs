@@ -13,7 +13,7 @@ mod plots;
 mod qualification;
 mod run;
 
-pub use braille::dots;
+pub use braille::braille_screen;
 
 use crate::{
     record::{Record, RigKind, TOOL, Unit},

@@ -16,8 +16,15 @@ const STABLE_PORT_LINKS: &str = "/dev/serial/by-id";
 #[derive(Debug, Default)]
 pub struct Devices {
     pub probes: Vec<ProbeListItem>,
-    /// The USB serial ports, each by a name that outlasts replugging if it has one.
-    pub ports: Vec<(String, UsbPortInfo)>,
+    pub ports: Vec<UsbSerialPort>,
+}
+
+/// A serial port that belongs to a USB device.
+#[derive(Debug, Clone)]
+pub struct UsbSerialPort {
+    /// One that outlasts replugging, if the port has such a name.
+    pub name: String,
+    pub usb: UsbPortInfo,
 }
 
 impl Devices {
@@ -29,7 +36,7 @@ impl Devices {
         for port in all_ports {
             if let SerialPortType::UsbPort(usb) = port.port_type {
                 let name = stable_name(port.port_name, Path::new(STABLE_PORT_LINKS));
-                ports.push((name, usb));
+                ports.push(UsbSerialPort { name, usb });
             }
         }
         Self { probes, ports }
@@ -37,9 +44,9 @@ impl Devices {
 
     /// The UART of the same USB device as `probe`. Of several, it is the one with the lowest interface number.
     pub fn port_of(&self, probe: &DebugProbeInfo) -> Option<&str> {
-        let own_ports = self.ports.iter().filter(|(_, port)| is_uart_of(port, probe));
-        let (name, _) = own_ports.min_by_key(|(_, port)| port.interface)?;
-        Some(name)
+        let own_ports = self.ports.iter().filter(|port| is_uart_of(&port.usb, probe));
+        let first = own_ports.min_by_key(|port| port.usb.interface)?;
+        Some(&first.name)
     }
 
     /// The one probe that matches `wanted`, and the name of its port. `port` is the rig file's, if it gives one.
@@ -178,15 +185,19 @@ mod tests {
         #[case] port: Option<&str>,
         #[case] expected: &str,
     ) {
-        let ports = [
-            ("/dev/ttyACM0", "B2", 1),
-            ("/dev/ttyACM1", "A1", 3),
-            ("/dev/ttyUSB0", "A1", 0),
-            ("/dev/ttyACM2", "a1", 1),
+        let ports = vec![
+            usb_port("/dev/ttyACM0", "B2", 1),
+            usb_port("/dev/ttyACM1", "A1", 3),
+            usb_port("/dev/ttyUSB0", "A1", 0),
+            usb_port("/dev/ttyACM2", "a1", 1),
         ];
         let devices = Devices {
-            probes: vec![debug_probe("A1", true), debug_probe("B2", false), debug_probe("C3", true)],
-            ports: ports.map(usb_port).to_vec(),
+            probes: vec![
+                debug_probe("A1", Accessibility::Accessible),
+                debug_probe("B2", Accessibility::PermissionDenied),
+                debug_probe("C3", Accessibility::Accessible),
+            ],
+            ports,
         };
         let wanted = format!("2e8a:000c:{serial}").parse().unwrap();
         let outcome = match devices.select(&wanted, port) {

@@ -115,7 +115,7 @@ impl Device {
         let next = next.map(|next| Arc::clone(&next.program));
         // The reply waits for the end of the one, and for the other to be wholly in the firmware's ring.
         let both_programs = self.playback.running.iter().chain(&next);
-        let work = both_programs.map(|program| program.longest() + PREPARATION_TIME).sum();
+        let work = both_programs.map(|program| program.max_duration() + PREPARATION_TIME).sum();
         self.playback.running = next;
         self.exchange(request, work, ATTEMPTS)
     }

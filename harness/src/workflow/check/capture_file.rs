@@ -1,14 +1,14 @@
 //! A capture on disk, with the options for reading it.
 
 use crate::support::input::InputError;
-use lcd_hil_capture::{Capture, CaptureError, Options};
+use lcd_hil_capture::{Capture, CaptureError, CaptureOptions};
 use std::path::PathBuf;
 
 /// A capture that has not been opened yet.
 #[derive(Debug)]
 pub struct CaptureFile {
     pub path: PathBuf,
-    pub options: Options,
+    pub options: CaptureOptions,
 }
 
 impl CaptureFile {

@@ -1,14 +1,14 @@
 //! Says how a capture is being read, so that a wrong guess shows.
 
-use lcd_hil_capture::{Info, PeriodSource};
+use lcd_hil_capture::{CaptureInfo, PeriodSource};
 use lcd_hil_emulator::Nanos;
 
 /// Returns two notes: the channel that carries each signal, and the sample period with where it comes from.
-pub fn describe(info: &Info) -> Vec<String> {
+pub fn describe(info: &CaptureInfo) -> Vec<String> {
     vec![describe_channels(info), describe_sample_period(info)]
 }
 
-fn describe_channels(info: &Info) -> String {
+fn describe_channels(info: &CaptureInfo) -> String {
     let mut channels = Vec::new();
     for (signal, channel) in &info.signals {
         if signal.to_string() == *channel {
@@ -20,7 +20,7 @@ fn describe_channels(info: &Info) -> String {
     format!("channels: {}", channels.join(" "))
 }
 
-fn describe_sample_period(info: &Info) -> String {
+fn describe_sample_period(info: &CaptureInfo) -> String {
     let period =
         if info.sample_period == Nanos::ZERO { "exact times".to_owned() } else { info.sample_period.to_string() };
     let source = match info.period_source {

@@ -15,7 +15,7 @@ use crate::{
     report::print,
     support::{input::InputError, printable::printable},
 };
-use lcd_hil_capture::{Capture, Info};
+use lcd_hil_capture::{Capture, CaptureInfo};
 use lcd_hil_emulator::{Enable, Line, Panel};
 
 /// Judges a capture for each panel in one pass. With `decode` it prints the transfers, as the first panel takes them.
@@ -63,7 +63,7 @@ pub fn check(
 }
 
 /// Says what follows from each control line of `panel` that the capture lacks.
-fn missing_channel_notes(info: &Info, panel: &Panel) -> Vec<String> {
+fn missing_channel_notes(info: &CaptureInfo, panel: &Panel) -> Vec<String> {
     let mut notes = Vec::new();
     if !info.has(Line::Rw) {
         notes.push("there is no R/W channel, so R/W is taken to be tied low".to_owned());

@@ -12,7 +12,9 @@ use std::{
 use walkdir::{DirEntry, WalkDir};
 
 /// The records of one side, each with the file that it came from. There is at least one.
-pub struct Lot(pub Vec<(PathBuf, Record)>);
+pub struct Lot {
+    files: Vec<(PathBuf, Record)>,
+}
 
 impl Lot {
     /// Loads one record, or every `.json` file below a folder except those that are hidden or archived.
@@ -29,12 +31,12 @@ impl Lot {
         if records.is_empty() {
             return Err(InputError::new(format!("{} holds no record", path.display())));
         }
-        Ok(Self(records))
+        Ok(Self { files: records })
     }
 
     /// Refuses a lot with a panel that did not work at all, since nothing can be held against that.
     pub fn into_baseline(self) -> Result<Self, InputError> {
-        for (path, record) in self.files() {
+        for (path, record) in &self.files {
             let was_unmeasurable =
                 record.qualification.as_ref().is_some_and(|qualification| qualification.measurements.is_empty());
             if record.count(Outcome::Passed) == 0 || was_unmeasurable {
@@ -47,17 +49,18 @@ impl Lot {
         Ok(self)
     }
 
-    fn files(&self) -> &[(PathBuf, Record)] {
-        &self.0
+    /// The files that the records came from.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().map(|(path, _)| path)
     }
 
     /// How many units the lot has: one for each record.
     pub fn unit_count(&self) -> usize {
-        self.files().len()
+        self.files.len()
     }
 
     pub fn records(&self) -> impl Iterator<Item = &Record> {
-        self.files().iter().map(|(_, record)| record)
+        self.files.iter().map(|(_, record)| record)
     }
 
     pub fn stations(&self) -> impl Iterator<Item = &Station> {
@@ -66,7 +69,7 @@ impl Lot {
 
     /// The first station of the first record.
     pub fn first_station(&self) -> &Station {
-        let (_, record) = &self.files()[0];
+        let (_, record) = &self.files[0];
         &record.stations[0]
     }
 
@@ -89,7 +92,7 @@ impl Lot {
 
     /// What the comparison's own record keeps of each of these records.
     pub fn summaries(&self) -> Vec<ComparedRecord> {
-        self.files().iter().map(|(path, record)| summarise(path, record)).collect()
+        self.files.iter().map(|(path, record)| summarise(path, record)).collect()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::LineSink;
 use crate::{
-    rig::discovery::{Devices, probe_name},
+    rig::discovery::{Devices, UsbSerialPort, probe_name},
     support::input::InputError,
 };
 use probe_rs::probe::list::{Accessibility, device_node_accessibility};
@@ -70,10 +70,10 @@ fn list_ports(devices: &Devices, print: LineSink) {
         return;
     }
     print("USB serial ports:");
-    for (name, port) in &devices.ports {
-        let serial_number = port.serial_number.as_deref().unwrap_or("");
-        let interface = port.interface.map(|number| format!(", interface {number}")).unwrap_or_default();
-        print(&format!("  {name}  {:04x}:{:04x}:{serial_number}{interface}", port.vid, port.pid));
+    for UsbSerialPort { name, usb } in &devices.ports {
+        let serial_number = usb.serial_number.as_deref().unwrap_or("");
+        let interface = usb.interface.map(|number| format!(", interface {number}")).unwrap_or_default();
+        print(&format!("  {name}  {:04x}:{:04x}:{serial_number}{interface}", usb.vid, usb.pid));
     }
 }
 
@@ -136,7 +136,10 @@ mod tests {
 
     #[test]
     fn a_probe_that_may_not_be_opened_gets_advice_on_permissions() {
-        let devices = Devices { probes: vec![debug_probe("A1", false)], ports: vec![usb_port(("/dev/null", "A1", 1))] };
+        let devices = Devices {
+            probes: vec![debug_probe("A1", Accessibility::PermissionDenied)],
+            ports: vec![usb_port("/dev/null", "A1", 1)],
+        };
         let mut lines = Vec::new();
         let may_open = describe(&devices, &mut |line| lines.push(line.to_owned()));
         assert!(!may_open);
@@ -149,7 +152,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("rig.toml");
         let port = "/dev/a\"b\nskew = 1";
-        let devices = Devices { probes: vec![debug_probe("A1", true)], ports: vec![usb_port((port, "A1", 1))] };
+        let devices = Devices {
+            probes: vec![debug_probe("A1", Accessibility::Accessible)],
+            ports: vec![usb_port(port, "A1", 1)],
+        };
         for panel in ["NHD-0440AZ-FL-GBW", "another"] {
             write_starter(&devices, panel, None, &path, &mut |_| {}).unwrap();
         }

@@ -26,7 +26,7 @@ const LOG_LINES_KEPT: usize = 1_000;
 /// A test of a user's LCD driver: the firmware that holds it, and what it should leave in the panel.
 pub struct DriverTest {
     pub name: String,
-    pub guest: UserFirmware,
+    pub firmware: UserFirmware,
     pub expectations: Expectations,
     /// Warnings fail the test too.
     pub strict: bool,
@@ -99,7 +99,7 @@ impl DriverTest {
             }
             // Only a rig that records the bus gets a judge.
             let mut judge = None;
-            let stop_reason = rig.run_user_firmware(&self.guest, &mut |event| match event {
+            let stop_reason = rig.run_user_firmware(&self.firmware, &mut |event| match event {
                 FirmwareEvent::Start => has_started = true,
                 FirmwareEvent::Bus(state) => {
                     let judge = judge.get_or_insert_with(|| RecordingJudge::new(&config.panel, recording, &criteria));
@@ -148,7 +148,7 @@ impl DriverTest {
         match stop_reason {
             StopReason::Breakpoint => record.notes.push("it ran to a breakpoint".to_owned()),
             StopReason::TimeLimit => {
-                record.notes.push(format!("it reached no breakpoint in {:?}", self.guest.time_limit));
+                record.notes.push(format!("it reached no breakpoint in {:?}", self.firmware.time_limit));
             }
             StopReason::Crash(how) => {
                 let crash = Finding::new(finding_codes::CRASH, Severity::Error, format!("the firmware {how}"));

@@ -17,7 +17,7 @@ fn driver_test(variant: &str) -> DriverTest {
     let elf = root.join(format!("tests/firmware/{variant}.elf"));
     let firmware = UserFirmware::read(&elf, Duration::from_secs(60)).unwrap();
     let expectations = Expectations::load(&root.join("dut-firmware/example/expect.lcd"), &panel(KS0066U)).unwrap();
-    DriverTest { name: variant.to_owned(), guest: firmware, expectations, strict: true, cold_start: false }
+    DriverTest { name: variant.to_owned(), firmware, expectations, strict: true, cold_start: false }
 }
 
 /// Tells the virtual chip's time and nothing of the bus, as the observer on a real bench does.

@@ -1,7 +1,7 @@
 //! Puts together the transfers of a measurement, with fixed waits in place of polls.
 
 use crate::script::{Action, Pace, Power, TimingSetting};
-use lcd_hil_emulator::{Enable, EntryMode, Instruction, Limits, Lines, Nanos, Ram, Timing, Timings, Width};
+use lcd_hil_emulator::{Enable, EntryMode, Instruction, Limits, Lines, Nanos, Ram, SafeWaits, Timing, Timings, Width};
 
 /// The upper half of a function set for the 8-bit bus, which is a wake-up.
 const WAKE_UP_NIBBLE: u8 = 0x3;
@@ -26,7 +26,7 @@ pub struct ActionBuilder {
 impl ActionBuilder {
     /// The planner's own pacing starts out switched off.
     pub fn new(limits: &Limits, width: Width) -> Self {
-        let [short_wait, long_wait] = limits.safe_waits();
+        let SafeWaits { short: short_wait, long: long_wait } = limits.safe_waits();
         Self {
             width,
             short_wait,

@@ -3,7 +3,7 @@
 use super::meter::Meter;
 use crate::{
     engine::NoVerdict,
-    plan::{self, Observations, Plan, Program, Setup, single_enable},
+    plan::{self, Observations, Plan, PlanSetup, Program, single_enable},
     script::{Action, Pace, Power},
 };
 use lcd_hil_emulator::{BUSY_FLAG, EntryMode, Hertz, Instruction, Limits, Lines, Nanos, Ram, Width};
@@ -200,7 +200,7 @@ impl Meter<'_> {
             }
             builder.wait(interval);
         }
-        plan::plan_actions(builder.actions(), Setup { width: Width::Eight, ..self.safe_setup() }).plan
+        plan::plan_actions(builder.actions(), PlanSetup { width: Width::Eight, ..self.safe_setup() }).plan
     }
 
     /// When the last controller came out of its reset, given each status that was read and its time.

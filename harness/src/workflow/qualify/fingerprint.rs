@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 /// Some of the DDRAM addresses that have no cell in two-line mode.
 const GAP_ADDRESSES: [u8; 8] = [0x28, 0x30, 0x38, 0x3F, 0x68, 0x70, 0x78, 0x7F];
 /// The cells of one line, in two-line mode.
-const LINE_LENGTH: usize = 40;
+const LINE_LENGTH: usize = Lines::Two.length() as usize;
 
 impl Meter<'_> {
     /// Returns the answers of each controller, by question.

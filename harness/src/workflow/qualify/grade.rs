@@ -76,7 +76,7 @@ impl RawMeasurements {
     fn busy_time(&self, profile: &Panel, times: &BusyTimes) -> Measurement {
         let limits = &profile.limits;
         let class = &times.class;
-        let limit = limits.slowest(class.figure.typical(limits));
+        let limit = limits.at_slowest_oscillator(class.figure.typical(limits));
         let mut measurement = self.blank(profile, &format!("busy: {}", class.name), class.figure.name(), limit.0);
         measurement.limit_source += &format!(", scaled to {}", limits.oscillator_min);
 
@@ -95,7 +95,7 @@ impl RawMeasurements {
     fn ready_guard(&self, limits: &Limits) -> Nanos {
         let first_clear = self.clear_times().and_then(|clear| clear.brackets.first());
         match first_clear.and_then(|bracket| bracket.first_ready) {
-            Some(time) => limits.at(oscillator_from_clear(limits, time), limits.ready_guard),
+            Some(time) => limits.at_oscillator(oscillator_from_clear(limits, time), limits.ready_guard),
             None => limits.ready_guard,
         }
     }

@@ -3,7 +3,7 @@
 use super::builder::ActionBuilder;
 use crate::{
     engine::{NoVerdict, session::Session},
-    plan::{self, Observations, Plan, Setup, Tolerances},
+    plan::{self, Observations, Plan, PlanSetup, Tolerances},
 };
 use lcd_hil_emulator::{Nanos, Panel, Timing, Timings, Width};
 use lcd_hil_protocol::program::TICK_NS;
@@ -39,14 +39,14 @@ impl<'a> Meter<'a> {
     }
 
     /// Plans with no allowance for skew, so that every tick can be tried. The skew goes into the uncertainty.
-    pub fn exact_setup(&self, width: Width) -> Setup<'_> {
+    pub fn exact_setup(&self, width: Width) -> PlanSetup<'_> {
         let tolerances = Tolerances { skew: Nanos::ZERO, read_latency: Nanos::ZERO, ..self.tolerances() };
-        Setup { panel: &self.panel, width, tolerances }
+        PlanSetup { panel: &self.panel, width, tolerances }
     }
 
     /// Plans as for a case, for transfers that have to work.
-    pub fn safe_setup(&self) -> Setup<'_> {
-        Setup { panel: &self.panel, width: self.width, tolerances: self.tolerances() }
+    pub fn safe_setup(&self) -> PlanSetup<'_> {
+        PlanSetup { panel: &self.panel, width: self.width, tolerances: self.tolerances() }
     }
 
     /// Runs a plan, and returns what the rig saw in each of its programs.
@@ -65,7 +65,7 @@ impl<'a> Meter<'a> {
     pub fn run(&mut self, builder: &ActionBuilder) -> Result<Vec<u8>, NoVerdict> {
         let plan = plan::plan_actions(builder.actions(), self.exact_setup(builder.width())).plan;
         let samples = self.session.with_recovery(|rig, _, _| rig.sample(&plan))?;
-        Ok(plan::bytes(&samples, builder.width()))
+        Ok(plan::bytes_from_samples(&samples, builder.width()))
     }
 }
 

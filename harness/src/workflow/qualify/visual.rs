@@ -5,7 +5,7 @@ use crate::{
     engine::NoVerdict,
     plan::{self, PlannedActions, single_enable},
     record::{Glass, VisualCheck},
-    report::{dots, print},
+    report::{braille_screen, print},
     script::Action,
     support::interrupt::Interrupt,
 };
@@ -135,7 +135,7 @@ fn show(meter: &mut Meter, picture: &Picture) -> Result<(), NoVerdict> {
 
     print(&format!("\n{}: {}", picture.name, picture.question));
     let glass = Glass::expected(&meter.panel, &emulator);
-    for row in dots(&glass).iter().chain(&glass.text()) {
+    for row in braille_screen(&glass).iter().chain(&glass.text()) {
         print(&format!("  |{row}|"));
     }
     Ok(())

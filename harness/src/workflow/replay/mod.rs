@@ -16,7 +16,7 @@ use crate::{
     support::input::InputError,
     workflow::check::{CaptureFile, describe},
 };
-use lcd_hil_capture::{Capture, Info};
+use lcd_hil_capture::{Capture, CaptureInfo};
 use lcd_hil_emulator::{Emulator, Enable, Line, Lines, Nanos, Panel, Width};
 use pulses::{ContentionHazard, PulseExtractor, ReplayEvent};
 use redraw::redraw;
@@ -149,7 +149,7 @@ fn scan(
 }
 
 /// Everything that the rig does between the power cycle and the readback.
-fn replay_actions(scanned: &ScannedCapture, info: &Info, panel: &Panel) -> Vec<Action> {
+fn replay_actions(scanned: &ScannedCapture, info: &CaptureInfo, panel: &Panel) -> Vec<Action> {
     let mut events = scanned.events.as_slice();
     let mut actions = Vec::new();
     if scanned.joined_mid_stream {
@@ -167,7 +167,7 @@ fn replay_actions(scanned: &ScannedCapture, info: &Info, panel: &Panel) -> Vec<A
 }
 
 /// The bus width that the recorded driver is taken to use.
-fn driver_width(info: &Info, meant: &Emulator) -> Width {
+fn driver_width(info: &CaptureInfo, meant: &Emulator) -> Width {
     let has_low_data_lines = info.has(Line::Data(0));
     let ends_in_four_bit_mode = meant.controller(Enable::E1).readable_in() == Some(Width::Four);
     if has_low_data_lines && !ends_in_four_bit_mode { Width::Eight } else { Width::Four }

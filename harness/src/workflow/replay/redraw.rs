@@ -5,8 +5,8 @@
 
 use super::pulses::{ReplayEvent, ReplayPulse};
 use crate::script::{Action, Pace, Power, TimingSetting};
-use lcd_hil_capture::Info;
-use lcd_hil_emulator::{Limits, Nanos, Timing};
+use lcd_hil_capture::CaptureInfo;
+use lcd_hil_emulator::{Limits, Nanos, SafeWaits, Timing};
 
 const LONGEST_PULSE: Nanos = Nanos::millis(1);
 /// A setup or a hold is cut to this much over its limit.
@@ -17,7 +17,7 @@ const SETUPS_AND_HOLDS: [Timing; 4] = [Timing::AddressSetup, Timing::AddressHold
 const ABOVE_CLEAR_AND_HOME: u8 = 0x40;
 
 /// Returns the actions that play `events`.
-pub fn redraw(events: &[ReplayEvent], info: &Info, limits: &Limits) -> Vec<Action> {
+pub fn redraw(events: &[ReplayEvent], info: &CaptureInfo, limits: &Limits) -> Vec<Action> {
     // The recorded gaps are the only pacing, so the planner must add none.
     let actions = vec![Action::Pace(Pace::None)];
     let mut redrawer = Redrawer { limits, sample_period: info.sample_period, actions };
@@ -77,7 +77,7 @@ impl Redrawer<'_> {
         let is_polled_after = matches!(next, Some(ReplayEvent::Pulse(next)) if next.is_status_read());
         if is_polled_after && !pulse.is_status_read() {
             // The recorded polls were as long as another panel needed. This one gets the longest legal time.
-            let [short_wait, long_wait] = self.limits.safe_waits();
+            let SafeWaits { short: short_wait, long: long_wait } = self.limits.safe_waits();
             let may_be_clear_or_home = !pulse.pins.rs && byte < ABOVE_CLEAR_AND_HOME;
             self.actions.push(Action::Wait(if may_be_clear_or_home { long_wait } else { short_wait }));
         }
@@ -123,7 +123,7 @@ impl Redrawer<'_> {
 
     /// Twice the longest wait that any rule asks for between two transfers.
     fn longest_gap(&self) -> Nanos {
-        let [_, long_wait] = self.limits.safe_waits();
+        let long_wait = self.limits.safe_waits().long;
         let [after_first_wake_up, _] = self.limits.wake_up;
         Nanos(2 * long_wait.max(after_first_wake_up).0)
     }

@@ -15,7 +15,7 @@ const STATEMENTS_PER_CASE: Range<u32> = 10..60;
 const MAX_BYTES: u32 = 12;
 const MAX_WAIT_NS: u32 = 200_000;
 /// The cells of one line of DDRAM, in two-line mode.
-const LINE_LENGTH: u32 = 40;
+const LINE_LENGTH: u32 = Lines::Two.length() as u32;
 
 /// The statements of case `number` of a seed. They do not depend on the cases before it.
 pub fn case_body(seed: u64, number: u64, panel: &Panel) -> CaseBody {

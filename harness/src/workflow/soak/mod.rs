@@ -44,19 +44,19 @@ pub struct Soak {
     /// Where the script of a failure is saved.
     pub out: OutDir,
     /// Takes the bus of that script, when it has failed again.
-    pub failures: Arc<dyn FailureSink>,
+    pub failure_sink: Arc<dyn FailureSink>,
 }
 
 impl Soak {
     /// How many records it reports if all goes well. `None` if that is not one for each of a known number of cases.
-    pub fn reports(&self) -> Option<u64> {
+    pub fn expected_records(&self) -> Option<u64> {
         self.cases.filter(|&cases| cases <= REPORTED_SINGLY && self.duration.is_none())
     }
 
     /// Runs cases until the count or the time is reached, or one does not pass.
     pub fn run(&self, config: StationConfig, interrupt: &Interrupt, report: Reporter) -> Station {
         // The shrinker makes many cases fail, so only the saved script's failure is examined and kept.
-        let options = SessionOptions { strict: self.strict, examines: None, failures: None };
+        let options = SessionOptions { strict: self.strict, examination_width: None, failure_sink: None };
         let mut session = Session::open(config, options, interrupt);
         let started = Instant::now();
         let mut later_passes = None;
@@ -137,8 +137,8 @@ impl Soak {
 
         // This run is the one that is reported, so it gets a diagnosis and a waveform.
         session.options = SessionOptions {
-            examines: self.widths.last().copied(),
-            failures: Some(Arc::clone(&self.failures)),
+            examination_width: self.widths.last().copied(),
+            failure_sink: Some(Arc::clone(&self.failure_sink)),
             strict: self.strict,
         };
         if let Some(failure) = reproduce_failure(session, &path, &script, case.width) {

@@ -6,9 +6,6 @@ mod update;
 
 use crate::{Bits, CGRAM_SIZE, DDRAM_SIZE, EntryMode, Lines, Ram};
 
-/// The DDRAM address at which the second line begins, in two-line mode.
-pub const SECOND_LINE: u8 = 0x40;
-
 /// The bits of the address counter that an address in each RAM has.
 const DDRAM_ADDRESS_MASK: u8 = 0x7F;
 const CGRAM_ADDRESS_MASK: u8 = 0x3F;

@@ -1,7 +1,10 @@
 //! How each instruction, write and read changes the RAM and the registers.
 
-use super::{CLEARED_DDRAM, LineOverrun, Memory, SECOND_LINE, UNKNOWN_CGRAM, UNKNOWN_DDRAM};
-use crate::{Bits, CGRAM_SIZE, CGRAM_VISIBLE, EntryMode, Instruction, Lines, Ram, Rule, rule::Breach};
+use super::{CLEARED_DDRAM, LineOverrun, Memory, UNKNOWN_CGRAM, UNKNOWN_DDRAM};
+use crate::{
+    Bits, CGRAM_SIZE, CGRAM_VISIBLE, EntryMode, Instruction, Lines, Ram, Rule, address::SECOND_LINE_ADDRESS,
+    rule::Breach,
+};
 
 impl Memory {
     /// Notes that the wake-ups are over. Function sets now set the line mode, until another instruction comes.
@@ -90,7 +93,7 @@ impl Memory {
         self.address = None;
         if self.lines() == Some(Lines::Two) {
             // Past the end of the first line comes the second, and past the end of the second comes the first.
-            let next_line = if address < SECOND_LINE { 1 } else { 0 };
+            let next_line = if address < SECOND_LINE_ADDRESS { 1 } else { 0 };
             self.overrun = Some(LineOverrun { next_line, writes: 0 });
         }
         let ranges = match self.lines() {

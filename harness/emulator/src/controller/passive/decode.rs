@@ -3,9 +3,8 @@
 use super::wake_ups::{PassiveWakeUpCounter, WakeUpOrdinal};
 use crate::{
     Bits, Nanos, Operation, Pins, Rule, Width,
-    controller::{
-        Controller, HIGH_NIBBLE, InterfaceState, Memory, SWITCH_TO_4_BITS, TransferKind, interface::nibble_phase_breach,
-    },
+    bits::HIGH_NIBBLE,
+    controller::{Controller, InterfaceState, Memory, SWITCH_TO_4_BITS, TransferKind, interface::nibble_phase_breach},
     rule::Breach,
 };
 

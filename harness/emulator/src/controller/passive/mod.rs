@@ -17,10 +17,10 @@ mod deferred;
 mod strays;
 mod wake_ups;
 
-use super::{Controller, InterfaceState, LOW_NIBBLE, Memory, Supply};
+use super::{Controller, InterfaceState, Memory, Supply};
 use crate::{
-    BUSY_FLAG, Bits, Event, Hertz, Lines, Nanos, Operation, Pins, Recording, Transfer, Width, rule::Breach,
-    timing_checker::TimingChecker,
+    BUSY_FLAG, Bits, Event, Hertz, Lines, Nanos, Operation, Pins, Recording, Transfer, Width, bits::LOW_NIBBLE,
+    rule::Breach, timing_checker::TimingChecker,
 };
 use deferred::DeferredFindings;
 use strays::Strays;

@@ -15,7 +15,7 @@ fn ideal_report(program: &Program) -> Report {
         end: End::Finished,
         polls: program.polls as u16,
         samples: program.samples as u16,
-        micros: (program.shortest.0 / 1_000) as u32,
+        micros: (program.min_duration.0 / 1_000) as u32,
         unwatched_micros: 0,
     }
 }
@@ -36,7 +36,7 @@ fn a_report_has_to_fit_the_program(#[case] time_factor: f64, #[case] missing_sam
     let plan = plan_of("init", Width::Eight);
     let program = &plan.programs[0];
     let mut report = ideal_report(program);
-    report.micros = (program.shortest.0 as f64 * time_factor / 1e3) as u32;
+    report.micros = (program.min_duration.0 as f64 * time_factor / 1e3) as u32;
     report.samples -= missing_samples;
     assert_eq!(observations(program, &results_for(program, report)).is_ok(), is_accepted);
 }
