@@ -171,7 +171,7 @@ impl Session {
         let check = self.with_recovery(|rig, config, _| match power_cycle(rig, config.setup(width)) {
             Ok(waits) => Ok(SupplyCheck::Sound { waits }),
             // These get no recovery. If one cured the fault, a failure that the fault had caused would stand.
-            Err(error @ (RigError::NoSupply | RigError::SupplyStaysOn(_) | RigError::Clock { .. })) => {
+            Err(error @ (RigError::NoSupply { .. } | RigError::SupplyStaysOn(_) | RigError::Clock { .. })) => {
                 Ok(SupplyCheck::Faulty(error))
             }
             Err(error) => Err(error),

@@ -66,10 +66,10 @@ pub enum RigError {
     #[error("the firmware stopped: {0}")]
     Stopped(String),
     #[error(
-        "the idle data lines read 0x00 with the panel's supply on; \
+        "the idle data lines read 0x00 with the panel's supply on, and {while_off:#04X} with it off; \
          check the 5 V supply, the load switch, the data transceiver and its pull-ups"
     )]
-    NoSupply,
+    NoSupply { while_off: u8 },
     #[error(
         "the idle data lines read {0:#04X} with the panel's supply off; \
          check the load switch, and `power-fall` in the rig file"
@@ -126,8 +126,11 @@ pub enum RigError {
     /// The judge's own error, which this layer cannot name.
     #[error("the rig's results do not fit the plan: {0}; this is a bug in lcd-hil")]
     ResultsDoNotFitPlan(Box<dyn Error + Send + Sync>),
-    #[error("the sequencer ran out of input, so the bus did not have the planned timing")]
-    Underrun,
+    #[error(
+        "the sequencer ran out of input, so the bus did not have the planned timing: \
+         it stopped after {polls} of the program's {program_polls} polls, and {samples} of its {program_samples} samples"
+    )]
+    Underrun { polls: usize, samples: usize, program_polls: usize, program_samples: usize },
     #[error("a program of {planned} took {measured} by the MCU's timer, so the sequencer's clock is wrong")]
     Clock { planned: Nanos, measured: Nanos },
     #[error("interrupted")]

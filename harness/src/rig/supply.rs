@@ -14,7 +14,7 @@ pub fn power_cycle(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Nanos, RigErro
         return Err(RigError::SupplySamples(samples.len()));
     };
     if while_on == 0x00 {
-        return Err(RigError::NoSupply);
+        return Err(RigError::NoSupply { while_off });
     }
     if while_off != 0x00 {
         return Err(RigError::SupplyStaysOn(while_off));
@@ -33,12 +33,14 @@ mod tests {
     use lcd_hil_emulator::Width;
     use std::sync::Arc;
 
-    /// Returns three samples, whatever the program.
-    struct ThreeSampleRig;
+    /// Returns these samples, whatever the program.
+    struct FixedSampleRig {
+        samples: Vec<u8>,
+    }
 
-    impl Rig for ThreeSampleRig {
+    impl Rig for FixedSampleRig {
         fn run(&mut self, _program: &Arc<Program>, _next: Option<&Arc<Program>>) -> Result<Observations, RigError> {
-            Ok(Observations { samples: vec![0x00, 0xFF, 0xFF], ..Observations::default() })
+            Ok(Observations { samples: self.samples.clone(), ..Observations::default() })
         }
 
         fn clock(&self) -> Nanos {
@@ -46,13 +48,25 @@ mod tests {
         }
     }
 
+    fn error_for(samples: &[u8]) -> String {
+        let mut rig = FixedSampleRig { samples: samples.to_vec() };
+        power_cycle(&mut rig, ideal(&panel(KS0066U), Width::Eight)).unwrap_err().to_string()
+    }
+
     #[test]
     fn a_wrong_number_of_samples_is_given() {
-        let error = power_cycle(&mut ThreeSampleRig, ideal(&panel(KS0066U), Width::Eight)).unwrap_err();
         assert_eq!(
-            error.to_string(),
+            error_for(&[0x00, 0xFF, 0xFF]),
             "the supply check takes 2 samples, one with the supply off and one with it on, and the rig returned 3; \
              this is a bug in lcd-hil"
         );
+    }
+
+    #[test]
+    fn an_inverted_switch_can_be_told_from_a_dead_one() {
+        let inverted = error_for(&[0xFF, 0x00]);
+        assert!(inverted.contains("read 0x00 with the panel's supply on, and 0xFF with it off"), "{inverted}");
+        let dead = error_for(&[0x00, 0x00]);
+        assert!(dead.contains("read 0x00 with the panel's supply on, and 0x00 with it off"), "{dead}");
     }
 }

@@ -48,20 +48,16 @@ pub(super) fn observations(program: &Program, results: &ProgramResults) -> Resul
 fn check_counts(program: &Program, report: Report) -> Result<(), RigError> {
     let polls = usize::from(report.polls);
     let samples = usize::from(report.samples);
+    let program_polls = program.polls;
+    let program_samples = program.samples;
     let counts_fit = match report.end {
-        End::Underrun => return Err(RigError::Underrun),
-        End::Finished => polls == program.polls && samples == program.samples,
+        End::Underrun => return Err(RigError::Underrun { polls, samples, program_polls, program_samples }),
+        End::Finished => polls == program_polls && samples == program_samples,
         // The poll that gave up is not counted.
-        End::StillBusy => polls < program.polls && samples <= program.samples,
+        End::StillBusy => polls < program_polls && samples <= program_samples,
     };
     if !counts_fit {
-        return Err(RigError::ReportCounts {
-            end: report.end,
-            polls,
-            samples,
-            program_polls: program.polls,
-            program_samples: program.samples,
-        });
+        return Err(RigError::ReportCounts { end: report.end, polls, samples, program_polls, program_samples });
     }
     Ok(())
 }

@@ -134,6 +134,6 @@ fn an_underrun_is_a_rig_error_and_leaves_the_bus_safe() {
     let mut device = open_device(&rig);
     device.start(&encoded).unwrap();
     let results = device.collect(None).unwrap();
-    assert!(matches!(observations(&encoded.program, &results), Err(RigError::Underrun)));
+    assert!(matches!(observations(&encoded.program, &results), Err(RigError::Underrun { .. })));
     assert_eq!(rig.settled_pins(), Some(Pins::IDLE));
 }

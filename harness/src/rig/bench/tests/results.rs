@@ -72,6 +72,14 @@ fn wrong_counts_are_given_beside_the_programs(
 }
 
 #[test]
+fn an_underrun_says_how_far_the_program_got() {
+    let program = program_with_round_counts();
+    let report = Report { end: End::Underrun, polls: 12, samples: 7, ..ideal_report(&program) };
+    let error = observations(&program, &results_for(&program, report)).unwrap_err().to_string();
+    assert!(error.ends_with("it stopped after 12 of the program's 40 polls, and 7 of its 90 samples"), "{error}");
+}
+
+#[test]
 fn a_wrong_length_is_given_beside_the_reports() {
     let program = program_with_round_counts();
     let mut results = results_for(&program, ideal_report(&program));
