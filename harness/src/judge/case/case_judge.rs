@@ -44,7 +44,9 @@ pub fn judge(
     strict: bool,
 ) -> Result<Judgement, ObservationError> {
     let stopped_early = observations.last().is_some_and(|last| last.still_busy);
-    if observations.len() != plan.programs.len() && !stopped_early {
+    let has_too_few = observations.len() < plan.programs.len() && !stopped_early;
+    let has_too_many = observations.len() > plan.programs.len();
+    if has_too_few || has_too_many {
         return Err(ObservationError::ProgramCount { planned: plan.programs.len(), observed: observations.len() });
     }
 

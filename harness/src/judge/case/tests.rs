@@ -231,6 +231,10 @@ fn timed_out_after(program: &Program, polls: usize) -> ResultCounts {
         observed: ResultCounts { timed_out: true, ..complete(program) },
     }
 )]
+#[case::a_timeout_in_a_program_that_never_was(
+    |observations: &mut Vec<Observations>| observations.push(Observations { still_busy: true, ..Observations::default() }),
+    |_: &Program| ObservationError::ProgramCount { planned: 1, observed: 2 }
+)]
 #[case::nothing(Vec::clear, |_: &Program| ObservationError::ProgramCount { planned: 1, observed: 0 })]
 fn observations_that_do_not_fit_the_plan_give_no_verdict(
     #[case] damage: fn(&mut Vec<Observations>),
