@@ -113,8 +113,8 @@ impl Cells {
         };
         for defect in self.defects_of(location) {
             match defect {
-                CellDefect::Stuck(bit, true) => byte |= 1 << bit,
-                CellDefect::Stuck(bit, false) => byte &= !(1 << bit),
+                CellDefect::Stuck { bit, high: true } => byte |= 1 << bit,
+                CellDefect::Stuck { bit, high: false } => byte &= !(1 << bit),
                 _ => {}
             }
         }

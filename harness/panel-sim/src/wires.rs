@@ -79,7 +79,7 @@ impl Wires {
     /// What these levels have become when they arrive at `end` of a cable that has `defect`.
     pub fn through(self, defect: Defect, end: CableEnd) -> Self {
         match defect {
-            Defect::Stuck(line, high) => self.with_level(line, high),
+            Defect::Stuck { line, high } => self.with_level(line, high),
             Defect::Open(line) => {
                 let has_pull_up = !matches!(line, Line::Enable(_));
                 self.with_level(line, has_pull_up)

@@ -161,7 +161,7 @@ impl SimulatedController {
 
     /// Until when the busy flag is sure to read high.
     pub fn busy_until(&self) -> Nanos {
-        if self.defects.contains(&Defect::BusyStuck(true)) { Nanos(u64::MAX) } else { self.flag_falls_at }
+        if self.defects.contains(&Defect::BusyStuck { high: true }) { Nanos(u64::MAX) } else { self.flag_falls_at }
     }
 
     /// The busy flag and the address counter, as a status read finds them.
@@ -179,7 +179,7 @@ impl SimulatedController {
 
     fn busy_flag(&self, at: Nanos) -> bool {
         for defect in self.defects_latest_first() {
-            if let Defect::BusyStuck(high) = defect {
+            if let Defect::BusyStuck { high } = defect {
                 return high;
             }
         }

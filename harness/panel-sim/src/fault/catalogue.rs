@@ -67,7 +67,7 @@ fn defects_of_kind(example: Defect, panel: &Panel) -> Vec<Vec<Defect>> {
     let only_family = match example {
         Defect::Needs(..) | Defect::NeedsLow(_) => return threshold_families(limits),
         Defect::Takes(..) => return slow_operation_families(limits),
-        Defect::Stuck(_, high) => lines.map(|line| Defect::Stuck(line, high)).collect(),
+        Defect::Stuck { high, .. } => lines.map(|line| Defect::Stuck { line, high }).collect(),
         Defect::Open(_) => lines.map(Defect::Open).collect(),
         Defect::Bridge(..) => on_each_pair_of_lines(panel, Defect::Bridge),
         Defect::Swap(..) => {
@@ -88,7 +88,7 @@ fn defects_of_kind(example: Defect, panel: &Panel) -> Vec<Vec<Defect>> {
             let wrong_lengths = (1..=Defect::MAX_LINE_LENGTH).filter(|&cells| cells != Lines::Two.length());
             wrong_lengths.map(Defect::LineLength).collect()
         }
-        Defect::Absent | Defect::BusyStuck(_) | Defect::Instruction(_) => vec![example],
+        Defect::Absent | Defect::BusyStuck { .. } | Defect::Instruction(_) => vec![example],
     };
     vec![only_family]
 }
@@ -160,7 +160,7 @@ fn in_one_cell(ram: Ram, address: u8, example: CellDefect) -> Vec<CellDefect> {
     // Only the five dots of a CGRAM byte are compared.
     let compared_bits = if ram == Ram::Ddram { 8 } else { 5 };
     match example {
-        CellDefect::Stuck(_, high) => (0..compared_bits).map(|bit| CellDefect::Stuck(bit, high)).collect(),
+        CellDefect::Stuck { high, .. } => (0..compared_bits).map(|bit| CellDefect::Stuck { bit, high }).collect(),
         CellDefect::Alias(_) => {
             // These are the aliases that one bad address bit causes.
             let one_bit_away = addresses(ram).filter(|other| (other ^ address).is_power_of_two());

@@ -24,8 +24,13 @@ pub struct Fault {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Defect {
-    /// A line is held at this level.
-    Stuck(Line, bool),
+    /// A line is stuck.
+    Stuck {
+        /// Which line.
+        line: Line,
+        /// Whether it is stuck high, or low.
+        high: bool,
+    },
     /// A line is broken. The pull-ups take both ends high; an enable has none.
     Open(Line),
     /// Two lines are joined, and low wins.
@@ -38,8 +43,11 @@ pub enum Defect {
     Absent,
     /// The cell at this address is faulty. DDRAM addresses are those of two-line mode.
     Cell(Ram, u8, CellDefect),
-    /// The busy flag always reads as this.
-    BusyStuck(bool),
+    /// The busy flag always reads the same.
+    BusyStuck {
+        /// Whether it reads high, or low.
+        high: bool,
+    },
     /// The oscillator runs at this rate.
     Oscillator(Hertz),
     /// The panel's true threshold for a timing.
@@ -61,8 +69,13 @@ pub enum Defect {
 /// What can be wrong with one cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CellDefect {
-    /// This bit always reads at this level.
-    Stuck(u8, bool),
+    /// One bit of the cell is stuck.
+    Stuck {
+        /// Which bit, with 0 as the least significant.
+        bit: u8,
+        /// Whether it is stuck high, or low.
+        high: bool,
+    },
     /// An access to the cell reaches the cell at this address instead.
     Alias(u8),
     /// The fields are a victim's address and a bit. A change of that bit in this cell flips it in the victim.
@@ -118,7 +131,7 @@ impl Defect {
     /// The lines of a defect of the cable or connector.
     pub fn lines(self) -> Vec<Line> {
         match self {
-            Self::Stuck(line, _) | Self::Open(line) => vec![line],
+            Self::Stuck { line, .. } | Self::Open(line) => vec![line],
             Self::Bridge(first, second) | Self::Swap(first, second) => vec![first, second],
             Self::Dead(enable) => vec![Line::Enable(enable)],
             _ => Vec::new(),

@@ -78,8 +78,8 @@ fn build_defect(kind: &str, parameters: &[&str]) -> Result<Option<Defect>, Strin
         return build_cell_defect(Ram::Cgram, cell_kind, parameters);
     }
     let defect = match (kind, parameters) {
-        ("stuck-low", [line]) => Defect::Stuck(line.parse()?, false),
-        ("stuck-high", [line]) => Defect::Stuck(line.parse()?, true),
+        ("stuck-low", [line]) => Defect::Stuck { line: line.parse()?, high: false },
+        ("stuck-high", [line]) => Defect::Stuck { line: line.parse()?, high: true },
         ("open", [line]) => Defect::Open(line.parse()?),
         ("bridge", [first, second]) => parse_pair_of_lines(first, second, Defect::Bridge)?,
         ("swap", [first, second]) => parse_pair_of_lines(first, second, Defect::Swap)?,
@@ -88,8 +88,8 @@ fn build_defect(kind: &str, parameters: &[&str]) -> Result<Option<Defect>, Strin
         ("clear-misses", [address]) => {
             Defect::Cell(Ram::Ddram, parse_address(Ram::Ddram, address)?, CellDefect::NotCleared)
         }
-        ("busy-stuck-low", []) => Defect::BusyStuck(false),
-        ("busy-stuck-high", []) => Defect::BusyStuck(true),
+        ("busy-stuck-low", []) => Defect::BusyStuck { high: false },
+        ("busy-stuck-high", []) => Defect::BusyStuck { high: true },
         ("oscillator", [rate]) => Defect::Oscillator(parse_quantity(rate)?),
         ("needs", [timing, time]) => parse_threshold(timing, time)?,
         ("drift", [time]) => Defect::Drift(parse_quantity(time)?),
@@ -119,8 +119,8 @@ fn build_cell_defect(ram: Ram, kind: &str, parameters: &[&str]) -> Result<Option
     };
     let address = parse_address(ram, address)?;
     let defect = match (kind, rest) {
-        ("bit", [bit]) => CellDefect::Stuck(parse_bit(bit)?, false),
-        ("bit-high", [bit]) => CellDefect::Stuck(parse_bit(bit)?, true),
+        ("bit", [bit]) => CellDefect::Stuck { bit: parse_bit(bit)?, high: false },
+        ("bit-high", [bit]) => CellDefect::Stuck { bit: parse_bit(bit)?, high: true },
         ("alias", [reached]) => CellDefect::Alias(parse_second_address(ram, reached, address)?),
         ("coupled", [victim, bit]) => {
             let victim = parse_second_address(ram, victim, address)?;
@@ -228,16 +228,16 @@ impl fmt::Display for Fault {
 
 fn write_defect(f: &mut fmt::Formatter, defect: Defect) -> fmt::Result {
     match defect {
-        Defect::Stuck(line, false) => write!(f, "stuck-low={line}"),
-        Defect::Stuck(line, true) => write!(f, "stuck-high={line}"),
+        Defect::Stuck { line, high: false } => write!(f, "stuck-low={line}"),
+        Defect::Stuck { line, high: true } => write!(f, "stuck-high={line}"),
         Defect::Open(line) => write!(f, "open={line}"),
         Defect::Bridge(first, second) => write!(f, "bridge={first}+{second}"),
         Defect::Swap(first, second) => write!(f, "swap={first}+{second}"),
         Defect::Dead(enable) => write!(f, "dead={enable}"),
         Defect::Absent => f.write_str("absent"),
         Defect::Cell(ram, address, defect) => write_cell_defect(f, ram, address, defect),
-        Defect::BusyStuck(false) => f.write_str("busy-stuck-low"),
-        Defect::BusyStuck(true) => f.write_str("busy-stuck-high"),
+        Defect::BusyStuck { high: false } => f.write_str("busy-stuck-low"),
+        Defect::BusyStuck { high: true } => f.write_str("busy-stuck-high"),
         Defect::Oscillator(rate) => write!(f, "oscillator={}", as_typed(rate)),
         Defect::Needs(timing, time) => write!(f, "needs={timing}:{}", as_typed(time)),
         Defect::NeedsLow(time) => write!(f, "needs={ENABLE_LOW}:{}", as_typed(time)),
@@ -252,8 +252,8 @@ fn write_defect(f: &mut fmt::Formatter, defect: Defect) -> fmt::Result {
 fn write_cell_defect(f: &mut fmt::Formatter, ram: Ram, address: u8, defect: CellDefect) -> fmt::Result {
     let ram = ram.to_string().to_lowercase();
     match defect {
-        CellDefect::Stuck(bit, false) => write!(f, "{ram}-bit={address:#04X}:{bit}"),
-        CellDefect::Stuck(bit, true) => write!(f, "{ram}-bit-high={address:#04X}:{bit}"),
+        CellDefect::Stuck { bit, high: false } => write!(f, "{ram}-bit={address:#04X}:{bit}"),
+        CellDefect::Stuck { bit, high: true } => write!(f, "{ram}-bit-high={address:#04X}:{bit}"),
         CellDefect::Alias(reached) => write!(f, "{ram}-alias={address:#04X}:{reached:#04X}"),
         CellDefect::Couples(victim, bit) => write!(f, "{ram}-coupled={address:#04X}:{victim:#04X}:{bit}"),
         CellDefect::NotCleared => write!(f, "clear-misses={address:#04X}"),

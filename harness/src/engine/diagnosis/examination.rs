@@ -105,7 +105,7 @@ fn find_single_fault(pattern: &TestPattern, samples: &[u8], silent: &[Enable]) -
 
 /// The first controller whose busy flag is stuck high, if that explains `samples`.
 fn find_busy_flag_stuck_high(pattern: &TestPattern, samples: &[u8]) -> Option<Enable> {
-    let defect = Defect::BusyStuck(true);
+    let defect = Defect::BusyStuck { high: true };
     let on_every_controller = Fault { defect, on: None };
     if pattern.fits(samples, &[on_every_controller]) {
         return Some(Enable::E1);

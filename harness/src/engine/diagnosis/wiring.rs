@@ -45,10 +45,12 @@ pub(super) fn sentence(panel: &Panel, suspects: &[Defect]) -> String {
 fn describe(defect: Defect, suspects: &[Defect]) -> Option<String> {
     let words = match defect {
         // The pull-ups take an open line high, so these two often fit equally well. They are named together, once.
-        Defect::Stuck(line, true) if suspects.contains(&Defect::Open(line)) => format!("{line} is stuck high or open"),
-        Defect::Open(line) if suspects.contains(&Defect::Stuck(line, true)) => return None,
-        Defect::Stuck(line, true) => format!("{line} is stuck high"),
-        Defect::Stuck(line, false) => format!("{line} is stuck low"),
+        Defect::Stuck { line, high: true } if suspects.contains(&Defect::Open(line)) => {
+            format!("{line} is stuck high or open")
+        }
+        Defect::Open(line) if suspects.contains(&Defect::Stuck { line, high: true }) => return None,
+        Defect::Stuck { line, high: true } => format!("{line} is stuck high"),
+        Defect::Stuck { line, high: false } => format!("{line} is stuck low"),
         Defect::Bridge(first, second) => format!("{first} and {second} are bridged"),
         Defect::Swap(first, second) => format!("{first} and {second} are swapped"),
         _ => defect.lines().iter().map(|line| format!("{line} is open")).collect(),

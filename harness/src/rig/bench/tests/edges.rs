@@ -100,7 +100,7 @@ fn many_timings() -> String {
 #[case::writes("pace none; timing cycle=min; repeat 3000; write 1 2; end; expect violation write-while-busy", &[])]
 #[case::no_runs("pace none; repeat 2000; write 1; status; home; end; expect violation write-while-busy", &[])]
 #[case::more_shapes_than_slots(&format!("pace none; {}", many_timings()), &[])]
-#[case::polls_that_end_at_once("repeat 1500; write 1 2; ddram 0; end", &[Defect::BusyStuck(false).into()])]
+#[case::polls_that_end_at_once("repeat 1500; write 1 2; ddram 0; end", &[Defect::BusyStuck { high: false }.into()])]
 #[case::several_programs("repeat 3000; write 1 2; end; ddram 0; read 3000", &[])]
 #[case::long_waits("write 1; wait 1.2s; timing pulse=20ms data-hold=20ms; write 2", &[])]
 fn a_long_case_does_not_outrun_a_cpu_at_half_speed(

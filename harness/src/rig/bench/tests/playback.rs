@@ -47,7 +47,7 @@ fn a_plan_that_was_started_and_is_not_wanted_is_not_taken_for_another() {
 /// The shapes of the first program's second half have not reached the device when its first poll gives up.
 #[test]
 fn a_program_that_stopped_early_leaves_no_shape_behind() {
-    let rig = blank_rig_with_faults(&panel(KS0066U), &[Defect::BusyStuck(true).into()]);
+    let rig = blank_rig_with_faults(&panel(KS0066U), &[Defect::BusyStuck { high: true }.into()]);
     let mut device = open_device(&rig);
     for statements in ["init; repeat 1500; write 1; end; timing pulse=2us; status", "timing pulse=2us; status; init"] {
         let observed = device.run_plan(&plan_of(statements, Width::Four)).unwrap();
