@@ -6,6 +6,10 @@ use std::fmt;
 pub const DDRAM_SIZE: usize = 80;
 /// The bytes of one controller's CGRAM.
 pub const CGRAM_SIZE: usize = 64;
+/// The bits of a DDRAM address, in Set DDRAM address and in a status read.
+pub const DDRAM_ADDRESS_MASK: u8 = 0x7F;
+/// The bits of a CGRAM address, in Set CGRAM address and in a status read.
+pub const CGRAM_ADDRESS_MASK: u8 = 0x3F;
 /// The bits of a CGRAM byte that are dots. No datasheet says what the others read as.
 pub const CGRAM_VISIBLE: u8 = 0x1F;
 /// The DDRAM address at which the second line starts, in two-line mode.

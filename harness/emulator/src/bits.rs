@@ -60,6 +60,13 @@ impl Bits {
         Self::new(self.value, self.mask & mask)
     }
 
+    /// The known bits of both. Where both know a bit, `newer` counts.
+    #[inline]
+    pub(crate) const fn updated_with(self, newer: Self) -> Self {
+        let kept = self.only(!newer.mask);
+        Self::new(kept.value | newer.value, kept.mask | newer.mask)
+    }
+
     /// The known bits that `byte` contradicts.
     pub const fn differences(self, byte: u8) -> u8 {
         (self.value ^ byte) & self.mask

@@ -74,8 +74,7 @@ impl Emulator {
     /// `observed` is what it saw, if that is known: a low busy flag ends the busy window.
     pub fn sample(&mut self, at: Nanos, observed: Option<u8>) -> Bits {
         let pins = self.pins;
-        let in_read_pulse = pins.rw && (pins.e1 || pins.e2);
-        if !in_read_pulse {
+        if !pins.is_in_read_pulse() {
             // No controller is being read, so the finding goes to the one that every module has.
             let breach = Breach::new(Rule::ReadEarly, "data was sampled outside a read pulse");
             self.controllers[Enable::E1 as usize].report(at, breach);

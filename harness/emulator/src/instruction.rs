@@ -2,17 +2,13 @@
 //! here: the status read, the data write and the data read.
 
 use crate::{
-    Lines, Ram,
+    CGRAM_ADDRESS_MASK, DDRAM_ADDRESS_MASK, Lines, Ram,
     bits::{HIGH_NIBBLE, is_bit_set},
 };
 use std::fmt;
 
 /// The busy flag's bit in a status read. The others are the address counter.
 pub const BUSY_FLAG: u8 = 0x80;
-/// The bits of Set CGRAM address that hold the address.
-const CGRAM_ADDRESS_MASK: u8 = 0x3F;
-/// The bits of Set DDRAM address that hold the address.
-const DDRAM_ADDRESS_MASK: u8 = 0x7F;
 
 /// How many data lines carry a transfer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -25,7 +25,8 @@
 // How the modules divide the work:
 //
 // - `emulator` is a whole module. It passes each pin change to one or two controllers, and maps DDRAM to the glass.
-// - `controller` is the state machine of one controller. It checks every rule.
+// - `controller` is the state machine of one controller. It checks the rules, and its table says where. The one
+//   exception is `read-early` for a sample outside any read pulse, which `emulator` raises.
 // - `monitor` feeds a recording to an emulator, after working out how the recording begins.
 // - `hal` feeds a Rust driver's pin changes to an emulator, through the embedded-hal traits.
 // - `rule` names what a host can do wrong, and `timing_checker` compares measured times with their limits.
@@ -65,7 +66,7 @@ pub use units::{Hertz, Nanos, UnitError};
 // For the other crates of lcd-hil. These may change in any release.
 #[doc(hidden)]
 pub use {
-    address::{CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_SIZE, SECOND_LINE_ADDRESS},
+    address::{CGRAM_ADDRESS_MASK, CGRAM_SIZE, CGRAM_VISIBLE, DDRAM_ADDRESS_MASK, DDRAM_SIZE, SECOND_LINE_ADDRESS},
     emulator::Cell,
     instruction::{BUSY_FLAG, Instruction},
     monitor::{Event, Monitor, Recording, Summary},

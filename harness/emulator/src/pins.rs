@@ -31,6 +31,46 @@ impl Pins {
             Enable::E2 => self.e2,
         }
     }
+
+    /// Whether a pulse is under way, which is while either enable is high.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn is_in_pulse(self) -> bool {
+        self.e1 || self.e2
+    }
+
+    /// Whether a pulse is under way with R/W high.
+    #[inline]
+    pub(crate) const fn is_in_read_pulse(self) -> bool {
+        self.rw && self.is_in_pulse()
+    }
+
+    /// Whether an enable is high, and both were low in `before`.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn pulse_began_since(self, before: Self) -> bool {
+        self.is_in_pulse() && !before.is_in_pulse()
+    }
+
+    /// Whether both enables are low, and one was high in `before`.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn pulse_ended_since(self, before: Self) -> bool {
+        !self.is_in_pulse() && before.is_in_pulse()
+    }
+
+    /// Whether either enable has risen, even if the other was high already.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn either_enable_rose_since(self, before: Self) -> bool {
+        (self.e1 && !before.e1) || (self.e2 && !before.e2)
+    }
+
+    /// Whether either enable has fallen, even if the other is still high.
+    #[inline]
+    pub(crate) const fn either_enable_fell_since(self, before: Self) -> bool {
+        (!self.e1 && before.e1) || (!self.e2 && before.e2)
+    }
 }
 
 /// A controller, by the name of its enable line.

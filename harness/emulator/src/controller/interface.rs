@@ -1,9 +1,7 @@
 //! How pulses of E make up transfers: the bus width, the nibble phase, and what RS and R/W select.
 
-use crate::{Bits, Pins, Rule, Width, bits::HIGH_NIBBLE, rule::Breach};
+use crate::{Bits, Pins, Rule, Width, rule::Breach};
 
-/// DB7 to DB0.
-const WHOLE_BYTE: u8 = 0xFF;
 /// DB7 to DB4 of a function set that selects 4-bit mode.
 pub const SWITCH_TO_4_BITS: u8 = 0x20;
 /// Function set's N bit, which is set for two lines.
@@ -77,7 +75,8 @@ impl InterfaceState {
 
     /// The data lines that the controller uses. If its width is unknown, that may be all of them.
     pub fn data_lines(self) -> u8 {
-        if self.is_4_bit() { HIGH_NIBBLE } else { WHOLE_BYTE }
+        let width = if self.is_4_bit() { Width::Four } else { Width::Eight };
+        width.data_lines()
     }
 }
 

@@ -4,18 +4,25 @@
 //! scripts, it forgets everything until the next wake-ups. In *passive* mode, which is for recordings and users'
 //! drivers, it goes on decoding what the host meant.
 //!
-//! | file | job |
-//! | --- | --- |
-//! | this one | holds the state, takes each pin change, and deals with a broken rule |
-//! | `supply` | switches the supply, and checks the wait after power-on |
-//! | `edges` | checks the bus timings around each edge of E |
-//! | `interface` | defines the bus width, the nibble phase and the kinds of transfer |
-//! | `strict`, `wake_ups` | decode pulses and count wake-ups in strict mode |
-//! | `passive/` | does the same in passive mode |
-//! | `execute` | carries out a complete transfer or a wake-up, in either mode |
-//! | `read` | says what the controller drives in a read pulse |
-//! | `busy` | works out when the last operation ends, and checks that the host waits for it |
-//! | `memory/` | holds the RAM and the registers |
+//! | file | job | rules |
+//! | --- | --- | --- |
+//! | this one | holds the state, takes each pin change, and deals with a broken rule | `bus-contention`, `power-on-wait` with the supply off |
+//! | `supply` | switches the supply, and checks the wait after power-on | `power-on-wait` |
+//! | `edges` | checks the bus timings around each edge of E | `enable-pulse`, `enable-cycle`, `address-setup`, `address-hold`, `data-setup`, `data-hold`, `read-early` |
+//! | `interface` | defines the bus width, the nibble phase and the kinds of transfer | |
+//! | `strict`, `wake_ups` | decode pulses and count wake-ups in strict mode | `init-sequence`, `nibble-phase` |
+//! | `passive/` | does the same in passive mode | `init-sequence`, `nibble-phase`, `data-setup` for undriven data |
+//! | `execute` | carries out a complete transfer or a wake-up, in either mode | `data-setup` for an undriven instruction |
+//! | `read` | says what the controller drives in a read pulse | |
+//! | `busy` | works out when the last operation ends, and checks that the host waits for it | `write-while-busy`, `slow-oscillator`, `ready-guard` |
+//! | `memory/` | holds the RAM and the registers | `illegal-address`, `stale-read` |
+//!
+//! A check hands its breach to one of two methods:
+//!
+//! - [`Controller::report`] adds the finding and keeps the state. Use it for a warning, and for a breach that spoils
+//!   only one value, such as a read that comes too early.
+//! - [`Controller::enforce`] adds the finding and forgets the state, or in passive mode stops vouching for it. Use it
+//!   where the controller may have done anything, as after a pulse that is too short.
 
 mod busy;
 mod edges;

@@ -114,10 +114,14 @@ impl Bench {
 
     /// Runs `work`, and names it in the findings that it causes.
     pub fn call<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
-        // Calls can nest, so the outer name comes back afterwards. The lock is not held during `work`,
-        // whose pins need it.
-        let outer_name = self.0.lock().call.replace(name);
+        let mut bench = self.0.lock();
+        let outer_name = bench.call;
+        bench.call = Some(name);
+        // The pins that `work` uses need the lock.
+        drop(bench);
+
         let output = work();
+        // Calls can nest, so the outer name comes back.
         self.0.lock().call = outer_name;
         output
     }

@@ -141,16 +141,14 @@ impl BenchState {
         }
 
         // What the host has sampled belongs to one read pulse.
-        let enable_rose = (after.e1 && !before.e1) || (after.e2 && !before.e2);
-        if !after.rw || enable_rose {
+        if !after.rw || after.either_enable_rose_since(before) {
             self.now.read = Bits::UNKNOWN;
         }
         self.trace_change(caller);
         self.emulator.drive(self.now.at, after);
 
         // This comes after `trace_change`, so that a fault at this edge can name the delay that led up to it.
-        let enable_fell = (before.e1 && !after.e1) || (before.e2 && !after.e2);
-        if enable_fell && !before.rw {
+        if after.either_enable_fell_since(before) && !before.rw {
             self.longest_delay = None;
             self.reads = 0;
         }
@@ -182,7 +180,7 @@ impl BenchState {
     }
 
     pub fn is_in_read_pulse(&self) -> bool {
-        self.now.pins.rw && (self.now.pins.e1 || self.now.pins.e2)
+        self.now.pins.is_in_read_pulse()
     }
 
     /// The host samples the data lines in `mask`. Those that it drives keep their level, and the undriven read high.
@@ -210,8 +208,7 @@ impl BenchState {
         controller.observe(at, pins.rs, seen);
 
         // A driver on GPIO pins samples one line at a time, so the samples of a pulse add up.
-        let other_lines = sampled_before.value() & !mask;
-        self.now.read = Bits::new(other_lines | seen.value(), sampled_before.mask() | mask);
+        self.now.read = sampled_before.updated_with(seen);
         if self.now.read != sampled_before {
             self.trace_change(caller);
         }
@@ -257,7 +254,7 @@ impl BenchState {
 
     /// The time since the first rise of E.
     fn bus_time(&self) -> Nanos {
-        let first_rise = self.trace.iter().find(|change| change.state.pins.e1 || change.state.pins.e2);
+        let first_rise = self.trace.iter().find(|change| change.state.pins.is_in_pulse());
         match first_rise {
             Some(change) => self.now.at.since(change.state.at),
             None => Nanos::ZERO,

@@ -4,8 +4,8 @@ use crate::{Finding, Nanos, Rule};
 use std::{fmt, panic::Location};
 
 /// The rules that a driver breaks by waiting too little. Their faults also name the delay.
-const RULES_ABOUT_WAITING: [Rule; 4] =
-    [Rule::WriteWhileBusy, Rule::SlowOscillator, Rule::PowerOnWait, Rule::InitSequence];
+const RULES_ABOUT_WAITING: &[Rule] =
+    &[Rule::WriteWhileBusy, Rule::SlowOscillator, Rule::PowerOnWait, Rule::InitSequence];
 
 /// The place in the driver's source from which an adapter was called.
 pub(super) type Caller = &'static Location<'static>;

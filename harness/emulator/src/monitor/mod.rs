@@ -219,8 +219,7 @@ impl Monitor {
             }
         }
 
-        let either_rises = (state.pins.e1 && !before.pins.e1) || (state.pins.e2 && !before.pins.e2);
-        if either_rises {
+        if state.pins.either_enable_rose_since(before.pins) {
             self.last_rise = state.at;
         }
         if state.read != before.read {

@@ -11,7 +11,7 @@ use crate::{Hertz, Nanos, UnitError, did_you_mean};
 use std::{cmp::Reverse, collections::BTreeMap, fmt::Display, ops::RangeInclusive, str::FromStr};
 
 /// Figures besides the bus timings.
-const OTHER_FIGURES: [&str; 16] = [
+const OTHER_FIGURES: &[&str] = &[
     "enable-low",
     "read-hold",
     "instruction",
@@ -30,9 +30,9 @@ const OTHER_FIGURES: [&str; 16] = [
     "wake-up-second",
 ];
 /// Figures that only some controllers state. They default to zero.
-const OPTIONAL_FIGURES: [&str; 3] = ["enable-low", "ready-guard", "busy-check-delay"];
+const OPTIONAL_FIGURES: &[&str] = &["enable-low", "ready-guard", "busy-check-delay"];
 /// Figures of which the smaller value is the safer. For all others it is the larger.
-const SAFER_WHEN_SMALLER: [&str; 2] = ["read-hold", "oscillator-min"];
+const SAFER_WHEN_SMALLER: &[&str] = &["read-hold", "oscillator-min"];
 
 /// The values that a profile may give for a time within or around a pulse.
 const BUS_TIMES: RangeInclusive<Nanos> = Nanos::ZERO..=Nanos::micros(100);
@@ -42,7 +42,7 @@ const WAIT_TIMES: RangeInclusive<Nanos> = Nanos::ZERO..=Nanos::millis(1_000);
 const OSCILLATOR_RATES: RangeInclusive<Hertz> = Hertz(50_000)..=Hertz(5_000_000);
 
 fn figure_names() -> impl Iterator<Item = &'static str> {
-    Timing::ALL.map(Timing::name).into_iter().chain(OTHER_FIGURES)
+    Timing::ALL.map(Timing::name).into_iter().chain(OTHER_FIGURES.iter().copied())
 }
 
 /// The `[figures]` tables that bear on one module.

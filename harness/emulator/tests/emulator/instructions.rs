@@ -133,7 +133,8 @@ fn a_4x40_has_two_rows_on_each_controller() {
 
 #[test]
 fn a_4x20_on_one_controller_continues_its_lines() {
-    let text = lcd_hil_fixtures::PANELS[1].text.replace("rows = 2", "rows = 4");
+    let two_by_twenty = lcd_hil_fixtures::PANELS.iter().find(|file| file.path.contains(KS0066U)).unwrap();
+    let text = two_by_twenty.text.replace("rows = 2", "rows = 4");
     let mut host = Host::with_panel(&Panel::from_toml(&text, None).unwrap(), Width::Eight);
     host.init(TWO_LINES);
     for (address, text) in [(0x14, b"3"), (0x54, b"4")] {

@@ -4,11 +4,7 @@
 
 mod update;
 
-use crate::{Bits, CGRAM_SIZE, DDRAM_SIZE, EntryMode, Lines, Ram};
-
-/// The bits of the address counter that an address in each RAM has.
-const DDRAM_ADDRESS_MASK: u8 = 0x7F;
-const CGRAM_ADDRESS_MASK: u8 = 0x3F;
+use crate::{Bits, CGRAM_ADDRESS_MASK, CGRAM_SIZE, DDRAM_ADDRESS_MASK, DDRAM_SIZE, EntryMode, Lines, Ram};
 
 const CLEARED_DDRAM: [Bits; DDRAM_SIZE] = [Bits::known(b' '); DDRAM_SIZE];
 const UNKNOWN_DDRAM: [Bits; DDRAM_SIZE] = [Bits::UNKNOWN; DDRAM_SIZE];

@@ -62,20 +62,16 @@ impl Controller {
         deferred.last_kind = kind;
         deferred.floating_rise = if is_floating && wake_up.is_none() { Some(rise) } else { None };
 
-        if self.findings.is_empty() && deferred.is_empty() {
-            // Nearly every pulse has nothing to sort, and takes this short way.
-            if is_first_wake_up {
-                self.passive.wake_ups.broke_rule = false;
-            }
+        let has_nothing_to_sort = self.findings.is_empty() && deferred.is_empty();
+        if has_nothing_to_sort && !is_first_wake_up {
+            // Nearly every pulse takes this short way.
             return;
         }
 
         let floating_since = is_floating.then_some(rise);
         let excusable = take_matching(&mut self.findings, |finding| is_excusable(finding, wake_up, floating_since));
         if is_first_wake_up {
-            // Earlier breaches do not count against these wake-ups. An error in this pulse does, unless excused.
-            let has_error = self.findings.iter().any(|finding| finding.rule.severity() == Severity::Error);
-            self.passive.wake_ups.broke_rule = has_error;
+            self.begin_judging_wake_ups();
         }
         self.defer_phase_findings(kind_changed);
 
@@ -87,13 +83,23 @@ impl Controller {
         waiting.extend(excusable);
     }
 
+    /// Notes whether the first wake-up broke a rule, once its excusable findings have been set aside.
+    ///
+    /// Earlier breaches do not count against these wake-ups. An error in this pulse does.
+    fn begin_judging_wake_ups(&mut self) {
+        let has_error = self.findings.iter().any(|finding| finding.rule.severity() == Severity::Error);
+        self.passive.wake_ups.broke_rule = has_error;
+    }
+
     /// Keeps back the findings that a wrong nibble phase would explain, and settles the earlier ones.
     ///
     /// `kind_changed` says that this pulse's RS or R/W differs from the last one's, which puts the phase to the test.
     fn defer_phase_findings(&mut self, kind_changed: bool) {
         let is_phase_wrong = self.findings.iter().any(|finding| finding.rule == Rule::NibblePhase);
-        let doubtful =
-            if self.interface.is_4_bit() { take_matching(&mut self.findings, depends_on_phase) } else { Vec::new() };
+        let mut doubtful = Vec::new();
+        if self.interface.is_4_bit() {
+            doubtful = take_matching(&mut self.findings, depends_on_phase);
+        }
 
         let waiting = &mut self.passive.deferred.until_phase_is_known;
         if is_phase_wrong {

@@ -145,8 +145,7 @@ impl Controller {
             return Bits::UNKNOWN;
         }
         // A host may sample the lines one at a time, so those that it sampled earlier in the pulse are kept.
-        let earlier = self.pulse.seen.only(!seen.mask());
-        self.pulse.seen = Bits::new(earlier.value() | seen.value(), earlier.mask() | seen.mask());
+        self.pulse.seen = self.pulse.seen.updated_with(seen);
 
         // `sample` would ignore a flag that was sampled too early. That is a fault of its own, and the host still
         // meant to poll, so the poll is counted here.
