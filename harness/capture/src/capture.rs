@@ -38,7 +38,7 @@ impl Default for CaptureOptions {
 /// Where a sample period comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PeriodSource {
-    /// [`Options::sample_period`].
+    /// [`CaptureOptions::sample_period`].
     Given,
     /// The file states its sample rate.
     Stated,

@@ -8,7 +8,7 @@ use crate::{
 /// How many of each unit that sigrok writes times in make a second: s, ms, µs, ns, ps and fs.
 const UNITS_PER_SECOND: [u64; 6] = [1, 1_000, 1_000_000, 1_000_000_000, 1_000_000_000_000, 1_000_000_000_000_000];
 /// The versions of libsigrok whose times drift.
-const DRIFTING_VERSIONS: [&str; 2] = ["0.4", "0.5"];
+const DRIFTING_VERSIONS: &[&str] = &["0.4", "0.5"];
 
 /// Whether a line is a comment. A spreadsheet may have put it in quotation marks.
 pub fn is_comment(line: &[u8]) -> bool {

@@ -4,8 +4,8 @@ use crate::time::Timebase;
 use lcd_hil_emulator::Nanos;
 
 /// Analysers' rates in kHz whose periods are not whole nanoseconds, slowest first.
-const FRACTIONAL_RATES_KHZ: [u64; 12] =
-    [750, 1_500, 3_000, 6_000, 12_000, 16_000, 24_000, 32_000, 48_000, 72_000, 80_000, 120_000];
+const FRACTIONAL_RATES_KHZ: &[u64] =
+    &[750, 1_500, 3_000, 6_000, 12_000, 16_000, 24_000, 32_000, 48_000, 72_000, 80_000, 120_000];
 const NANOS_PER_MILLISECOND: u128 = 1_000_000;
 
 /// The longest period of which every one of `gaps` is a multiple, but for rounding.
@@ -17,7 +17,7 @@ pub fn coarsest_period(gaps: &[Nanos]) -> Nanos {
     let whole = Timebase::from_period(Nanos(common_divisor));
 
     // Times that were rounded to the nanosecond have no useful common divisor, so the usual rates are tried too.
-    let khz = FRACTIONAL_RATES_KHZ.into_iter().find(|&khz| gaps.iter().all(|&gap| is_on_grid(gap, khz)));
+    let khz = FRACTIONAL_RATES_KHZ.iter().copied().find(|&khz| gaps.iter().all(|&gap| is_on_grid(gap, khz)));
     let fractional = khz.and_then(|khz| Timebase::from_rate(khz * 1_000));
 
     let whole_period = whole.map_or(Nanos::ZERO, Timebase::sample_period);
@@ -27,12 +27,14 @@ pub fn coarsest_period(gaps: &[Nanos]) -> Nanos {
 
 /// Whether `gap` is within a nanosecond of a whole number of samples at this rate.
 fn is_on_grid(gap: Nanos, khz: u64) -> bool {
-    // These are in units of a nanosecond divided by the rate, so that each is whole.
-    let nanosecond = u128::from(khz);
-    let period = NANOS_PER_MILLISECOND;
-    let past_sample = (u128::from(gap.0) * nanosecond) % period;
-    let to_nearest_sample = past_sample.min(period - past_sample);
-    to_nearest_sample <= nanosecond
+    // The period is a millisecond divided by `khz`. Every time here is multiplied by `khz`, so that the period is whole.
+    let scaled_period = NANOS_PER_MILLISECOND;
+    let scaled_gap = u128::from(gap.0) * u128::from(khz);
+    let scaled_tolerance = u128::from(khz);
+
+    let past_sample = scaled_gap % scaled_period;
+    let to_nearest_sample = past_sample.min(scaled_period - past_sample);
+    to_nearest_sample <= scaled_tolerance
 }
 
 fn greatest_common_divisor(first: u64, second: u64) -> u64 {

@@ -15,7 +15,7 @@ const MAX_NAME_BYTES: usize = 256;
 /// The most text that is kept of any section.
 const MAX_SECTION_BYTES: usize = 4_096;
 /// Variables of these types hold no logic levels, and get no channels.
-const NON_LOGIC_TYPES: [&str; 4] = ["real", "realtime", "string", "event"];
+const NON_LOGIC_TYPES: &[&str] = &["real", "realtime", "string", "event"];
 
 /// What a VCD declares before `$enddefinitions`.
 #[derive(Default)]

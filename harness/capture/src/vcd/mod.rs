@@ -16,7 +16,7 @@ use header::{VariableBit, VcdHeader};
 use std::{array, path::Path};
 
 /// The keywords that only bracket value changes.
-const BRACKETING_KEYWORDS: [&[u8]; 5] = [b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end"];
+const BRACKETING_KEYWORDS: &[&[u8]] = &[b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end"];
 
 /// A VCD whose header has been read.
 pub struct VcdReader {

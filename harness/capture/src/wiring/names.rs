@@ -4,11 +4,11 @@ use super::Signal;
 use lcd_hil_emulator::{Enable, Line};
 
 /// Prefixes that say that a channel belongs to the display.
-const DISPLAY_PREFIXES: [&str; 6] = ["LCD", "CLCD", "CHARLCD", "HD44780", "DISPLAY", "DISP"];
+const DISPLAY_PREFIXES: &[&str] = &["LCD", "CLCD", "CHARLCD", "HD44780", "DISPLAY", "DISP"];
 /// Words at the end of a name that do not say which signal it is, as in `lcd_e_o`.
-const IGNORED_SUFFIXES: [&str; 8] = ["PIN", "LINE", "O", "OUT", "IO", "N", "R", "LCD"];
+const IGNORED_SUFFIXES: &[&str] = &["PIN", "LINE", "O", "OUT", "IO", "N", "R", "LCD"];
 /// Names of the data bus. With a number after it, each names a data line.
-pub const DATA_BUS_NAMES: [&str; 4] = ["DB", "DATA", "DAT", "D"];
+pub const DATA_BUS_NAMES: &[&str] = &["DB", "DATA", "DAT", "D"];
 /// A signal's name is looked for in up to this many words at the end of a channel's.
 const MAX_SIGNAL_WORDS: usize = 3;
 
@@ -92,7 +92,7 @@ pub fn signal_named(name: &str) -> Option<Signal> {
 }
 
 fn data_line_named(name: &str) -> Option<Line> {
-    for bus in DATA_BUS_NAMES {
+    for &bus in DATA_BUS_NAMES {
         if let Some(number) = name.strip_prefix(bus)
             && let Ok(bit @ 0..=7) = number.parse()
         {

@@ -58,6 +58,26 @@ fn each_compression_level_is_read_back(#[values(0, 1, 2, 3, 4, 5, 6, 7, 8, 9)] l
     assert_eq!(unpack(DEFLATED, &deflate(&samples, level), &samples), Ok(expected()));
 }
 
+#[rstest]
+fn an_empty_chunk_among_others_adds_no_samples(
+    #[values(CompressionMethod::Stored, CompressionMethod::Deflated)] method: CompressionMethod,
+    #[values(0, 1, 2)] empty_at: usize,
+) {
+    let mut chunks = vec![&LOGIC[..2], &LOGIC[2..]];
+    chunks.insert(empty_at, &[]);
+
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    let options = SimpleFileOptions::default().compression_method(method);
+    writer.start_file("metadata", options).unwrap();
+    writer.write_all(METADATA.as_bytes()).unwrap();
+    for (number, chunk) in (1..).zip(chunks) {
+        writer.start_file(format!("logic-1-{number}"), options).unwrap();
+        writer.write_all(chunk).unwrap();
+    }
+    let zip = writer.finish().unwrap().into_inner();
+    assert_eq!(read(zip).unwrap().states, expected());
+}
+
 /// One block with Huffman codes of its own, which holds an `a`.
 const SOUND_BLOCK: &[u8] = b"\x05\xC0\x01\x09\x00\x00\x00\x80\xA0\xAD\xFE\x3F\x21\x02";
 
