@@ -68,8 +68,8 @@ impl SimulatedPanel {
             (Some(off_since), true) => self.power_up(at, off_since),
             (Some(_), false) => {}
         }
-        if self.outputs_clash(at, pins) && pins.power {
-            self.contention.get_or_insert(at);
+        if pins.power && self.contention.is_none() && self.outputs_clash(at, pins) {
+            self.contention = Some(at);
         }
     }
 
@@ -160,10 +160,15 @@ impl SimulatedPanel {
 /// Whether a controller with this defect may take a status read for something else.
 fn may_garble_status_reads(defect: Defect) -> bool {
     match defect {
-        Defect::Needs(..)
-        | Defect::Drift(_)
-        | Defect::NeedsLow(_)
-        | Defect::Instruction(InstructionDefect::NoPowerOnReset) => true,
-        _ => !defect.lines().is_empty(),
+        Defect::Stuck { .. } | Defect::Open(_) | Defect::Bridge(..) | Defect::Swap(..) | Defect::Dead(_) => true,
+        Defect::Needs(..) | Defect::NeedsLow(_) | Defect::Drift(_) => true,
+        Defect::Instruction(defect) => defect == InstructionDefect::NoPowerOnReset,
+        Defect::Absent
+        | Defect::Cell(..)
+        | Defect::BusyStuck { .. }
+        | Defect::Oscillator(_)
+        | Defect::Takes(..)
+        | Defect::LostWrite(_)
+        | Defect::LineLength(_) => false,
     }
 }

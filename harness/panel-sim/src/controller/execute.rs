@@ -139,25 +139,25 @@ impl SimulatedController {
         }
     }
 
-    fn set_function(&mut self, width: Width, lines: Lines) {
+    fn set_function(&mut self, width: Width, line_mode: Lines) {
         self.function_sets = self.function_sets.saturating_add(1);
         let follows_wake_ups = self.function_sets >= WAKE_UP_FUNCTION_SETS;
-        let quirk_keeps_lines = self.has_quirk(Quirk::LinesKeptUntilReset)
+        let quirk_keeps_line_mode = self.has_quirk(Quirk::LinesKeptUntilReset)
             || (self.has_quirk(Quirk::LinesKeptUntilWakeUps) && !follows_wake_ups);
-        let keeps_lines = self.initialised && quirk_keeps_lines;
-        if !keeps_lines {
-            self.select_lines(lines);
+        let keeps_line_mode = self.initialised && quirk_keeps_line_mode;
+        if !keeps_line_mode {
+            self.select_line_mode(line_mode);
         }
         self.width = width;
     }
 
-    pub(super) fn select_lines(&mut self, lines: Lines) {
-        self.lines = if self.has_defect(InstructionDefect::NoOneLine) { Lines::Two } else { lines };
+    pub(super) fn select_line_mode(&mut self, line_mode: Lines) {
+        self.line_mode = if self.has_defect(InstructionDefect::NoOneLine) { Lines::Two } else { line_mode };
     }
 
     fn set_address(&mut self, ram: Ram, address: u8) {
         let jumps_to_other_line = ram == Ram::Ddram
-            && self.lines == Lines::Two
+            && self.line_mode == Lines::Two
             && matches!(address & COLUMN_MASK, 0x28..=0x2F | 0x38..=0x3F)
             && self.has_quirk(Quirk::GapJumps);
         let start_of_other_line = !address & SECOND_LINE;
@@ -179,7 +179,7 @@ impl SimulatedController {
             return;
         }
         let first_line_end = self.line_length() - 1;
-        self.address = match (self.lines, step, self.address) {
+        self.address = match (self.line_mode, step, self.address) {
             (Lines::Two, Increment, address)
                 if address == first_line_end && !self.has_defect(InstructionDefect::NoLineWrap) =>
             {
@@ -206,7 +206,7 @@ impl SimulatedController {
 
     /// The cell that the address counter reaches, if any.
     fn addressed_cell(&self) -> Option<CellLocation> {
-        let location = CellLocation::at(self.ram, self.address, self.lines);
+        let location = CellLocation::at(self.ram, self.address, self.line_mode);
         if location.is_none() && self.has_quirk(Quirk::GapMirrors) {
             return Some(CellLocation { ram: Ram::Ddram, index: usize::from(self.address) % DDRAM_SIZE });
         }

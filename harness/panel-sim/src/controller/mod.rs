@@ -1,6 +1,7 @@
 //! One controller behind its bus interface, with concrete registers and busy times.
 //!
-//! It shares only instruction decoding with the emulator, so that each checks the other.
+//! It takes instruction decoding and the profile's [`Limits`] from the emulator. Its behaviour is written separately,
+//! so that each checks the other.
 //!
 //! This file holds the state, assembles pulses into transfers and times the busy flag. `execute` carries
 //! out each instruction and each data transfer.
@@ -28,7 +29,7 @@ pub struct SimulatedController {
     pub quirks: Vec<Quirk>,
     cells: Cells,
     width: Width,
-    lines: Lines,
+    line_mode: Lines,
     /// Something other than a function set has come since the reset.
     initialised: bool,
     /// How many function sets have come in a row.
@@ -97,7 +98,7 @@ impl SimulatedController {
             defects,
             quirks: Vec::new(),
             width: Width::Four,
-            lines: Lines::One,
+            line_mode: Lines::One,
             initialised: false,
             function_sets: 0,
             entry_step: AddressStep::Decrement,
@@ -141,7 +142,7 @@ impl SimulatedController {
         self.width = Width::Eight;
         self.first_nibble = None;
         self.entry_step = AddressStep::Increment;
-        self.select_lines(Lines::One);
+        self.select_line_mode(Lines::One);
         self.ram = Ram::Ddram;
         self.address = 0;
         self.previous_address = 0;
@@ -150,8 +151,8 @@ impl SimulatedController {
     }
 
     /// What it puts on the data lines for a read that begins at `at`. Undriven lines read high.
-    pub fn output(&self, at: Nanos, address_lines: Wires) -> u8 {
-        let byte = if address_lines.any(Wires::RS) { self.read_latch } else { self.status(at) };
+    pub fn output(&self, at: Nanos, levels: Wires) -> u8 {
+        let byte = if levels.any(Wires::RS) { self.read_latch } else { self.status(at) };
         match (self.width, self.first_nibble) {
             (Width::Eight, _) => byte,
             (Width::Four, None) => byte | LOW_NIBBLE,
@@ -188,15 +189,15 @@ impl SimulatedController {
         at < self.flag_falls_at && !has_yet_to_rise
     }
 
-    /// Takes a pulse whose E fell at `at`, with the lines as the bus interface latched them.
-    pub fn pulse(&mut self, at: Nanos, lines: Wires) {
-        let is_data = lines.any(Wires::RS);
-        let is_read = lines.any(Wires::RW);
+    /// Takes a pulse whose E fell at `at`, with the levels as the bus interface latched them.
+    pub fn pulse(&mut self, at: Nanos, levels: Wires) {
+        let is_data = levels.any(Wires::RS);
+        let is_read = levels.any(Wires::RW);
         if !is_read && at < self.done_at && self.has_quirk(Quirk::BusyWriteIgnored) {
             // With this quirk the pulse does not even count as a nibble.
             return;
         }
-        let Some(AssembledByte { began_at, byte }) = self.assemble_byte(at, lines.data()) else {
+        let Some(AssembledByte { began_at, byte }) = self.assemble_byte(at, levels.data()) else {
             return;
         };
         if is_read && !is_data {

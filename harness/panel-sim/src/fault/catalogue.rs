@@ -11,12 +11,12 @@ pub const RIG_TICK_NS: u32 = 8;
 
 /// The rates of a slow oscillator in kHz, for a controller whose minimum is `REFERENCE_MINIMUM_KHZ`.
 /// For any other they are scaled in proportion.
-const SLOW_OSCILLATORS_KHZ: [u32; 6] = [150, 185, 180, 140, 100, 20];
+const SLOW_OSCILLATORS_KHZ: &[u32] = &[150, 185, 180, 140, 100, 20];
 const REFERENCE_MINIMUM_KHZ: u32 = 190;
 /// How long a slow operation takes, in percent of the longest time that the datasheet allows.
-const SLOW_OPERATION_PERCENTS: [u64; 3] = [110, 200, 1_000];
+const SLOW_OPERATION_PERCENTS: &[u64] = &[110, 200, 1_000];
 /// One data write in this many is lost.
-const LOST_WRITE_INTERVALS: [u32; 8] = [1, 2, 3, 10, 37, 100, 333, 1_000];
+const LOST_WRITE_INTERVALS: &[u32] = &[1, 2, 3, 10, 37, 100, 333, 1_000];
 
 /// Faults that differ only in a parameter.
 #[derive(Debug, Clone)]
@@ -80,10 +80,10 @@ fn defects_of_kind(example: Defect, panel: &Panel) -> Vec<Vec<Defect>> {
         Defect::Cell(ram, _, cell_example) => in_each_cell(ram, cell_example),
         Defect::Oscillator(_) => {
             let hertz_per_reference_khz = limits.oscillator_min.0 / REFERENCE_MINIMUM_KHZ;
-            SLOW_OSCILLATORS_KHZ.map(|khz| Defect::Oscillator(Hertz(hertz_per_reference_khz * khz))).to_vec()
+            SLOW_OSCILLATORS_KHZ.iter().map(|khz| Defect::Oscillator(Hertz(hertz_per_reference_khz * khz))).collect()
         }
         Defect::Drift(_) => vec![Defect::Drift(limits.bus[Timing::Pulse])],
-        Defect::LostWrite(_) => LOST_WRITE_INTERVALS.map(Defect::LostWrite).to_vec(),
+        Defect::LostWrite(_) => LOST_WRITE_INTERVALS.iter().copied().map(Defect::LostWrite).collect(),
         Defect::LineLength(_) => {
             let wrong_lengths = (1..=Defect::MAX_LINE_LENGTH).filter(|&cells| cells != Lines::Two.length());
             wrong_lengths.map(Defect::LineLength).collect()
@@ -135,7 +135,7 @@ fn slow_operation_families(limits: &Limits) -> Vec<Vec<Defect>> {
     let mut families = Vec::new();
     for (operation, longest) in longest_allowed {
         let mut family = Vec::new();
-        for percent in SLOW_OPERATION_PERCENTS {
+        for &percent in SLOW_OPERATION_PERCENTS {
             let nanos = longest.0 * percent / 100;
             family.push(Defect::Takes(operation, Nanos::micros(nanos / 1_000)));
         }

@@ -134,7 +134,17 @@ impl Defect {
             Self::Stuck { line, .. } | Self::Open(line) => vec![line],
             Self::Bridge(first, second) | Self::Swap(first, second) => vec![first, second],
             Self::Dead(enable) => vec![Line::Enable(enable)],
-            _ => Vec::new(),
+            Self::Absent
+            | Self::Cell(..)
+            | Self::BusyStuck { .. }
+            | Self::Oscillator(_)
+            | Self::Needs(..)
+            | Self::NeedsLow(_)
+            | Self::Drift(_)
+            | Self::Takes(..)
+            | Self::LostWrite(_)
+            | Self::LineLength(_)
+            | Self::Instruction(_) => Vec::new(),
         }
     }
 

@@ -7,7 +7,7 @@ use std::{fmt, ops::RangeInclusive, str::FromStr};
 /// What `needs=` calls the time that E is low, which is not one of the seven timings.
 const ENABLE_LOW: &str = "enable-low";
 
-const OPERATIONS: [(&str, BusyOperation); 5] = [
+const OPERATIONS: &[(&str, BusyOperation)] = &[
     ("instruction", BusyOperation::Instruction),
     ("data", BusyOperation::Data),
     ("clear", BusyOperation::Clear),
@@ -15,7 +15,7 @@ const OPERATIONS: [(&str, BusyOperation); 5] = [
     ("reset", BusyOperation::Reset),
 ];
 
-const INSTRUCTION_DEFECTS: [(&str, InstructionDefect); 13] = [
+const INSTRUCTION_DEFECTS: &[(&str, InstructionDefect)] = &[
     ("no-line-wrap", InstructionDefect::NoLineWrap),
     ("no-power-on-reset", InstructionDefect::NoPowerOnReset),
     ("no-decrement", InstructionDefect::NoDecrement),
@@ -94,7 +94,7 @@ fn build_defect(kind: &str, parameters: &[&str]) -> Result<Option<Defect>, Strin
         ("needs", [timing, time]) => parse_threshold(timing, time)?,
         ("drift", [time]) => Defect::Drift(parse_quantity(time)?),
         ("takes", [operation, time]) => {
-            let operation = look_up("operation", operation, &OPERATIONS)?;
+            let operation = look_up("operation", operation, OPERATIONS)?;
             Defect::Takes(operation, parse_quantity(time)?)
         }
         ("lost-write", [every]) => Defect::LostWrite(parse_number(every, "a count", 1..=u32::MAX)?),
@@ -102,7 +102,7 @@ fn build_defect(kind: &str, parameters: &[&str]) -> Result<Option<Defect>, Strin
             let cells = parse_number(cells, "a length", 1..=u32::from(Defect::MAX_LINE_LENGTH))?;
             Defect::LineLength(cells as u8)
         }
-        (_, []) => match look_up("fault", kind, &INSTRUCTION_DEFECTS) {
+        (_, []) => match look_up("fault", kind, INSTRUCTION_DEFECTS) {
             Ok(defect) => Defect::Instruction(defect),
             // The kind is known, so it is one that needs parameters.
             Err(_) => return Ok(None),
@@ -241,11 +241,11 @@ fn write_defect(f: &mut fmt::Formatter, defect: Defect) -> fmt::Result {
         Defect::Oscillator(rate) => write!(f, "oscillator={}", as_typed(rate)),
         Defect::Needs(timing, time) => write!(f, "needs={timing}:{}", as_typed(time)),
         Defect::NeedsLow(time) => write!(f, "needs={ENABLE_LOW}:{}", as_typed(time)),
-        Defect::Takes(operation, time) => write!(f, "takes={}:{}", name_of(operation, &OPERATIONS), as_typed(time)),
+        Defect::Takes(operation, time) => write!(f, "takes={}:{}", name_of(operation, OPERATIONS), as_typed(time)),
         Defect::Drift(time) => write!(f, "drift={}", as_typed(time)),
         Defect::LostWrite(every) => write!(f, "lost-write={every}"),
         Defect::LineLength(cells) => write!(f, "line-length={cells}"),
-        Defect::Instruction(defect) => f.write_str(name_of(defect, &INSTRUCTION_DEFECTS)),
+        Defect::Instruction(defect) => f.write_str(name_of(defect, INSTRUCTION_DEFECTS)),
     }
 }
 
