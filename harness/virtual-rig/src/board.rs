@@ -70,7 +70,7 @@ impl Board {
     }
 
     fn change_pins(&mut self, at: Nanos, pins: Pins) {
-        let pulse_begins = an_enable_is_high(pins) && !an_enable_is_high(self.pins);
+        let pulse_begins = pins.pulse_began_since(self.pins);
         if pulse_begins {
             self.pulses += 1;
         }
@@ -84,7 +84,7 @@ impl Board {
 
     /// Notes that the core samples the pads. If it finds a new byte from the panel, that goes into the trace.
     pub fn note_sample(&mut self, at: Nanos) {
-        if !an_enable_is_high(self.pins) {
+        if !self.pins.is_in_pulse() {
             return;
         }
         let Some(byte) = self.panel.read(at) else {
@@ -121,8 +121,4 @@ impl Board {
     pub fn driven_gpios(&self) -> u32 {
         self.driven_gpios
     }
-}
-
-fn an_enable_is_high(pins: Pins) -> bool {
-    pins.e1 || pins.e2
 }

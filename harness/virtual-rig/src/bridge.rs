@@ -31,6 +31,8 @@ pub struct SerialBridge {
 
 /// The serial port that the host opens.
 struct PseudoTerminal {
+    /// The path by which the host opens it.
+    name: String,
     master: TTYPort,
     /// Held open so that the master outlives each host, and to read the host's settings.
     slave: TTYPort,
@@ -41,7 +43,8 @@ struct PseudoTerminal {
 impl SerialBridge {
     /// Opens the serial port, and notes its name in `usb`.
     pub fn new(chip: Arc<FairMutex<Chip>>, usb: Arc<Mutex<UsbState>>) -> io::Result<Self> {
-        let pty = PseudoTerminal::open(&mut usb.lock())?;
+        let pty = PseudoTerminal::open()?;
+        usb.lock().port_name = pty.name.clone();
         Ok(Self { chip, usb, pty: Some(pty) })
     }
 
@@ -61,12 +64,18 @@ impl SerialBridge {
         let Some(change) = usb.port_change.take() else {
             return;
         };
-        // The old name may soon be another program's terminal.
-        usb.port_name = "/dev/pts/gone".to_owned();
-        self.pty = match change {
+        let replacement = match change {
             PortChange::Remove => None,
-            PortChange::Replace => PseudoTerminal::open(&mut usb).ok(),
+            // This thread has nobody to tell of an error. To the host, a port that cannot be opened is gone.
+            PortChange::Replace => PseudoTerminal::open().ok(),
         };
+        usb.port_name = match &replacement {
+            Some(pty) => pty.name.clone(),
+            // The old name may soon be another program's terminal.
+            None => "/dev/pts/gone".to_owned(),
+        };
+        // This closes the old port. It has stayed open until now, so that the new one cannot get its name.
+        self.pty = replacement;
     }
 
     fn run_slice(&mut self) {
@@ -92,11 +101,10 @@ impl SerialBridge {
 }
 
 impl PseudoTerminal {
-    /// Opens a new one, and notes its name in `usb`.
-    fn open(usb: &mut UsbState) -> io::Result<Self> {
+    fn open() -> io::Result<Self> {
         let (master, slave) = TTYPort::pair()?;
-        usb.port_name = slave.name().ok_or_else(|| io::Error::other("the pseudo-terminal has no name"))?;
-        Ok(Self { master, slave, from_host: Vec::new() })
+        let name = slave.name().ok_or_else(|| io::Error::other("the pseudo-terminal has no name"))?;
+        Ok(Self { name, master, slave, from_host: Vec::new() })
     }
 
     /// The rate that the host has set, or [`UNREADABLE_BAUD`] if the link cannot carry it.

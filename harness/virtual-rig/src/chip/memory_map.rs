@@ -1,7 +1,7 @@
 //! Address decoding, atomic register aliases and RESETS (RP2040 datasheet, 2.1.2, 2.2 and 2.14).
 
 use super::{
-    SimResult, Unsupported, bit_field,
+    AccessSize, SimResult, Unsupported, bit_field,
     clocks::{ClockBlock, Pll},
     dma::Dma,
     pio::Pio,
@@ -48,37 +48,6 @@ const RESET_PIO0: u32 = 1 << 10;
 const RESET_PLL_SYS: u32 = 1 << 12;
 const RESET_TIMER: u32 = 1 << 21;
 const RESET_UART0: u32 = 1 << 22;
-
-/// The width of an access.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum AccessSize {
-    Byte = 1,
-    Halfword = 2,
-    Word = 4,
-}
-
-impl AccessSize {
-    #[inline]
-    pub fn bytes(self) -> u32 {
-        self as u32
-    }
-
-    #[inline]
-    fn is_aligned(self, address: u32) -> bool {
-        (address & (self.bytes() - 1)) == 0
-    }
-
-    /// The low bits of a word that an access of this width carries.
-    fn mask(self) -> u32 {
-        u32::MAX >> (32 - 8 * self.bytes())
-    }
-
-    /// The low byte or halfword of `value`, repeated across a whole word.
-    fn replicate(self, value: u32) -> u32 {
-        let one_in_each_lane = u32::MAX / self.mask();
-        (value & self.mask()) * one_in_each_lane
-    }
-}
 
 /// A block of registers that is simulated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -7,10 +7,12 @@
 //! This file runs the chip. The others divide the hardware:
 //!
 //! - `cpu` is core 0, `systick` is its counter, and `debug` is what a debugger reaches.
-//! - `system_bus` owns everything outside the core and lets time pass. `memory_map` routes each access.
+//! - `system_bus` owns everything outside the core and lets time pass. `memory_map` routes each access,
+//!   and `access_size` is its width.
 //! - `rom` stands in for the boot ROM, and `flash` is the flash chip.
 //! - `clocks`, `dma`, `gpio`, `pio`, `sio`, `timer` and `uart` are the peripherals.
 
+mod access_size;
 mod clocks;
 mod cpu;
 mod debug;
@@ -28,8 +30,8 @@ mod tests;
 mod timer;
 mod uart;
 
+pub use access_size::AccessSize;
 pub use debug::CoreId;
-pub use memory_map::AccessSize;
 pub use uart::{FRAME_DELIMITER, SentByte, UNREADABLE_BAUD, rates_match};
 
 use crate::board::Board;

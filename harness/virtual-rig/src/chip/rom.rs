@@ -33,7 +33,7 @@ const LEADING_ZEROS: u32 = 0x12C;
 const TRAILING_ZEROS: u32 = 0x130;
 
 /// The two-letter code by which firmware looks each function up, and its routine.
-const FUNCTIONS: [([u8; 2], u32); 13] = [
+const FUNCTIONS: &[([u8; 2], u32)] = &[
     (*b"MS", MEMSET),
     (*b"S4", MEMSET),
     (*b"MC", MEMCPY),
@@ -74,7 +74,7 @@ pub fn image() -> Vec<u8> {
     }
 
     rom.resize(FUNCTION_TABLE_ADDRESS.into(), 0);
-    for (code, routine) in FUNCTIONS {
+    for &(code, routine) in FUNCTIONS {
         rom.extend(code);
         rom.extend(short_pointer(routine).to_le_bytes());
     }
@@ -145,7 +145,7 @@ fn run_function(cpu: &mut Cpu, bus: &mut SystemBus, routine: u32, [r0, r1, r2]: 
 
 /// The pointer to the function that has this two-letter code.
 fn look_up_function(wanted: u32) -> Option<u32> {
-    for (code, routine) in FUNCTIONS {
+    for &(code, routine) in FUNCTIONS {
         if u32::from(u16::from_le_bytes(code)) == wanted {
             return Some(routine | THUMB_BIT);
         }

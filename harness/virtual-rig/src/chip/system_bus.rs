@@ -124,7 +124,9 @@ impl SystemBus {
 
     /// Ends the simulation. Only the first reason is kept.
     pub fn stop(&mut self, why: String) {
-        self.trap.get_or_insert(why);
+        if self.trap.is_none() {
+            self.trap = Some(why);
+        }
     }
 
     /// Ends the simulation because of an access to `address` that is not simulated.

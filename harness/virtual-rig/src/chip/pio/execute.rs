@@ -38,13 +38,19 @@ impl StateMachine {
         let is_taken = match when {
             condition::ALWAYS => true,
             condition::X_IS_ZERO => self.x == 0,
-            condition::X_DECREMENT => post_decrement(&mut self.x),
+            condition::X_DECREMENT => self.x != 0,
             condition::Y_IS_ZERO => self.y == 0,
-            condition::Y_DECREMENT => post_decrement(&mut self.y),
+            condition::Y_DECREMENT => self.y != 0,
             condition::X_IS_NOT_Y => self.x != self.y,
             condition::PIN => bit_is_set(signals.inputs, self.jmp_pin()),
             _ => !self.osr_is_empty(),
         };
+        // The register is decremented after the test, whether or not the jump is taken, and even from zero.
+        match when {
+            condition::X_DECREMENT => self.x = self.x.wrapping_sub(1),
+            condition::Y_DECREMENT => self.y = self.y.wrapping_sub(1),
+            _ => {}
+        }
         if is_taken { InstructionFlow::Jump(address) } else { InstructionFlow::Next }
     }
 
@@ -242,13 +248,6 @@ impl StateMachine {
         }
         Ok(InstructionFlow::Next)
     }
-}
-
-/// Decrements a register, even from zero. Returns whether it was above zero before.
-fn post_decrement(register: &mut u32) -> bool {
-    let was_above_zero = *register != 0;
-    *register = register.wrapping_sub(1);
-    was_above_zero
 }
 
 /// A mask of this many low bits, and of all 32 for any greater number.

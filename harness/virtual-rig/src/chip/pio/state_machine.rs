@@ -127,7 +127,10 @@ impl StateMachine {
         let instruction = program[usize::from(self.pc)];
         let flow = self.execute(instruction, signals)?;
         // An OUT does its own autopull. After any other instruction, a refill is a change, so it is no wait.
-        let refilled = if instruction.opcode() == opcode::OUT { false } else { self.autopull() };
+        let mut refilled = false;
+        if instruction.opcode() != opcode::OUT {
+            refilled = self.autopull();
+        }
         let next_pc = match flow {
             InstructionFlow::Stall(wait_state) => {
                 if !refilled {
@@ -186,7 +189,10 @@ impl StateMachine {
 
     /// Refills the OSR, if autopull is due and the TX FIFO has a word. Returns whether it did.
     pub fn autopull(&mut self) -> bool {
-        if self.autopull_is_due() { self.refill_osr() } else { false }
+        if !self.autopull_is_due() {
+            return false;
+        }
+        self.refill_osr()
     }
 
     /// Moves a word from the TX FIFO to the OSR. Returns whether there was one.
