@@ -21,6 +21,10 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// Plans the closing readback of one controller.
+    ///
+    /// It may read back twice: first for RAM that only the judge may know, which `init` would clear, and again after
+    /// `init`, to show that the panel recovers from a declared violation.
     fn close_controller(&mut self, case: &Case, enable: Enable) -> PlanResult {
         if self.scheduler.controller(enable).memory().knows_ram() {
             return self.read_back(enable);
@@ -33,7 +37,8 @@ impl Planner<'_> {
         // there and that `init` brings it back. One that checks nothing gets no such help.
         let declares_violation = !case.violations.is_empty();
         let expects_without_readback = self.has_expectation && !self.scheduler.judge_may_know_more;
-        if !declares_violation && !expects_without_readback {
+        let must_show_recovery = declares_violation || expects_without_readback;
+        if !must_show_recovery {
             return Ok(());
         }
         if !declares_violation {

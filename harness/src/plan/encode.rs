@@ -51,8 +51,10 @@ impl<T: Clone + PartialEq> ShapeSlots<T> {
         Delivery::Define { slot: slot as u8 }
     }
 
-    /// Fills a free slot, or else the one that has gone unused longest, and returns its number. So whatever
-    /// was there before, a program defines no more than it would on an empty device.
+    /// Fills a free slot, or else the one that has gone unused longest, and returns its number.
+    ///
+    /// In that order, the shapes that earlier programs left are replaced before any that this program has played. So a
+    /// program never needs more definitions than it would on an empty device.
     fn store(&mut self, filled: FilledSlot<T>) -> usize {
         if self.slots.len() < SLOTS {
             self.slots.push(filled);

@@ -3,12 +3,9 @@
 use super::{PlanResult, ReadCheck, planner::Planner, single_enable};
 use crate::script::{Expectation, expected_cells};
 use lcd_hil_emulator::{
-    BUSY_FLAG, Bits, CGRAM_SIZE, CGRAM_VISIBLE, Cell, Controller, Enable, EntryMode, Instruction, Lines, Ram,
+    BUSY_FLAG, Bits, CGRAM_ADDRESS_MASK, CGRAM_SIZE, CGRAM_VISIBLE, Cell, Controller, DDRAM_ADDRESS_MASK, Enable,
+    EntryMode, Instruction, Lines, Ram,
 };
-
-/// The bits of a status read that hold an address of each RAM.
-const DDRAM_ADDRESS_MASK: u8 = 0x7F;
-const CGRAM_ADDRESS_MASK: u8 = 0x3F;
 
 impl Planner<'_> {
     /// Plans the reads that check `expectation`. With both controllers selected, each has to meet it.
@@ -83,14 +80,15 @@ impl Planner<'_> {
         let flag = if busy { BUSY_FLAG } else { 0 };
         let literal = Bits::new(address_bits.value() | flag, address_bits.mask() | BUSY_FLAG);
 
-        // A controller may want a pause before its flag is read. To see it busy, that is no use if it
-        // outlasts the work.
+        // Wait out `busy-check-delay`, unless `expect busy` would then miss the operation. Never wait out the
+        // power-on reset: the script is watching it.
         let controller = self.scheduler.controller(enable);
         let flag_valid_at = controller.flag_valid_at();
-        let is_pause_useful = !busy || flag_valid_at < controller.typically_done_at();
-        // A longer wait than that pause is the one after power-on, when the flag is watched, not waited for.
-        let latest_pause_end = self.scheduler.now() + self.scheduler.setup.panel.limits.busy_check_delay;
-        if is_pause_useful && flag_valid_at <= latest_pause_end {
+        let would_miss_operation = busy && flag_valid_at >= controller.typically_done_at();
+        // The reset puts the flag off for longer than that delay. So does a broken rule, which is treated alike.
+        let latest_delay_end = self.scheduler.now() + self.scheduler.setup.panel.limits.busy_check_delay;
+        let outlasts_delay = flag_valid_at > latest_delay_end;
+        if !would_miss_operation && !outlasts_delay {
             self.scheduler.wait_for(&[enable], Controller::flag_valid_at);
         }
         self.with_pacing(single_enable(enable), |planner| planner.read_status(ReadCheck::Literal(literal)))

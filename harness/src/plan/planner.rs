@@ -142,13 +142,21 @@ impl<'a> Planner<'a> {
         self.is_cycle_untested = is_cycle_set && setup.width == Width::Eight;
     }
 
-    /// Whether `action` makes whole transfers and lets the panel finish them.
+    /// Whether `action` makes whole transfers with the script's timings, and lets the panel finish them.
     fn ends_with_pacing(&self, action: &Action) -> bool {
         match action {
             Action::Command(_) | Action::Write(_) | Action::Read(_) => self.settings.pace != Pace::None,
-            Action::Expect(Expectation::Busy { .. }) => false,
-            Action::Expect(_) => true,
-            _ => false,
+            Action::Expect(Expectation::Address(_) | Expectation::Ram { .. } | Expectation::Row { .. }) => true,
+            Action::Expect(Expectation::Busy { .. })
+            | Action::Init { .. }
+            | Action::Wake { .. }
+            | Action::Power(_)
+            | Action::Nibble(_)
+            | Action::Status
+            | Action::Select(_)
+            | Action::Pace(_)
+            | Action::Wait(_)
+            | Action::Timing(_) => false,
         }
     }
 

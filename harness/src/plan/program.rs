@@ -5,8 +5,9 @@ use lcd_hil_emulator::{Bits, Enable, Nanos, Width};
 use lcd_hil_protocol::program::{MAX_POLLS, Step};
 use std::sync::Arc;
 
-/// The limits of [`Program::is_brief`].
+/// The longest that a brief program lasts if every poll finds the panel ready at once.
 const MAX_BRIEF_DURATION: Nanos = Nanos::millis(250);
+/// The most polls in a brief program. They need a limit of their own, since that duration leaves out their waiting.
 const MAX_BRIEF_POLLS: usize = MAX_POLLS / 4;
 
 /// All that a rig plays for one case.
@@ -65,7 +66,8 @@ impl Program {
         self.duration(self.polls as u64 * u64::from(self.poll_limit))
     }
 
-    /// Whether it is short enough to be started before the results of the last one are in.
+    /// Whether it is short enough to be started before the results of the last one are in. Those results wait
+    /// for its start, and a rig error meanwhile would lose them.
     pub fn is_brief(&self) -> bool {
         self.min_duration <= MAX_BRIEF_DURATION && self.polls <= MAX_BRIEF_POLLS
     }
@@ -89,7 +91,8 @@ pub struct Item {
 pub enum Origin {
     /// The statement on this line of the script.
     Line(u32),
-    /// The readback that ends every case.
+    /// No line of a script. In a case, that is the readback that ends it. It also marks all that the harness plans by
+    /// itself, such as a replay, an inspection or a power cycle.
     Closing,
 }
 

@@ -31,11 +31,9 @@ impl ReferenceModel {
         let before = self.pins;
         self.pins = pins;
 
-        let was_enabled = before.e1 || before.e2;
-        let is_enabled = pins.e1 || pins.e2;
-        if is_enabled && !was_enabled {
+        if pins.pulse_began_since(before) {
             self.last_rise = Some(at);
-        } else if was_enabled && !is_enabled {
+        } else if pins.pulse_ended_since(before) {
             self.last_fall = at;
         }
 

@@ -38,11 +38,9 @@ struct SamplePointRecorder {
 
 impl BusPeer for SamplePointRecorder {
     fn drive(&mut self, at: Nanos, pins: Pins) {
-        let was_enabled = self.pins.e1 || self.pins.e2;
-        let is_enabled = pins.e1 || pins.e2;
-        if is_enabled && !was_enabled {
+        if pins.pulse_began_since(self.pins) {
             self.last_rise = at;
-        } else if was_enabled && !is_enabled {
+        } else if pins.pulse_ended_since(self.pins) {
             self.last_fall = at;
         } else if pins.power && !self.pins.power {
             self.last_power_on = at;

@@ -181,7 +181,9 @@ impl<'a> Scheduler<'a> {
 
     /// Adds a note to the plan, unless it has one with this text already.
     pub fn note(&mut self, text: &str) {
-        if self.plan.notes.iter().any(|note| note.ends_with(text)) {
+        // Only the ends are compared, which ignores the `line N:` that a note may begin with.
+        let is_repeat = self.plan.notes.iter().any(|note| note.ends_with(text));
+        if is_repeat {
             return;
         }
         let note = match self.origin {
@@ -223,19 +225,21 @@ impl<'a> Scheduler<'a> {
         let threshold = if is_idle { Urgency::Soon } else { Urgency::Now };
         let is_program_full = self.program.urgency() >= threshold;
         let is_round_trip_due = self.program_per_transfer && self.is_powered() && self.player.now > self.program_start;
+        let must_end_program = is_program_full || is_round_trip_due;
+        let must_pause = self.program.refill_budget.urgency() >= threshold;
+        if !must_end_program && !must_pause {
+            return Ok(());
+        }
 
-        if is_program_full || is_round_trip_due {
+        if must_end_program {
             if !self.is_powered() {
                 // Ending the program would switch the supply on.
                 return Err("too many transfers with the supply off; switch it on sooner".to_owned());
             }
             self.end_program();
-        } else if self.program.refill_budget.urgency() >= threshold {
-            self.pending_wait += nanos(Ticks(self.program.refill_budget.pause_ticks()));
         } else {
-            return Ok(());
+            self.pending_wait += nanos(Ticks(self.program.refill_budget.pause_ticks()));
         }
-
         if !is_idle {
             self.note("the bus paused in this burst of transfers, so that the firmware could keep up");
         }

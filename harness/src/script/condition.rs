@@ -19,12 +19,12 @@ pub enum Condition {
 /// Parses what follows a condition's keyword.
 type ConditionParser = fn(&mut LineTokens) -> ScriptResult<Condition>;
 
-const CONDITIONS: [(&str, ConditionParser); 4] =
-    [("limit", limit), ("bus", bus), ("controllers", controllers), ("busy-check", busy_check)];
+const CONDITIONS: &[(&str, ConditionParser)] =
+    &[("limit", limit), ("bus", bus), ("controllers", controllers), ("busy-check", busy_check)];
 
 impl Condition {
     pub(super) fn parse(tokens: &mut LineTokens) -> ScriptResult<Self> {
-        let parse_rest = tokens.choose("condition", &CONDITIONS)?;
+        let parse_rest = tokens.choose("condition", CONDITIONS)?;
         parse_rest(tokens)
     }
 

@@ -67,7 +67,17 @@ impl Expectations {
                     check_can_hold(expectation, panel)?;
                     self.lines.push(ExpectLine { place: place.clone(), enables, expectation: expectation.clone() });
                 }
-                _ => {}
+                // The driver has done the work in place of these.
+                Action::Wake { .. }
+                | Action::Power(_)
+                | Action::Command(_)
+                | Action::Nibble(_)
+                | Action::Write(_)
+                | Action::Read(_)
+                | Action::Status
+                | Action::Pace(_)
+                | Action::Wait(_)
+                | Action::Timing(_) => {}
             }
             Ok(())
         })?;

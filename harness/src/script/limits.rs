@@ -37,7 +37,15 @@ fn steps_of_action(action: &Action) -> u64 {
         Action::Read(count) => (*count).into(),
         Action::Init { .. } | Action::Wake { .. } => INIT_STEPS,
         Action::Expect(Expectation::Row { .. }) => ROW_STEPS,
-        _ => 1,
+        Action::Power(_)
+        | Action::Command(_)
+        | Action::Nibble(_)
+        | Action::Status
+        | Action::Select(_)
+        | Action::Pace(_)
+        | Action::Wait(_)
+        | Action::Timing(_)
+        | Action::Expect(Expectation::Address(_) | Expectation::Busy { .. }) => 1,
     }
 }
 

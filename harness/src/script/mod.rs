@@ -9,8 +9,8 @@
 //!
 //! From cases to work:
 //!
-//! - `unroll` runs the loops, conditions and fills for one panel and bus width. That leaves the plain steps of
-//!   `action`, which are all that the planner sees.
+//! - `unroll` runs the loops, conditions and fills for one panel and bus width. That leaves the actions, which
+//!   `action` defines. They are all that the planner sees.
 //! - `limits` and `rig_time` refuse a script that asks for too much, before anything is planned.
 //! - `expectations` keeps only the `expect` lines, for judging a user's driver.
 

@@ -17,7 +17,7 @@ use std::sync::Arc;
 /// The cases of one script.
 pub fn parse(source: Source) -> Result<Vec<Case>, InputError> {
     let source = Arc::new(source);
-    let parser = ScriptParser { source: &source, cases: Vec::new(), open_case: None, is_bare: false };
+    let parser = ScriptParser { source: &source, cases: Vec::new(), open_case: None, is_single_case: false };
     parser.parse().map_err(|error| error.in_source(&source))
 }
 
@@ -25,7 +25,7 @@ pub fn parse(source: Source) -> Result<Vec<Case>, InputError> {
 pub fn parse_statements(name: &str, source: Source) -> Result<Case, InputError> {
     let source = Arc::new(source);
     let open_case = OpenCase::new(name.to_owned(), &source, Place { line: 1, span: 0..0 });
-    let parser = ScriptParser { source: &source, cases: Vec::new(), open_case: Some(open_case), is_bare: true };
+    let parser = ScriptParser { source: &source, cases: Vec::new(), open_case: Some(open_case), is_single_case: true };
     let mut cases = parser.parse().map_err(|error| error.in_source(&source))?;
     Ok(cases.remove(0))
 }
@@ -37,7 +37,7 @@ struct ScriptParser<'a> {
     cases: Vec<Case>,
     open_case: Option<OpenCase>,
     /// The text is the statements of one case. That is open from the start, and the end of the text closes it.
-    is_bare: bool,
+    is_single_case: bool,
 }
 
 impl ScriptParser<'_> {
@@ -49,7 +49,7 @@ impl ScriptParser<'_> {
         }
         match self.open_case {
             None => Ok(self.cases),
-            Some(open) if self.is_bare && open.blocks.is_empty() => Ok(vec![open.case]),
+            Some(open) if self.is_single_case && open.blocks.is_empty() => Ok(vec![open.case]),
             Some(open) => Err(open.unclosed_error()),
         }
     }
@@ -89,7 +89,7 @@ impl ScriptParser<'_> {
     }
 
     fn begin_case(&mut self, name: String, place: Place) -> ScriptResult<()> {
-        if self.is_bare {
+        if self.is_single_case {
             return Err(place.error("these lines are a case already; remove `case` and its `end`"));
         }
         if let Some(open) = &self.open_case {
@@ -109,7 +109,7 @@ impl ScriptParser<'_> {
         }
         let ended = self.open_case.take();
         match ended {
-            Some(open) if !self.is_bare => {
+            Some(open) if !self.is_single_case => {
                 self.cases.push(open.case);
                 Ok(())
             }

@@ -8,20 +8,20 @@ type NumberLookup = fn(&Panel, Lines) -> u8;
 /// Gives the value of a built-in variable that stands for a time.
 type DurationLookup = fn(&Limits) -> Nanos;
 
-const BUILT_IN_NUMBERS: [(&str, NumberLookup); 3] = [
+const BUILT_IN_NUMBERS: &[(&str, NumberLookup)] = &[
     ("$columns", |panel, _| panel.columns),
     ("$rows", |panel, _| panel.rows),
     ("$last", |_, lines| lines.address(DDRAM_SIZE - 1)),
 ];
 
-const BUILT_IN_DURATIONS: [(&str, DurationLookup); 4] = [
+const BUILT_IN_DURATIONS: &[(&str, DurationLookup)] = &[
     ("$power-on", |limits| limits.power_on),
     ("$power-off", |limits| limits.power_off),
     ("$wake-up-first", |limits| limits.wake_up[0]),
     ("$wake-up-second", |limits| limits.wake_up[1]),
 ];
 
-const OPERATORS: [char; 6] = ['+', '-', '*', '/', '^', '&'];
+const OPERATORS: &[char] = &['+', '-', '*', '/', '^', '&'];
 
 /// The variable of a `fill` pattern.
 pub const ADDRESS_VARIABLE: &str = "$address";
@@ -143,7 +143,7 @@ impl<'a> Variables<'a> {
     /// for those.
     pub fn duration(&self, token: Token) -> ScriptResult<Nanos> {
         if token.text.starts_with('$') {
-            let lookup = token.choose("variable", &BUILT_IN_DURATIONS)?;
+            let lookup = token.choose("variable", BUILT_IN_DURATIONS)?;
             return Ok(self.panel.map_or(Nanos::ZERO, |panel| lookup(&panel.limits)));
         }
         token.text.parse().map_err(|error| token.error(format!("bad duration: {error}; write it like 40us or 1.5ms")))

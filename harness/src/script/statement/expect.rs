@@ -10,7 +10,7 @@ use lcd_hil_emulator::{Ram, Rule};
 /// No module has more rows. Whether this panel has the row is checked once the panel is known.
 const MAX_ROWS: u8 = 4;
 
-const EXPECTATIONS: [(&str, LineParser); 8] = [
+const EXPECTATIONS: &[(&str, LineParser)] = &[
     ("ac", address_counter),
     ("busy", busy),
     ("ready", ready),
@@ -23,7 +23,7 @@ const EXPECTATIONS: [(&str, LineParser); 8] = [
 
 /// Parses what follows `expect`.
 pub fn expect(tokens: &mut LineTokens) -> ScriptResult<ParsedLine> {
-    let parse_rest = tokens.choose("expectation", &EXPECTATIONS)?;
+    let parse_rest = tokens.choose("expectation", EXPECTATIONS)?;
     parse_rest(tokens)
 }
 

@@ -44,7 +44,7 @@ impl From<Instruction> for ParsedLine {
 /// Parses what follows a keyword.
 type LineParser = fn(&mut LineTokens) -> ScriptResult<ParsedLine>;
 
-const STATEMENTS: [(&str, LineParser); 30] = [
+const STATEMENTS: &[(&str, LineParser)] = &[
     ("case", structure::case),
     ("tags", structure::tags),
     ("only", structure::only),
@@ -82,7 +82,7 @@ pub(super) fn parse(tokens: &mut LineTokens) -> ScriptResult<Option<ParsedLine>>
     let Some(keyword) = tokens.next() else {
         return Ok(None);
     };
-    let parse_rest = keyword.choose("statement", &STATEMENTS)?;
+    let parse_rest = keyword.choose("statement", STATEMENTS)?;
     let line = parse_rest(tokens)?;
     tokens.finish()?;
     Ok(Some(line))
