@@ -5,6 +5,7 @@ use crate::{
     qualify::QUICK,
     workspace::{HTML_REPORT, Workspace, workspace},
 };
+use roxmltree::Document;
 use rstest::rstest;
 use serde_json::json;
 
@@ -83,6 +84,23 @@ fn unlike_records_get_a_warning_and_no_hardware_result(workspace: Workspace) {
         .expect(0, &["WARNING: SIMULATED BESIDE HARDWARE", "WARNING: DIFFERENT PART NUMBERS"]);
     assert_eq!(workspace.record()["rig"]["kind"], "virtual");
     assert!(workspace.read(HTML_REPORT).contains("SIMULATED BESIDE HARDWARE"));
+}
+
+/// The warning about different parts quotes the part numbers, and is repeated in the body of each failure.
+#[rstest]
+fn a_control_character_in_a_record_leaves_the_junit_report_well_formed(workspace: Workspace) {
+    workspace.write("old.json", STORED);
+    let another_part = STORED.replace("NHD-0224BZ-FL-YBW\"", "ACME\\u001b[2J\"");
+    let with_another_fingerprint = another_part.replace("\"are kept\"", "\"read low\"");
+    workspace.write("new.json", with_another_fingerprint);
+    workspace.run("compare old.json new.json").expect(1, &[]);
+
+    let xml = workspace.junit();
+    let document = Document::parse(&xml).unwrap();
+    let failure = document.descendants().find(|node| node.has_tag_name("failure")).unwrap();
+    let body = failure.text().unwrap();
+    let warning = body.lines().find(|line| line.starts_with("across this run: DIFFERENT PART NUMBERS")).unwrap();
+    assert!(warning.contains(r"ACME\x1B[2J"), "{warning}");
 }
 
 #[rstest]

@@ -26,7 +26,7 @@ pub fn render(record: &Record) -> io::Result<Vec<u8>> {
 }
 
 fn test_suite(record: &Record, station_index: usize, station: &Station) -> TestSuite {
-    let output: Vec<String> = station.diagnoses.iter().chain(&station.log).map(|line| printable(line)).collect();
+    let output: Vec<String> = station.diagnoses.iter().chain(&station.log).cloned().collect();
     TestSuiteBuilder::new(&printable(&station.describe()))
         .set_timestamp(record.started)
         .add_testcases(record.cases_of(station_index).map(|case| test_case(case, station)))
@@ -85,16 +85,17 @@ fn failure_text(case: &CaseRecord, station: &Station) -> Vec<String> {
 }
 
 fn rig_line(station: &Station) -> String {
-    printable(&format!("rig: {}", station.describe()))
+    format!("rig: {}", station.describe())
 }
 
-/// Joins lines, which have to be printable already, into the text of an element.
+/// Joins any lines into the text of an element. XML cannot hold most control characters, so each line is made
+/// printable here. That leaves a line that is printable already as it is.
 fn element_body(lines: &[String]) -> String {
     let mut body = String::new();
     for line in lines {
         // junit-report writes the text as CDATA and does not guard the `]]>` that would end that. Splitting it over
         // two sections keeps it as text.
-        body += &line.replace("]]>", "]]]]><![CDATA[>");
+        body += &printable(line).replace("]]>", "]]]]><![CDATA[>");
         body.push('\n');
     }
     body
