@@ -46,6 +46,12 @@ pub enum RigError {
         "the board on {port} speaks protocol {theirs}, not {ours}; the port and the probe may lead to different boards"
     )]
     Protocol { port: String, theirs: u8, ours: u8 },
+    /// The rig's firmware answers every `Hello` with one, so this board runs something else.
+    #[error(
+        "the board on {port} is not the one that the probe has flashed: it answered Hello with {got}; \
+         check `probe` and `port` in the rig file"
+    )]
+    NoHello { port: String, got: String },
     #[error(
         "the board on {port} is not the one that the probe has flashed: it answered nonce {sent:#010x} \
          with {returned:#010x}; check `probe` and `port` in the rig file"

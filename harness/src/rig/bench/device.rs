@@ -2,7 +2,7 @@
 
 use super::{
     link::{ExchangeOptions, Link},
-    messages::{OwnedResponse, unexpected_response},
+    messages::{OwnedResponse, describe_response, unexpected_response},
     playback::Playback,
     target::Target,
     timeouts::Timeouts,
@@ -159,10 +159,9 @@ impl Device {
 
     /// Fails unless the board on the port returns `nonce`, and runs the build that the probe has flashed.
     fn say_hello(&mut self, nonce: [u8; 4]) -> Result<(), RigError> {
-        let request = Request::Hello { nonce };
-        let response = self.exchange(request, Nanos::ZERO, ATTEMPTS)?;
+        let response = self.exchange(Request::Hello { nonce }, Nanos::ZERO, ATTEMPTS)?;
         let OwnedResponse::Hello { nonce: returned, build_id } = response else {
-            return Err(unexpected_response(request, "Hello", &response));
+            return Err(RigError::NoHello { port: self.link.port_name.clone(), got: describe_response(&response) });
         };
         if returned != nonce {
             return Err(RigError::WrongNonce {

@@ -104,7 +104,8 @@ impl Link {
         self.port.clear(ClearBuffer::Input).context(&format!("clear {}", self.port_name))
     }
 
-    /// Sends `request` until it is answered or the attempts run out. A refusal comes back as an error.
+    /// Sends `request` until it is answered or the attempts run out. A refusal comes back as an error,
+    /// unless it is of a `Hello`.
     pub fn exchange(&mut self, request: Request, mut options: ExchangeOptions) -> Result<OwnedResponse, RigError> {
         // Every attempt has the same number, so that the firmware does not carry the request out twice.
         self.sequence = self.sequence.wrapping_add(1);
@@ -229,6 +230,10 @@ fn encode<'a>(sequence: Sequence, request: Request, buffer: &'a mut [u8; MAX_FRA
 }
 
 fn reject_refusal(request: Request, response: OwnedResponse) -> Result<OwnedResponse, RigError> {
+    if let Request::Hello { .. } = request {
+        // The rig's firmware never refuses this. The handshake reports a board that does as the wrong one.
+        return Ok(response);
+    }
     match response {
         // The firmware was greeted when the device was opened, and only a reset makes it forget that.
         OwnedResponse::Refused(Refusal::NotGreeted) => {

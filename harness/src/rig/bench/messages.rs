@@ -49,7 +49,7 @@ fn describe_chunk(chunk: Chunk) -> String {
 }
 
 /// Names a response in the same way.
-fn describe_response(response: &OwnedResponse) -> String {
+pub(super) fn describe_response(response: &OwnedResponse) -> String {
     match response {
         OwnedResponse::Hello { nonce, build_id } => {
             format!("Hello (nonce {:#010x}, build {build_id:016x})", u32::from_le_bytes(*nonce))

@@ -13,8 +13,9 @@ use crate::{
 use lcd_hil_emulator::Width;
 use lcd_hil_protocol::{
     INITIAL_BAUD,
-    message::{Request, Response},
+    message::{Refusal, Request, Response},
 };
+use rstest::rstest;
 use std::{sync::mpsc, time::Duration};
 
 /// `LISTENING`, which is "BOOT", as a little-endian word.
@@ -114,11 +115,15 @@ fn a_wrong_build_is_given_beside_the_one_flashed() {
     assert_eq!(error, wrong_board(&port, &format!("it runs build 0000000000000abc, not {:016x}", our_build_id())));
 }
 
-#[test]
-fn a_hello_has_to_be_answered_with_one() {
-    let FailedHandshake { nonce, error, .. } = shake_hands_with(|_| Response::Done);
-    let details = format!("Hello (nonce {nonce:#010x}) was answered with Done, not with Hello");
-    assert!(error.contains(&details), "{error}");
+#[rstest]
+#[case::done(|_| Response::Done, "Done")]
+#[case::a_refusal(|_| Response::Refused(Refusal::NotGreeted), "Refused (NotGreeted)")]
+fn a_board_that_does_not_answer_hello_with_hello_is_the_wrong_one(
+    #[case] answer: fn([u8; 4]) -> Response<'static>,
+    #[case] got: &str,
+) {
+    let FailedHandshake { port, error, .. } = shake_hands_with(answer);
+    assert_eq!(error, wrong_board(&port, &format!("it answered Hello with {got}")));
 }
 
 #[test]
