@@ -1,6 +1,6 @@
 //! The VCD of each failed case.
 
-use crate::workspace::{Workspace, workspace};
+use crate::workspace::{CommandOutput, Workspace, workspace};
 use rstest::rstest;
 use serde_json::json;
 use std::{fs, path::PathBuf, process::Command};
@@ -25,33 +25,59 @@ fn a_run_removes_the_last_runs_waveforms_and_no_others(workspace: Workspace) {
     assert!(workspace.path("lcd-hil-out/waveforms/scope.vcd").exists());
 }
 
+/// How a file is named on the command line.
+enum PathForm {
+    Relative,
+    Absolute,
+}
+
+/// What judging a waveform has to give.
+struct ExpectedResult {
+    status: i32,
+    summary: &'static str,
+    /// The rule of each finding.
+    rules: &'static [&'static str],
+}
+
 /// Runs a script that writes "OK" and fails. The case's waveform is then judged in the output folder, from which a
-/// command would otherwise clear the last run's files.
+/// command would otherwise clear the last run's files. The output folder's path is relative, so with an absolute path
+/// the command has to see that two spellings name one file.
 #[rstest]
 // The script is wrong and the bus is sound, so the waveform passes.
-#[case::a_sound_bus("expect row 1 \"NO\"", "", 0, "\n1 passed, 0 failed: ", &[])]
+#[case::a_sound_bus(
+    "expect row 1 \"NO\"",
+    "",
+    ExpectedResult { status: 0, summary: "\n1 passed, 0 failed: ", rules: &[] }
+)]
 // The waveform holds the 0x43 that the faulty panel returned for 'K', so it fails as the case did.
-#[case::a_wrong_readback("", "--fault ddram-bit=1:3", 1, "\n0 passed, 1 failed: ", &["readback"])]
+#[case::a_wrong_readback(
+    "",
+    "--fault ddram-bit=1:3",
+    ExpectedResult { status: 1, summary: "\n0 passed, 1 failed: ", rules: &["readback"] }
+)]
 fn a_waveform_can_be_checked_where_it_lies(
     workspace: Workspace,
     #[values("check", "replay --rig model")] command: &str,
+    #[values(PathForm::Relative, PathForm::Absolute)] form: PathForm,
     #[case] last_statement: &str,
     #[case] fault: &str,
-    #[case] status: i32,
-    #[case] summary: &str,
-    #[case] rules: &[&str],
+    #[case] expected: ExpectedResult,
 ) {
     workspace.write("a.lcd", format!("case \"fails\"\ninit\npace fixed\nwrite \"OK\"\n{last_statement}\nend\n"));
     workspace.run(&format!("run a.lcd --rig model --bus 8 {fault}")).expect(1, &[]);
     let vcd = format!("lcd-hil-out/{}", workspace.column("waveform")[0]);
     let vcd_before = fs::read(workspace.path(&vcd)).unwrap();
 
-    workspace.run(&format!("{command} {vcd}")).expect(status, &[summary]);
+    let argument = match form {
+        PathForm::Relative => PathBuf::from(&vcd),
+        PathForm::Absolute => workspace.path(&vcd),
+    };
+    CommandOutput::of(workspace.command(command).arg(argument)).expect(expected.status, &[expected.summary]);
     let cases = workspace.cases();
     assert_eq!(cases.len(), 1);
     let findings = cases[0]["findings"].as_array().unwrap();
     let found_rules: Vec<&str> = findings.iter().map(|finding| finding["rule"].as_str().unwrap()).collect();
-    assert_eq!(found_rules, rules);
+    assert_eq!(found_rules, expected.rules);
     assert_eq!(cases[0]["screen"], json!([format!("{:24}", "OK"), " ".repeat(24)]));
 
     let vcd_after = fs::read(workspace.path(&vcd)).unwrap();

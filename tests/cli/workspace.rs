@@ -27,6 +27,13 @@ pub struct CommandOutput {
 }
 
 impl CommandOutput {
+    /// Runs `command` to its end.
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        Self { status: output.status.code().unwrap(), text }
+    }
+
     /// Asserts the exit status, and that each of `phrases` was printed.
     #[track_caller]
     pub fn expect(self, status: i32, phrases: &[&str]) -> Self {
@@ -88,9 +95,7 @@ impl Workspace {
 
     /// Runs the binary to its end.
     pub fn run(&self, arguments: &str) -> CommandOutput {
-        let output = self.command(arguments).output().unwrap();
-        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        CommandOutput { status: output.status.code().unwrap(), text }
+        CommandOutput::of(&mut self.command(arguments))
     }
 
     /// The record in the default output folder.
