@@ -8,7 +8,7 @@ use crate::{
     report::{Terminal, print},
     script::Expectations,
     support::{input::InputError, printable::printable},
-    workflow::check::check,
+    workflow::check::{POWER_ON_ADVICE, check},
 };
 use clap::Args;
 use lcd_hil_emulator::Panel;
@@ -78,7 +78,15 @@ impl CheckArgs {
                 Some(path) => Some(Expectations::load(path, &config.panel)?),
                 None => None,
             };
-            panels.push((config.panel, Criteria { strict: self.strict, resolved: self.resolved, expectations }));
+            panels.push((
+                config.panel,
+                Criteria {
+                    strict: self.strict,
+                    resolved: self.resolved,
+                    expectations,
+                    power_on_advice: POWER_ON_ADVICE,
+                },
+            ));
         }
         Ok(panels)
     }

@@ -6,6 +6,8 @@ use std::fmt;
 
 /// How many digits of a value are shown.
 const SIGNIFICANT_DIGITS: u32 = 4;
+/// A record has no key for a marginal zone, so the note on one is known by these first words.
+const MARGINAL_ZONE_PREFIX: &str = "marginal zone: ";
 
 /// What a panel needs for one timing, or how fast it runs. The true figure lies between `value` and `worse_than`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,7 +32,7 @@ pub struct Measurement {
 }
 
 impl Measurement {
-    /// The value as text. A bound is worded as one, so that the rig's floor never passes for the panel's figure.
+    /// The value as text. A bound is worded as one, so that the rig's reach never passes for the panel's figure.
     pub fn figure(&self) -> String {
         let Some(value) = self.value else {
             let bound = self.worse_than.unwrap_or(self.limit);
@@ -58,6 +60,16 @@ impl Measurement {
     /// Whether `value` is only a bound, because the rig found no point at which the panel fails.
     pub fn is_bound(&self) -> bool {
         self.worse_than.is_none()
+    }
+
+    /// Sets the note to say that some trials passed and some failed in this range of times.
+    pub fn set_marginal_zone(&mut self, from: Nanos, to: Nanos) {
+        self.note = Some(format!("{MARGINAL_ZONE_PREFIX}some trials fail from {from} to {to}"));
+    }
+
+    /// The note, if it is one that [`Self::set_marginal_zone`] has set.
+    pub fn marginal_zone_note(&self) -> Option<&str> {
+        self.note.as_deref().filter(|note| note.starts_with(MARGINAL_ZONE_PREFIX))
     }
 
     /// Whether the panel is shown to be beyond `limit`, even allowing for the rig's uncertainty.

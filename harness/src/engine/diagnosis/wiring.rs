@@ -53,7 +53,10 @@ fn describe(defect: Defect, suspects: &[Defect]) -> Option<String> {
         Defect::Stuck { line, high: false } => format!("{line} is stuck low"),
         Defect::Bridge(first, second) => format!("{first} and {second} are bridged"),
         Defect::Swap(first, second) => format!("{first} and {second} are swapped"),
-        _ => defect.lines().iter().map(|line| format!("{line} is open")).collect(),
+        Defect::Open(line) => format!("{line} is open"),
+        // No other defect is among the `cable_faults`. `Defect` is non-exhaustive, so one that is added to them
+        // keeps its own name until it is given words here.
+        _ => format!("{defect:?}"),
     };
     Some(words)
 }

@@ -21,8 +21,8 @@ pub(super) struct Findings<'a> {
     /// Where in `list` the finding for a rule and a script line is.
     positions: HashMap<(&'static str, Origin), usize>,
     has_failure: bool,
-    /// The first warning of the emulator: the script has waited too little for some panels that are within the
-    /// datasheet. A later mismatch may then be the script's doing.
+    /// The first warning that the script has waited too little for some panels that are within the datasheet.
+    /// A later mismatch may then be the script's doing.
     short_wait_warning: Option<Rule>,
 }
 
@@ -45,7 +45,8 @@ impl<'a> Findings<'a> {
     /// Adds a rule that the script broke. It does not fail a case that declares it with `expect violation`.
     pub fn add_violation(&mut self, origin: Origin, violation: lcd_hil_emulator::Finding) {
         let rule = violation.rule;
-        if rule.severity() == Severity::Warning && self.short_wait_warning.is_none() {
+        let is_short_wait = matches!(rule, Rule::SlowOscillator | Rule::ReadyGuard);
+        if is_short_wait && self.short_wait_warning.is_none() {
             self.short_wait_warning = Some(rule);
         }
         let is_declared = self.case.violations.iter().any(|declared| declared.rule == rule);

@@ -23,8 +23,8 @@ use lcd_hil_capture::Timestamp;
 use lcd_hil_emulator::{BusState, Monitor, Nanos, Panel, Recording, Summary};
 use stats::RecordingStats;
 
-/// What a recording needs in order to pass, besides breaking no rule.
-#[derive(Debug, Clone, Default)]
+/// What a recording needs in order to pass, besides breaking no rule, and what to advise if it shows too little.
+#[derive(Debug, Clone)]
 pub struct Criteria {
     /// Warnings fail too.
     pub strict: bool,
@@ -32,14 +32,16 @@ pub struct Criteria {
     pub resolved: bool,
     /// These are checked against the emulator's final state.
     pub expectations: Option<Expectations>,
+    /// What the user can do if power-on is not in the recording. Each command has its own flag for that.
+    pub power_on_advice: &'static str,
 }
 
 impl Criteria {
     /// The criteria for a bus whose panel is read back afterwards. They keep the declared violations, and leave the
     /// `expect` lines to [`judge_contents`], which checks them against the panel.
-    pub fn for_readback(strict: bool, expectations: Option<&Expectations>) -> Self {
+    pub fn for_readback(strict: bool, expectations: Option<&Expectations>, power_on_advice: &'static str) -> Self {
         let violations = expectations.map(|expectations| Expectations { lines: Vec::new(), ..expectations.clone() });
-        Self { strict, resolved: false, expectations: violations }
+        Self { strict, resolved: false, expectations: violations, power_on_advice }
     }
 }
 

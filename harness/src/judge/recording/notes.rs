@@ -65,8 +65,8 @@ fn reasons_to_leave_open(stats: &RecordingStats, summary: &Summary) -> Vec<Unres
     groups.push(UnresolvedRules::new(&rules_finer_than_a_sample(stats), &reason));
 
     if summary.power_on_unknown {
-        let reason = "power-on is not in the recording; record the rise of VDD, or give --power-on";
-        groups.push(UnresolvedRules::new(&[Rule::PowerOnWait], reason));
+        let reason = format!("power-on is not in the recording; {}", stats.criteria.power_on_advice);
+        groups.push(UnresolvedRules::new(&[Rule::PowerOnWait], &reason));
     }
     if summary.joined_mid_stream {
         let reason = "the recording does not begin with the three wake-ups";

@@ -18,6 +18,9 @@ use crate::{
 use lcd_hil_capture::{Capture, CaptureInfo};
 use lcd_hil_emulator::{Enable, Line, Panel};
 
+/// What to do about a capture that does not show the power-on.
+pub const POWER_ON_ADVICE: &str = "record the rise of VDD, or give --power-on";
+
 /// Judges a capture for each panel in one pass. With `decode` it prints the transfers, as the first panel takes them.
 pub fn check(
     name: &str,

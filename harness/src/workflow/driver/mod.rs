@@ -22,6 +22,8 @@ use lcd_hil_emulator::{Emulator, Enable, Lines, Nanos, Recording, Severity, Widt
 
 /// How many lines of the firmware's log go into the record. All of them are printed.
 const LOG_LINES_KEPT: usize = 1_000;
+/// What to do about the rule on power-on, which the recorded bus alone leaves open.
+const POWER_ON_ADVICE: &str = "give --cold-start to judge it";
 
 /// A test of a user's LCD driver: the firmware that holds it, and what it should leave in the panel.
 pub struct DriverTest {
@@ -86,7 +88,7 @@ impl DriverTest {
 
     /// Runs the firmware once. Prints its log as it comes, and adds the first lines to `log`.
     fn run_firmware(&self, session: &mut Session, log: &mut Vec<String>) -> Result<FirmwareRun, NoVerdict> {
-        let criteria = Criteria::for_readback(self.strict, Some(&self.expectations));
+        let criteria = Criteria::for_readback(self.strict, Some(&self.expectations), POWER_ON_ADVICE);
         let recording = Recording { sample_period: Nanos::ZERO, powered_for: self.cold_start.then_some(Nanos::ZERO) };
         let mut has_started = false;
         let run = session.with_recovery(|rig, config, attempt| {
@@ -128,11 +130,7 @@ impl DriverTest {
         };
         let verdict = judge.finish();
         let meant = verdict.summary.meant.clone();
-        let mut record = verdict.into_case(&self.name, station);
-        // The judge's advice is for a capture, and names a flag that this command lacks.
-        for note in &mut record.notes {
-            *note = note.replace("record the rise of VDD, or give --power-on", "give --cold-start to judge it");
-        }
+        let record = verdict.into_case(&self.name, station);
         FirmwareRun { stop_reason, record, meant: Some(meant) }
     }
 

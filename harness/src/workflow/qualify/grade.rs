@@ -64,11 +64,13 @@ impl RawMeasurements {
         if timing == Timing::ReadDelay {
             measurement.uncertainty += self.tolerances.read_latency.0;
         }
-        measurement.note = match (margin.marginal_from_ns, margin.fails_ns) {
-            (Some(from), Some(to)) => Some(format!("marginal zone: some trials fail from {from} to {to}")),
-            (_, None) if timing == Timing::Cycle => Some("the pulse and E's low time allow no less".to_owned()),
-            _ => None,
-        };
+        if let Some(zone_start) = margin.marginal_from_ns
+            && let Some(longest_failure) = margin.fails_ns
+        {
+            measurement.set_marginal_zone(zone_start, longest_failure);
+        } else if timing == Timing::Cycle && measurement.is_bound() {
+            measurement.note = Some("the pulse and E's low time allow no less".to_owned());
+        }
         measurement
     }
 
@@ -232,5 +234,6 @@ fn generic_module(file: &lcd_hil_fixtures::File) -> Panel {
         DB7 = 14
         "#
     );
-    Panel::from_toml(&profile, None).expect("a test lists the controllers")
+    // A module names its controllers by their `name` key, and the name here comes from the file's path.
+    Panel::from_toml(&profile, None).expect("each built-in controller's file is named after its `name` key")
 }

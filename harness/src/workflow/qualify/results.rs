@@ -23,14 +23,12 @@ pub fn overall(outcome: Result<Measurability, NoVerdict>, panel: &Panel, station
 /// The result for one measurement. With `strict`, a marginal one fails.
 pub fn of_measurement(measurement: &Measurement, station: &Station, strict: bool) -> CaseRecord {
     let message = format!("{}, against a limit of {}", measurement.figure(), measurement.unit.show(measurement.limit));
-    let grade = measurement.grade;
-    let verdict = match grade {
+    let verdict = match measurement.grade {
         Grade::Pass => passed(),
+        Grade::Unresolved => with_warning(Outcome::Passed, finding_codes::UNRESOLVED, message),
+        Grade::Marginal if strict => with_warning(Outcome::Failed, finding_codes::MARGINAL, message),
+        Grade::Marginal => with_warning(Outcome::Passed, finding_codes::MARGINAL, message),
         Grade::Fail => failed(finding_codes::MARGIN, message),
-        Grade::Marginal | Grade::Unresolved => {
-            let outcome = if strict && grade == Grade::Marginal { Outcome::Failed } else { Outcome::Passed };
-            Verdict::new(outcome, vec![Finding::new(&grade.to_string(), Severity::Warning, message)])
-        }
     };
     tagged_record(&format!("measured {}", measurement.name), CaseRecord::MEASUREMENT_TAG, station, verdict)
 }
@@ -52,6 +50,10 @@ fn passed() -> Verdict {
 
 fn failed(rule: &str, message: String) -> Verdict {
     Verdict::new(Outcome::Failed, vec![Finding::new(rule, Severity::Error, message)])
+}
+
+fn with_warning(outcome: Outcome, rule: &str, message: String) -> Verdict {
+    Verdict::new(outcome, vec![Finding::new(rule, Severity::Warning, message)])
 }
 
 fn tagged_record(name: &str, tag: &str, station: &Station, verdict: Verdict) -> CaseRecord {

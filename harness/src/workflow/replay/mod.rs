@@ -14,7 +14,7 @@ use crate::{
     rig::power_cycle,
     script::{Action, Expectations, Pace, RigTimeEstimate},
     support::input::InputError,
-    workflow::check::{CaptureFile, describe},
+    workflow::check::{CaptureFile, POWER_ON_ADVICE, describe},
 };
 use lcd_hil_capture::{Capture, CaptureInfo};
 use lcd_hil_emulator::{Emulator, Enable, Line, Lines, Nanos, Panel, Width};
@@ -62,7 +62,7 @@ impl Replay {
         let panel = &config.panel;
         let capture = file.open()?;
         let info = capture.info().clone();
-        let criteria = Criteria::for_readback(strict, expectations.as_ref());
+        let criteria = Criteria::for_readback(strict, expectations.as_ref(), POWER_ON_ADVICE);
         let scanned = scan(&name, capture, config, &criteria)?;
 
         let actions = replay_actions(&scanned, &info, panel);
