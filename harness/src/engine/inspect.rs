@@ -48,9 +48,13 @@ pub fn inspect(
     let mut contents = PanelContents { cells: HashMap::new(), addresses: HashMap::new(), layout };
     for (read, byte) in steps.reads.into_iter().zip(plan::bytes_from_samples(&samples, setup.width)) {
         match read {
-            InspectionRead::AddressCounter(enable) => contents.addresses.insert(enable, byte & !BUSY_FLAG),
-            InspectionRead::Cell(cell) => contents.cells.insert(cell, byte),
-        };
+            InspectionRead::AddressCounter(enable) => {
+                contents.addresses.insert(enable, byte & !BUSY_FLAG);
+            }
+            InspectionRead::Cell(cell) => {
+                contents.cells.insert(cell, byte);
+            }
+        }
     }
     Ok(Some(contents))
 }

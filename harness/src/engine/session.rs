@@ -167,7 +167,7 @@ impl Session {
     /// Power-cycles the panel to check the rig's supply and clock, and returns the waits that this took.
     ///
     /// A failure counts only if those two are sound. Other rig errors cannot have caused it.
-    pub fn check_supply(&mut self, width: Width) -> Result<Nanos, NoVerdict> {
+    pub fn power_cycle_and_check(&mut self, width: Width) -> Result<Nanos, NoVerdict> {
         let check = self.with_recovery(|rig, config, _| match power_cycle(rig, config.setup(width)) {
             Ok(waits) => Ok(SupplyCheck::Sound { waits }),
             // These get no recovery. If one cured the fault, a failure that the fault had caused would stand.
@@ -220,7 +220,7 @@ impl Session {
 
         if let Some(failed_at) = judgement.failed_at {
             // If the rig is at fault, the case ends here: it gets no verdict, and its reads stay out of the tally.
-            let waits = self.check_supply(planned.width)?;
+            let waits = self.power_cycle_and_check(planned.width)?;
             record.time.floor_ns += waits;
             // A read that contradicts both the script and the emulator is an `expect` finding, so only the tally
             // shows that it points at the panel.

@@ -6,7 +6,7 @@ use super::{
     feed::Feed,
     findings::Findings,
     history::{PlayedTransfer, TransferHistory},
-    observed_bus::{ObservedBus, ObservedSample},
+    observed_bus::{ObservedBus, ObservedSample, PlayedItem},
 };
 use crate::{
     judge::{CellAddress, Tally, describe, named_pins},
@@ -87,15 +87,6 @@ struct CaseJudge<'a> {
     last_transfers: Vec<String>,
 }
 
-/// How the poll of an item went. For an item without one, the flag was never high.
-#[derive(Debug, Clone, Copy)]
-struct PollOutcome {
-    /// The last time that the busy flag read high.
-    busy_until: Option<Nanos>,
-    /// The poll reached its limit, which ends the program.
-    timed_out: bool,
-}
-
 impl<'a> CaseJudge<'a> {
     fn new(case: &'a Case, setup: PlanSetup<'a>, strict: bool) -> Self {
         Self {
@@ -117,10 +108,10 @@ impl<'a> CaseJudge<'a> {
     fn judge_program(&mut self, program: &Program, observations: &Observations) {
         self.bus.feed = Feed::new(observations);
         for item in &program.items {
-            let poll = self.judge_item(program, item);
+            let played = self.judge_item(program, item);
             self.findings.timestamp_new_findings(self.bus.reference.last_fall);
             self.note_first_failure();
-            if poll.timed_out {
+            if played.timed_out {
                 // The rig stopped here too, so nothing was observed of the other items.
                 break;
             }
@@ -128,46 +119,45 @@ impl<'a> CaseJudge<'a> {
     }
 
     /// Plays one item, and checks what the panel answered in it.
-    fn judge_item(&mut self, program: &Program, item: &Item) -> PollOutcome {
+    fn judge_item(&mut self, program: &Program, item: &Item) -> PlayedItem {
         match item.purpose {
             Purpose::Rest => self.play(program, item),
             Purpose::Write { .. } | Purpose::Nibble { .. } => {
-                let poll = self.play(program, item);
+                let played = self.play(program, item);
                 self.add_to_history(item, None);
-                poll
+                played
             }
             Purpose::Poll(enable) => {
                 // Asked first, because a low flag ends the emulator's busy window.
                 let ready_by = self.bus.controller(enable).ready_by();
-                let poll = self.play(program, item);
-                self.judge_poll(item.origin, enable, ready_by, poll);
-                poll
+                let played = self.play(program, item);
+                self.judge_poll(item.origin, enable, ready_by, &played);
+                played
             }
             Purpose::Read { rs, enable, wanted } => {
                 // Asked first, because a data read moves the address counter on.
                 let address = self.bus.controller(enable).memory().address();
                 let target = if rs { ReadTarget::Data(address) } else { ReadTarget::Status };
-                let poll = self.play(program, item);
-                let value = self.judge_read(item.origin, enable, target, wanted);
+                let played = self.play(program, item);
+                let value = self.judge_read(item.origin, enable, target, wanted, &played.samples);
                 self.add_to_history(item, value);
-                poll
+                played
             }
         }
     }
 
     /// Plays one item to the emulator. Collects the rules that it breaks, and adds its share to the floor.
-    fn play(&mut self, program: &Program, item: &Item) -> PollOutcome {
+    fn play(&mut self, program: &Program, item: &Item) -> PlayedItem {
         let started = self.player.now;
-        let played = self.player.play(program.steps(item), item.byte, program.width, &mut self.bus);
+        let played = self.bus.play(&mut self.player, program, item);
         let violations = self.bus.reference.emulator.take_findings();
         for violation in violations {
             self.findings.add_violation(item.origin, violation);
         }
-        let busy_until = self.bus.last_busy.take();
-        let busy_time = busy_until.unwrap_or_default().since(started);
+        let busy_time = played.busy_until.unwrap_or_default().since(started);
         // The panel works while the bus waits, so only the longer of the two counts.
         self.floor += item.required_wait.max(busy_time);
-        PollOutcome { busy_until, timed_out: played.is_err() }
+        played
     }
 
     fn add_to_history(&mut self, item: &Item, read: Option<u8>) {
@@ -183,9 +173,8 @@ impl<'a> CaseJudge<'a> {
     }
 
     /// Fails a poll that timed out, or that found the panel busy after `ready_by`, the datasheet's limit.
-    fn judge_poll(&mut self, origin: Origin, enable: Enable, ready_by: Nanos, poll: PollOutcome) {
-        let was_overdue = std::mem::take(&mut self.bus.overdue);
-        if !was_overdue && !poll.timed_out {
+    fn judge_poll(&mut self, origin: Origin, enable: Enable, ready_by: Nanos, poll: &PlayedItem) {
+        if !poll.was_overdue && !poll.timed_out {
             return;
         }
         let operation = self.history.last_operation();
@@ -210,13 +199,19 @@ impl<'a> CaseJudge<'a> {
     }
 
     /// Judges the read that has just been played, and returns its byte.
-    fn judge_read(&mut self, origin: Origin, enable: Enable, target: ReadTarget, wanted: ReadCheck) -> Option<u8> {
-        let samples = std::mem::take(&mut self.bus.samples);
+    fn judge_read(
+        &mut self,
+        origin: Origin,
+        enable: Enable,
+        target: ReadTarget,
+        wanted: ReadCheck,
+        samples: &[ObservedSample],
+    ) -> Option<u8> {
         // There is no byte if the rig returned too few samples. `judge` refuses that at the end of the program.
-        let ObservedSample { promised, value } = whole_byte(&samples)?;
+        let ObservedSample { promised, value } = whole_byte(samples)?;
         let read = ReadResult { enable, target, value, promised, literal: wanted.literal() };
 
-        self.tally_read(&read, &samples);
+        self.tally_read(&read, samples);
         match origin {
             Origin::Closing => self.keep_closing_read(&read),
             Origin::Line(line) if wanted == ReadCheck::Recorded => self.keep_recorded_read(line, &read),

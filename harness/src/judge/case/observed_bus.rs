@@ -1,8 +1,9 @@
 //! Puts a rig's observations back on the plan's timeline, beside the emulator.
 
 use super::feed::Feed;
-use crate::plan::{BusPeer, PlanSetup, ReferenceModel};
+use crate::plan::{BusPeer, Item, PlanSetup, Player, Program, ReferenceModel};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins};
+use std::mem;
 
 /// Stands in for the panel while a plan is played again. It answers with what the rig observed, and shows each edge
 /// and each answer to the emulator.
@@ -10,12 +11,21 @@ pub(super) struct ObservedBus {
     pub reference: ReferenceModel,
     /// The observations of the program that is being played.
     pub feed: Feed,
-    /// The samples since the judge last took them.
+    /// What has been seen so far of the item that is being played.
+    current_item: PlayedItem,
+}
+
+/// What the panel answered during one item of a program.
+#[derive(Debug, Default)]
+pub(super) struct PlayedItem {
+    /// The samples of a read. Other items have none.
     pub samples: Vec<ObservedSample>,
     /// The last time that a poll saw the busy flag high.
-    pub last_busy: Option<Nanos>,
+    pub busy_until: Option<Nanos>,
     /// A poll saw the flag high after any panel within the datasheet would have been done.
-    pub overdue: bool,
+    pub was_overdue: bool,
+    /// A poll reached its limit, which ends the program.
+    pub timed_out: bool,
 }
 
 /// What the data lines read, beside what the emulator promised for them.
@@ -27,13 +37,14 @@ pub(super) struct ObservedSample {
 
 impl ObservedBus {
     pub fn new(setup: PlanSetup) -> Self {
-        Self {
-            reference: ReferenceModel::new(setup),
-            feed: Feed::default(),
-            samples: Vec::new(),
-            last_busy: None,
-            overdue: false,
-        }
+        Self { reference: ReferenceModel::new(setup), feed: Feed::default(), current_item: PlayedItem::default() }
+    }
+
+    /// Has `player` play one item of `program` on this bus.
+    pub fn play(&mut self, player: &mut Player, program: &Program, item: &Item) -> PlayedItem {
+        let outcome = player.play(program.steps(item), item.byte, program.width, self);
+        self.current_item.timed_out = outcome.is_err();
+        mem::take(&mut self.current_item)
     }
 
     /// The emulator's state of the controller on `enable`.
@@ -51,7 +62,7 @@ impl BusPeer for ObservedBus {
         // The feed counts a sample that is missing, and the judge then refuses the observations.
         let Some(value) = self.feed.next_sample() else { return };
         let promised = self.reference.emulator.sample(at, Some(value));
-        self.samples.push(ObservedSample { promised, value });
+        self.current_item.samples.push(ObservedSample { promised, value });
     }
 
     fn is_busy(&mut self, at: Nanos) -> bool {
@@ -60,10 +71,10 @@ impl BusPeer for ObservedBus {
         let promised = self.reference.emulator.sample(at, Some(flag));
         // A poll observes only the flag. The emulator never promises a high one, so a difference means it is late.
         if promised.only(BUSY_FLAG).differences(flag) != 0 {
-            self.overdue = true;
+            self.current_item.was_overdue = true;
         }
         if is_busy {
-            self.last_busy = Some(at);
+            self.current_item.busy_until = Some(at);
         }
         is_busy
     }

@@ -145,7 +145,8 @@ impl Link {
         loop {
             let bytes = self.read().context(&format!("read from {}", self.port_name))?;
             self.received.bytes += bytes.len();
-            if let Some(response) = self.decode(&bytes, &mut timer)? {
+            let response = self.decode(&bytes, &mut timer)?;
+            if let Some(response) = response {
                 return Ok(WaitOutcome::Answered(response));
             }
             if checked_at.elapsed() < CHECK_PERIOD {

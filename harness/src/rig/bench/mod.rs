@@ -194,8 +194,11 @@ impl Rig for Bench {
         let outcome = firmware.run(&mut device.target, &self.config.start_observer, &self.interrupt, on_event);
         // The rig's firmware goes back even after a failed run, but the run's error is the one to report.
         let reinstalled = device.reinstall();
+        // If the run failed, this drops `reinstalled`: its error, or else the device. The bench is then left without
+        // one, so a recovery skips the reset and reconnects.
         let stop_reason = outcome?;
-        self.device = Some(reinstalled?);
+        let device = reinstalled?;
+        self.device = Some(device);
         Ok(stop_reason)
     }
 

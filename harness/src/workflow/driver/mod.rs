@@ -59,8 +59,8 @@ impl DriverTest {
     }
 
     fn run_and_judge(&self, session: &mut Session, log: &mut Vec<String>) -> Result<CaseRecord, NoVerdict> {
-        // This cycles the power. What an earlier run left in the panel must not pass for this firmware's work.
-        session.check_supply(Width::Four)?;
+        // What an earlier run left in the panel must not pass for this firmware's work.
+        session.power_cycle_and_check(Width::Four)?;
         let FirmwareRun { stop_reason, mut record, meant } = self.run_firmware(session, log)?;
 
         let readback = session.with_recovery(|rig, config, attempt| {
@@ -81,7 +81,7 @@ impl DriverTest {
         self.add_stop_reason(&mut record, stop_reason);
         if record.outcome == Outcome::Failed {
             // A failure counts only if the rig's supply is sound.
-            session.check_supply(Width::Four)?;
+            session.power_cycle_and_check(Width::Four)?;
         }
         Ok(record)
     }

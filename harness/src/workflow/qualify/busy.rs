@@ -126,8 +126,10 @@ impl Meter<'_> {
         // Nothing is known of the panel yet, so these polls are as relaxed as the bus can be, and wait long.
         self.panel.limits.bus = self.relaxed;
         self.panel.limits.oscillator_min = Hertz(lowest_measurable);
-        let slowest = self.slowest_implied_rate(&profile)?;
+        let slowest = self.slowest_implied_rate(&profile);
+        // The limits are put back even if the rig has failed.
         self.panel.limits = profile;
+        let slowest = slowest?;
 
         if let Some(rate) = slowest {
             // Planning for three quarters of the rate leaves each wait a third to spare.

@@ -76,12 +76,12 @@ impl Qualifier<'_> {
     /// Takes every measurement. Nothing is kept unless the rig is sound at the end.
     fn measure(&mut self, session: &mut Session) -> Result<Measurability, NoVerdict> {
         let profile = session.config.panel.clone();
-        session.check_supply(self.width)?;
+        session.power_cycle_and_check(self.width)?;
         let mut meter = Meter::new(session, self.width);
         meter.adapt_to_oscillator()?;
         if !meter.works_when_relaxed()? {
             // The panel is blamed only if the rig's supply is sound.
-            meter.session.check_supply(self.width)?;
+            meter.session.power_cycle_and_check(self.width)?;
             return Ok(Measurability::Unmeasurable);
         }
 
@@ -99,7 +99,7 @@ impl Qualifier<'_> {
         let busy_times = meter.busy_times()?;
         let resets = meter.reset_times()?;
         let fingerprint = meter.fingerprint()?;
-        meter.session.check_supply(self.width)?;
+        meter.session.power_cycle_and_check(self.width)?;
         if !still_works {
             return Ok(Measurability::Unmeasurable);
         }

@@ -103,7 +103,7 @@ impl Replay {
         );
         if verdict.outcome == Outcome::Failed {
             // A failure counts only if the rig's supply is sound.
-            session.check_supply(PLAN_WIDTH)?;
+            session.power_cycle_and_check(PLAN_WIDTH)?;
         }
         Ok(verdict)
     }
@@ -122,7 +122,8 @@ fn scan(
     let mut extractor = PulseExtractor::default();
     capture.play(|state| {
         judge.push(state);
-        if let Err(ContentionHazard { at, cause }) = extractor.push(state) {
+        let extracted = extractor.push(state);
+        if let Err(ContentionHazard { at, cause }) = extracted {
             return Err(refusal(name, &format!("{at} into it, {cause}, which would be bus contention")));
         }
         if extractor.events.len() > MAX_PULSES {

@@ -76,7 +76,8 @@ impl Soak {
                 Outcome::Passed if number <= REPORTED_SINGLY => report(CaseRecord { notes: Vec::new(), ..record }),
                 Outcome::Passed => self.add_later_pass(&mut later_passes, &record, number, &session.config),
                 Outcome::Failed => {
-                    not_passed = Some(self.shrink_and_save(&mut session, case, number, record));
+                    let failure = self.shrink_and_save(&mut session, case, number, record);
+                    not_passed = Some(failure);
                     break;
                 }
                 _ => {
@@ -124,7 +125,8 @@ impl Soak {
         first_failure: CaseRecord,
     ) -> CaseRecord {
         // A failure that does not come back is saved whole.
-        if let Some(shrunk) = shrink_on_rig(session, &case) {
+        let shrunk = shrink_on_rig(session, &case);
+        if let Some(shrunk) = shrunk {
             case.body = shrunk;
         }
 
@@ -141,7 +143,8 @@ impl Soak {
             failure_sink: Some(Arc::clone(&self.failure_sink)),
             strict: self.strict,
         };
-        if let Some(failure) = reproduce_failure(session, &path, &script, case.width) {
+        let second_failure = reproduce_failure(session, &path, &script, case.width);
+        if let Some(failure) = second_failure {
             let statements = case.body.statements.len();
             return with_note(failure, format!("shrunk to {statements} statements, and saved as {path}"));
         }

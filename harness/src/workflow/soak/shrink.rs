@@ -37,7 +37,8 @@ impl<F: FnMut(&CaseBody) -> bool> Shrinker<F> {
     fn reproduce(&mut self, original: &CaseBody) -> Option<CaseBody> {
         for repeats in REPEAT_COUNTS {
             let variant = CaseBody { repeats, ..original.clone() };
-            if self.fails_reliably(&variant) {
+            let fails_again = self.fails_reliably(&variant);
+            if fails_again {
                 return Some(variant);
             }
         }
@@ -97,7 +98,8 @@ fn minimise<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) ->
         while start < items.len() {
             let end = (start + run_length).min(items.len());
             let without_run = [&items[..start], &items[end..]].concat();
-            if fails(&without_run) {
+            let still_fails = fails(&without_run);
+            if still_fails {
                 // The next run has moved up to `start`.
                 items = without_run;
             } else {
