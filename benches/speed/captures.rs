@@ -1,6 +1,6 @@
 //! `check` against sigrok-cli's `parallel` decoder, and on captures of up to 1 GB. Needs sigrok-cli.
 
-use crate::measure::{Cost, Targets, cost, median};
+use crate::measure::{Cost, MemoryTarget, Targets, cost, median};
 use std::{
     fs::{self, File},
     io::{self, BufWriter, Write},
@@ -94,7 +94,7 @@ fn measure_growth(folder: &Path, extension: &str, write: CaptureWriter, targets:
     let name = format!("capture.{extension}");
     let small = cost_of_checking(folder, &name, write, GIGABYTE / 10)?;
     let large = cost_of_checking(folder, &name, write, GIGABYTE)?;
-    targets.tenfold(&format!("100 MB to 1 GB of .{extension}"), [small, large], true);
+    targets.tenfold(&format!("100 MB to 1 GB of .{extension}"), [small, large], MemoryTarget::Flat);
     targets.at_most(&format!("1 GB of .{extension}"), large.megabytes, "MB", MOST_MEGABYTES);
     fs::remove_file(folder.join(name))
 }

@@ -16,6 +16,14 @@ const MEMORY_NOISE_MB: f64 = 5.0;
 /// The "kB" of `/proc` is 1,024 bytes.
 const MEGABYTES_PER_KIBIBYTE: f64 = 1.024e-3;
 
+/// What the memory may do when the work grows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MemoryTarget {
+    /// More work must take no more memory.
+    Flat,
+    MayGrow,
+}
+
 /// The time that a command took, and the most memory that it held.
 #[derive(Debug, Clone, Copy)]
 pub struct Cost {
@@ -94,14 +102,13 @@ impl Targets {
     }
 
     /// Reports how a cost grows when `large` is ten times the work of `small`.
-    /// With `is_memory_flat`, `large` must take no more memory than `small`.
-    pub fn tenfold(&mut self, what: &str, [small, large]: [Cost; 2], is_memory_flat: bool) {
+    pub fn tenfold(&mut self, what: &str, [small, large]: [Cost; 2], memory: MemoryTarget) {
         let growth = large.seconds / small.seconds;
         let figure = format!(
             "{:.2} s to {:.2} s ({growth:.1} times), {:.0} MB to {:.0} MB",
             small.seconds, large.seconds, small.megabytes, large.megabytes
         );
-        let takes_too_much_memory = is_memory_flat && large.megabytes > small.megabytes + MEMORY_NOISE_MB;
+        let takes_too_much_memory = memory == MemoryTarget::Flat && large.megabytes > small.megabytes + MEMORY_NOISE_MB;
         self.report(what, figure, growth <= MOST_GROWTH && !takes_too_much_memory);
     }
 

@@ -1,6 +1,6 @@
 //! How time and memory grow with ten times the work.
 
-use crate::measure::{Targets, cost};
+use crate::measure::{MemoryTarget, Targets, cost};
 use std::{fs, io, path::Path};
 
 /// The text of a case with this many lines after its `init`, which set an address and write a byte in turn.
@@ -29,14 +29,12 @@ pub fn measure(folder: &Path, targets: &mut Targets) -> io::Result<()> {
         for (what, file) in [("100 to 1,000 cases", "cases"), ("5,000 to 50,000 lines", "lines")] {
             let small = cost(folder, &format!("run --rig {rig} {file}-small.lcd"), 0);
             let large = cost(folder, &format!("run --rig {rig} {file}-large.lcd"), 0);
-            let is_memory_flat = false;
-            targets.tenfold(&format!("{what} on {rig}"), [small, large], is_memory_flat);
+            targets.tenfold(&format!("{what} on {rig}"), [small, large], MemoryTarget::MayGrow);
         }
     }
 
     let small = cost(folder, "soak --rig model --seed 1 --cases 2000", 0);
     let large = cost(folder, "soak --rig model --seed 1 --cases 20000", 0);
-    let is_memory_flat = true;
-    targets.tenfold("a soak of 2,000 to 20,000 cases on model", [small, large], is_memory_flat);
+    targets.tenfold("a soak of 2,000 to 20,000 cases on model", [small, large], MemoryTarget::Flat);
     Ok(())
 }

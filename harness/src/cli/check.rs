@@ -4,14 +4,13 @@ use super::{ExitStatus, capture_args::CaptureArgs, jobs::finish, output::OutputA
 use crate::{
     engine::station::StationOptions,
     judge::Criteria,
-    record::{CaseRecord, Outcome, Record, Station},
+    record::{CaseRecord, Outcome, Record},
     report::{Terminal, print},
     script::Expectations,
     support::{input::InputError, printable::printable},
-    workflow::check::{POWER_ON_ADVICE, check},
+    workflow::check::{CheckResults, CheckTarget, POWER_ON_ADVICE, check},
 };
 use clap::Args;
-use lcd_hil_emulator::Panel;
 use std::path::PathBuf;
 use time::OffsetDateTime;
 
@@ -46,11 +45,10 @@ impl CheckArgs {
         let file = self.capture.file();
         let out = self.output.prepare_keeping(&file.path)?;
         let started = OffsetDateTime::now_utc();
-        let panels = self.panels()?;
+        let targets = self.targets()?;
         let capture = file.open()?;
 
-        let results = check(&file.name(), capture, &panels, self.decode)?;
-        let (stations, cases): (Vec<Station>, Vec<CaseRecord>) = results.into_iter().unzip();
+        let CheckResults { stations, cases } = check(&file.name(), capture, &targets, self.decode)?;
 
         let mut terminal = Terminal::start(&stations, Some(cases.len() as u64));
         for case in &cases {
@@ -64,31 +62,29 @@ impl CheckArgs {
         finish(&record, terminal, &out)
     }
 
-    /// Each panel that the capture is judged for, with what it takes to pass there.
-    fn panels(&self) -> Result<Vec<(Panel, Criteria)>, InputError> {
+    /// One target for each panel that the options name.
+    fn targets(&self) -> Result<Vec<CheckTarget>, InputError> {
         let options = StationOptions {
             panel: self.panel.clone(),
             controller: self.controller.clone(),
             ..StationOptions::default()
         };
-        let mut panels = Vec::new();
+        let mut targets = Vec::new();
         // No rig is opened. Only the choice of panels is wanted, and that is the same on any simulated rig.
         for config in options.resolve("model")? {
             let expectations = match &self.expect {
                 Some(path) => Some(Expectations::load(path, &config.panel)?),
                 None => None,
             };
-            panels.push((
-                config.panel,
-                Criteria {
-                    strict: self.strict,
-                    resolved: self.resolved,
-                    expectations,
-                    power_on_advice: POWER_ON_ADVICE,
-                },
-            ));
+            let criteria = Criteria {
+                strict: self.strict,
+                resolved: self.resolved,
+                expectations,
+                power_on_advice: POWER_ON_ADVICE,
+            };
+            targets.push(CheckTarget { panel: config.panel, criteria });
         }
-        Ok(panels)
+        Ok(targets)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{ExitStatus, selection::SelectionArgs};
 use crate::{
-    record::finding_codes,
+    record::finding_codes::{self, FindingCode},
     report::print,
     support::{input::InputError, printable::printable},
 };
@@ -86,7 +86,7 @@ fn rules() -> Vec<Entry> {
     for rule in Rule::ALL {
         entries.push(Entry::new(rule.name(), format!("{}: {}", rule.severity(), rule.summary())));
     }
-    for (name, severity, summary) in finding_codes::ALL {
+    for FindingCode { name, severity, summary } in finding_codes::ALL {
         entries.push(Entry::new(name, format!("{severity}: {summary}")));
     }
     entries

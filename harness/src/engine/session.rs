@@ -256,10 +256,14 @@ impl Session {
         }
         self.needs_power_cycle = true;
         let examination = self.with_recovery(|rig, config, _| examine(rig, config.setup(width)));
-        // If the rig fails in the examination, this case keeps its verdict, and the next case reports the error.
-        self.symptom = examination.ok();
-        if self.symptom == Some(Symptom::NoPanel) {
-            self.stopped = Some(NoVerdict::NoPanel);
+        match examination {
+            Ok(Symptom::NoPanel) => {
+                self.symptom = Some(Symptom::NoPanel);
+                self.stopped = Some(NoVerdict::NoPanel);
+            }
+            Ok(symptom) => self.symptom = Some(symptom),
+            // This case keeps its verdict. `with_recovery` has stopped the session, so the next case reports the error.
+            Err(_) => {}
         }
     }
 

@@ -99,6 +99,8 @@ impl CaseRecord {
     }
 }
 
+/// Lets the verdict's fields be read as the case's own, as in `case.outcome`. That is how `record.json` has them, since
+/// `verdict` is flattened. There is no `DerefMut`, so code that changes a verdict has to name it.
 impl std::ops::Deref for CaseRecord {
     type Target = Verdict;
 

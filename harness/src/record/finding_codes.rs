@@ -1,6 +1,6 @@
 //! The names of the findings that do not come from the emulator's rules for the host.
 
-use lcd_hil_emulator::Severity::{self, Error, Warning};
+use lcd_hil_emulator::Severity;
 
 pub const READBACK: &str = "readback";
 pub const EXPECT: &str = "expect";
@@ -23,26 +23,41 @@ pub const RIG: &str = "rig";
 pub const INTERRUPTED: &str = "interrupted";
 pub const NO_PANEL: &str = "no-panel";
 
-/// Every code, with its severity and what it means.
-pub const ALL: [(&str, Severity, &str); 20] = [
-    (READBACK, Error, "the panel returned something other than the emulator's value"),
-    (EXPECT, Error, "the panel returned something other than the script's literal"),
-    (BUSY_TIME, Error, "the busy flag stayed high for longer than the datasheet allows"),
-    (MISSING_VIOLATION, Error, "the case did not break a rule that it declares"),
-    (NOTHING_COMPARED, Error, "the case read nothing whose value is known"),
-    (UNREAD, Error, "the closing readback could not be planned to cover all known RAM"),
-    (UNPROMISED, Warning, "an `expect` held for a value that the emulator does not know"),
-    (NO_TRANSFERS, Error, "a recording holds no transfer, so it shows nothing about the driver"),
-    (UNRESOLVED, Error, "with --resolved, a recording leaves a rule open; in `qualify`, a warning of a hidden margin"),
-    (CRASH, Error, "a driver's firmware ended in a hard fault, or locked up"),
-    (MARGIN, Error, "a measurement is beyond its limit"),
-    (MARGINAL, Warning, "a measurement is close to its limit"),
-    (UNMEASURABLE, Error, "the panel fails even with relaxed timings, so it has no margins"),
-    (VISUAL, Error, "the operator saw another picture than the expected one"),
-    (CHANGED, Error, "the candidate differs from the baseline in a way that matters"),
-    (SURVIVED, Error, "in `selftest`, no case caught a fault"),
-    (FALSE_ALARM, Error, "in `selftest`, a case failed on a panel within the datasheet"),
-    (RIG, Error, "the rig failed, which says nothing about the panel"),
-    (INTERRUPTED, Warning, "a signal ended the run before this case was done"),
-    (NO_PANEL, Warning, "the case was skipped because no panel answers"),
+/// A code with its severity and what it means, as `list rules` shows it.
+pub struct FindingCode {
+    pub name: &'static str,
+    pub severity: Severity,
+    pub summary: &'static str,
+}
+
+/// Every code.
+pub const ALL: [FindingCode; 20] = [
+    error(READBACK, "the panel returned something other than the emulator's value"),
+    error(EXPECT, "the panel returned something other than the script's literal"),
+    error(BUSY_TIME, "the busy flag stayed high for longer than the datasheet allows"),
+    error(MISSING_VIOLATION, "the case did not break a rule that it declares"),
+    error(NOTHING_COMPARED, "the case read nothing whose value is known"),
+    error(UNREAD, "the closing readback could not be planned to cover all known RAM"),
+    warning(UNPROMISED, "an `expect` held for a value that the emulator does not know"),
+    error(NO_TRANSFERS, "a recording holds no transfer, so it shows nothing about the driver"),
+    error(UNRESOLVED, "with --resolved, a recording leaves a rule open; in `qualify`, a warning of a hidden margin"),
+    error(CRASH, "a driver's firmware ended in a hard fault, or locked up"),
+    error(MARGIN, "a measurement is beyond its limit"),
+    warning(MARGINAL, "a measurement is close to its limit"),
+    error(UNMEASURABLE, "the panel fails even with relaxed timings, so it has no margins"),
+    error(VISUAL, "the operator saw another picture than the expected one"),
+    error(CHANGED, "the candidate differs from the baseline in a way that matters"),
+    error(SURVIVED, "in `selftest`, no case caught a fault"),
+    error(FALSE_ALARM, "in `selftest`, a case failed on a panel within the datasheet"),
+    error(RIG, "the rig failed, which says nothing about the panel"),
+    warning(INTERRUPTED, "a signal ended the run before this case was done"),
+    warning(NO_PANEL, "the case was skipped because no panel answers"),
 ];
+
+const fn error(name: &'static str, summary: &'static str) -> FindingCode {
+    FindingCode { name, severity: Severity::Error, summary }
+}
+
+const fn warning(name: &'static str, summary: &'static str) -> FindingCode {
+    FindingCode { name, severity: Severity::Warning, summary }
+}

@@ -69,6 +69,7 @@ pub trait Rig: Send {
         let first_of_next_plan = next_plan.and_then(|next_plan| next_plan.programs.first());
         for (index, program) in plan.programs.iter().enumerate() {
             if observations.last().is_some_and(|last| last.still_busy) {
+                // The panel never became ready, and the programs that are left were planned for one that did.
                 break;
             }
             let next = plan.programs.get(index + 1).or(first_of_next_plan);

@@ -115,7 +115,9 @@ impl Device {
         };
         let options = ExchangeOptions { work, attempts, is_firmware_working: &mut is_firmware_working };
         let outcome = self.link.exchange(request, options);
+        // The time of a running program must not be counted before its results are, so `collect` sets the clock then.
         if !self.playback.is_running() {
+            // The firmware reads its clock before it sends the reply, so the sending is added.
             self.clock = self.link.reply_clock + self.link.reply_wire_time;
         }
         // A rate can pass its test and still lose frames. The next restart does not try it again.
@@ -256,7 +258,8 @@ fn next_slower_rate(baud: u32) -> u32 {
 
 fn random_nonce() -> [u8; 4] {
     let random = RandomState::new().hash_one(0) as u32;
-    // Every byte is odd. So none is zero and every nonce frames alike, and no nonce equals cleared RAM or `LISTENING`.
+    // Every byte is made odd, so no nonce equals cleared RAM or `LISTENING`, which have even bytes. Nor is any byte
+    // zero: zeros could let a frame be packed shorter, and its time on the wire would then depend on chance.
     random.to_le_bytes().map(|byte| byte | 1)
 }
 

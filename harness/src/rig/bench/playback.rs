@@ -87,7 +87,8 @@ impl Device {
             OwnedResponse::Ran(results) => results,
             other => return Err(unexpected_response(request, "Ran", &other)),
         };
-        // If `next` is running, the reply has the time just before its start.
+        // If `next` is running, `exchange` has left the clock alone. The reply has the time just before `next` started,
+        // and the time since then belongs to `next`. Otherwise `exchange` has set a later time, which `max` keeps.
         self.clock = self.clock.max(self.link.reply_clock);
         if results.report.end != End::Finished {
             // The device has dropped the next program, and this one may not have got to all of its definitions.
@@ -113,7 +114,8 @@ impl Device {
     /// Sends the request that waits for the running program, if there is one, and leaves `next` running.
     fn hand_over(&mut self, request: Request, next: Option<&EncodedProgram>) -> Result<OwnedResponse, RigError> {
         let next = next.map(|next| Arc::clone(&next.program));
-        // The reply waits for the end of the one, and for the other to be wholly in the firmware's ring.
+        // The firmware replies once the running program has ended and the last of `next` has gone into its DMA ring.
+        // A long program has to play to make room there, so the time of both is allowed for.
         let both_programs = self.playback.running.iter().chain(&next);
         let work = both_programs.map(|program| program.max_duration() + PREPARATION_TIME).sum();
         self.playback.running = next;

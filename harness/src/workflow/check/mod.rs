@@ -21,23 +21,33 @@ use lcd_hil_emulator::{Enable, Line, Panel};
 /// What to do about a capture that does not show the power-on.
 pub const POWER_ON_ADVICE: &str = "record the rise of VDD, or give --power-on";
 
+/// A panel that a capture is judged for, with what it takes to pass there.
+pub struct CheckTarget {
+    pub panel: Panel,
+    pub criteria: Criteria,
+}
+
+/// The results of a capture, with one station and one case for each [`CheckTarget`].
+#[derive(Default)]
+pub struct CheckResults {
+    pub stations: Vec<Station>,
+    pub cases: Vec<CaseRecord>,
+}
+
 /// Judges a capture for each panel in one pass. With `decode` it prints the transfers, as the first panel takes them.
-pub fn check(
-    name: &str,
-    capture: Capture,
-    panels: &[(Panel, Criteria)],
-    decode: bool,
-) -> Result<Vec<(Station, CaseRecord)>, InputError> {
+pub fn check(name: &str, capture: Capture, targets: &[CheckTarget], decode: bool) -> Result<CheckResults, InputError> {
     let info = capture.info().clone();
-    let mut judges: Vec<RecordingJudge> = panels
+    let mut judges: Vec<RecordingJudge> = targets
         .iter()
-        .map(|(panel, criteria)| RecordingJudge::new(panel, info.recording(), criteria).starting_at(info.start))
+        .map(|CheckTarget { panel, criteria }| {
+            RecordingJudge::new(panel, info.recording(), criteria).starting_at(info.start)
+        })
         .collect();
     if decode {
         judges[0].log_to(|line| print(&printable(line)));
     }
 
-    let panel_without_e2 = panels.iter().map(|(panel, _)| panel).find(|panel| panel.enables().len() == 1);
+    let panel_without_e2 = targets.iter().map(|target| &target.panel).find(|panel| panel.enables().len() == 1);
     // A level that is high from the start of the capture is not a rise.
     let mut e2_was_high = true;
     capture.play(|state| {
@@ -54,13 +64,15 @@ pub fn check(
         Ok(())
     })?;
 
-    let mut results = Vec::new();
-    for (index, (judge, (panel, _))) in judges.into_iter().zip(panels).enumerate() {
+    let mut results = CheckResults::default();
+    for (index, judge) in judges.into_iter().enumerate() {
+        let panel = &targets[index].panel;
         let station = Station::new(name.to_owned(), RigKind::None, panel);
         let mut case = judge.finish().into_case(name, &station);
         case.station = index;
         case.notes = [describe(&info), case.notes, missing_channel_notes(&info, panel)].concat();
-        results.push((station, case));
+        results.stations.push(station);
+        results.cases.push(case);
     }
     Ok(results)
 }

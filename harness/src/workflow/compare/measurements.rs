@@ -27,7 +27,8 @@ impl MeasurementChange {
 pub fn rows(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> Vec<ComparisonRow> {
     let names = measurement_names(baseline);
     if names.is_empty() {
-        // It still has its profile, which its drivers were written for.
+        // The baseline was never measured, but its record has its profile. Existing drivers were written for the limits
+        // in that profile, so the candidate is held to those.
         return Timing::ALL.into_iter().filter_map(|timing| limit_row(timing, baseline, candidate)).collect();
     }
     names.into_iter().map(|name| measurement_row(name, baseline, candidate, tolerance_percent)).collect()

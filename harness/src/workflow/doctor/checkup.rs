@@ -47,7 +47,8 @@ pub fn check(config: StationConfig, width: Width, interrupt: &Interrupt, print: 
             print(&format!("  FAIL  {error}"));
             Health::RigFault
         }
-        Err(_) => Health::Interrupted,
+        Err(NoVerdict::Interrupted) => Health::Interrupted,
+        Err(NoVerdict::NoPanel) => unreachable!("only a failed case stops a session so, and a checkup runs no case"),
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{
         inspect::inspect,
         session::{Attempt, Session},
     },
-    judge::{Criteria, RecordingJudge, judge_contents},
+    judge::{Criteria, PanelContents, RecordingJudge, judge_contents},
     record::{CaseRecord, Finding, Outcome, Station, Verdict, finding_codes},
     report::print,
     rig::{FirmwareEvent, StopReason, UserFirmware, power_cycle},
@@ -45,6 +45,15 @@ struct FirmwareRun {
     meant: Option<Emulator>,
 }
 
+/// What came of reading the panel back.
+enum ReadbackOutcome {
+    Read(Box<PanelContents>),
+    /// A busy flag never fell.
+    StillBusy,
+    /// The rig failed and was recovered, which may have changed what the firmware left in the panel.
+    RigRecovered,
+}
+
 impl DriverTest {
     /// Returns the result, with the firmware's log in place of the rig's.
     pub fn run(&self, session: &mut Session) -> CaseRecord {
@@ -63,21 +72,16 @@ impl DriverTest {
         session.power_cycle_and_check(Width::Four)?;
         let FirmwareRun { stop_reason, mut record, meant } = self.run_firmware(session, log)?;
 
-        let readback = session.with_recovery(|rig, config, attempt| {
-            if attempt == Attempt::Retry {
-                // The recovery may have changed what the firmware left in the panel.
-                return Ok(None);
-            }
-            let contents = inspect(rig, config.setup(Width::Four), |enable| self.line_mode(meant.as_ref(), enable))?;
-            Ok(Some(contents))
-        })?;
-        let Some(contents) = readback else {
-            return Err(spoiled_by_recovery("during the readback"));
+        let readback = self.read_back(session, meant.as_ref())?;
+        let contents = match readback {
+            ReadbackOutcome::Read(contents) => Some(contents),
+            ReadbackOutcome::StillBusy => None,
+            ReadbackOutcome::RigRecovered => return Err(spoiled_by_recovery("during the readback")),
         };
 
         let panel = &session.config.panel;
         record.verdict =
-            judge_contents(record.verdict, panel, meant.as_ref(), contents.as_ref(), Some(&self.expectations));
+            judge_contents(record.verdict, panel, meant.as_ref(), contents.as_deref(), Some(&self.expectations));
         self.add_stop_reason(&mut record, stop_reason);
         if record.outcome == Outcome::Failed {
             // A failure counts only if the rig's supply is sound.
@@ -132,6 +136,20 @@ impl DriverTest {
         let meant = verdict.summary.meant.clone();
         let record = verdict.into_case(&self.name, station);
         FirmwareRun { stop_reason, record, meant: Some(meant) }
+    }
+
+    /// Reads what the firmware left in the panel. It makes one attempt only.
+    fn read_back(&self, session: &mut Session, meant: Option<&Emulator>) -> Result<ReadbackOutcome, NoVerdict> {
+        session.with_recovery(|rig, config, attempt| {
+            if attempt == Attempt::Retry {
+                return Ok(ReadbackOutcome::RigRecovered);
+            }
+            let contents = inspect(rig, config.setup(Width::Four), |enable| self.line_mode(meant, enable))?;
+            match contents {
+                Some(contents) => Ok(ReadbackOutcome::Read(Box::new(contents))),
+                None => Ok(ReadbackOutcome::StillBusy),
+            }
+        })
     }
 
     /// The line mode in which to read a controller back, since readback cannot find it out. The recorded bus

@@ -89,7 +89,8 @@ impl Qualifier<'_> {
         let shortest_safe = meter.shortest_safe_timings(&margins);
         let cycle_map = meter.map_pulse_against(Timing::Cycle, profile.limits.bus, shortest_safe)?;
         let data_setup_map = meter.map_pulse_against(Timing::DataSetup, profile.limits.bus, shortest_safe)?;
-        // A panel that has stopped working would make every later trial look like a threshold.
+        // A panel that has stopped working would make every later trial look like a threshold. The answer is acted
+        // on only after the last supply check, since the panel is blamed only if the rig's supply is sound.
         let still_works = meter.works_when_relaxed()?;
 
         // The polls that follow are planned at the limits, and have to work on a panel that needs more than those.
@@ -101,6 +102,7 @@ impl Qualifier<'_> {
         let fingerprint = meter.fingerprint()?;
         meter.session.power_cycle_and_check(self.width)?;
         if !still_works {
+            // The supply is sound, so it was the panel that stopped working during the sweeps.
             return Ok(Measurability::Unmeasurable);
         }
 
