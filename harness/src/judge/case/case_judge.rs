@@ -3,9 +3,9 @@
 use super::{
     compare::{ReadResult, ReadTarget},
     error::ObservationError,
-    feed::Feed,
     findings::Findings,
     history::{PlayedTransfer, TransferHistory},
+    observation_queue::Feed,
     observed_bus::{ObservedBus, ObservedSample, PlayedItem},
 };
 use crate::{

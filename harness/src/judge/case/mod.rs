@@ -4,7 +4,7 @@
 //! The two together give the timeline to the tick.
 //!
 //! - `case_judge` goes through the plan item by item, and reaches the verdict.
-//! - `feed` hands out the rig's observations in order, and `error` says how they can fail to fit the plan.
+//! - `observation_queue` hands out the rig's observations in order, and `error` says how they can fail to fit the plan.
 //! - `observed_bus` passes the timeline and the observations to the emulator.
 //! - `compare` checks one read against the script and the emulator.
 //! - `findings` collects what is wrong, and `history` keeps the transfers that led up to it.
@@ -13,9 +13,9 @@
 mod case_judge;
 mod compare;
 mod error;
-mod feed;
 mod findings;
 mod history;
+mod observation_queue;
 mod observed_bus;
 #[cfg(test)]
 mod tests;

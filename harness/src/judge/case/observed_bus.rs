@@ -1,6 +1,6 @@
 //! Puts a rig's observations back on the plan's timeline, beside the emulator.
 
-use super::feed::Feed;
+use super::observation_queue::Feed;
 use crate::plan::{BusPeer, Item, PlanSetup, Player, Program, ReferenceModel};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins};
 use std::mem;

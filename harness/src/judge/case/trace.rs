@@ -1,6 +1,6 @@
 //! Rebuilds every edge of a failed case as it ran, for its waveform and its timing diagram.
 
-use super::feed::Feed;
+use super::observation_queue::Feed;
 use crate::{
     plan::{BusPeer, Observations, Plan, Player},
     record::{Diagram, DiagramBuilder},

@@ -1,10 +1,10 @@
 //! Plays a capture on a rig, and reads the panel back.
 //!
-//! `pulses` reduces the recorded bus to its pulses and its switches of the supply, and `redraw` turns those into
+//! `pulses` reduces the recorded bus to its pulses and its switches of the supply, and `actions` turns those into
 //! actions for the planner. This file judges the capture, chooses the part of it to play, and runs the plan.
 
+mod actions;
 mod pulses;
-mod redraw;
 
 use crate::{
     engine::{NoVerdict, inspect::inspect, session::Session, station::StationConfig},
@@ -16,10 +16,10 @@ use crate::{
     support::input::InputError,
     workflow::check::{CaptureFile, POWER_ON_ADVICE, describe},
 };
+use actions::redraw;
 use lcd_hil_capture::{Capture, CaptureInfo};
 use lcd_hil_emulator::{Emulator, Enable, Line, Lines, Nanos, Panel, Width};
 use pulses::{ContentionHazard, PulseExtractor, ReplayEvent};
-use redraw::redraw;
 
 const MAX_PULSES: usize = 200_000;
 /// How many of the planner's notes go into the record.
