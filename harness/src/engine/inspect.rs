@@ -31,14 +31,14 @@ pub fn inspect(
 
     // The driver's last instruction may still be running, and may be a Clear.
     let longest_wait = setup.panel.limits.safe_waits().long;
-    let mut steps = InspectionSteps { actions: vec![Action::Wait(longest_wait)], reads: Vec::new() };
+    let mut inspection = InspectionActions { actions: vec![Action::Wait(longest_wait)], reads: Vec::new() };
     for &enable in setup.panel.enables() {
-        steps.read_controller(enable, lines(enable));
+        inspection.read_controller(enable, lines(enable));
     }
 
-    let plan = plan::plan_actions(&steps.actions, setup).plan;
+    let plan = plan::plan_actions(&inspection.actions, setup).plan;
     let samples = rig.sample(&plan)?;
-    if samples.len() != SAMPLES_PER_READ * steps.reads.len() {
+    if samples.len() != SAMPLES_PER_READ * inspection.reads.len() {
         // A poll that times out ends the plan early.
         return Ok(None);
     }
@@ -46,7 +46,7 @@ pub fn inspect(
     let init = Action::Init { lines: lines(Enable::E1), tall: false };
     let layout = plan::plan_actions(&[init], setup).emulator;
     let mut contents = PanelContents { cells: HashMap::new(), addresses: HashMap::new(), layout };
-    for (read, byte) in steps.reads.into_iter().zip(plan::bytes_from_samples(&samples, setup.width)) {
+    for (read, byte) in inspection.reads.into_iter().zip(plan::bytes_from_samples(&samples, setup.width)) {
         match read {
             InspectionRead::AddressCounter(enable) => {
                 contents.addresses.insert(enable, byte & !BUSY_FLAG);
@@ -60,7 +60,7 @@ pub fn inspect(
 }
 
 /// The actions of an inspection, and what each byte that they read stands for.
-struct InspectionSteps {
+struct InspectionActions {
     actions: Vec<Action>,
     reads: Vec<InspectionRead>,
 }
@@ -71,7 +71,7 @@ enum InspectionRead {
     Cell(CellAddress),
 }
 
-impl InspectionSteps {
+impl InspectionActions {
     fn read_controller(&mut self, enable: Enable, lines: Lines) {
         self.actions.extend([
             Action::Select(single_enable(enable)),

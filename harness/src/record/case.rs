@@ -52,7 +52,7 @@ pub struct CaseRecord {
     pub time: Time,
     /// The path of a failed case's VCD, relative to the folder of the record.
     pub waveform: Option<String>,
-    /// The bus around a failed case's first fault.
+    /// The bus around the first failure in a case.
     pub diagram: Option<Diagram>,
     /// What went wrong with the rig and what was done about it, if the case had to be run again.
     pub recoveries: Vec<String>,
@@ -86,7 +86,7 @@ impl CaseRecord {
     }
 
     /// Whether it is a case of the suite, and not a measurement or a look at the glass.
-    pub fn is_of_the_suite(&self) -> bool {
+    pub fn is_suite_case(&self) -> bool {
         !self.tags.iter().any(|tag| tag == Self::MEASUREMENT_TAG || tag == Self::VISUAL_TAG)
     }
 

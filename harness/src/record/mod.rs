@@ -1,7 +1,7 @@
 //! The result of a command, as `record.json` holds it. Every report is a view of a [`Record`].
 //!
 //! The names of the fields are the keys of that file, and docs/record.md describes each. Stored records have to stay
-//! readable, so renaming a field changes the format.
+//! readable, so renaming a field changes the format, unless `serde(rename)` keeps its key.
 //!
 //! | file | holds |
 //! | --- | --- |
@@ -9,7 +9,7 @@
 //! | `station` | each rig with its panel |
 //! | `case` | the result of one case |
 //! | `finding`, `finding_codes` | one thing that was wrong in a case, and the names of such things |
-//! | `glass`, `diagram` | what a case keeps for pictures: the screen, and the bus around a fault |
+//! | `glass`, `diagram` | what a case keeps for pictures: the screen, and the bus around a failure |
 //! | `qualification`, `measurement` | what `qualify` adds |
 //! | `comparison` | what `compare` adds |
 //! | `load` | opening a stored record |

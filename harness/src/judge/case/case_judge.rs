@@ -5,7 +5,7 @@ use super::{
     error::ObservationError,
     findings::Findings,
     history::{PlayedTransfer, TransferHistory},
-    observation_queue::Feed,
+    observation_queue::ObservationQueue,
     observed_bus::{ObservedBus, ObservedSample, PlayedItem},
 };
 use crate::{
@@ -54,8 +54,8 @@ pub fn judge(
     for (index, (program, observations)) in plan.programs.iter().zip(observations).enumerate() {
         judge.judge_program(program, observations);
         // A read whose samples are missing is compared with nothing, so without this check it could pass.
-        let asked = judge.bus.feed.asked();
-        let observed = judge.bus.feed.observed();
+        let asked = judge.bus.queue.asked();
+        let observed = judge.bus.queue.observed();
         if asked != observed {
             return Err(ObservationError::ResultCount { program: index + 1, asked, observed });
         }
@@ -106,7 +106,7 @@ impl<'a> CaseJudge<'a> {
     }
 
     fn judge_program(&mut self, program: &Program, observations: &Observations) {
-        self.bus.feed = Feed::new(observations);
+        self.bus.queue = ObservationQueue::new(observations);
         for item in &program.items {
             let played = self.judge_item(program, item);
             self.findings.timestamp_new_findings(self.bus.reference.last_fall);

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 /// What is left of a program's observations, and how many have been asked for.
 #[derive(Debug, Default)]
-pub(super) struct Feed {
+pub(super) struct ObservationQueue {
     /// For each poll still to come, its busy readings that have not been handed out.
     busy_readings: VecDeque<u16>,
     samples: VecDeque<u8>,
@@ -14,7 +14,7 @@ pub(super) struct Feed {
     asked: ResultCounts,
 }
 
-impl Feed {
+impl ObservationQueue {
     pub fn new(observations: &Observations) -> Self {
         let observed = ResultCounts {
             samples: observations.samples.len(),

@@ -1,6 +1,6 @@
 //! Puts a rig's observations back on the plan's timeline, beside the emulator.
 
-use super::observation_queue::Feed;
+use super::observation_queue::ObservationQueue;
 use crate::plan::{BusPeer, Item, PlanSetup, Player, Program, ReferenceModel};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Controller, Enable, Nanos, Pins};
 use std::mem;
@@ -10,7 +10,7 @@ use std::mem;
 pub(super) struct ObservedBus {
     pub reference: ReferenceModel,
     /// The observations of the program that is being played.
-    pub feed: Feed,
+    pub queue: ObservationQueue,
     /// What has been seen so far of the item that is being played.
     current_item: PlayedItem,
 }
@@ -37,7 +37,11 @@ pub(super) struct ObservedSample {
 
 impl ObservedBus {
     pub fn new(setup: PlanSetup) -> Self {
-        Self { reference: ReferenceModel::new(setup), feed: Feed::default(), current_item: PlayedItem::default() }
+        Self {
+            reference: ReferenceModel::new(setup),
+            queue: ObservationQueue::default(),
+            current_item: PlayedItem::default(),
+        }
     }
 
     /// Has `player` play one item of `program` on this bus.
@@ -59,14 +63,14 @@ impl BusPeer for ObservedBus {
     }
 
     fn sample(&mut self, at: Nanos) {
-        // The feed counts a sample that is missing, and the judge then refuses the observations.
-        let Some(value) = self.feed.next_sample() else { return };
+        // The queue counts a sample that is missing, and the judge then refuses the observations.
+        let Some(value) = self.queue.next_sample() else { return };
         let promised = self.reference.emulator.sample(at, Some(value));
         self.current_item.samples.push(ObservedSample { promised, value });
     }
 
     fn is_busy(&mut self, at: Nanos) -> bool {
-        let is_busy = self.feed.next_busy_flag();
+        let is_busy = self.queue.next_busy_flag();
         let flag = if is_busy { BUSY_FLAG } else { 0 };
         let promised = self.reference.emulator.sample(at, Some(flag));
         // A poll observes only the flag. The emulator never promises a high one, so a difference means it is late.
@@ -82,6 +86,6 @@ impl BusPeer for ObservedBus {
     /// Only a poll's last busy reading has to be played. A high flag changes nothing in the emulator, and if any
     /// reading is overdue, the last one is.
     fn skip(&mut self, _at: Nanos, _period: Nanos, most: u16) -> u16 {
-        self.feed.skip_busy_readings(most)
+        self.queue.skip_busy_readings(most)
     }
 }

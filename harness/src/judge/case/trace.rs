@@ -1,6 +1,6 @@
 //! Rebuilds every edge of a failed case as it ran, for its waveform and its timing diagram.
 
-use super::observation_queue::Feed;
+use super::observation_queue::ObservationQueue;
 use crate::{
     plan::{BusPeer, Observations, Plan, Player},
     record::{Diagram, DiagramBuilder},
@@ -29,9 +29,9 @@ impl CaseTrace<'_> {
         let idle = BusState { at: Nanos::ZERO, pins: Pins::IDLE, read: Bits::UNKNOWN };
         emit(idle);
         let mut player = Player::default();
-        let mut tracer = BusTracer { feed: Feed::default(), data_mask: 0, state: idle, emit };
+        let mut tracer = BusTracer { queue: ObservationQueue::default(), data_mask: 0, state: idle, emit };
         for (program, observations) in self.plan.programs.iter().zip(self.observations) {
-            tracer.feed = Feed::new(observations);
+            tracer.queue = ObservationQueue::new(observations);
             tracer.data_mask = program.width.data_lines();
             let played = player.play_all(program, &mut tracer);
             if played.is_err() {
@@ -44,7 +44,7 @@ impl CaseTrace<'_> {
 
 /// Answers a plan with what the rig observed, and emits the state of the bus whenever it changes.
 struct BusTracer<'a> {
-    feed: Feed,
+    queue: ObservationQueue,
     /// The data lines in use.
     data_mask: u8,
     /// The state that was emitted last.
@@ -71,13 +71,13 @@ impl BusPeer for BusTracer<'_> {
     }
 
     fn sample(&mut self, at: Nanos) {
-        let sample = self.feed.next_sample();
+        let sample = self.queue.next_sample();
         let read = sample.map_or(Bits::UNKNOWN, |byte| Bits::new(byte, self.data_mask));
         self.update(at, self.state.pins, read);
     }
 
     fn is_busy(&mut self, at: Nanos) -> bool {
-        let is_busy = self.feed.next_busy_flag();
+        let is_busy = self.queue.next_busy_flag();
         let flag = if is_busy { BUSY_FLAG } else { 0 };
         self.update(at, self.state.pins, Bits::new(flag, BUSY_FLAG));
         is_busy

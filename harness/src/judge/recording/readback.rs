@@ -12,12 +12,12 @@ use crate::{
 use lcd_hil_emulator::{Bits, CGRAM_VISIBLE, Emulator, Panel, Ram, Severity};
 use std::collections::BTreeMap;
 
-/// Adds the readback of a panel to `bus`, the verdict on the bus that wrote to it.
+/// Adds the readback of a panel to the verdict on the bus that wrote to it.
 ///
 /// `meant` is the emulator after that bus, if the bus was recorded. `contents` is `None` if a busy flag never fell
 /// during the readback.
 pub fn judge_contents(
-    bus: Verdict,
+    bus_verdict: Verdict,
     panel: &Panel,
     meant: Option<&Emulator>,
     contents: Option<&PanelContents>,
@@ -31,7 +31,7 @@ pub fn judge_contents(
         Some(meant) => Glass::expected(panel, meant),
         None => readback.glass.clone(),
     };
-    let mut verdict = bus.showing(readback.glass, expected_glass);
+    let mut verdict = bus_verdict.showing(readback.glass, expected_glass);
     verdict.compared_bytes = readback.compared_bytes;
     // Each finding of a readback is an error. A clean readback does not redeem a bus that has failed.
     if !readback.findings.is_empty() {

@@ -9,7 +9,7 @@ use maud::{Markup, html};
 /// Room for the names of the lines.
 const LEFT_MARGIN: u32 = 40;
 const RIGHT_MARGIN: u32 = 40;
-/// Room for the word "fault".
+/// Room for the label of the failure's marker.
 const TOP_MARGIN: u32 = 18;
 /// Room for the duration of each interval, written upwards.
 const BOTTOM_MARGIN: u32 = 76;
@@ -33,12 +33,12 @@ const GRID_OVERHANG: u32 = 4;
 const DURATION_GAP: u32 = 2;
 /// How far that label's baseline is to the right of the interval's middle, which centres the upright text.
 const DURATION_BASELINE: u32 = 4;
-/// How far the fault's marker reaches above the traces.
-const FAULT_OVERHANG: u32 = 5;
-const FAULT_LABEL_BASELINE: u32 = 10;
+/// How far the failure's marker reaches above the traces.
+const FAILURE_OVERHANG: u32 = 5;
+const FAILURE_LABEL_BASELINE: u32 = 10;
 
 const GRID_COLOUR: &str = "#e6e8eb";
-const FAULT_COLOUR: &str = "#b3261e";
+const FAILURE_COLOUR: &str = "#b3261e";
 
 /// The time from one change of the bus to the next, and its place in the picture.
 struct Interval<'a> {
@@ -80,7 +80,7 @@ impl TraceLevel {
     }
 }
 
-/// Draws a trace for each line, the duration of each interval, and a marker at the fault.
+/// Draws a trace for each line, the duration of each interval, and a marker at the failure.
 pub fn picture(diagram: &Diagram) -> Markup {
     let intervals = lay_out(diagram);
     let right = intervals.last().map_or(LEFT_MARGIN, |interval| interval.right);
@@ -91,7 +91,7 @@ pub fn picture(diagram: &Diagram) -> Markup {
         svg.diagram width=(width) viewBox={ "0 0 " (width) " " (height) } role="img" aria-label="timing diagram" {
             @for interval in &intervals { (grid_line_and_duration(interval, bottom)) }
             @for (row, name) in diagram.lines.iter().enumerate() { (trace(&intervals, row, name)) }
-            (fault_marker(&intervals, diagram.fault_ns, bottom))
+            (failure_marker(&intervals, diagram.failed_at, bottom))
         }
     }
 }
@@ -172,12 +172,12 @@ fn shading_path(intervals: &[Interval], row: usize) -> String {
     path
 }
 
-/// A labelled line at the last change up to the fault.
-fn fault_marker(intervals: &[Interval], fault: Nanos, bottom: u32) -> Markup {
-    let interval = intervals.iter().rfind(|interval| interval.start <= fault);
+/// A labelled line at the last change up to the failure.
+fn failure_marker(intervals: &[Interval], failed_at: Nanos, bottom: u32) -> Markup {
+    let interval = intervals.iter().rfind(|interval| interval.start <= failed_at);
     let x = interval.map_or(LEFT_MARGIN, |interval| interval.left);
     html! {
-        path.fault d={ "M" (x) " " (TOP_MARGIN - FAULT_OVERHANG) "V" (bottom) } {}
-        text x=(x) y=(FAULT_LABEL_BASELINE) text-anchor="middle" fill=(FAULT_COLOUR) { "fault" }
+        path.fault d={ "M" (x) " " (TOP_MARGIN - FAILURE_OVERHANG) "V" (bottom) } {}
+        text x=(x) y=(FAILURE_LABEL_BASELINE) text-anchor="middle" fill=(FAILURE_COLOUR) { "fault" }
     }
 }

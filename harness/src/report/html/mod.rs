@@ -2,7 +2,7 @@
 //!
 //! This file has the frame and the few pieces that the pages share. `run`, `qualification` and `comparison` each make
 //! the page for one kind of record. `lcd` draws screens with the glyphs in `font`, `diagram` draws the bus around a
-//! fault, and `plots` draws margins and pass/fail maps. `braille` draws the same dots as `lcd`, for a terminal.
+//! failure, and `plots` draws margins and pass/fail maps. `braille` draws the same dots as `lcd`, for a terminal.
 
 mod braille;
 mod comparison;

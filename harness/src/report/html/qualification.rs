@@ -14,7 +14,7 @@ const STATION_INDEX: usize = 0;
 pub fn render(record: &Record, qualification: &Qualification) -> Markup {
     let station = &record.stations[STATION_INDEX];
     let verdict = OverallVerdict::of(record);
-    let suite_counts = summary::counts(record.cases.iter().filter(|case| case.is_of_the_suite()));
+    let suite_counts = summary::counts(record.cases.iter().filter(|case| case.is_suite_case()));
     let body = html! {
         h1 class=(verdict.outcome) { (verdict.text) }
         p { "Suite: " (suite_counts) ". " b { (qualification.visual_summary()) } }
@@ -167,5 +167,5 @@ fn visual_row(check: &VisualCheck) -> Markup {
 
 /// The suite's cases, and any other result that did not pass. The tables already show the others that did.
 fn appendix_cases(record: &Record) -> Vec<&CaseRecord> {
-    record.cases.iter().filter(|case| case.is_of_the_suite() || case.outcome != Outcome::Passed).collect()
+    record.cases.iter().filter(|case| case.is_suite_case() || case.outcome != Outcome::Passed).collect()
 }

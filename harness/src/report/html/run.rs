@@ -133,7 +133,7 @@ fn timing_figure(diagram: &Diagram) -> Markup {
     html! {
         figure {
             figcaption {
-                "The bus around the first fault, at " (diagram.fault_ns)
+                "The bus around the first fault, at " (diagram.failed_at)
                 ". Widths are not to scale; dotted is undriven or not sampled."
             }
             (diagram::picture(diagram))

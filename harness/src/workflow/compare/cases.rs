@@ -75,7 +75,7 @@ fn runs_by_title(lot: &Lot) -> BTreeMap<String, CaseRuns> {
 /// Blocks if any unit of the candidate ran too few of the baseline's cases.
 fn coverage_row(baseline: &Lot, candidate: &Lot) -> ComparisonRow {
     let wanted: BTreeSet<String> =
-        baseline.cases().filter(|case| case.is_of_the_suite()).map(CaseRecord::title).collect();
+        baseline.cases().filter(|case| case.is_suite_case()).map(CaseRecord::title).collect();
     let fewest_run = candidate.records().map(|record| count_run(record, &wanted)).min().unwrap_or(0);
 
     let old_controllers = baseline.station_values(|station| &station.controller);

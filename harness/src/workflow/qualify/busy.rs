@@ -19,9 +19,9 @@ const RESETS: usize = 3;
 /// The flag is read this many times in a reset, over twice the profile's wait after power-on.
 const READS_PER_RESET: u64 = 400;
 
-/// The two reads of the busy flag between which it fell.
+/// The window in which the busy flag fell: the times of the reads on either side of its fall.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Bracket {
+pub struct FlagFallWindow {
     /// `None` if the flag was low at the first read.
     pub last_busy: Option<Nanos>,
     /// `None` if the flag was never seen low.
@@ -71,7 +71,7 @@ pub struct InstructionClass {
 /// How long one class kept the panel busy, each time that it was tried.
 pub struct BusyTimes {
     pub class: InstructionClass,
-    pub brackets: Vec<Bracket>,
+    pub windows: Vec<FlagFallWindow>,
 }
 
 /// Every class, in the order in which they are measured and reported.
@@ -111,8 +111,8 @@ impl Meter<'_> {
     pub fn busy_times(&mut self) -> Result<Vec<BusyTimes>, NoVerdict> {
         let mut busy_times = Vec::new();
         for class in instruction_classes(self.width) {
-            let brackets = self.time_transfer(&class.example, POLLS_PER_CLASS)?;
-            busy_times.push(BusyTimes { class, brackets });
+            let windows = self.time_transfer(&class.example, POLLS_PER_CLASS)?;
+            busy_times.push(BusyTimes { class, windows });
         }
         Ok(busy_times)
     }
@@ -149,9 +149,9 @@ impl Meter<'_> {
         ];
         let mut rates = Vec::new();
         for (figure, transfer) in operations {
-            for bracket in self.time_transfer(&transfer, 1)? {
+            for window in self.time_transfer(&transfer, 1)? {
                 // A flag that was never high, or never fell, says nothing about the oscillator.
-                if let Bracket { last_busy: Some(time), first_ready: Some(_) } = bracket {
+                if let FlagFallWindow { last_busy: Some(time), first_ready: Some(_) } = window {
                     rates.push(implied_rate(profile, figure, time));
                 }
             }
@@ -160,8 +160,8 @@ impl Meter<'_> {
     }
 
     /// Makes the transfer `count` times on each controller, and polls after each.
-    fn time_transfer(&mut self, transfer: &Action, count: usize) -> Result<Vec<Bracket>, NoVerdict> {
-        let mut brackets = Vec::new();
+    fn time_transfer(&mut self, transfer: &Action, count: usize) -> Result<Vec<FlagFallWindow>, NoVerdict> {
+        let mut windows = Vec::new();
         for &enable in self.panel.enables() {
             let mut builder = self.builder(self.width);
             builder.select(single_enable(enable)).wake(Lines::Two).ddram(0).push(Action::Pace(Pace::Poll));
@@ -171,23 +171,23 @@ impl Meter<'_> {
             let plan = plan::plan_actions(builder.actions(), self.safe_setup()).plan;
             let observations = self.observe(&plan)?;
             for (program, seen) in plan.programs.iter().zip(&observations) {
-                brackets.extend(poll_brackets(program, seen));
+                windows.extend(poll_windows(program, seen));
             }
         }
-        Ok(brackets)
+        Ok(windows)
     }
 
     /// Times the power-on reset, from the supply's switch. A controller that does not answer yet reads as busy,
     /// through the pull-ups.
-    pub fn reset_times(&mut self) -> Result<Vec<Bracket>, NoVerdict> {
+    pub fn reset_times(&mut self) -> Result<Vec<FlagFallWindow>, NoVerdict> {
         let plan = self.reset_plan();
         let sample_times = plan::sample_points(&plan.programs[0]).since_power_on;
-        let mut brackets = Vec::new();
+        let mut windows = Vec::new();
         for _ in 0..RESETS {
             let observations = self.observe(&plan)?;
-            brackets.push(self.reset_bracket(&observations[0].samples, &sample_times));
+            windows.push(self.reset_window(&observations[0].samples, &sample_times));
         }
-        Ok(brackets)
+        Ok(windows)
     }
 
     /// Cycles the power, and then reads the status of each controller in turn, at even intervals.
@@ -206,36 +206,36 @@ impl Meter<'_> {
     }
 
     /// When the last controller came out of its reset, given each status that was read and its time.
-    fn reset_bracket(&self, statuses: &[u8], times: &[Nanos]) -> Bracket {
+    fn reset_window(&self, statuses: &[u8], times: &[Nanos]) -> FlagFallWindow {
         let last_busy = statuses.iter().rposition(|status| (status & BUSY_FLAG) != 0);
         let first_ready = last_busy.map_or(0, |index| index + 1);
         // Each controller has to have been seen ready.
         let all_ready = first_ready + self.panel.enables().len() - 1;
         // The supply may have been up from the start, or only after its rise.
         let power_rise = self.tolerances().power_rise;
-        Bracket {
+        FlagFallWindow {
             last_busy: last_busy.map(|index| times[index].since(power_rise)),
             first_ready: times.get(all_ready).copied(),
         }
     }
 }
 
-/// A bracket for each poll that `program` got to, timed from the end of the transfer before that poll.
-fn poll_brackets(program: &Program, seen: &Observations) -> Vec<Bracket> {
+/// A window for each poll that `program` got to, timed from the end of the transfer before that poll.
+fn poll_windows(program: &Program, seen: &Observations) -> Vec<FlagFallWindow> {
     let poll_starts = plan::sample_points(program).polls;
-    let mut brackets = Vec::new();
+    let mut windows = Vec::new();
     for (&start, &busy_reads) in poll_starts.iter().zip(&seen.busy_readings) {
         let busy_reads = u64::from(busy_reads);
         let last_busy = busy_reads.checked_sub(1).map(|index| start + program.polling_time(index));
         let first_ready = start + program.polling_time(busy_reads);
-        brackets.push(Bracket { last_busy, first_ready: Some(first_ready) });
+        windows.push(FlagFallWindow { last_busy, first_ready: Some(first_ready) });
     }
     if seen.still_busy
         && let Some(&start) = poll_starts.get(seen.busy_readings.len())
     {
         // The next poll reached its limit, and the program stopped there.
         let last_busy = start + program.polling_time(program.poll_limit.into());
-        brackets.push(Bracket { last_busy: Some(last_busy), first_ready: None });
+        windows.push(FlagFallWindow { last_busy: Some(last_busy), first_ready: None });
     }
-    brackets
+    windows
 }

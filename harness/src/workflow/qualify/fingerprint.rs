@@ -48,9 +48,9 @@ impl Fingerprinter<'_, '_> {
     }
 
     fn cgram_after_power_on(&mut self) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(self.meter.width);
-        bus.power_cycle().wake(Lines::Two).cgram(0).read(CGRAM_SIZE);
-        let cgram = self.meter.run(&bus)?;
+        let mut builder = self.begin(self.meter.width);
+        builder.power_cycle().wake(Lines::Two).cgram(0).read(CGRAM_SIZE);
+        let cgram = self.meter.run(&builder)?;
         let answer = if cgram.iter().all(|row| (row & CGRAM_VISIBLE) == 0) {
             "all dots off"
         } else if cgram.iter().all(|row| (row & CGRAM_VISIBLE) == CGRAM_VISIBLE) {
@@ -64,9 +64,9 @@ impl Fingerprinter<'_, '_> {
 
     /// Asks about the three bits of a CGRAM byte that have no dot.
     fn cgram_top_bits(&mut self) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(self.meter.width);
-        bus.cgram(0).write(&[0b101_00000, 0b010_11111]).cgram(0).read(2);
-        let read = self.meter.run(&bus)?;
+        let mut builder = self.begin(self.meter.width);
+        builder.cgram(0).write(&[0b101_00000, 0b010_11111]).cgram(0).read(2);
+        let read = self.meter.run(&builder)?;
         let top_bits: Vec<u8> = read.iter().map(|byte| byte >> 5).collect();
         let answer = match top_bits[..] {
             [0b101, 0b010] => "are kept",
@@ -79,20 +79,20 @@ impl Fingerprinter<'_, '_> {
     }
 
     fn status_in_cgram(&mut self) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(self.meter.width);
-        bus.cgram(0).status();
-        let status = self.meter.run(&bus)?[0];
+        let mut builder = self.begin(self.meter.width);
+        builder.cgram(0).status();
+        let status = self.meter.run(&builder)?[0];
         self.record("status at CGRAM address 0", &format!("{status:#04X}"));
         Ok(())
     }
 
     /// Writes at an address that has no cell, and then searches all of DDRAM for the byte.
     fn write_in_gap(&mut self, address: u8) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(self.meter.width);
-        bus.send(Instruction::Clear).ddram(address).status();
-        bus.write(b"X").status();
-        bus.ddram(0x00).read(LINE_LENGTH).ddram(0x40).read(LINE_LENGTH);
-        let read = self.meter.run(&bus)?;
+        let mut builder = self.begin(self.meter.width);
+        builder.send(Instruction::Clear).ddram(address).status();
+        builder.write(b"X").status();
+        builder.ddram(0x00).read(LINE_LENGTH).ddram(0x40).read(LINE_LENGTH);
+        let read = self.meter.run(&builder)?;
 
         let counter_before = read[0];
         let counter_after = read[1];
@@ -108,10 +108,10 @@ impl Fingerprinter<'_, '_> {
 
     /// Reads the A of "ABC", overwrites the B, and reads again with no address set in between.
     fn first_read_after_write(&mut self) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(self.meter.width);
-        bus.ddram(0).write(b"ABC");
-        bus.ddram(0).read(1).write(b"x").read(1);
-        let read = self.meter.run(&bus)?;
+        let mut builder = self.begin(self.meter.width);
+        builder.ddram(0).write(b"ABC");
+        builder.ddram(0).read(1).write(b"x").read(1);
+        let read = self.meter.run(&builder)?;
         let answer = match read[1] {
             b'B' => "gives the byte from before the write",
             b'x' => "gives the written byte",
@@ -123,10 +123,10 @@ impl Fingerprinter<'_, '_> {
     }
 
     fn instruction_zero(&mut self) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(self.meter.width);
-        bus.ddram(0x05).push(Action::Command(0x00)).push(Action::Status);
-        bus.wait_long().status();
-        let read = self.meter.run(&bus)?;
+        let mut builder = self.begin(self.meter.width);
+        builder.ddram(0x05).push(Action::Command(0x00)).push(Action::Status);
+        builder.wait_long().status();
+        let read = self.meter.run(&builder)?;
 
         let flag = if (read[0] & BUSY_FLAG) == 0 { "ready" } else { "busy" };
         let counter = read[1];
@@ -137,9 +137,9 @@ impl Fingerprinter<'_, '_> {
 
     /// Writes a byte straight after Clear, which by itself leaves the counter at 0.
     fn write_while_busy(&mut self) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(self.meter.width);
-        bus.push(Instruction::Clear.into()).write(b"X").wait_long().status();
-        let counter = self.meter.run(&bus)?[0];
+        let mut builder = self.begin(self.meter.width);
+        builder.push(Instruction::Clear.into()).write(b"X").wait_long().status();
+        let counter = self.meter.run(&builder)?[0];
         let answer =
             if counter == 0 { "is dropped".to_owned() } else { format!("leaves the counter at {counter:#04X}") };
         self.record("a write while busy", &answer);
@@ -148,11 +148,11 @@ impl Fingerprinter<'_, '_> {
 
     /// Sends one nibble straight after Clear, and tells by the next instruction whether the controller is in step.
     fn nibble_while_busy(&mut self) -> Result<(), NoVerdict> {
-        let mut bus = self.begin(Width::Four);
-        bus.push(Instruction::Clear.into()).push(Action::Nibble(0x8)).wait_long();
+        let mut builder = self.begin(Width::Four);
+        builder.push(Instruction::Clear.into()).push(Action::Nibble(0x8)).wait_long();
         // This is the instruction 0x88. Out of step, 0x8 and 0x8 still make an address, and nothing worse.
-        bus.ddram(0x08).status();
-        let counter = self.meter.run(&bus)?[0];
+        builder.ddram(0x08).status();
+        let counter = self.meter.run(&builder)?[0];
         let answer = if counter == 0x08 { "is ignored" } else { "advances the nibble phase" };
         self.record("half a byte while busy", answer);
         Ok(())
@@ -162,23 +162,24 @@ impl Fingerprinter<'_, '_> {
     fn function_set_after_init(&mut self) -> Result<(), NoVerdict> {
         let width = self.meter.width;
 
-        let mut bus = self.begin(width);
-        bus.send(Instruction::Function { width, lines: Lines::Two, tall: true });
-        self.record_line_mode("F set after init", bus, b'F')?;
+        let mut builder = self.begin(width);
+        builder.send(Instruction::Function { width, lines: Lines::Two, tall: true });
+        self.record_line_mode("F set after init", builder, b'F')?;
 
-        let mut bus = self.begin(width);
-        bus.function_set(Lines::One);
-        self.record_line_mode("N cleared after init", bus, b'N')?;
+        let mut builder = self.begin(width);
+        builder.function_set(Lines::One);
+        self.record_line_mode("N cleared after init", builder, b'N')?;
 
-        let mut bus = self.begin(width);
-        bus.wake(Lines::One);
-        self.record_line_mode("N cleared after new wake-ups", bus, b'N')
+        let mut builder = self.begin(width);
+        builder.wake(Lines::One);
+        self.record_line_mode("N cleared after new wake-ups", builder, b'N')
     }
 
-    /// Runs `bus`, and finds the line mode that it leaves by where the counter goes after `byte` is written at 0x27.
-    fn record_line_mode(&mut self, question: &str, mut bus: ActionBuilder, byte: u8) -> Result<(), NoVerdict> {
-        bus.ddram(0x27).write(&[byte]).status();
-        let read = self.meter.run(&bus)?;
+    /// Runs the actions in `builder`, and finds the line mode that they leave by where the counter goes after `byte` is
+    /// written at 0x27.
+    fn record_line_mode(&mut self, question: &str, mut builder: ActionBuilder, byte: u8) -> Result<(), NoVerdict> {
+        builder.ddram(0x27).write(&[byte]).status();
+        let read = self.meter.run(&builder)?;
         let answer = match read[..] {
             [0x40] => "stays at two lines".to_owned(),
             [0x28] => "goes to one line".to_owned(),
@@ -190,9 +191,9 @@ impl Fingerprinter<'_, '_> {
 
     /// Starts the transfers of a question with the wake-ups, since the one before may have left any state.
     fn begin(&self, width: Width) -> ActionBuilder {
-        let mut bus = self.meter.builder(width);
-        bus.select(single_enable(self.enable)).wake(Lines::Two);
-        bus
+        let mut builder = self.meter.builder(width);
+        builder.select(single_enable(self.enable)).wake(Lines::Two);
+        builder
     }
 
     fn record(&mut self, question: &str, answer: &str) {

@@ -1,6 +1,6 @@
 //! Holds what was measured against a profile's limits.
 
-use super::busy::{Bracket, BusyTimes, ExecutionFigure, oscillator_from_clear};
+use super::busy::{BusyTimes, ExecutionFigure, FlagFallWindow, oscillator_from_clear};
 use crate::{
     plan::Tolerances,
     record::{Grade, Margin, Measurement, Quantity},
@@ -16,7 +16,7 @@ pub struct RawMeasurements {
     pub margins: BTreeMap<Timing, Margin>,
     pub busy_times: Vec<BusyTimes>,
     /// When each power-on reset ended.
-    pub resets: Vec<Bracket>,
+    pub resets: Vec<FlagFallWindow>,
     /// Those of the rig that measured it.
     pub tolerances: Tolerances,
 }
@@ -84,19 +84,19 @@ impl RawMeasurements {
 
         // Where the profile wants half a clock after the flag falls, that belongs to the operation.
         let guard = self.ready_guard(limits);
-        let add_guard = |bracket: &Bracket| Bracket {
-            last_busy: bracket.last_busy.map(|time| time + guard),
-            first_ready: bracket.first_ready.map(|time| time + guard),
+        let add_guard = |window: &FlagFallWindow| FlagFallWindow {
+            last_busy: window.last_busy.map(|time| time + guard),
+            first_ready: window.first_ready.map(|time| time + guard),
         };
-        let brackets: Vec<Bracket> = times.brackets.iter().map(add_guard).collect();
-        set_from_brackets(&mut measurement, &brackets);
+        let windows: Vec<FlagFallWindow> = times.windows.iter().map(add_guard).collect();
+        set_from_windows(&mut measurement, &windows);
         measurement
     }
 
     /// The profile's pause after the flag falls, scaled to the oscillator that the first Clear implies.
     fn ready_guard(&self, limits: &Limits) -> Nanos {
-        let first_clear = self.clear_times().and_then(|clear| clear.brackets.first());
-        match first_clear.and_then(|bracket| bracket.first_ready) {
+        let first_clear = self.clear_times().and_then(|clear| clear.windows.first());
+        match first_clear.and_then(|window| window.first_ready) {
             Some(time) => limits.at_oscillator(oscillator_from_clear(limits, time), limits.ready_guard),
             None => limits.ready_guard,
         }
@@ -124,7 +124,7 @@ impl RawMeasurements {
 
     fn power_on_reset(&self, profile: &Panel) -> Measurement {
         let mut measurement = self.blank(profile, "power-on reset", "power-on", profile.limits.power_on.0);
-        set_from_brackets(&mut measurement, &self.resets);
+        set_from_windows(&mut measurement, &self.resets);
         measurement
     }
 
@@ -147,13 +147,13 @@ impl RawMeasurements {
 }
 
 /// Gives a measurement the longest of several times as its figure.
-fn set_from_brackets(measurement: &mut Measurement, brackets: &[Bracket]) {
-    let longest_busy = brackets.iter().filter_map(|bracket| bracket.last_busy).max();
+fn set_from_windows(measurement: &mut Measurement, windows: &[FlagFallWindow]) {
+    let longest_busy = windows.iter().filter_map(|window| window.last_busy).max();
     measurement.worse_than = longest_busy.map(|time| time.0);
 
     let mut ready_times = Vec::new();
-    for bracket in brackets {
-        let Some(time) = bracket.first_ready else {
+    for window in windows {
+        let Some(time) = window.first_ready else {
             // The flag did not fall that time, so no value is known to be enough.
             return;
         };

@@ -1,7 +1,8 @@
 //! Finds where each bus timing stops working.
 //!
-//! A sweep shortens one timing, and counts in the rig's ticks. Its *floor* is the shortest time that the rig can make,
-//! and its *ceiling* is the relaxed time. A *marginal zone* is a range in which some trials pass and some fail.
+//! A sweep shortens one timing, and counts in the rig's ticks. It searches between the *rig's minimum*, which is the
+//! shortest time that the rig can make, and its *ceiling*, which is the relaxed time. A *marginal zone* is a range in
+//! which some trials pass and some fail.
 
 use super::{
     meter::{Meter, TICK},
@@ -80,16 +81,16 @@ struct Sweep<'a, 'b> {
 impl Sweep<'_, '_> {
     fn run(mut self, limit: Nanos) -> Result<Margin, NoVerdict> {
         let ceiling = self.meter.relaxed[self.timing].0 / TICK.0;
-        let floor = (0..ceiling).find(|&ticks| self.meter.can_make(self.trial_at(ticks))).unwrap_or(ceiling);
+        let rig_minimum = (0..ceiling).find(|&ticks| self.meter.can_make(self.trial_at(ticks))).unwrap_or(ceiling);
 
-        let first_pass = self.bisect(floor, ceiling)?;
+        let first_pass = self.bisect(rig_minimum, ceiling)?;
         let shortest_pass = self.first_reliable(first_pass, ceiling)?;
         let longest_failure = match shortest_pass {
-            Some(ticks) => self.failure_below(ticks, floor)?,
+            Some(ticks) => self.failure_below(ticks, rig_minimum)?,
             None => Some(ceiling),
         };
         let zone_start = match longest_failure {
-            Some(ticks) => self.marginal_zone_start(ticks, floor)?,
+            Some(ticks) => self.marginal_zone_start(ticks, rig_minimum)?,
             None => None,
         };
 
@@ -103,8 +104,8 @@ impl Sweep<'_, '_> {
     }
 
     /// Halves the range down to the shortest time that works at all. That is `ceiling + 1` if none does.
-    fn bisect(&mut self, floor: u64, ceiling: u64) -> Result<u64, NoVerdict> {
-        let mut low = floor;
+    fn bisect(&mut self, rig_minimum: u64, ceiling: u64) -> Result<u64, NoVerdict> {
+        let mut low = rig_minimum;
         let mut high = ceiling + 1;
         while low < high {
             let middle = low.midpoint(high);
@@ -146,8 +147,8 @@ impl Sweep<'_, '_> {
 
     /// The longest time at which this timing fails, which is a tick below `shortest_pass`. Returns `None` if the
     /// panel's own threshold is hidden, so that `shortest_pass` is only a bound.
-    fn failure_below(&mut self, shortest_pass: u64, floor: u64) -> Result<Option<u64>, NoVerdict> {
-        if shortest_pass <= floor {
+    fn failure_below(&mut self, shortest_pass: u64, rig_minimum: u64) -> Result<Option<u64>, NoVerdict> {
+        if shortest_pass <= rig_minimum {
             // The rig can make nothing shorter.
             return Ok(None);
         }
@@ -172,8 +173,8 @@ impl Sweep<'_, '_> {
     }
 
     /// Moves down from `longest_failure` for as long as some trials pass. Returns the last time at which any did.
-    fn marginal_zone_start(&mut self, longest_failure: u64, floor: u64) -> Result<Option<u64>, NoVerdict> {
-        let lowest = longest_failure.saturating_sub(MAX_ZONE_TICKS).max(floor);
+    fn marginal_zone_start(&mut self, longest_failure: u64, rig_minimum: u64) -> Result<Option<u64>, NoVerdict> {
+        let lowest = longest_failure.saturating_sub(MAX_ZONE_TICKS).max(rig_minimum);
         let mut zone_start = None;
         for ticks in (lowest..=longest_failure).rev() {
             let count = self.run_up_to(ticks, BOUNDARY_TRIALS)?;

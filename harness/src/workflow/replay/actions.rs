@@ -17,31 +17,31 @@ const SETUPS_AND_HOLDS: [Timing; 4] = [Timing::AddressSetup, Timing::AddressHold
 const ABOVE_CLEAR_AND_HOME: u8 = 0x40;
 
 /// Returns the actions that play `events`.
-pub fn redraw(events: &[ReplayEvent], info: &CaptureInfo, limits: &Limits) -> Vec<Action> {
+pub fn actions_for_events(events: &[ReplayEvent], info: &CaptureInfo, limits: &Limits) -> Vec<Action> {
     // The recorded gaps are the only pacing, so the planner must add none.
     let actions = vec![Action::Pace(Pace::None)];
-    let mut redrawer = Redrawer { limits, sample_period: info.sample_period, actions };
+    let mut builder = ReplayActionBuilder { limits, sample_period: info.sample_period, actions };
     if let Some(powered_for) = info.powered_for
         && let Some(first) = events.first()
     {
         // The supply came on before the capture began, so no event stands for that.
-        redrawer.switch_supply(Power::Cycle, powered_for + first.start());
+        builder.switch_supply(Power::Cycle, powered_for + first.start());
     }
     for (index, event) in events.iter().enumerate() {
         let next = events.get(index + 1);
         match *event {
-            ReplayEvent::Pulse(ref pulse) => redrawer.add_pulse(pulse, next),
+            ReplayEvent::Pulse(ref pulse) => builder.add_pulse(pulse, next),
             ReplayEvent::Power { at: Nanos::ZERO, on: false } => {
                 // The supply may have been off for long before the recording began.
-                redrawer.actions.extend([Action::Power(Power::Off), Action::Wait(limits.power_off)]);
+                builder.actions.extend([Action::Power(Power::Off), Action::Wait(limits.power_off)]);
             }
             ReplayEvent::Power { at, on } => {
                 let power = if on { Power::On } else { Power::Off };
-                redrawer.switch_supply(power, gap(at, next));
+                builder.switch_supply(power, gap(at, next));
             }
         }
     }
-    redrawer.actions
+    builder.actions
 }
 
 /// The time from `from` until the next event starts, or zero if there is none.
@@ -50,13 +50,13 @@ fn gap(from: Nanos, next: Option<&ReplayEvent>) -> Nanos {
 }
 
 /// The actions so far, and what decides their times.
-struct Redrawer<'a> {
+struct ReplayActionBuilder<'a> {
     limits: &'a Limits,
     sample_period: Nanos,
     actions: Vec<Action>,
 }
 
-impl Redrawer<'_> {
+impl ReplayActionBuilder<'_> {
     /// Switches the supply, and waits for as much of `recorded_wait` as any rule could need.
     fn switch_supply(&mut self, power: Power, recorded_wait: Nanos) {
         let wait = recorded_wait.min(self.limits.power_on + self.longest_gap());

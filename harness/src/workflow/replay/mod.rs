@@ -16,7 +16,7 @@ use crate::{
     support::input::InputError,
     workflow::check::{CaptureFile, POWER_ON_ADVICE, describe},
 };
-use actions::redraw;
+use actions::actions_for_events;
 use lcd_hil_capture::{Capture, CaptureInfo};
 use lcd_hil_emulator::{Emulator, Enable, Line, Lines, Nanos, Panel, Width};
 use pulses::{ContentionHazard, PulseExtractor, ReplayEvent};
@@ -163,7 +163,7 @@ fn replay_actions(scanned: &ScannedCapture, info: &CaptureInfo, panel: &Panel) -
     while let [earlier @ .., ReplayEvent::Power { on: false, .. }] = events {
         events = earlier;
     }
-    actions.extend(redraw(events, info, &panel.limits));
+    actions.extend(actions_for_events(events, info, &panel.limits));
     actions
 }
 
