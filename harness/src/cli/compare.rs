@@ -2,14 +2,12 @@
 
 use super::{ExitStatus, output::OutputArgs, values::number_with_unit};
 use crate::{
-    report::tables,
+    report::{file_names::RECORD, tables},
     support::input::InputError,
     workflow::compare::{Lot, compare},
 };
 use clap::Args;
 use std::path::{Path, PathBuf};
-
-const RECORD: &str = "record.json";
 
 #[derive(Debug, Args)]
 pub struct CompareArgs {

@@ -1,12 +1,20 @@
-//! Runs a command's jobs, and reports on them.
+//! Sets up and runs a command's jobs, and reports on them.
 
-use super::ExitStatus;
+use super::{ExitStatus, bus_args::BusArgs, waveforms::waveform_sink};
 use crate::{
-    engine::runner::{self, Job},
+    engine::{
+        runner::{self, Job},
+        session::SessionOptions,
+    },
     record::{Record, Station},
     report::{OutDir, Terminal},
     support::{input::InputError, interrupt::Interrupt, printable::printable},
 };
+
+/// The options of a session that runs a suite: a failure has the wiring examined, and leaves its waveform in `out`.
+pub fn suite_options(strict: bool, bus: &BusArgs, out: &OutDir) -> SessionOptions {
+    SessionOptions { strict, examination_width: Some(bus.widest()), failure_sink: Some(waveform_sink(out)) }
+}
 
 /// Runs the jobs, with progress and a summary, and writes the reports.
 pub fn run_jobs(jobs: Vec<Job>, out: &OutDir, interrupt: &Interrupt) -> Result<ExitStatus, InputError> {

@@ -3,19 +3,15 @@
 use super::{
     ExitStatus,
     bus_args::BusArgs,
-    jobs::finish,
+    jobs::{finish, suite_options},
     output::OutputArgs,
     selection::{PlannedStation, SelectionArgs},
     signals::interrupt_on_signals,
     station_args::StationArgs,
     values::{not_blank, number_with_unit},
-    waveforms::waveform_sink,
 };
 use crate::{
-    engine::{
-        session::{Session, SessionOptions},
-        station::suite_hash,
-    },
+    engine::session::Session,
     record::{Kind, Qualification, Record, Unit},
     report::{Terminal, tables},
     support::{input::InputError, interrupt::Interrupt},
@@ -72,17 +68,13 @@ impl QualifyArgs {
 
         let started = OffsetDateTime::now_utc();
         let mut terminal = Terminal::start(&[config.station()], Some(cases.len() as u64));
-        let options = SessionOptions {
-            strict: self.strict,
-            examination_width: Some(self.bus.widest()),
-            failure_sink: Some(waveform_sink(&out)),
-        };
+        let options = suite_options(self.strict, &self.bus, &out);
         let mut session = Session::open(config, options, &interrupt);
         let mut results = Vec::new();
-        for result in session.run_all(&cases) {
+        session.run_suite(&cases, |result| {
             terminal.case(&result);
             results.push(result);
-        }
+        });
         terminal.stop_progress();
 
         let mut qualifier = self.qualifier(&interrupt);
@@ -91,8 +83,7 @@ impl QualifyArgs {
         terminal.case(&measured[0]);
         results.extend(measured);
 
-        let mut station = session.finish();
-        station.suite_sha256 = Some(suite_hash(&cases));
+        let station = session.finish();
         let record = Record {
             kind: Kind::Qualification,
             interrupted: interrupt.is_set(),

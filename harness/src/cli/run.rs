@@ -3,18 +3,16 @@
 use super::{
     ExitStatus,
     bus_args::BusArgs,
-    jobs::run_jobs,
+    jobs::{run_jobs, suite_options},
     output::OutputArgs,
     selection::{PlannedStation, SelectionArgs},
     signals::interrupt_on_signals,
     station_args::StationArgs,
-    waveforms::waveform_sink,
 };
 use crate::{
     engine::{
         runner::Job,
         session::{Session, SessionOptions},
-        station::suite_hash,
     },
     support::input::InputError,
 };
@@ -41,11 +39,7 @@ impl RunArgs {
         let out = self.output.prepare()?;
         let stations = self.stations.resolve()?;
         let planned = self.selection.plan(stations, self.bus.widths(), &interrupt)?;
-        let options = SessionOptions {
-            strict: self.strict,
-            examination_width: Some(self.bus.widest()),
-            failure_sink: Some(waveform_sink(&out)),
-        };
+        let options = suite_options(self.strict, &self.bus, &out);
         let jobs = planned.into_iter().map(|station| job(station, options.clone())).collect();
         run_jobs(jobs, &out, &interrupt)
     }
@@ -58,12 +52,8 @@ fn job(planned: PlannedStation, options: SessionOptions) -> Job {
         cases: Some(cases.len() as u64),
         work: Box::new(move |interrupt, report| {
             let mut session = Session::open(config, options, interrupt);
-            for result in session.run_all(&cases) {
-                report(result);
-            }
-            let mut station = session.finish();
-            station.suite_sha256 = Some(suite_hash(&cases));
-            station
+            session.run_suite(&cases, report);
+            session.finish()
         }),
     }
 }

@@ -6,11 +6,10 @@ use crate::{
     rig::{Rig, RigError},
     script::Action,
 };
-use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, Enable, EntryMode, Instruction, Lines, Nanos, Ram, Width};
+use lcd_hil_emulator::{
+    BUSY_FLAG, CGRAM_SIZE, Enable, EntryMode, Instruction, Lines, Nanos, Ram, SECOND_LINE_ADDRESS, Width,
+};
 use std::collections::HashMap;
-
-/// The DDRAM address at which the second line begins in two-line mode.
-const SECOND_LINE_START: u8 = 0x40;
 
 /// The pause between the last instruction and the status read that gives the address counter.
 const WAIT_BEFORE_STATUS: Nanos = Nanos::micros(100);
@@ -87,7 +86,7 @@ impl InspectionActions {
         self.read_cells(enable, Ram::Cgram, 0, CGRAM_SIZE as u8);
         self.read_cells(enable, Ram::Ddram, 0, lines.length());
         if lines == Lines::Two {
-            self.read_cells(enable, Ram::Ddram, SECOND_LINE_START, lines.length());
+            self.read_cells(enable, Ram::Ddram, SECOND_LINE_ADDRESS, lines.length());
         }
     }
 

@@ -4,7 +4,7 @@ use super::{
     NoVerdict,
     case_run::{CaseRun, JudgedRun, Preparation},
     diagnosis::{Symptom, diagnose, examine},
-    station::{PlannedCase, StationConfig},
+    station::{PlannedCase, StationConfig, suite_hash},
 };
 use crate::{
     judge::{CaseTrace, Tally},
@@ -50,7 +50,7 @@ pub struct Session {
     rig: Option<Box<dyn Rig>>,
     /// Why no more cases can run.
     stopped: Option<NoVerdict>,
-    /// The station's record as it stood when the rig had been opened.
+    /// The station's record so far. [`Self::finish`] adds what is known only at the end.
     station: Station,
     /// The panel needs a reset before the next case.
     needs_power_cycle: bool,
@@ -120,6 +120,14 @@ impl Session {
             let next = if planned.plan.needs_power_cycle_after { None } else { cases.get(index + 1) };
             self.run_followed_by(planned, next.map(|next| &next.plan))
         })
+    }
+
+    /// Runs and reports all of a station's cases, and puts the hash of their scripts into the station's record.
+    pub fn run_suite(&mut self, cases: &[PlannedCase], mut report: impl FnMut(CaseRecord)) {
+        for record in self.run_all(cases) {
+            report(record);
+        }
+        self.station.suite_sha256 = Some(suite_hash(cases));
     }
 
     /// Does `work`, and gathers the rig's time, log and recoveries for it.

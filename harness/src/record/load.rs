@@ -1,13 +1,9 @@
 //! Opens a stored record, or says why not.
 
 use super::{Margin, Record, document::FORMAT};
-use crate::support::input::InputError;
+use crate::support::input::{InputError, read_at_most};
 use serde::Deserialize;
-use std::{
-    fs::File,
-    io::{self, Read},
-    path::Path,
-};
+use std::{io, path::Path};
 
 const MAX_MIB: u64 = 256;
 const MAX_BYTES: u64 = MAX_MIB * 1024 * 1024;
@@ -67,9 +63,7 @@ fn read_within_limit(path: &Path) -> Result<Vec<u8>, LoadError> {
         return Err(LoadError::TooLarge);
     }
     // A pipe or a device has no length to check, so the read has the limit too.
-    let mut file = File::open(path)?.take(MAX_BYTES);
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
+    let bytes = read_at_most(path, MAX_BYTES)?;
     Ok(bytes)
 }
 

@@ -11,9 +11,11 @@
 //! | `junit`, `html`, `measurements` | `junit.xml`, `report.html` and `measurements.csv` |
 //! | `waveform` | the VCD of a failed case |
 //! | `out_dir` | the `--out` folder: locking it, and writing the files |
+//! | `file_names` | what the files in that folder are called |
 //! | `old_files` | what becomes of a file that is in that folder already |
 
 mod detail;
+pub mod file_names;
 mod html;
 mod junit;
 mod measurements;
@@ -26,6 +28,6 @@ mod waveform;
 
 pub use detail::{DetailOptions, full_text};
 pub use html::braille_screen;
-pub use out_dir::{ARCHIVE, OutDir};
+pub use out_dir::OutDir;
 pub use terminal::{Terminal, print};
 pub use waveform::Waveform;

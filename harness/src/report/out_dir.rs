@@ -1,6 +1,10 @@
 //! The folder that gets the reports.
 
-use super::{Waveform, html, junit, measurements, old_files};
+use super::{
+    Waveform,
+    file_names::{ARCHIVE, CSV, HTML, JUNIT, RECORD, WAVEFORMS, slug},
+    html, junit, measurements, old_files,
+};
 use crate::{
     record::{CaseRecord, Record},
     support::{input::InputError, printable::printable},
@@ -11,15 +15,6 @@ use std::{
     path::{Path, PathBuf},
     sync::Arc,
 };
-
-const JUNIT: &str = "junit.xml";
-const RECORD: &str = "record.json";
-const HTML: &str = "report.html";
-const CSV: &str = "measurements.csv";
-/// The folder that keeps each qualification which a later run would have replaced.
-pub const ARCHIVE: &str = "earlier";
-const WAVEFORMS: &str = "waveforms";
-const MAX_SLUG_LENGTH: usize = 100;
 
 /// The `--out` folder, locked for this run and cleared of the last run's reports.
 #[derive(Debug, Clone)]
@@ -268,11 +263,4 @@ fn temporary_path(folder: &Path) -> PathBuf {
 
 fn unwritable(folder: &Path, error: &io::Error) -> InputError {
     InputError::new(format!("cannot write reports to {}: {error}", folder.display()))
-}
-
-/// `text` as part of a name that every file system takes: lower-case ASCII letters and digits, joined by hyphens.
-fn slug(text: &str) -> String {
-    let pieces = text.split(|character: char| !character.is_ascii_alphanumeric());
-    let words: Vec<&str> = pieces.filter(|piece| !piece.is_empty()).collect();
-    words.join("-").to_lowercase().chars().take(MAX_SLUG_LENGTH).collect()
 }

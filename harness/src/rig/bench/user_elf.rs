@@ -1,18 +1,13 @@
 //! Reads a user's ELF file, and refuses one that cannot be flashed to a Pico.
 
 use super::log::RttLog;
-use crate::support::input::InputError;
+use crate::support::input::{InputError, read_at_most};
 use object::{
     Endianness,
     elf::{EM_ARM, PT_LOAD},
     read::elf::{ElfFile32, FileHeader, ProgramHeader},
 };
-use std::{
-    fs::File,
-    io::{self, Read},
-    ops::Range,
-    path::Path,
-};
+use std::{ops::Range, path::Path};
 
 const MIB: u64 = 1 << 20;
 const MAX_FILE_BYTES: u64 = 64 * MIB;
@@ -39,13 +34,6 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, InputError> {
     let elf = read_at_most(path, MAX_FILE_BYTES + 1).map_err(|error| refusal(format!("cannot be read: {error}")))?;
     check(&elf).map_err(refusal)?;
     Ok(elf)
-}
-
-fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let file = File::open(path)?;
-    let mut bytes = Vec::new();
-    file.take(limit).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// The error says what is wrong, in words that can follow the file's name.

@@ -1,13 +1,9 @@
 //! The one place where text files are read and decoded.
 
-use super::InputError;
+use super::{InputError, read_at_most};
 use encoding_rs::Encoding;
 use lcd_hil_capture::{decode_text, unmarked_utf16};
-use std::{
-    fs::File,
-    io::{self, Read},
-    path::Path,
-};
+use std::path::Path;
 
 const MAX_MEBIBYTES: u64 = 1;
 const MAX_BYTES: u64 = MAX_MEBIBYTES * 1024 * 1024;
@@ -41,13 +37,6 @@ impl Source {
             Err(why) => Err(InputError::new(format!("{name} {why}; save it as UTF-8"))),
         }
     }
-}
-
-fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let file = File::open(path)?;
-    let mut bytes = Vec::new();
-    file.take(limit).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// Decodes by the byte-order mark if there is one, or as UTF-16 if the text starts so; else as UTF-8; else as

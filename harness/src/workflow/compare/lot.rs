@@ -2,7 +2,7 @@
 
 use crate::{
     record::{CaseRecord, ComparedRecord, Measurement, Outcome, Qualification, Record, Station},
-    report::ARCHIVE,
+    report::file_names::ARCHIVE,
     support::input::InputError,
 };
 use std::{

@@ -90,7 +90,7 @@ fn best_first<'a>(lot: &'a Lot, name: &str) -> Vec<&'a Measurement> {
     let mut found: Vec<&Measurement> = lot.measurements().filter(|measurement| measurement.name == name).collect();
     found.sort_by_key(|measurement| {
         // A bound says less than a figure, so bounds come first, and never stand for a lot that has a figure.
-        let is_figure = !is_only_a_bound(measurement);
+        let is_figure = !measurement.is_bound();
         let badness = match measurement.value {
             Some(value) => measurement.unit.excess(value, 0) as i64,
             // The unit worked at no value that was tried.
@@ -99,11 +99,6 @@ fn best_first<'a>(lot: &'a Lot, name: &str) -> Vec<&'a Measurement> {
         (is_figure, badness)
     });
     found
-}
-
-/// Whether the panel worked as far as the rig can go, so that its own figure is unknown.
-fn is_only_a_bound(measurement: &Measurement) -> bool {
-    measurement.worse_than.is_none()
 }
 
 fn describe_spread(best_first: &[&Measurement]) -> String {
@@ -137,12 +132,12 @@ fn assess_change(old: &Measurement, new: &Measurement, tolerance_percent: f64) -
     let worse_by = unit.excess(new_value, old_value);
     let tolerance = old_value as f64 * tolerance_percent / 100.0;
     let is_much_worse = worse_by > tolerance && worse_by > measurement_error(old, new);
-    if is_only_a_bound(new) {
+    if new.is_bound() {
         // The candidate's own figure may be far better than its bound.
         let description = is_much_worse.then(|| "only a bound, so it cannot be compared".to_owned());
         return MeasurementChange { description, blocks: false };
     }
-    if is_only_a_bound(old) && worse_by <= 0.0 {
+    if old.is_bound() && worse_by <= 0.0 {
         // The baseline's own figure may be better still, so no improvement is claimed.
         return MeasurementChange::NONE;
     }

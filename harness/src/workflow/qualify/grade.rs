@@ -184,9 +184,8 @@ fn grade(measurement: &Measurement, marginal_percent: f64, limits: &Limits) -> G
     let too_fast_above = f64::from(limits.oscillator_max.0) * TOO_FAST_FACTOR;
     let is_too_fast =
         measurement.unit == Quantity::Rate && measurement.value.is_some_and(|rate| rate as f64 > too_fast_above);
-    // Otherwise the value is only a bound, and the panel may have all the headroom that is wanted.
-    let is_panels_own_figure = measurement.worse_than.is_some();
-    if is_panels_own_figure && (headroom < wanted_headroom || is_too_fast) {
+    // A bound is never marginal, since the panel may have all the headroom that is wanted.
+    if !measurement.is_bound() && (headroom < wanted_headroom || is_too_fast) {
         Grade::Marginal
     } else if headroom < wanted_headroom.max(measurement.uncertainty as f64) {
         Grade::Unresolved
