@@ -3,6 +3,13 @@
 //! Each subcommand has a file, which turns its arguments into calls on `workflow` or `engine` and has the reports
 //! written. The options that several share are in `station_args`, `bus_args`, `capture_args`, `selection` and
 //! `output`. The doc comments on their fields are the text of `--help`.
+//!
+//! The other files serve the subcommands:
+//!
+//! - `values` parses the values of options.
+//! - `jobs` runs a command's jobs and has their reports written, and `waveforms` saves the bus of each failed case.
+//! - `signals` turns Ctrl-C and SIGTERM into an interrupt.
+//! - `exit_status` has the exit statuses, and says which one a record earns.
 
 mod bus_args;
 mod capture_args;

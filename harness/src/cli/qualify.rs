@@ -11,15 +11,12 @@ use super::{
     values::{not_blank, number_with_unit},
 };
 use crate::{
-    engine::session::Session,
-    record::{Kind, Qualification, Record, Unit},
+    record::{Qualification, Unit},
     report::{Terminal, tables},
     support::{input::InputError, interrupt::Interrupt},
-    workflow::qualify::Qualifier,
+    workflow::qualify::{QualificationRun, Qualifier},
 };
 use clap::Args;
-
-use time::OffsetDateTime;
 
 #[derive(Debug, Args)]
 pub struct QualifyArgs {
@@ -66,31 +63,15 @@ impl QualifyArgs {
         let out = self.output.prepare()?;
         let PlannedStation { config, cases } = self.plan(&interrupt)?;
 
-        let started = OffsetDateTime::now_utc();
         let mut terminal = Terminal::start(&[config.station()], Some(cases.len() as u64));
-        let options = suite_options(self.strict, &self.bus, &out);
-        let mut session = Session::open(config, options, &interrupt);
-        let mut results = Vec::new();
-        session.run_suite(&cases, |result| {
-            terminal.case(&result);
-            results.push(result);
-        });
-        terminal.stop_progress();
-
-        let mut qualifier = self.qualifier(&interrupt);
-        let measured = qualifier.run(&mut session);
-        // The first result is for the measuring as a whole. The others are shown in the table at the end.
-        terminal.case(&measured[0]);
-        results.extend(measured);
-
-        let station = session.finish();
-        let record = Record {
-            kind: Kind::Qualification,
-            interrupted: interrupt.is_set(),
-            margins: qualifier.margins,
-            qualification: Some(qualifier.qualification),
-            ..Record::new(started, vec![station], results)
+        let qualification = QualificationRun {
+            config,
+            cases,
+            options: suite_options(self.strict, &self.bus, &out),
+            qualifier: self.qualifier(&interrupt),
+            interrupt: &interrupt,
         };
+        let record = qualification.run(&mut terminal);
         let status = finish(&record, terminal, &out);
         tables::qualification(&record);
         status

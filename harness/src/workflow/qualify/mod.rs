@@ -1,7 +1,7 @@
 //! Measures one panel through its bus.
 //!
-//! This file has the order of the work. `meter` is the access to the panel that all of it shares, and `builder` puts
-//! transfers together for that.
+//! `run` has a whole qualification, from the suite to the record, and this file has the order of the measurements.
+//! `meter` is the access to the panel that they all share, and `builder` puts transfers together for that.
 //!
 //! | file | what it does |
 //! | --- | --- |
@@ -21,11 +21,14 @@ mod grade;
 mod map;
 mod meter;
 mod results;
+mod run;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod trial;
 mod visual;
+
+pub use run::QualificationRun;
 
 use crate::{
     engine::{NoVerdict, session::Session},

@@ -2,6 +2,12 @@
 //!
 //! Each fault is put into a simulated panel of its own. A case *catches* the fault if it fails on that panel, and a
 //! fault that no case catches *survives*.
+//!
+//! `scope` chooses the panels and the faults. This file tries the suite against them.
+
+mod scope;
+
+pub use scope::SelftestScope;
 
 use crate::{
     engine::{
@@ -26,11 +32,11 @@ const FAULTS_PER_BATCH: usize = 32;
 const FAMILIES_PER_THREAD: usize = 2;
 
 /// A suite, and the simulated station on which it is tried against faults.
-pub struct Selftest<'a> {
+struct Selftest<'a> {
     /// The station with a sound panel.
-    pub config: StationConfig,
-    pub cases: Vec<PlannedCase>,
-    pub interrupt: &'a Interrupt,
+    config: StationConfig,
+    cases: Vec<PlannedCase>,
+    interrupt: &'a Interrupt,
 }
 
 /// A position in [`Selftest::cases`].
@@ -51,7 +57,7 @@ struct SuiteAssessment {
 
 impl Selftest<'_> {
     /// Reports a result for the sound panel, and one for each family.
-    pub fn run(&self, families: &[FaultFamily], report: Reporter) -> Station {
+    fn run(&self, families: &[FaultFamily], report: Reporter) -> Station {
         let sound_panel = self.assess_sound_panel();
         let sound_panel_passes = sound_panel.as_ref().is_ok_and(|assessment| assessment.findings.is_empty());
         report(self.record("a sound panel passes", sound_panel));
