@@ -9,12 +9,14 @@
 //! | `terminal` | live progress, and the summary at the end |
 //! | `tables` | a qualification and a comparison on the terminal |
 //! | `junit`, `html`, `measurements` | `junit.xml`, `report.html` and `measurements.csv` |
+//! | `dots` | a screen as a matrix of dots, which `html` and the visual check both draw |
 //! | `waveform` | the VCD of a failed case |
 //! | `out_dir` | the `--out` folder: locking it, and writing the files |
 //! | `file_names` | what the files in that folder are called |
 //! | `old_files` | what becomes of a file that is in that folder already |
 
 mod detail;
+mod dots;
 pub mod file_names;
 mod html;
 mod junit;
@@ -27,7 +29,7 @@ mod terminal;
 mod waveform;
 
 pub use detail::{DetailOptions, full_text};
-pub use html::braille_screen;
+pub use dots::braille_screen;
 pub use out_dir::OutDir;
 pub use terminal::{Terminal, print};
 pub use waveform::Waveform;

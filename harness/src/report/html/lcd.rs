@@ -1,16 +1,16 @@
 //! A screen as a dot matrix in SVG. One unit of length is one dot.
 
-use super::font::{self, GLYPH_HEIGHT, GLYPH_WIDTH, Glyph, is_lit};
-use crate::record::Glass;
+use crate::{
+    record::Glass,
+    report::dots::{
+        CELL_HEIGHT, CELL_WIDTH, FIRST_ROM_CODE, GAP, ScreenCharacter,
+        font::{self, GLYPH_HEIGHT, GLYPH_WIDTH, Glyph, is_lit},
+    },
+};
 use lcd_hil_emulator::Colours;
 use maud::{Markup, html};
 use std::collections::BTreeSet;
 
-/// The space between two characters.
-const GAP: usize = 1;
-/// The size of a character with its gap.
-pub const CELL_WIDTH: usize = GLYPH_WIDTH + GAP;
-const CELL_HEIGHT: usize = GLYPH_HEIGHT + GAP;
 /// The glass around the characters.
 const BORDER: usize = 3;
 
@@ -19,64 +19,7 @@ const FRAME_OFFSET: f64 = 0.5;
 const FRAME_WIDTH: f64 = 5.9;
 const FRAME_HEIGHT: f64 = 8.9;
 
-/// The codes below this one show CGRAM.
-const FIRST_ROM_CODE: u8 = 0x10;
-/// How many characters CGRAM holds. Codes 8 to 15 show them again.
-const CUSTOM_CHARACTERS: u8 = 8;
-const ROWS_PER_CONTROLLER: usize = 2;
 const ALL_DOTS: Glyph = [0b11111; GLYPH_HEIGHT];
-
-/// What one position of the screen shows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ScreenCharacter {
-    Unknown,
-    Rom(u8),
-    /// A character from CGRAM, with those of its rows of dots that are known.
-    Custom {
-        code: u8,
-        rows: [Option<u8>; GLYPH_HEIGHT],
-    },
-}
-
-impl ScreenCharacter {
-    /// The character at a position. One that is off the screen is unknown.
-    pub fn at(glass: &Glass, row: usize, column: usize) -> Self {
-        let Some(code) = glass.rows.get(row).and_then(|codes| codes.get(column)) else {
-            return Self::Unknown;
-        };
-        if code >= FIRST_ROM_CODE {
-            return Self::Rom(code);
-        }
-        let cgram = glass.cgram.get(row / ROWS_PER_CONTROLLER).or(glass.cgram.first());
-        let first_address = usize::from(code % CUSTOM_CHARACTERS) * GLYPH_HEIGHT;
-        let rows = std::array::from_fn(|y| cgram?.get(first_address + y));
-        Self::Custom { code, rows }
-    }
-
-    /// Its dots, with those that are unknown left off.
-    pub fn glyph(self) -> Glyph {
-        match self {
-            Self::Unknown => Glyph::default(),
-            Self::Rom(code) => font::glyph(code),
-            Self::Custom { rows, .. } => rows.map(Option::unwrap_or_default),
-        }
-    }
-
-    /// Whether the two are known to differ. Unknown values are never compared.
-    fn contradicts(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Unknown, _) | (_, Self::Unknown) => false,
-            (Self::Custom { code, rows }, Self::Custom { code: other_code, rows: other_rows }) => {
-                code != other_code || known_rows_differ(&rows, &other_rows)
-            }
-            _ => self != other,
-        }
-    }
-}
-
-fn known_rows_differ(rows: &[Option<u8>], other_rows: &[Option<u8>]) -> bool {
-    rows.iter().zip(other_rows).any(|(row, other_row)| row.is_some() && other_row.is_some() && row != other_row)
-}
 
 /// What the pictures of these screens refer to: the matrix of unlit dots, and each ROM character that they use.
 pub fn definitions<'a>(screens: impl Iterator<Item = &'a Glass>) -> Markup {

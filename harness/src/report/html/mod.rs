@@ -1,19 +1,15 @@
 //! Pages that need no network, no other file and no script. `maud` escapes all text.
 //!
 //! This file has the frame and the few pieces that the pages share. `run`, `qualification` and `comparison` each make
-//! the page for one kind of record. `lcd` draws screens with the glyphs in `font`, `diagram` draws the bus around a
-//! failure, and `plots` draws margins and pass/fail maps. `braille` draws the same dots as `lcd`, for a terminal.
+//! the page for one kind of record. `lcd` draws screens, `diagram` draws the bus around a failure, and `plots` draws
+//! margins and pass/fail maps.
 
-mod braille;
 mod comparison;
 mod diagram;
-mod font;
 mod lcd;
 mod plots;
 mod qualification;
 mod run;
-
-pub use braille::braille_screen;
 
 use crate::{
     record::{Record, RigKind, TOOL, Unit},

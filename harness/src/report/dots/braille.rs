@@ -1,8 +1,8 @@
 //! A screen as a dot matrix for a terminal, in Braille characters.
 
 use super::{
+    CELL_WIDTH, ScreenCharacter,
     font::{GLYPH_HEIGHT, Glyph, is_lit},
-    lcd::{CELL_WIDTH, ScreenCharacter},
 };
 use crate::record::Glass;
 
