@@ -2,12 +2,13 @@
 
 use super::{
     Waveform,
-    file_names::{ARCHIVE, CSV, HTML, JUNIT, RECORD, WAVEFORMS, slug},
-    html, junit, measurements, old_files,
+    file_names::{CSV, HTML, JUNIT, RECORD, WAVEFORMS, slug},
+    html, junit, measurements,
+    old_files::{self, LastRun},
 };
 use crate::{
     record::{CaseRecord, Record},
-    support::{input::InputError, printable::printable},
+    support::input::InputError,
 };
 use std::{
     fs::{self, File, TryLockError},
@@ -20,8 +21,7 @@ use std::{
 #[derive(Debug, Clone)]
 pub struct OutDir {
     path: PathBuf,
-    /// The last run's files, by the names that they had before they were set aside.
-    last_run_files: Vec<PathBuf>,
+    last_run: LastRun,
     /// The lock lasts until the last clone is dropped.
     _lock: Option<Arc<File>>,
 }
@@ -41,51 +41,14 @@ impl OutDir {
         // The lock comes before any file is moved, because the files could be those of a run that is still going.
         let lock = lock_folder(path)?;
 
-        let last_record = Record::load(&path.join(RECORD)).ok();
-        let last_run_files = last_run_files(path, last_record.as_ref(), input);
-        let out = Self { path: path.to_owned(), last_run_files, _lock: lock.map(Arc::new) };
-
-        let cleared = match qualified_serial(path, last_record.as_ref()) {
-            Some(serial) => out.archive_last_run(&serial),
-            None => out.set_last_run_aside(),
-        };
-        cleared.map_err(|error| unwritable(path, &error))?;
-        Ok(out)
+        let last_run = LastRun::find(path, input);
+        last_run.clear().map_err(|error| unwritable(path, &error))?;
+        Ok(Self { path: path.to_owned(), last_run, _lock: lock.map(Arc::new) })
     }
 
     /// Sets the last run's JUnit report aside, if it can, and touches nothing else.
     pub fn withdraw_junit(path: &Path) {
-        let junit = path.join(JUNIT);
-        if old_files::is_ours(&junit) {
-            let _ = old_files::set_aside(&junit);
-        }
-    }
-
-    fn set_last_run_aside(&self) -> io::Result<()> {
-        for file in &self.last_run_files {
-            old_files::set_aside(file)?;
-        }
-        Ok(())
-    }
-
-    /// Moves the last run's files to a new folder in the archive. A qualification may be the only evidence about a
-    /// panel that is long gone, so it is never replaced.
-    fn archive_last_run(&self, serial: &str) -> io::Result<()> {
-        let name = slug(&format!("unit {serial}"));
-        let folder = old_files::unused_path(&self.path.join(ARCHIVE).join(name));
-        for file in &self.last_run_files {
-            // A command line that did not parse may have set the file aside.
-            let places = [file.clone(), old_files::previous_path(file)];
-            let Some(source) = places.iter().find(|place| place.exists()) else {
-                continue;
-            };
-            let relative = file.strip_prefix(&self.path).unwrap_or(file);
-            let target = folder.join(relative);
-            fs::create_dir_all(target.parent().unwrap_or(&folder))?;
-            fs::rename(source, &target)?;
-        }
-        eprintln!("The qualification that was there is now in {}", printable(&folder.display().to_string()));
-        Ok(())
+        old_files::set_aside_if_ours(&path.join(JUNIT));
     }
 
     pub fn path(&self) -> &Path {
@@ -95,7 +58,7 @@ impl OutDir {
     /// Writes every report of `record`, and then removes the last run's files.
     pub fn write(&self, record: &Record) -> Result<(), InputError> {
         self.write_reports(record).map_err(|error| unwritable(&self.path, &error))?;
-        self.discard_last_run().map_err(|error| unwritable(&self.path, &error))
+        self.last_run.discard().map_err(|error| unwritable(&self.path, &error))
     }
 
     fn write_reports(&self, record: &Record) -> io::Result<()> {
@@ -108,13 +71,6 @@ impl OutDir {
             // `prepare` leaves another program's file of this name alone, since only a qualification needs the name.
             old_files::set_aside(&self.path.join(CSV))?;
             self.write_atomically(CSV, &measurements::render(record, qualification)?)?;
-        }
-        Ok(())
-    }
-
-    fn discard_last_run(&self) -> io::Result<()> {
-        for file in &self.last_run_files {
-            old_files::discard(file)?;
         }
         Ok(())
     }
@@ -190,62 +146,6 @@ fn lock_folder(folder: &Path) -> Result<Option<File>, InputError> {
         Err(TryLockError::WouldBlock) => {
             Err(InputError::new(format!("another run is writing to {}; give another --out", folder.display())))
         }
-    }
-}
-
-/// The paths that have to be cleared of the last run's files. Not all of them need exist.
-fn last_run_files(folder: &Path, last_record: Option<&Record>, input: Option<&Path>) -> Vec<PathBuf> {
-    let input = input.and_then(|input| input.canonicalize().ok());
-    // A run that wrote no reports has left the record of the one before it set aside, with that run's waveforms.
-    let set_aside_record = Record::load(&old_files::previous_path(&folder.join(RECORD))).ok();
-
-    let mut candidates = Vec::new();
-    for record in [last_record, set_aside_record.as_ref()].into_iter().flatten() {
-        candidates.extend(waveform_paths(folder, record));
-    }
-    candidates.push(folder.join(CSV));
-
-    // Every run writes these three, so their names are cleared whoever's files have them.
-    let mut files = vec![folder.join(JUNIT), folder.join(HTML), folder.join(RECORD)];
-    for candidate in candidates {
-        if may_clear(&candidate, input.as_deref()) {
-            files.push(candidate);
-        }
-    }
-    files
-}
-
-/// Where the waveforms that `record` names are.
-fn waveform_paths(folder: &Path, record: &Record) -> Vec<PathBuf> {
-    let mut paths = Vec::new();
-    for case in &record.cases {
-        // Only the file's name is used, so that an edited record cannot point outside the folder.
-        if let Some(waveform) = &case.waveform
-            && let Some(name) = Path::new(waveform).file_name()
-        {
-            paths.push(folder.join(WAVEFORMS).join(name));
-        }
-    }
-    paths
-}
-
-/// Whether `file` is neither another program's nor the command's input. `input` is a canonical path.
-fn may_clear(file: &Path, input: Option<&Path>) -> bool {
-    if !file.exists() {
-        // It may have been set aside already, and that copy still has to be removed.
-        return true;
-    }
-    old_files::is_ours(file) && file.canonicalize().ok().as_deref() != input
-}
-
-/// The serial number of the unit, if the folder holds a qualification.
-fn qualified_serial(folder: &Path, last_record: Option<&Record>) -> Option<String> {
-    let starts_as_qualification = old_files::is_qualification(&folder.join(RECORD));
-    match last_record.and_then(|record| record.qualification.as_ref()) {
-        Some(qualification) => Some(qualification.unit.serial.clone()),
-        // A record that does not load, being damaged or of a newer format, is kept all the same.
-        None if starts_as_qualification => Some(String::new()),
-        None => None,
     }
 }
 
