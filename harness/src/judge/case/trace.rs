@@ -63,8 +63,7 @@ impl BusTracer<'_> {
 
 impl BusPeer for BusTracer<'_> {
     fn drive(&mut self, at: Nanos, pins: Pins) {
-        let before = self.state.pins;
-        let enable_rises = (pins.e1 && !before.e1) || (pins.e2 && !before.e2);
+        let enable_rises = pins.either_enable_rose_since(self.state.pins);
         // A sample stays on the lines past the fall of E, where protocol decoders look for it.
         let read = if pins.rw && !enable_rises { self.state.read } else { Bits::UNKNOWN };
         self.update(at, pins, read);

@@ -91,7 +91,7 @@ impl PulseExtractor {
 
         // A fall is taken before the other lines, and a rise after them. So a line that changes at the same instant as
         // E has a hold or a setup of zero.
-        let enable_is_high = pins.power && (pins.e1 || pins.e2);
+        let enable_is_high = pins.power && pins.is_in_pulse();
         if !enable_is_high {
             self.close_pulse(at);
         }
