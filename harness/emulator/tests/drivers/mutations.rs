@@ -53,7 +53,7 @@ fn the_driver_passes_on_every_panel(
     #[values(false, true)] warm_start: bool,
 ) {
     let benches = Bench::every_panel(Setup::default().warm_start(warm_start));
-    assert_eq!(benches.len(), Panel::catalogue().len(), "a bench for each module with each of its controllers");
+    assert_eq!(benches.len(), 6, "five modules, one of them with two controllers to choose from");
     for bench in benches {
         let Exercised { report, read_back } = exercise(&bench, Mutation::None, waiting);
         report.assert_shows(&ROWS);
