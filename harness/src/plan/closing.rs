@@ -2,10 +2,7 @@
 
 use super::{Origin, PlanResult, planner::Planner, single_enable};
 use crate::script::{Case, DisplayFormat, Power};
-use lcd_hil_emulator::{Bits, CGRAM_SIZE, Controller, Enable, Lines, Ram};
-
-/// The address counter has seven bits.
-const ADDRESS_COUNT: u8 = 0x80;
+use lcd_hil_emulator::{Bits, CGRAM_SIZE, Controller, DDRAM_ADDRESS_MASK, Enable, Lines, Ram};
 
 impl Planner<'_> {
     /// Plans the closing readback of these controllers.
@@ -74,7 +71,8 @@ impl Planner<'_> {
     fn cells_to_read_back(&self, enable: Enable, ram: Ram, lines: Lines) -> Vec<(u8, Bits)> {
         let memory = self.scheduler.controller(enable).memory();
         let mut cells = Vec::new();
-        for address in 0..ADDRESS_COUNT {
+        // Every value of the address counter, which covers both RAMs.
+        for address in 0..=DDRAM_ADDRESS_MASK {
             let exists = match ram {
                 Ram::Ddram => lines.index(address).is_some(),
                 Ram::Cgram => usize::from(address) < CGRAM_SIZE,

@@ -43,7 +43,7 @@ pub use lower::{
     PlannedActions, plan, plan_actions, plan_with_round_trips, plan_without_readback, power_cycle, try_plan_actions,
 };
 pub use observations::{Observations, bytes_from_samples, join_nibbles};
-pub use planner::single_enable;
+pub use planner::{FOUR_BIT_NIBBLE, WAKE_UP_NIBBLE, single_enable};
 pub use program::{Item, Origin, Plan, Program, Purpose, ReadCheck};
 pub use reference::ReferenceModel;
 pub use sample_points::sample_points;

@@ -8,9 +8,9 @@ use crate::{
 use lcd_hil_emulator::{Controller, Enable, EntryMode, Instruction, Lines, Nanos, Timing, Timings, Width};
 
 /// The upper nibble of a function set for an 8-bit bus. Three of these are the wake-ups.
-const EIGHT_BIT_FUNCTION_SET: u8 = 0x3;
+pub const WAKE_UP_NIBBLE: u8 = 0x3;
 /// The upper nibble of a function set for a 4-bit bus.
-const FOUR_BIT_FUNCTION_SET: u8 = 0x2;
+pub const FOUR_BIT_NIBBLE: u8 = 0x2;
 
 /// A list of just this controller.
 pub fn single_enable(enable: Enable) -> &'static [Enable] {
@@ -280,11 +280,11 @@ impl<'a> Planner<'a> {
         let PlanSetup { panel, width, .. } = self.scheduler.setup;
         let [first_gap, second_gap] = panel.limits.wake_up;
         self.scheduler.wait_for(self.settings.enables, Controller::wake_up_at);
-        self.send_wake_up_nibble(EIGHT_BIT_FUNCTION_SET, first_gap)?;
-        self.send_wake_up_nibble(EIGHT_BIT_FUNCTION_SET, second_gap)?;
-        self.send_wake_up_nibble(EIGHT_BIT_FUNCTION_SET, Nanos::ZERO)?;
+        self.send_wake_up_nibble(WAKE_UP_NIBBLE, first_gap)?;
+        self.send_wake_up_nibble(WAKE_UP_NIBBLE, second_gap)?;
+        self.send_wake_up_nibble(WAKE_UP_NIBBLE, Nanos::ZERO)?;
         if width == Width::Four {
-            self.send_wake_up_nibble(FOUR_BIT_FUNCTION_SET, Nanos::ZERO)?;
+            self.send_wake_up_nibble(FOUR_BIT_NIBBLE, Nanos::ZERO)?;
         }
         self.send(Instruction::Function { width, lines: format.lines, tall: format.tall })
     }

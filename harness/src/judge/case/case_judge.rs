@@ -14,14 +14,11 @@ use crate::{
     record::{Glass, Outcome, Reads, Verdict, finding_codes},
     script::Case,
 };
-use lcd_hil_emulator::{Bits, Enable, Line, Lines, Nanos, Ram};
+use lcd_hil_emulator::{Bits, DDRAM_ADDRESS_MASK, Enable, Line, Lines, Nanos, Ram};
 use std::collections::{BTreeMap, HashMap};
 
 /// How many bytes the record keeps of the reads on one script line.
 const READS_KEPT: usize = 256;
-
-/// The address counter has seven bits.
-const ADDRESS_COUNT: u8 = 0x80;
 
 /// The verdict on a case, with what else a session needs to know of it.
 pub struct Judgement {
@@ -287,7 +284,8 @@ impl<'a> CaseJudge<'a> {
         for &enable in self.setup.panel.enables() {
             let memory = self.bus.controller(enable).memory();
             for ram in [Ram::Ddram, Ram::Cgram] {
-                for address in 0..ADDRESS_COUNT {
+                // Every value of the address counter, which covers both RAMs.
+                for address in 0..=DDRAM_ADDRESS_MASK {
                     let is_known = memory.get(ram, address).mask() != 0;
                     if is_known && !self.closing_readback.contains_key(&CellAddress { enable, ram, address }) {
                         unread += 1;

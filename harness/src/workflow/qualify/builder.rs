@@ -1,12 +1,10 @@
 //! Puts together the transfers of a measurement, with fixed waits in place of polls.
 
-use crate::script::{Action, Pace, Power, TimingSetting};
+use crate::{
+    plan::{FOUR_BIT_NIBBLE, WAKE_UP_NIBBLE},
+    script::{Action, Pace, Power, TimingSetting},
+};
 use lcd_hil_emulator::{Enable, EntryMode, Instruction, Limits, Lines, Nanos, Ram, SafeWaits, Timing, Timings, Width};
-
-/// The upper half of a function set for the 8-bit bus, which is a wake-up.
-const WAKE_UP_NIBBLE: u8 = 0x3;
-/// The upper half of a function set for the 4-bit bus.
-const FOUR_BIT_NIBBLE: u8 = 0x2;
 
 /// A list of actions in the making. Each method that makes a transfer adds a wait that is long enough for the panel,
 /// except `push`.
