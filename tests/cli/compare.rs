@@ -29,6 +29,7 @@ pub fn qualify(workspace: &Workspace, out: &str, options: &str) {
 #[case("--fault oscillator=220kHz", "", 1, "FAIL  busy: clear: was 1.52")]
 #[case("--fault oscillator=340kHz", "", 0, "kHz (26% better)")]
 #[case("--quirk cgram-top-low", "", 1, "CGRAM's top three bits: was \"are kept\", is \"read low\"")]
+#[case("--fault clear-keeps-direction", "", 1, "and Clear: was \"is increment\", is \"is decrement\"")]
 #[case("--fault no-line-wrap", "", 1, "address wraps from 0x27 to 0x40 [4-bit]: was passed, is failed")]
 #[case("--filter written", "", 1, "FAIL  the baseline's cases: was 16 run, is 2 of them run")]
 #[case("--fault absent", "", 1, "not measured on every candidate")]

@@ -38,6 +38,9 @@ fn the_whole_of_it_runs_through_the_firmware(workspace: Workspace) {
 #[case("--fault needs=pulse:220ns --marginal 2", 0, "S: Passed (")]
 #[case("--fault needs=data-setup:400ns", 1, "400 ns      80 ns   -400%  fail")]
 #[case("--fault needs=data-hold:0ns", 0, "at most 0 ns")]
+#[case("--fault oscillator=700kHz --strict", 1, "marginal")]
+// This is beyond the relaxed timings, unless they follow what the suite found.
+#[case("--fault needs=pulse:4us", 1, "4000 ns     230 ns")]
 #[case("--fault absent", 1, "no panel answers")]
 #[case("--panel all", 2, "one panel on one rig")]
 #[case("--supply 50", 2, "from 0 to 10 V")]
@@ -48,6 +51,12 @@ fn the_exit_status_follows_the_grades(
     #[case] phrase: &str,
 ) {
     workspace.run(&format!("{QUICK} --serial S {options}")).expect(status, &[phrase]);
+}
+
+#[rstest]
+fn no_waiver_covers_an_oscillator_that_is_too_fast(workspace: Workspace) {
+    workspace.write("w.toml", "[[waiver]]\nfigure = \"oscillator\"\nup-to = \"150kHz\"\nreason = \"a slow lot\"");
+    workspace.run(&format!("{QUICK} --serial S --strict --waivers w.toml --fault oscillator=700kHz")).expect(1, &[]);
 }
 
 #[rstest]

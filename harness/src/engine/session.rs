@@ -107,6 +107,11 @@ impl Session {
         self.casebook.causes()
     }
 
+    /// The profile with each figure relaxed that a case has failed on, if there is any.
+    pub fn relaxed_panel(&self) -> Option<&Panel> {
+        self.casebook.relaxed_panel()
+    }
+
     /// Has the next case start from a power cycle, as the first of a run does.
     pub fn require_power_cycle(&mut self) {
         self.needs_power_cycle = true;

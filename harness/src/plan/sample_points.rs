@@ -3,13 +3,15 @@
 use super::{BusPeer, Player, Program};
 use lcd_hil_emulator::{Nanos, Pins};
 
-/// The times of a program's polls and samples.
+/// The times of a program's polls, samples and pulses.
 #[derive(Debug, Default)]
 pub struct SamplePoints {
     /// For each poll, the time from the end of the transfer before it to the start of its first reading.
     pub polls: Vec<Nanos>,
     /// For each sample, the time since the supply was last switched on. Polls before it count as ready at once.
     pub since_power_on: Vec<Nanos>,
+    /// The time of each fall of an enable, from the program's start.
+    pub falls: Vec<Nanos>,
 }
 
 /// Finds the times of a program's polls and samples, without a rig.
@@ -42,6 +44,7 @@ impl BusPeer for SamplePointRecorder {
             self.last_rise = at;
         } else if pins.pulse_ended_since(self.pins) {
             self.last_fall = at;
+            self.points.falls.push(at);
         } else if pins.power && !self.pins.power {
             self.last_power_on = at;
         }

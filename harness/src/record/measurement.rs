@@ -35,12 +35,15 @@ pub struct Measurement {
 impl Measurement {
     /// The name of the one measurement that is worked out from others.
     pub const OSCILLATOR: &str = "oscillator";
+    /// The name of the one measurement that a record has only if it is beyond its limit.
+    pub const ENABLE_LOW: &str = "enable-low";
 
     /// The value as text. A bound is worded as one, so that the rig's reach never passes for the panel's figure.
     pub fn figure(&self) -> String {
         let Some(value) = self.value else {
             let bound = self.worse_than.unwrap_or(self.limit);
-            return format!("over {}", self.unit.show(bound));
+            let side = if self.unit == Quantity::Rate { "under" } else { "over" };
+            return format!("{side} {}", self.unit.show(bound));
         };
         let value = self.unit.show(value);
         if !self.is_bound() {
@@ -66,18 +69,14 @@ impl Measurement {
         self.worse_than.is_none()
     }
 
-    /// A bound on the oscillator is set by when the flag was first read, and says nothing of either end of its range.
+    /// A bound on the oscillator is set by when the flag was first read. It has a grade only if it is above the range.
     pub fn is_ungraded(&self) -> bool {
-        self.unit == Quantity::Rate && self.is_bound()
+        self.unit == Quantity::Rate && self.is_bound() && self.grade == Grade::Unresolved
     }
 
     /// The grade as the reports show it.
     pub fn grade_in_words(&self) -> String {
-        if self.is_ungraded() && self.grade == Grade::Unresolved {
-            "ungraded".to_owned()
-        } else {
-            self.grade.to_string()
-        }
+        if self.is_ungraded() { "ungraded".to_owned() } else { self.grade.to_string() }
     }
 
     /// Sets the note to say that some trials passed and some failed in this range of times.

@@ -16,6 +16,8 @@ pub struct ActionBuilder {
     long_wait: Nanos,
     /// The profile's waits after the first and the second wake-up.
     wake_up_waits: [Nanos; 2],
+    /// The wait after the third, which some controllers are slow to finish.
+    third_wake_up_wait: Nanos,
     /// The profile's wait after power-on.
     power_on_wait: Nanos,
     actions: Vec<Action>,
@@ -30,6 +32,7 @@ impl ActionBuilder {
             short_wait,
             long_wait,
             wake_up_waits: limits.wake_up,
+            third_wake_up_wait: limits.after_third_wake_up(),
             power_on_wait: limits.power_on,
             actions: vec![Action::Pace(Pace::None)],
         }
@@ -53,7 +56,8 @@ impl ActionBuilder {
         self.push(Action::Wait(time))
     }
 
-    fn wait_short(&mut self) -> &mut Self {
+    /// Waits for as long as a data byte or an ordinary instruction may take.
+    pub fn wait_short(&mut self) -> &mut Self {
         self.wait(self.short_wait)
     }
 
@@ -66,6 +70,11 @@ impl ActionBuilder {
     pub fn timings(&mut self, times: Timings<Nanos>) -> &mut Self {
         let settings = Timing::ALL.map(|timing| (timing, TimingSetting::Exactly(times[timing])));
         self.push(Action::Timing(settings.to_vec()))
+    }
+
+    /// Gives the transfers that follow the timings of an ordinary case.
+    pub fn default_timings(&mut self) -> &mut Self {
+        self.push(Action::Timing(Timing::ALL.map(|timing| (timing, TimingSetting::Default)).to_vec()))
     }
 
     pub fn select(&mut self, enables: &'static [Enable]) -> &mut Self {
@@ -122,15 +131,25 @@ impl ActionBuilder {
 
     /// Brings the panel from any state to this bus width, `lines` and increment mode, with its RAM as it was.
     pub fn wake(&mut self, lines: Lines) -> &mut Self {
-        let [after_first, after_second] = self.wake_up_waits;
-        // If the panel was left in the middle of a byte, the first wake-up completes it, and may make it a Home.
-        let waits = [after_first.max(self.long_wait), after_second.max(self.short_wait), self.short_wait];
-        for wait in waits {
-            self.push(Action::Nibble(WAKE_UP_NIBBLE)).wait(wait);
-        }
+        self.wake_keeping_direction(lines).send(Instruction::Entry(EntryMode::INCREMENT))
+    }
+
+    /// As [`Self::wake`], but leaves the entry mode as it was.
+    pub fn wake_keeping_direction(&mut self, lines: Lines) -> &mut Self {
+        let after_third = self.third_wake_up_wait.max(self.short_wait);
+        self.first_two_wake_ups().push(Action::Nibble(WAKE_UP_NIBBLE)).wait(after_third);
         if self.width == Width::Four {
             self.push(Action::Nibble(FOUR_BIT_NIBBLE)).wait_short();
         }
-        self.function_set(lines).send(Instruction::Entry(EntryMode::INCREMENT))
+        self.function_set(lines)
+    }
+
+    pub fn first_two_wake_ups(&mut self) -> &mut Self {
+        let [after_first, after_second] = self.wake_up_waits;
+        // If the panel was left in the middle of a byte, the first wake-up completes it, and may make it a Home.
+        for wait in [after_first.max(self.long_wait), after_second.max(self.short_wait)] {
+            self.push(Action::Nibble(WAKE_UP_NIBBLE)).wait(wait);
+        }
+        self
     }
 }

@@ -1,13 +1,13 @@
 //! Times the busy flag, after each class of instruction and after power-on.
 
-use super::meter::Meter;
+use super::{clock::Clock, meter::Meter};
 use crate::{
-    engine::NoVerdict,
+    engine::{NoVerdict, waivers::at_typical_oscillator},
     plan::{self, Observations, Plan, PlanSetup, Program, single_enable},
     script::{Action, Pace, Power},
     support::oscillator::implied_rate,
 };
-use lcd_hil_emulator::{BUSY_FLAG, EntryMode, Hertz, Instruction, Limits, Lines, Nanos, Ram, Width};
+use lcd_hil_emulator::{BUSY_FLAG, EntryMode, Hertz, Instruction, Limits, Lines, Nanos, Panel, Ram, Width};
 
 /// How many times each class of instruction is timed, on each controller.
 const POLLS_PER_CLASS: usize = 9;
@@ -15,6 +15,8 @@ const POLLS_PER_CLASS: usize = 9;
 const PAUSE_BETWEEN_POLLS: Nanos = Nanos::micros(20);
 /// A panel can be measured if it is up to this many times slower than its profile allows.
 const MAX_SLOWDOWN: u32 = 10;
+/// Polls that have to outwait no more than this can read the flag as often as the bus allows.
+const LONGEST_FINELY_POLLED: Nanos = Nanos::millis(10);
 /// How many power-on resets are timed.
 const RESETS: usize = 3;
 /// The flag is read this many times in a reset, over twice the profile's wait after power-on.
@@ -27,6 +29,13 @@ pub struct FlagFallWindow {
     pub last_busy: Option<Nanos>,
     /// `None` if the flag was never seen low.
     pub first_ready: Option<Nanos>,
+}
+
+/// The window of the longest of several operations. No time is known to be enough unless the flag fell in each.
+pub fn longest_of(windows: &[FlagFallWindow]) -> FlagFallWindow {
+    let last_busy = windows.iter().filter_map(|window| window.last_busy).max();
+    let ready_times: Option<Vec<Nanos>> = windows.iter().map(|window| window.first_ready).collect();
+    FlagFallWindow { last_busy, first_ready: ready_times.and_then(|times| times.into_iter().max()) }
 }
 
 /// One of the execution times that a profile gives.
@@ -66,7 +75,9 @@ pub struct InstructionClass {
     /// The figure that limits its time.
     pub figure: ExecutionFigure,
     /// The transfer that is timed for the class.
-    example: Action,
+    pub example: Action,
+    /// It is timed finely too, for the oscillator. One class of instruction is, and one of data.
+    pub shows_clock: bool,
 }
 
 impl InstructionClass {
@@ -79,41 +90,51 @@ impl InstructionClass {
 pub struct BusyTimes {
     pub class: InstructionClass,
     pub windows: Vec<FlagFallWindow>,
+    /// When the operation ends, if the flag does not show it and it is beyond its limit.
+    pub hidden_overrun: Option<FlagFallWindow>,
+}
+
+impl BusyTimes {
+    pub fn was_seen_busy(&self) -> bool {
+        self.windows.iter().any(|window| window.last_busy.is_some())
+    }
 }
 
 /// Every class, in the order in which they are measured and reported.
 pub fn instruction_classes(width: Width) -> [InstructionClass; 10] {
-    let ordinary = |name, instruction: Instruction| InstructionClass {
-        name,
-        figure: ExecutionFigure::Instruction,
-        example: instruction.into(),
-    };
+    let class = |name, figure, example| InstructionClass { name, figure, example, shows_clock: false };
+    let ordinary = |name, instruction: Instruction| class(name, ExecutionFigure::Instruction, instruction.into());
+    let showing_clock = |class| InstructionClass { shows_clock: true, ..class };
     [
-        InstructionClass { name: "clear", figure: ExecutionFigure::Clear, example: Instruction::Clear.into() },
-        InstructionClass { name: "home", figure: ExecutionFigure::Home, example: Instruction::Home.into() },
+        class("clear", ExecutionFigure::Clear, Instruction::Clear.into()),
+        class("home", ExecutionFigure::Home, Instruction::Home.into()),
         ordinary("entry mode", Instruction::Entry(EntryMode::INCREMENT)),
         ordinary("display control", Instruction::Display { on: true, cursor: false, blink: false }),
         ordinary("shift", Instruction::Shift { display: false, right: true }),
         ordinary("function set", Instruction::Function { width, lines: Lines::Two, tall: false }),
         ordinary("CGRAM address", Instruction::SetAddress(Ram::Cgram, 0)),
-        ordinary("DDRAM address", Instruction::SetAddress(Ram::Ddram, 0)),
-        InstructionClass { name: "data read", figure: ExecutionFigure::Data, example: Action::Read(1) },
-        InstructionClass { name: "data write", figure: ExecutionFigure::Data, example: Action::Write(vec![b' ']) },
+        showing_clock(ordinary("DDRAM address", Instruction::SetAddress(Ram::Ddram, 0))),
+        class("data read", ExecutionFigure::Data, Action::Read(1)),
+        showing_clock(class("data write", ExecutionFigure::Data, Action::Write(vec![b' ']))),
     ]
 }
 
-/// The oscillator at which Clear takes `clear_time`.
-pub fn oscillator_from_clear(limits: &Limits, clear_time: Nanos) -> Hertz {
-    implied_rate(limits, ExecutionFigure::Clear.typical(limits), clear_time)
-}
-
 impl Meter<'_> {
-    /// Times each class of instruction.
+    /// Times each class of instruction as closely as can be, and finds the clock from those times.
+    pub fn time_operations(&mut self, datasheet: &Limits) -> Result<(Vec<BusyTimes>, Clock), NoVerdict> {
+        let mut busy_times = self.busy_times()?;
+        let ordinary = self.time_ordinary_operations(&mut busy_times)?;
+        self.time_hidden_overruns(&mut busy_times, datasheet)?;
+        let clock = Clock::new(datasheet, ordinary, &busy_times);
+        Ok((busy_times, clock))
+    }
+
+    /// Times each class of instruction by polls alone.
     pub fn busy_times(&mut self) -> Result<Vec<BusyTimes>, NoVerdict> {
         let mut busy_times = Vec::new();
         for class in instruction_classes(self.width) {
             let windows = self.time_transfer(&class.example, POLLS_PER_CLASS)?;
-            busy_times.push(BusyTimes { class, windows });
+            busy_times.push(BusyTimes { class, windows, hidden_overrun: None });
         }
         Ok(busy_times)
     }
@@ -162,6 +183,11 @@ impl Meter<'_> {
 
     /// Makes the transfer `count` times on each controller, and polls after each.
     pub fn time_transfer(&mut self, transfer: &Action, count: usize) -> Result<Vec<FlagFallWindow>, NoVerdict> {
+        let is_long = matches!(
+            *transfer,
+            Action::Command(byte) if matches!(Instruction::from(byte), Instruction::Clear | Instruction::Home)
+        );
+        let panel = if is_long { self.panel.clone() } else { self.panel_for_fine_polls() };
         let mut windows = Vec::new();
         for &enable in self.panel.enables() {
             let mut builder = self.builder(self.width);
@@ -169,13 +195,23 @@ impl Meter<'_> {
             for _ in 0..count {
                 builder.push(transfer.clone()).wait(PAUSE_BETWEEN_POLLS);
             }
-            let plan = plan::plan_actions(builder.actions(), self.safe_setup()).plan;
+            let plan = plan::plan_actions(builder.actions(), PlanSetup { panel: &panel, ..self.safe_setup() }).plan;
             let observations = self.observe(&plan)?;
             for (program, seen) in plan.programs.iter().zip(&observations) {
                 windows.extend(poll_windows(program, seen));
             }
         }
         Ok(windows)
+    }
+
+    /// The panel to plan for where neither Clear nor Home is polled. Polls that can outwait a very slow one read the
+    /// flag too seldom to time anything else.
+    pub fn panel_for_fine_polls(&self) -> Panel {
+        let mut panel = self.panel.clone();
+        let longest = at_typical_oscillator(&panel.limits, LONGEST_FINELY_POLLED);
+        panel.limits.clear = panel.limits.clear.min(longest);
+        panel.limits.home = panel.limits.home.min(longest);
+        panel
     }
 
     /// Times the power-on reset, from the supply's switch. A controller that does not answer yet reads as busy,

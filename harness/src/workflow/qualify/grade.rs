@@ -1,8 +1,9 @@
 //! Holds what was measured against a profile's limits.
 
 use super::{
-    busy::{BusyTimes, ExecutionFigure, FlagFallWindow, instruction_classes, oscillator_from_clear},
-    oscillator::rate_from_flag,
+    busy::{BusyTimes, ExecutionFigure, FlagFallWindow, instruction_classes},
+    clock::Clock,
+    enable_low::{LowTime, enable_low_limit},
 };
 use crate::{
     plan::Tolerances,
@@ -27,9 +28,10 @@ pub fn measurement_names() -> Vec<String> {
 /// What the panel did, before any limit is applied.
 pub struct RawMeasurements {
     pub margins: BTreeMap<Timing, Margin>,
+    /// `None` unless the panel needs E low for longer than its datasheet allows.
+    pub enable_low_overrun: Option<LowTime>,
     pub busy_times: Vec<BusyTimes>,
-    /// When the flag falls after an ordinary instruction, timed finely enough to give the oscillator.
-    pub ordinary_instruction: FlagFallWindow,
+    pub clock: Clock,
     /// When each power-on reset ended.
     pub resets: Vec<FlagFallWindow>,
     /// Those of the rig that measured it.
@@ -43,6 +45,9 @@ impl RawMeasurements {
         for (&timing, margin) in &self.margins {
             measurements.push(self.bus_timing(profile, timing, margin));
         }
+        if let Some(low) = self.enable_low_overrun {
+            measurements.push(self.enable_low(profile, low));
+        }
         for times in &self.busy_times {
             measurements.push(self.busy_time(profile, times));
         }
@@ -52,7 +57,9 @@ impl RawMeasurements {
         }
 
         for measurement in &mut measurements {
-            measurement.grade = grade(measurement, marginal_percent, &profile.limits);
+            // A flag that never rises makes any oscillator seem fast.
+            let is_too_fast = seems_too_fast(measurement, &profile.limits) && self.clock.has_working_flag();
+            measurement.grade = grade(measurement, marginal_percent, is_too_fast);
             measurement.margin_percent = margin_percent(measurement);
         }
         measurements
@@ -91,6 +98,17 @@ impl RawMeasurements {
         measurement
     }
 
+    fn enable_low(&self, profile: &Panel, low: LowTime) -> Measurement {
+        let name = Measurement::ENABLE_LOW;
+        let mut measurement = self.blank(profile, name, name, enable_low_limit(&profile.limits).0);
+        if profile.limits.enable_low == Nanos::ZERO {
+            measurement.limit_source = "the limit on the cycle, less that on the pulse".to_owned();
+        }
+        measurement.value = low.works.map(|time| time.0);
+        measurement.worse_than = low.fails.map(|time| time.0);
+        measurement
+    }
+
     /// The limit of a busy time is the profile's figure at its slowest oscillator.
     fn busy_time(&self, profile: &Panel, times: &BusyTimes) -> Measurement {
         let limits = &profile.limits;
@@ -99,45 +117,39 @@ impl RawMeasurements {
         let mut measurement = self.blank(profile, &class.measurement_name(), class.figure.name(), limit.0);
         measurement.limit_source += &format!(", scaled to {}", limits.oscillator_min);
 
+        if let Some(overrun) = times.hidden_overrun {
+            measurement.value = overrun.first_ready.map(|time| time.0);
+            measurement.worse_than = overrun.last_busy.map(|time| time.0);
+            measurement.note = Some("timed by when the next instruction is taken, as the flag was low".to_owned());
+            return measurement;
+        }
         // Where the profile wants half a clock after the flag falls, that belongs to the operation.
-        let guard = self.ready_guard(limits);
-        let add_guard = |window: &FlagFallWindow| FlagFallWindow {
-            last_busy: window.last_busy.map(|time| time + guard),
-            first_ready: window.first_ready.map(|time| time + guard),
-        };
-        let windows: Vec<FlagFallWindow> = times.windows.iter().map(add_guard).collect();
+        let guard = self.clock.ready_guard(limits);
+        let windows: Vec<FlagFallWindow> = times.windows.iter().map(|&window| guard.after(window)).collect();
         set_from_windows(&mut measurement, &windows);
         measurement
     }
 
-    /// The profile's pause after the flag falls, scaled to the oscillator that the first Clear implies.
-    fn ready_guard(&self, limits: &Limits) -> Nanos {
-        let first_clear = self.clear_times().and_then(|clear| clear.windows.first());
-        match first_clear.and_then(|window| window.first_ready) {
-            Some(time) => limits.at_oscillator(oscillator_from_clear(limits, time), limits.ready_guard),
-            None => limits.ready_guard,
-        }
-    }
-
-    fn clear_times(&self) -> Option<&BusyTimes> {
-        self.busy_times.iter().find(|times| times.class.figure == ExecutionFigure::Clear)
-    }
-
-    /// The oscillator's rate, as the busy time of an ordinary instruction implies it.
+    /// The oscillator's rate, as the busy time of an ordinary operation implies it.
     fn oscillator(&self, profile: &Panel) -> Measurement {
         let limits = &profile.limits;
-        let FlagFallWindow { last_busy, first_ready } = self.ordinary_instruction;
-        let rate = |time| rate_from_flag(limits, time);
-        let note = match last_busy {
-            Some(_) => format!("from an ordinary instruction; the datasheet's range ends at {}", limits.oscillator_max),
-            None => "ungraded, as an ordinary instruction is over before the flag is first read".to_owned(),
+        let rate = self.clock.rate(limits);
+        let operation = if rate.figure == ExecutionFigure::Data { "a data write" } else { "an ordinary instruction" };
+        let origin = match rate.below {
+            Some(_) => format!("from {operation}"),
+            None => format!("only a bound, as the flag is low when it is first read after {operation}"),
         };
+        // The skew is as large a share of the rate as it is of the operation's time.
+        let uncertainty = rate.below.map_or(0, |below| {
+            let time = rate.figure.typical(limits).0 * u64::from(limits.oscillator_typ.0) / below;
+            below * self.tolerances.skew.0 / (time + self.tolerances.skew.0).max(1)
+        });
         Measurement {
             unit: Quantity::Rate,
-            value: first_ready.map(rate),
-            worse_than: last_busy.map(rate),
-            uncertainty: last_busy.map_or(0, |time| rate(time) - rate(time + self.tolerances.skew)),
-            note: Some(note),
+            value: rate.at_least,
+            worse_than: rate.below,
+            uncertainty,
+            note: Some(format!("{origin}; the datasheet's range ends at {}", limits.oscillator_max)),
             ..self.blank(profile, Measurement::OSCILLATOR, "oscillator-min", limits.oscillator_min.0.into())
         }
     }
@@ -191,7 +203,7 @@ fn set_from_windows(measurement: &mut Measurement, windows: &[FlagFallWindow]) {
 }
 
 /// A failure has to be proved, and so has a pass. What is neither is marginal or unresolved.
-fn grade(measurement: &Measurement, marginal_percent: f64, limits: &Limits) -> Grade {
+fn grade(measurement: &Measurement, marginal_percent: f64, is_too_fast: bool) -> Grade {
     let Some(headroom) = headroom(measurement) else {
         // The panel worked at no value that was tried.
         return Grade::Fail;
@@ -199,24 +211,30 @@ fn grade(measurement: &Measurement, marginal_percent: f64, limits: &Limits) -> G
     if measurement.breaks(measurement.limit) {
         return Grade::Fail;
     }
-
-    if measurement.is_ungraded() {
+    if is_too_fast {
+        // Even a bound proves that. An instruction that is quick is no fault, so it is only marginal.
+        return Grade::Marginal;
+    }
+    if measurement.unit == Quantity::Rate && measurement.is_bound() {
+        // Any other bound leaves the oscillator free to be beyond the top of its range.
         return Grade::Unresolved;
     }
 
     let wanted_headroom = measurement.limit as f64 * marginal_percent / 100.0;
-    // An instruction that is quick is no fault, so a fast oscillator is only marginal.
-    let too_fast_above = f64::from(limits.oscillator_max.0) * TOO_FAST_FACTOR;
-    let is_too_fast =
-        measurement.unit == Quantity::Rate && measurement.value.is_some_and(|rate| rate as f64 > too_fast_above);
     // A bound is never marginal, since the panel may have all the headroom that is wanted.
-    if !measurement.is_bound() && (headroom < wanted_headroom || is_too_fast) {
+    if !measurement.is_bound() && headroom < wanted_headroom {
         Grade::Marginal
     } else if headroom < wanted_headroom.max(measurement.uncertainty as f64) {
         Grade::Unresolved
     } else {
         Grade::Pass
     }
+}
+
+/// Whether this is an oscillator that runs above the range in `limits`.
+pub fn seems_too_fast(measurement: &Measurement, limits: &Limits) -> bool {
+    let too_fast_above = f64::from(limits.oscillator_max.0) * TOO_FAST_FACTOR;
+    measurement.unit == Quantity::Rate && measurement.value.is_some_and(|rate| rate as f64 > too_fast_above)
 }
 
 /// How much better than its limit the value is. It is negative beyond the limit.

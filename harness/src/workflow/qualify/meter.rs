@@ -5,7 +5,7 @@ use crate::{
     engine::{NoVerdict, session::Session},
     plan::{self, Observations, Plan, PlanSetup, Tolerances},
 };
-use lcd_hil_emulator::{Nanos, Panel, Timing, Timings, Width};
+use lcd_hil_emulator::{Limits, Nanos, Panel, Timing, Timings, Width};
 use lcd_hil_protocol::program::TICK_NS;
 
 /// The step in which the rig makes times.
@@ -30,7 +30,17 @@ pub struct Meter<'a> {
 impl<'a> Meter<'a> {
     pub fn new(session: &'a mut Session, width: Width) -> Self {
         let panel = session.config.panel.clone();
-        let relaxed = relaxed_timings(panel.limits.bus);
+        Self::starting_from(panel, session, width)
+    }
+
+    /// A meter that allows from the start for each figure that the session's cases have failed on.
+    pub fn after_suite(session: &'a mut Session, width: Width) -> Self {
+        let panel = session.relaxed_panel().unwrap_or(&session.config.panel).clone();
+        Self::starting_from(panel, session, width)
+    }
+
+    fn starting_from(panel: Panel, session: &'a mut Session, width: Width) -> Self {
+        let relaxed = relaxed_timings(&panel.limits);
         Self { session, panel, width, relaxed, trial_count: 0 }
     }
 
@@ -70,11 +80,11 @@ impl<'a> Meter<'a> {
 }
 
 /// One long time for every timing, and four times that for the cycle, which has to hold the others.
-fn relaxed_timings(limits: Timings<Nanos>) -> Timings<Nanos> {
-    let mut long = MIN_RELAXED.max(limits[Timing::Cycle]).0;
+fn relaxed_timings(limits: &Limits) -> Timings<Nanos> {
+    let mut long = MIN_RELAXED.max(limits.bus[Timing::Cycle]).max(limits.enable_low).0;
     for timing in Timing::ALL {
         if timing != Timing::Cycle {
-            long = long.max(4 * limits[timing].0);
+            long = long.max(4 * limits.bus[timing].0);
         }
     }
     let long = long.next_multiple_of(TICK.0);

@@ -7,9 +7,12 @@
 //! | --- | --- |
 //! | `trial` | tries one set of bus timings |
 //! | `sweep` | searches by trials for the point at which each timing stops working |
+//! | `enable_low` | finds for how long E has to be low |
 //! | `map` | tries the pulse against another timing, on a grid |
 //! | `busy` | times the busy flag, after each class of instruction and after power-on |
-//! | `oscillator` | finds the oscillator's rate from an ordinary instruction |
+//! | `hidden` | times the operations that the flag does not show |
+//! | `oscillator` | times an ordinary instruction and a data write finely |
+//! | `clock` | works out the oscillator's rate from those, and the pause after the flag falls |
 //! | `fingerprint` | finds what the panel does where no datasheet says |
 //! | `visual` | asks the operator about the glass |
 //! | `grade` | holds what was measured against a profile's limits |
@@ -21,8 +24,11 @@
 
 mod builder;
 mod busy;
+mod clock;
+mod enable_low;
 mod fingerprint;
 mod grade;
+mod hidden;
 mod map;
 mod meter;
 mod oscillator;
@@ -38,6 +44,7 @@ mod trial;
 mod visual;
 mod waived;
 
+pub use fingerprint::predates;
 pub use run::QualificationRun;
 pub use survey::{FigureRange, Survey, survey};
 
@@ -91,8 +98,9 @@ impl Qualifier<'_> {
     fn measure(&mut self, session: &mut Session) -> Result<Measurability, NoVerdict> {
         let profile = session.config.datasheet_panel().clone();
         session.power_cycle_and_check(self.width)?;
-        let mut meter = Meter::new(session, self.width);
+        let mut meter = Meter::after_suite(session, self.width);
         meter.adapt_to_oscillator()?;
+        meter.outwait_hidden_busy_times();
         if !meter.works_when_relaxed()? {
             // The panel is blamed only if the rig's supply is sound.
             meter.session.power_cycle_and_check(self.width)?;
@@ -101,6 +109,7 @@ impl Qualifier<'_> {
 
         let margins = meter.sweep_timings(profile.limits.bus)?;
         let shortest_safe = meter.shortest_safe_timings(&margins);
+        let enable_low = meter.enable_low(shortest_safe, &profile.limits)?;
         let cycle_map = meter.map_pulse_against(Timing::Cycle, profile.limits.bus, shortest_safe)?;
         let data_setup_map = meter.map_pulse_against(Timing::DataSetup, profile.limits.bus, shortest_safe)?;
         // A panel that has stopped working would make every later trial look like a threshold. The answer is acted
@@ -111,20 +120,23 @@ impl Qualifier<'_> {
         for timing in Timing::ALL {
             meter.panel.limits.bus[timing] = profile.limits.bus[timing].max(shortest_safe[timing]);
         }
-        let busy_times = meter.busy_times()?;
-        let ordinary_instruction = meter.time_ordinary_instruction()?;
+        meter.panel.limits.enable_low = profile.limits.enable_low.max(enable_low.works.unwrap_or_default());
+        let (busy_times, clock) = meter.time_operations(&profile.limits)?;
         let resets = meter.reset_times()?;
-        let fingerprint = meter.fingerprint()?;
+        let fingerprint = meter.fingerprint(&clock, &profile.limits)?;
         meter.session.power_cycle_and_check(self.width)?;
         if !still_works {
             // The supply is sound, so it was the panel that stopped working during the sweeps.
             return Ok(Measurability::Unmeasurable);
         }
 
-        let raw = RawMeasurements { margins, busy_times, ordinary_instruction, resets, tolerances: meter.tolerances() };
+        let tolerances = meter.tolerances();
+        let enable_low_overrun = enable_low.breaks(&profile.limits, tolerances.skew).then_some(enable_low);
+        let raw = RawMeasurements { margins, enable_low_overrun, busy_times, clock, resets, tolerances };
         self.qualification.measurements = raw.grade_against(&profile, self.qualification.marginal_percent);
         let with_waivers = raw.grade_against(&meter.session.config.panel, 0.0);
-        waived::pass_waived(&mut self.qualification.measurements, &with_waivers, meter.session.options.strict);
+        let strict = meter.session.options.strict;
+        waived::pass_waived(&mut self.qualification.measurements, &with_waivers, &profile.limits, strict);
         self.qualification.consistent_with = raw.consistent_controllers(&profile);
         self.qualification.maps = vec![cycle_map, data_setup_map];
         self.qualification.fingerprint = fingerprint;

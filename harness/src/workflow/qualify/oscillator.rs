@@ -1,22 +1,49 @@
-//! Finds the oscillator's rate from the time of an ordinary instruction.
+//! Times an ordinary instruction and a data write finely enough to give the oscillator's rate.
 //!
 //! Clear and Home would be easier to time, but real controllers take more or fewer clocks for them than their
 //! datasheets say. An ordinary instruction is over within a few dozen readings of the flag, so it is timed many times,
 //! with the readings a little later each time, as on a vernier.
 
-use super::{busy::FlagFallWindow, meter::Meter};
-use crate::{engine::NoVerdict, script::Action, support::oscillator::implied_rate};
-use lcd_hil_emulator::{Instruction, Limits, Nanos, Ram, Timing};
+use super::{
+    busy::{BusyTimes, ExecutionFigure, FlagFallWindow},
+    meter::Meter,
+};
+use crate::{engine::NoVerdict, script::Action};
+use lcd_hil_emulator::{Nanos, Timing};
 
 /// The steps together span the time between two readings on a 4-bit bus.
 const VERNIER_STEP: Nanos = Nanos(80);
 const VERNIER_STEPS: u64 = 16;
 
+/// A window for each of the two operations that show the oscillator.
+#[derive(Debug, Clone, Copy)]
+pub struct OrdinaryTimes {
+    pub instruction: FlagFallWindow,
+    pub data: FlagFallWindow,
+}
+
 impl Meter<'_> {
-    /// Returns when the flag falls after an ordinary instruction, on the slowest controller.
-    pub fn time_ordinary_instruction(&mut self) -> Result<FlagFallWindow, NoVerdict> {
+    /// Returns when the flag falls after each of the two operations.
+    pub fn time_ordinary_operations(&mut self, busy_times: &mut [BusyTimes]) -> Result<OrdinaryTimes, NoVerdict> {
+        let instruction = self.refine(busy_times, ExecutionFigure::Instruction)?;
+        let data = self.refine(busy_times, ExecutionFigure::Data)?;
+        Ok(OrdinaryTimes { instruction, data })
+    }
+
+    /// Times the class of `figure` that shows the clock, and adds the window to that class's own. It may prove an
+    /// overrun that is shorter than the time between two readings.
+    fn refine(&mut self, busy_times: &mut [BusyTimes], figure: ExecutionFigure) -> Result<FlagFallWindow, NoVerdict> {
+        let times = busy_times.iter_mut().find(|times| times.class.shows_clock && times.class.figure == figure);
+        let times = times.expect("one class of instruction shows the clock, and one of data");
+        let window = self.time_finely(&times.class.example)?;
+        times.windows.push(window);
+        Ok(window)
+    }
+
+    /// Returns when the flag falls after `operation`, on the slowest controller.
+    fn time_finely(&mut self, operation: &Action) -> Result<FlagFallWindow, NoVerdict> {
         let relaxed = self.relaxed;
-        let windows = self.time_with_vernier();
+        let windows = self.time_with_vernier(operation);
         // The timings are put back even if the rig has failed.
         self.relaxed = relaxed;
 
@@ -26,8 +53,7 @@ impl Meter<'_> {
     }
 
     /// Returns the windows of each controller.
-    fn time_with_vernier(&mut self) -> Result<Vec<Vec<FlagFallWindow>>, NoVerdict> {
-        let instruction = Action::from(Instruction::SetAddress(Ram::Ddram, 0));
+    fn time_with_vernier(&mut self, operation: &Action) -> Result<Vec<Vec<FlagFallWindow>>, NoVerdict> {
         let mut by_controller = vec![Vec::new(); self.panel.enables().len()];
         // The first reading comes a fixed time after the instruction's holds. Short ones let a fast panel be seen busy.
         let bus = self.panel.limits.bus;
@@ -36,7 +62,7 @@ impl Meter<'_> {
             let hold = shortest_hold + Nanos(step * VERNIER_STEP.0);
             self.relaxed[Timing::AddressHold] = hold;
             self.relaxed[Timing::DataHold] = hold;
-            let one_of_each = self.time_transfer(&instruction, 1)?;
+            let one_of_each = self.time_transfer(operation, 1)?;
             for (windows, window) in by_controller.iter_mut().zip(one_of_each) {
                 windows.push(window);
             }
@@ -58,13 +84,6 @@ fn narrowest(windows: &[FlagFallWindow]) -> FlagFallWindow {
         return FlagFallWindow { last_busy: Some(ready), first_ready: Some(busy) };
     }
     FlagFallWindow { last_busy, first_ready }
-}
-
-/// The rate in hertz at which the flag falls `time` after an ordinary instruction.
-pub fn rate_from_flag(limits: &Limits, time: Nanos) -> u64 {
-    // Where the profile wants half a clock after the flag falls, that is part of the instruction's figure.
-    let typical = limits.instruction.since(limits.ready_guard);
-    implied_rate(limits, typical, time).0.into()
 }
 
 #[cfg(test)]

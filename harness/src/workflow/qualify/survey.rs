@@ -1,8 +1,9 @@
 //! Measures the figures that can be waived, with no grades, maps or fingerprint.
 
 use super::{
-    busy::{ExecutionFigure, FlagFallWindow},
-    meter::{Meter, TICK},
+    busy::{ExecutionFigure, FlagFallWindow, longest_of},
+    hidden::longest_hidden_time,
+    meter::Meter,
 };
 use crate::{
     engine::{
@@ -10,11 +11,9 @@ use crate::{
         session::Session,
         waivers::{WaivableFigure, at_typical_oscillator},
     },
-    plan::single_enable,
-    record::Margin,
-    script::{Action, TimingSetting},
+    script::Action,
 };
-use lcd_hil_emulator::{Instruction, Limits, Lines, Nanos, Ram, Timing, Width};
+use lcd_hil_emulator::{Instruction, Limits, Nanos, Ram, Timing, Width};
 use std::collections::BTreeMap;
 
 /// If a reset outlasts the first search, the second takes this for the wait after power-on.
@@ -23,8 +22,6 @@ const LONG_POWER_ON: Nanos = Nanos::millis(400);
 const WAIT_RESOLUTION: Nanos = Nanos(500);
 /// How often a short operation is timed with fine polls.
 const RETIMED_POLLS: usize = 9;
-/// The address that is set after a timed wait. The counter shows whether the controller took it.
-const PROBE_ADDRESS: u8 = 0x25;
 
 /// What a panel needs of one figure. The rig's own delays are taken off, since a plan adds them to every limit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -91,17 +88,15 @@ impl Meter<'_> {
             survey.ranges.insert(WaivableFigure::Bus(timing), range);
         }
 
-        let mut times = self.shortest_safe_timings(&margins);
+        let times = self.shortest_safe_timings(&margins);
         for timing in Timing::ALL {
             // The polls that follow have to work on a panel that needs more than its limits.
             self.panel.limits.bus[timing] = limits[timing].max(times[timing]);
         }
         if self.panel.limits.enable_low > Nanos::ZERO {
-            // With a pulse as long as a whole cycle, only the time for which E is low can spoil a shorter cycle.
-            let pulse = times[Timing::Cycle].max(limits[Timing::Cycle]).0.next_multiple_of(TICK.0);
-            times[Timing::Pulse] = Nanos(pulse);
-            let margin = self.sweep(Timing::Cycle, times, limits[Timing::Cycle])?;
-            let range = enable_low_range(&margin, Nanos(pulse), tolerances.skew);
+            let low = self.sweep_enable_low(times, limits[Timing::Cycle])?;
+            let at_panel = |time: Nanos| time.since(tolerances.skew).0;
+            let range = FigureRange { fails: low.fails.map(at_panel), works: low.works.map(at_panel) };
             self.panel.limits.enable_low = self.panel.limits.enable_low.max(Nanos(range.works.unwrap_or(0)));
             survey.ranges.insert(WaivableFigure::EnableLow, range);
         }
@@ -161,15 +156,6 @@ impl Meter<'_> {
         Ok(())
     }
 
-    /// An operation may be over before the profile lets the flag be read, and still be late. This makes every wait
-    /// cover such an operation.
-    fn outwait_hidden_busy_times(&mut self) {
-        let limits = &mut self.panel.limits;
-        let typical = at_typical_oscillator(limits, longest_hidden_time(limits));
-        limits.instruction = limits.instruction.max(typical);
-        limits.data = limits.data.max(typical);
-    }
-
     /// Times the operations that the flag may not show, by how soon the controller takes the next instruction.
     fn survey_hidden_busy_times(&mut self, survey: &mut Survey) -> Result<(), NoVerdict> {
         let Nanos(ceiling) = longest_hidden_time(&self.panel.limits);
@@ -197,20 +183,6 @@ impl Meter<'_> {
         }
         Ok(())
     }
-
-    /// Whether every controller takes an instruction that comes `time` after `operation`.
-    fn is_done_within(&mut self, operation: &Action, time: Nanos) -> Result<bool, NoVerdict> {
-        // A relaxed transfer would add microseconds to the wait.
-        let usual_timings = Action::Timing(Timing::ALL.map(|timing| (timing, TimingSetting::Default)).to_vec());
-        let mut builder = self.builder(self.width);
-        for &enable in self.panel.enables() {
-            builder.timings(self.relaxed).select(single_enable(enable)).wake(Lines::Two).ddram(0);
-            builder.push(usual_timings.clone()).push(operation.clone()).wait(time);
-            builder.ddram(PROBE_ADDRESS).wait_long().timings(self.relaxed).status();
-        }
-        let counters = self.run(&builder)?;
-        Ok(counters.iter().all(|&counter| counter == PROBE_ADDRESS))
-    }
 }
 
 /// The pause after the flag falls, stretched as much as the least stretched of the short operations is.
@@ -221,11 +193,6 @@ fn guard_at_own_oscillator(limits: &Limits, windows: &BTreeMap<WaivableFigure, V
         (limits.ready_guard.0 * flag_time).checked_div(typical_flag_time.0)
     });
     Nanos(stretched.min().unwrap_or(0)).max(limits.ready_guard)
-}
-
-/// The flag is sure to show an operation that takes longer than this. It is zero for most controllers.
-fn longest_hidden_time(limits: &Limits) -> Nanos {
-    limits.busy_check_delay + limits.busy_check_delay
 }
 
 /// An ordinary instruction and a data transfer.
@@ -247,18 +214,6 @@ fn waivable(figure: ExecutionFigure) -> WaivableFigure {
 
 /// The range of the longest of `windows`. Nothing is known to work if the flag did not fall in each.
 fn range_of(windows: &[FlagFallWindow]) -> FigureRange {
-    let last_busy = windows.iter().filter_map(|window| window.last_busy).max();
-    let ready_times: Option<Vec<Nanos>> = windows.iter().map(|window| window.first_ready).collect();
-    let first_ready = ready_times.and_then(|times| times.into_iter().max());
+    let FlagFallWindow { last_busy, first_ready } = longest_of(windows);
     FigureRange { fails: last_busy.map(|time| time.0), works: first_ready.map(|time| time.0) }
-}
-
-/// The times for which E was low in a sweep of the cycle that had this `pulse`.
-fn enable_low_range(margin: &Margin, pulse: Nanos, skew: Nanos) -> FigureRange {
-    let failed_cycles = margin.trials.iter().filter(|(_, passed, tried)| passed < tried);
-    let longest_failure = failed_cycles.map(|&(cycle, ..)| cycle).max();
-    FigureRange {
-        fails: longest_failure.map(|cycle| cycle.since(pulse + skew).0),
-        works: margin.passes_ns.map(|cycle| cycle.since(pulse + skew).0),
-    }
 }

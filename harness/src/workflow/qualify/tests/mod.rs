@@ -1,3 +1,6 @@
+mod blame;
+mod quirks;
+
 use super::Qualifier;
 use crate::{
     engine::{session::Session, station::StationConfig},
@@ -7,10 +10,10 @@ use crate::{
     testing::{FOUR_BY_FORTY, KS0066U, ST7066U, model, panel},
 };
 use lcd_hil_emulator::{Nanos, Pins, Timing, Width};
-use lcd_hil_panel_sim::{Fault, Quirk, SimulatedPanel};
+use lcd_hil_panel_sim::{Fault, SimulatedPanel};
 use oorandom::Rand32;
 use rstest::rstest;
-use std::{collections::BTreeSet, ops::Range, sync::Arc};
+use std::{ops::Range, sync::Arc};
 
 /// A station whose panel has `faults`, which are separated by spaces.
 fn config(spec: RigSpec, part: &str, faults: &str) -> StationConfig {
@@ -80,9 +83,9 @@ fn hidden_thresholds_and_oscillators_are_found(#[case] spec: RigSpec, #[case] se
             assert_eq!(is_shown_as_bound, margin.fails_ns.is_none());
         }
         let measured_rate = named(&found, "oscillator").value.unwrap() as f64;
-        if part == ST7066U {
-            // Its flag may not be read for 80 µs, by when an ordinary instruction is over at all but the lowest rates.
-            assert!(measured_rate <= rate && (rate < 125e3 || named(&found, "oscillator").is_bound()), "seed {seed}");
+        if part == ST7066U && rate >= 190e3 {
+            // Its flag may not be read for 80 µs, by when an ordinary instruction is over at any legal rate.
+            assert!(measured_rate <= rate && named(&found, "oscillator").is_bound(), "seed {seed}");
         } else {
             assert!((measured_rate / rate - 1.0).abs() < 0.02, "seed {seed}");
         }
@@ -129,15 +132,18 @@ fn the_oscillator_does_not_follow_a_slow_clear() {
     assert_eq!((oscillator.grade, named(&found, "busy: clear").grade), (Grade::Pass, Grade::Fail));
 }
 
-/// The datasheet's range is 190 to 350 kHz. At 900 kHz an instruction is over before the rig's first reading.
+/// The datasheet's range is 190 to 350 kHz. At 700 kHz an instruction is over before the rig's first reading, which
+/// proves the rate too high unless the flag is low at every reading.
 #[rstest]
 #[case(KS0066U, "oscillator=185kHz", "fail")]
 #[case(KS0066U, "oscillator=190kHz", "marginal")]
 #[case(KS0066U, "oscillator=380kHz", "marginal")]
-#[case(KS0066U, "oscillator=900kHz", "ungraded")]
+#[case(KS0066U, "oscillator=700kHz", "marginal")]
+#[case(KS0066U, "busy-stuck-low", "ungraded")]
+#[case(ST7066U, "oscillator=150kHz", "fail")]
 #[case(ST7066U, "", "ungraded")]
 #[case(ST7066U, "oscillator=100kHz", "fail")]
-fn the_oscillator_is_graded_only_where_it_has_a_figure(#[case] part: &str, #[case] fault: &str, #[case] grade: &str) {
+fn the_oscillator_is_graded_where_something_is_proved(#[case] part: &str, #[case] fault: &str, #[case] grade: &str) {
     let found = measure(config(RigSpec::Model, part, fault));
     let oscillator = named(&found, "oscillator");
     assert_eq!(oscillator.grade_in_words(), grade);
@@ -195,34 +201,6 @@ fn the_maps_have_the_thresholds_as_their_edges() {
 #[case("needs=pulse:400ns", "")]
 fn it_is_consistent_with_the_profiles_whose_limits_it_meets(#[case] faults: &str, #[case] names: &str) {
     assert_eq!(measure_ks0066u(faults).qualification.consistent_with.join(" "), names);
-}
-
-#[test]
-fn each_unsettled_behaviour_has_its_own_fingerprint() {
-    // These change only times, which a fingerprint does not hold.
-    let timing_quirks = [
-        Quirk::HomeIsQuick,
-        Quirk::AddressIsPrompt,
-        Quirk::FlagIsLate,
-        Quirk::FlagRisesSlowly,
-        Quirk::LateReadLatch,
-        Quirk::ThirdWakeUpIsSlow,
-    ];
-    // The KS0066U's datasheet rules these out, so they do nothing to it.
-    let ruled_out = [Quirk::DirectionSurvivesClear, Quirk::ResetLeavesJunk];
-    let mut variants = vec![Vec::new()];
-    for &quirk in Quirk::ALL.iter() {
-        if !timing_quirks.contains(&quirk) && !ruled_out.contains(&quirk) {
-            variants.push(vec![quirk]);
-        }
-    }
-    let fingerprint = |quirks: &[Quirk]| {
-        let config = StationConfig { quirks: quirks.to_vec(), ..config(RigSpec::Model, KS0066U, "") };
-        measure(config).qualification.fingerprint
-    };
-    let distinct: BTreeSet<_> = variants.iter().map(|quirks| fingerprint(quirks)).collect();
-    assert_eq!(distinct.len(), variants.len());
-    assert_eq!(fingerprint(&[Quirk::GapJumps])["DDRAM address 0x28"], "counter 0x40, then 0x41; a write lands at 0x40");
 }
 
 #[test]

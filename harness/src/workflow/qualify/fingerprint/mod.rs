@@ -2,23 +2,47 @@
 //!
 //! A fingerprint is a set of questions, each with the panel's answer. The words of both are stored in records and
 //! compared between them, so they must not change.
+//!
+//! `reset` has the questions that need a power cycle, `moments` those about timing, and this file the rest.
+//! `later_questions` names those that an older record lacks.
 
-use super::{builder::ActionBuilder, meter::Meter};
+mod later_questions;
+mod moments;
+mod reset;
+
+pub use later_questions::predates;
+
+use super::{builder::ActionBuilder, clock::Clock, meter::Meter};
 use crate::{engine::NoVerdict, plan::single_enable, script::Action};
-use lcd_hil_emulator::{BUSY_FLAG, CGRAM_SIZE, CGRAM_VISIBLE, Enable, Instruction, Lines, Width};
+use lcd_hil_emulator::{BUSY_FLAG, Enable, EntryMode, Instruction, Limits, Lines, Nanos, Width};
 use std::collections::BTreeMap;
 
 /// Some of the DDRAM addresses that have no cell in two-line mode.
 const GAP_ADDRESSES: [u8; 8] = [0x28, 0x30, 0x38, 0x3F, 0x68, 0x70, 0x78, 0x7F];
 /// The cells of one line, in two-line mode.
 const LINE_LENGTH: usize = Lines::Two.length() as usize;
+/// What ends a question that is put to the second controller.
+const ON_SECOND_CONTROLLER: &str = " on E2";
+
+/// How quick the panel has been measured to be.
+#[derive(Debug, Clone, Copy)]
+struct OwnPace {
+    /// The flag is low this long after an ordinary instruction.
+    instruction: Nanos,
+    /// The pause that the profile wants after the flag falls, at the panel's own oscillator.
+    ready_guard: Nanos,
+}
 
 impl Meter<'_> {
     /// Returns the answers of each controller, by question.
-    pub fn fingerprint(&mut self) -> Result<BTreeMap<String, String>, NoVerdict> {
+    pub fn fingerprint(&mut self, clock: &Clock, datasheet: &Limits) -> Result<BTreeMap<String, String>, NoVerdict> {
+        let pace = OwnPace {
+            instruction: clock.instruction_time().unwrap_or(self.panel.limits.safe_waits().short),
+            ready_guard: clock.ready_guard(datasheet).longest,
+        };
         let mut answers = BTreeMap::new();
         for &enable in self.panel.enables() {
-            let mut fingerprinter = Fingerprinter { meter: self, enable, answers: &mut answers };
+            let mut fingerprinter = Fingerprinter { meter: self, enable, pace, answers: &mut answers };
             fingerprinter.ask_all()?;
         }
         Ok(answers)
@@ -29,13 +53,17 @@ impl Meter<'_> {
 struct Fingerprinter<'a, 'b> {
     meter: &'a mut Meter<'b>,
     enable: Enable,
+    pace: OwnPace,
     answers: &'a mut BTreeMap<String, String>,
 }
 
 impl Fingerprinter<'_, '_> {
+    /// The address from which the counter is stepped, to find its direction.
+    const STEP_FROM: u8 = 0x10;
+
     fn ask_all(&mut self) -> Result<(), NoVerdict> {
         if !self.meter.tolerances().supply_always_on {
-            self.cgram_after_power_on()?;
+            self.ask_about_reset()?;
         }
         self.cgram_top_bits()?;
         self.status_in_cgram()?;
@@ -43,24 +71,31 @@ impl Fingerprinter<'_, '_> {
             self.write_in_gap(address)?;
         }
         self.first_read_after_write()?;
+        self.direction_after_clear()?;
+        self.ask_about_moments()?;
         self.instruction_zero()?;
         self.write_while_busy()?;
         self.nibble_while_busy()?;
         self.function_set_after_init()
     }
 
-    fn cgram_after_power_on(&mut self) -> Result<(), NoVerdict> {
-        let mut builder = self.begin(self.meter.width);
-        builder.power_cycle().wake(Lines::Two).cgram(0).read(CGRAM_SIZE);
-        let cgram = self.meter.run(&builder)?;
-        let answer = if cgram.iter().all(|row| (row & CGRAM_VISIBLE) == 0) {
-            "all dots off"
-        } else if cgram.iter().all(|row| (row & CGRAM_VISIBLE) == CGRAM_VISIBLE) {
-            "all dots on"
+    /// The direction that took the counter from [`Self::STEP_FROM`] to `counter`.
+    fn direction(counter: u8) -> &'static str {
+        if counter == Self::STEP_FROM + 1 {
+            "is increment"
+        } else if counter == Self::STEP_FROM - 1 {
+            "is decrement"
         } else {
-            "mixed"
-        };
-        self.record("CGRAM after power-on", answer);
+            "is neither increment nor decrement"
+        }
+    }
+
+    fn direction_after_clear(&mut self) -> Result<(), NoVerdict> {
+        let mut builder = self.begin(self.meter.width);
+        builder.send(Instruction::Entry(EntryMode { increment: false, shift: false })).send(Instruction::Clear);
+        builder.ddram(Self::STEP_FROM).write(b" ").status();
+        let counter = self.meter.run(&builder)?[0];
+        self.record(later_questions::DIRECTION_AFTER_CLEAR, Self::direction(counter));
         Ok(())
     }
 
@@ -199,7 +234,7 @@ impl Fingerprinter<'_, '_> {
     }
 
     fn record(&mut self, question: &str, answer: &str) {
-        let suffix = if self.enable == Enable::E1 { "" } else { " on E2" };
+        let suffix = if self.enable == Enable::E1 { "" } else { ON_SECOND_CONTROLLER };
         self.answers.insert(format!("{question}{suffix}"), answer.to_owned());
     }
 }
