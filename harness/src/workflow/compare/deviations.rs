@@ -4,7 +4,7 @@
 //! panel is, and the figures themselves are compared.
 
 use super::{first_of_each_name, panel::Pairing};
-use crate::record::{CaseRecord, ComparisonRow, Overrun, Quantity, Station, Topic, WaiverStatus};
+use crate::record::{CaseRecord, ComparisonRow, Measurement, Overrun, Quantity, Station, Topic, WaiverStatus};
 use std::collections::BTreeMap;
 
 /// What a panel needs of one figure, which is more than its datasheet allows.
@@ -53,6 +53,13 @@ impl<'a> Deviations<'a> {
             }
         }
         deviations
+    }
+
+    /// Adds what a qualification found of E's low time, which it lists only if that is beyond the limit.
+    pub fn add_enable_low(&mut self, measurements: &[Measurement]) {
+        if let Some(low) = measurements.iter().find(|measurement| measurement.name == Measurement::ENABLE_LOW) {
+            self.add(Measurement::ENABLE_LOW, Deviation { unit: low.unit, needs: low.value, is_waived: false });
+        }
     }
 
     /// Whether the panel has this overrun too, or one that is within the tolerance of it.

@@ -33,7 +33,9 @@ pub fn rows(
     pairings: &[Pairing],
     tolerance_percent: f64,
 ) -> Vec<ComparisonRow> {
-    let names = distinct_names(baseline.iter().flat_map(|unit| &unit.measurements));
+    let mut names = distinct_names(baseline.iter().flat_map(|unit| &unit.measurements));
+    // A sound panel lacks this one, so it is compared as a deviation.
+    names.retain(|&name| name != Measurement::ENABLE_LOW);
     if names.is_empty() {
         // The baseline was never measured, but its record has its profile. Existing drivers were written for the limits
         // in that profile, so the candidate is held to those.

@@ -56,11 +56,11 @@ pub fn compare(baseline: &Lot, candidate: &Lot, tolerance_percent: f64) -> Recor
     let comparison = Comparison {
         interchangeable,
         tolerance_percent,
-        warnings: warnings::warnings(baseline, candidate),
+        warnings: warnings::warnings(baseline, candidate, &rows),
         baseline: old_units,
         candidate: new_units,
+        caveats: if interchangeable { warnings::caveats(baseline, candidate, &rows) } else { Vec::new() },
         rows,
-        caveats: if interchangeable { warnings::caveats(baseline, candidate) } else { Vec::new() },
         statistics,
     };
 

@@ -46,7 +46,10 @@ impl<'a> TestedPanel<'a> {
         let cases: Vec<(String, &CaseRecord)> = run.map(|case| (case.title(), case)).collect();
         let by_title = cases.iter().cloned().collect();
         let station = &record.stations[station_index];
-        let deviations = Deviations::of(station, record.cases_of(station_index));
+        let mut deviations = Deviations::of(station, record.cases_of(station_index));
+        if let Some(qualification) = &record.qualification {
+            deviations.add_enable_low(&qualification.measurements);
+        }
         Self { record, station, cases, by_title, deviations }
     }
 

@@ -310,3 +310,42 @@ fn the_oscillators_cpk_is_against_the_nearer_limit(#[case] mean_khz: u64, #[case
     assert_eq!(oscillator.limit, limit);
     assert!((oscillator.cpk.unwrap() - distance / (3.0 * 15.811)).abs() < 0.001, "{oscillator:?}");
 }
+
+/// Adds one of the answers that a record of version 0.1 lacks.
+fn answer_later_question(record: &mut Record) {
+    let fingerprint = &mut record.qualification.as_mut().unwrap().fingerprint;
+    fingerprint.insert("direction after decrement and Clear".to_owned(), "is increment".to_owned());
+}
+
+#[rstest]
+#[case::older_baseline(unchanged, answer_later_question)]
+#[case::older_candidate(answer_later_question, unchanged)]
+fn a_question_that_an_older_record_lacks_is_added_to_the_verdict(#[case] old: Edit, #[case] new: Edit) {
+    let comparison = compared(vec![edited("old", old)], vec![edited("new", new)]);
+    assert_eq!(blocking(&comparison), [""; 0]);
+    assert_eq!(comparison.reservation(), ", but the fingerprints were compared only in part");
+    assert!(comparison.warnings.iter().any(|warning| warning.ends_with(": direction after decrement and Clear")));
+}
+
+#[rstest]
+#[case::of_version_0_1(unchanged, "CGRAM after power-on")]
+#[case::of_this_version(answer_later_question, "DDRAM after power-on")]
+fn a_candidate_blocks_if_it_lacks_an_answer_that_its_version_asks_for(#[case] version: Edit, #[case] question: &str) {
+    let mut old = edited("old", version);
+    old.qualification.as_mut().unwrap().fingerprint.insert(question.to_owned(), "any".to_owned());
+    let mut new = edited("new", version);
+    new.qualification.as_mut().unwrap().fingerprint.remove(question);
+    assert_eq!(blocking(&compared(vec![old], vec![new])), [question]);
+}
+
+#[test]
+fn a_long_low_time_blocks_only_as_the_candidates() {
+    let slow = |record: &mut Record| {
+        let low =
+            Measurement { name: "enable-low".to_owned(), value: Some(600), ..measurement(record, "pulse").clone() };
+        record.qualification.as_mut().unwrap().measurements.push(low);
+    };
+    let comparison = compared(vec![edited("old", unchanged)], vec![edited("new", slow)]);
+    assert_eq!(blocking(&comparison), ["enable-low beyond the datasheet"]);
+    assert_eq!(blocking(&compared(vec![edited("old", slow)], vec![edited("new", unchanged)])), [""; 0]);
+}

@@ -1,17 +1,21 @@
 //! What a reader should know before trusting a comparison. No warning changes its verdict.
 
-use super::{Lot, lot::Entry, panel::TestedPanel};
-use crate::record::{Qualification, Record, RigKind, Side, Station};
+use super::{Lot, fingerprints, lot::Entry, panel::TestedPanel};
+use crate::record::{ComparisonRow, Qualification, Record, RigKind, Side, Station};
 use std::collections::BTreeSet;
 
 const GLASS_NOT_CHECKED: &str = "the candidate's glass was not checked as the baseline's was";
+const FINGERPRINTS_IN_PART: &str = "the fingerprints were compared only in part";
 const SHARED_RECORD: &str = "the candidate holds a copy of a record of the baseline";
 
 /// The warnings that leave so much open that they are repeated beside the verdict.
-pub fn caveats(baseline: &Lot, candidate: &Lot) -> Vec<String> {
+pub fn caveats(baseline: &Lot, candidate: &Lot, rows: &[ComparisonRow]) -> Vec<String> {
     let mut caveats = Vec::new();
     if !pictures_not_checked(baseline, candidate).is_empty() {
         caveats.push(GLASS_NOT_CHECKED.to_owned());
+    }
+    if !fingerprints::not_compared(rows).is_empty() {
+        caveats.push(FINGERPRINTS_IN_PART.to_owned());
     }
     if find_shared(baseline, candidate, Entry::is_same_run).is_some() {
         caveats.push(SHARED_RECORD.to_owned());
@@ -20,7 +24,7 @@ pub fn caveats(baseline: &Lot, candidate: &Lot) -> Vec<String> {
 }
 
 /// Returns each warning that applies.
-pub fn warnings(baseline: &Lot, candidate: &Lot) -> Vec<String> {
+pub fn warnings(baseline: &Lot, candidate: &Lot, rows: &[ComparisonRow]) -> Vec<String> {
     let mut warnings = Vec::new();
     warnings.extend(mixed_stations("SIMULATED BESIDE HARDWARE", baseline, candidate, hardware_or_simulated));
     warnings.extend(mixed_stations("DIFFERENT PART NUMBERS", baseline, candidate, |station| &station.panel));
@@ -30,6 +34,10 @@ pub fn warnings(baseline: &Lot, candidate: &Lot) -> Vec<String> {
     let pictures = pictures_not_checked(baseline, candidate);
     if !pictures.is_empty() {
         warnings.push(format!("{GLASS_NOT_CHECKED}: it lacks {}", Vec::from_iter(pictures).join(", ")));
+    }
+    let questions = fingerprints::not_compared(rows);
+    if !questions.is_empty() {
+        warnings.push(format!("{FINGERPRINTS_IN_PART}, as only one side was asked about: {}", questions.join("; ")));
     }
     if let Some((old, new)) = find_shared(baseline, candidate, Entry::is_same_run) {
         warnings.push(format!("{SHARED_RECORD}: {} and {} are of one run", old.path.display(), new.path.display()));
