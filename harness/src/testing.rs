@@ -18,12 +18,14 @@ use probe_rs::probe::{
 };
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 use serialport::UsbPortInfo;
-use std::collections::VecDeque;
+use std::{collections::VecDeque, env};
 
 /// A 2x24 module with that controller.
 pub const KS0066U: &str = "NHD-0224BZ-FL-YBW";
 /// A 2x24 module with that controller.
 pub const ST7066U: &str = "NHD-0224WH-ATDI-JT";
+/// A 2x24 module with that controller.
+pub const SPLC780D: &str = "NHD-0224AZ-FSW-GBW";
 /// A module with two controllers.
 pub const FOUR_BY_FORTY: &str = "NHD-0440AZ-FL-GBW";
 
@@ -39,6 +41,14 @@ pub fn seeded(cases: u32) -> ProptestConfig {
         failure_persistence: None,
         max_shrink_iters: 200,
         ..Default::default()
+    }
+}
+
+/// The number in the environment variable `name`, with which a seeded test can be made longer.
+pub fn setting(name: &str, default: u64) -> u64 {
+    match env::var(name) {
+        Ok(text) => text.parse().unwrap_or_else(|_| panic!("{name} is {text:?}, which is not a whole number")),
+        Err(_) => default,
     }
 }
 

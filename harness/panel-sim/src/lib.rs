@@ -8,16 +8,19 @@
 //! - `controller` turns pulses into instructions and data, and carries them out.
 //! - `cells` is a controller's memory.
 //!
-//! `fault` lists what can be wrong with a panel, and `quirk` the ways in which good panels differ.
+//! `fault` lists what can be wrong with a panel, `quirk` the ways in which good panels differ, and `leftovers` what one
+//! may hold at the start.
 
 mod bus_interface;
 mod cells;
 mod controller;
 mod fault;
+mod leftovers;
 mod panel;
 mod quirk;
 mod wires;
 
 pub use fault::{BusyOperation, CellDefect, Defect, Fault, FaultFamily, InstructionDefect, RIG_TICK_NS};
+pub use leftovers::{EarlierUse, Leftovers};
 pub use panel::SimulatedPanel;
 pub use quirk::Quirk;

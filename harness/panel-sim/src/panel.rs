@@ -1,7 +1,7 @@
 //! The whole LCD module: its supply, its cable and its controllers.
 
 use crate::{
-    Defect, Fault, InstructionDefect, Quirk,
+    Defect, Fault, InstructionDefect, Leftovers, Quirk,
     bus_interface::BusInterface,
     wires::{CableEnd, FLOATING, Wires},
 };
@@ -57,6 +57,15 @@ impl SimulatedPanel {
         quirks.retain(|quirk| !self.excluded_quirks.contains(quirk));
         for interface in &mut self.interfaces {
             interface.controller.quirks = quirks.clone();
+        }
+        self
+    }
+
+    /// The same panel with these leftovers, in place of junk and the worst state.
+    #[must_use]
+    pub fn with_leftovers(mut self, leftovers: Leftovers) -> Self {
+        for interface in &mut self.interfaces {
+            interface.controller.take_leftovers(leftovers);
         }
         self
     }

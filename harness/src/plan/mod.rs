@@ -48,7 +48,7 @@ pub use observations::{Observations, bytes_from_samples, join_nibbles};
 pub use planner::{FOUR_BIT_NIBBLE, WAKE_UP_NIBBLE, single_enable};
 pub use program::{Item, Origin, Plan, Program, Purpose, ReadCheck};
 pub use reference::ReferenceModel;
-pub use restart::restart;
+pub use restart::{RESTART_PATIENCE, restart};
 pub use sample_points::sample_points;
 pub use setup::{PlanSetup, Tolerances};
 pub use timeline::{BusPeer, Player, StillBusy};

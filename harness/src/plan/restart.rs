@@ -10,7 +10,7 @@ use crate::script::{Action, Pace, Power, TimingSetting};
 use lcd_hil_emulator::{CGRAM_SIZE, EntryMode, Instruction, Lines, Nanos, Ram, Timing, Timings, Width};
 
 /// Each wait is this many times what the datasheet asks for.
-const PATIENCE: u64 = 10;
+pub const RESTART_PATIENCE: u64 = 10;
 /// Every bus timing but the cycle, which grows to hold them.
 const SLOW_TIMING: Nanos = Nanos::micros(12);
 const TWO_LINES: Instruction = Instruction::Function { width: Width::Four, lines: Lines::Two, tall: false };
@@ -100,5 +100,5 @@ impl Planner<'_> {
 }
 
 fn patient(wait: Nanos) -> Nanos {
-    Nanos(PATIENCE * wait.0)
+    Nanos(RESTART_PATIENCE * wait.0)
 }

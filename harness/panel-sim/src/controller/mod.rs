@@ -8,7 +8,7 @@
 
 mod execute;
 
-use crate::{BusyOperation, Defect, InstructionDefect, Quirk, cells::Cells, wires::Wires};
+use crate::{BusyOperation, Defect, EarlierUse, InstructionDefect, Leftovers, Quirk, cells::Cells, wires::Wires};
 use execute::AddressStep;
 use lcd_hil_emulator::{BUSY_FLAG, Enable, Instruction, Limits, Lines, Nanos, Ram, Width};
 
@@ -65,6 +65,8 @@ pub struct SimulatedController {
     /// How many data writes have come since power-on.
     data_writes: u32,
     noise: PowerOnNoise,
+    /// What DDRAM holds after power-on, if that is not noise.
+    ddram_at_power_on: Option<u8>,
 }
 
 /// The first pulse of a 4-bit transfer.
@@ -125,15 +127,37 @@ impl SimulatedController {
             first_nibble: Some(FirstNibble { at: Nanos::ZERO, data: 0 }),
             data_writes: 0,
             noise: PowerOnNoise(1 + enable as u32),
+            ddram_at_power_on: None,
         };
         controller.power_up();
         controller
+    }
+
+    /// Puts a controller that has not been used yet into the state that `leftovers` describe.
+    pub fn take_leftovers(&mut self, leftovers: Leftovers) {
+        self.ddram_at_power_on = Some(leftovers.ddram);
+        self.power_up();
+        self.select_line_mode(leftovers.lines);
+        match leftovers.earlier_use {
+            EarlierUse::Worst => return,
+            EarlierUse::EightBit => {
+                self.width = Width::Eight;
+                self.first_nibble = None;
+            }
+            EarlierUse::FourBit => self.first_nibble = None,
+            EarlierUse::HalfByte => {}
+        }
+        self.ram = Ram::Ddram;
+        self.entry_step = AddressStep::Increment;
     }
 
     /// Does what any return of the supply does: the memories fill with junk.
     pub fn power_up(&mut self) {
         self.noise.fill(self.cells.bytes_mut(Ram::Cgram));
         self.noise.fill(self.cells.bytes_mut(Ram::Ddram));
+        if let Some(byte) = self.ddram_at_power_on {
+            self.cells.bytes_mut(Ram::Ddram).fill(byte);
+        }
         self.read_latch = self.noise.next_byte();
         self.data_writes = 0;
         self.initialised = false;

@@ -1,9 +1,10 @@
-//! Tries what each instruction should do, and whether every data write arrives.
+//! Tries what each instruction should do.
 
 use super::{
     Cause,
-    explain::Search,
-    probe::{Evidence, Prober},
+    evidence::Evidence,
+    explain::{Search, Suspects},
+    probe::Prober,
     speed::middle_of_clear,
 };
 use crate::rig::RigError;
@@ -47,60 +48,86 @@ const PROBES: &[(InstructionDefect, Lines, &str)] = {
     ]
 };
 
-/// Reads the address after each of 1,104 data writes.
-const MANY_WRITES: &str = "repeat 69; ddram 0; repeat 16; write 0x55; status; end; end";
-
-/// Finds the faults of the controllers' behaviour, and adds them to those that `prober` knows.
-pub(super) fn examine(prober: &mut Prober) -> Result<Vec<Cause>, RigError> {
-    let enables = prober.live_enables();
-    let mut causes = Vec::new();
-
+/// Finds the faults of the controllers' behaviour, and adds them to those that `prober` knows. None may contradict the
+/// wiring's `pattern`.
+pub(super) fn examine(prober: &mut Prober, pattern: &Evidence) -> Result<Vec<Cause>, RigError> {
     let wait = middle_of_clear(&prober.setup.panel.limits);
-    let evidence = prober.observe(&enables, Lines::Two, &format!("clear; wait {}ns; status", wait.0))?;
-    let candidates = prober.in_any_controller(&[Defect::BusyStuck { high: false }]);
-    causes.extend(explain(prober, &evidence, &candidates));
+    let mut probes = vec![
+        (vec![Defect::BusyStuck { high: false }], Lines::Two, format!("clear; wait {}ns; status", wait.0)),
+        (line_end_defects(), Lines::Two, LINE_ENDS.to_owned()),
+    ];
+    for &(defect, lines, statements) in PROBES {
+        probes.push((vec![Defect::Instruction(defect)], lines, statements.replace("FILL", FILL).replace("READ", READ)));
+    }
 
-    let evidence = prober.observe(&enables, Lines::Two, LINE_ENDS)?;
+    let enables = prober.live_enables();
+    let mut known = prober.known.clone();
+    let mut found: Vec<Suspects> = Vec::new();
+    let mut all_evidence = Vec::new();
+    for (defects, lines, statements) in probes {
+        let evidence = prober.observe(&enables, lines, &statements)?;
+        let candidates = prober.in_any_controller(&defects);
+        let search = Search { evidence: &evidence, known: &known, candidates: &candidates };
+        let explanation = search.explain(0).unwrap_or_default();
+        let mut with_these = known.clone();
+        with_these.extend(explanation.iter().map(|suspects| suspects[0]));
+        let is_believable = !explanation.is_empty()
+            && !is_one_line_mode(&explanation)
+            && pattern.misfits(&with_these).len() <= pattern.misfits(&known).len();
+        if is_believable {
+            known = with_these;
+            found.extend(explanation);
+        }
+        all_evidence.push(evidence);
+    }
+    if prober.pace.distrusts_cable {
+        found = cross_examine(prober, &all_evidence, found);
+    }
+    prober.known.extend(found.iter().map(|suspects| suspects[0]));
+    Ok(found.into_iter().map(Cause::Fault).collect())
+}
+
+/// The defects that this step can find, but for a stuck busy flag.
+pub(super) fn defects() -> Vec<Defect> {
+    let mut defects = line_end_defects();
+    defects.extend(PROBES.iter().map(|&(defect, ..)| Defect::Instruction(defect)));
+    defects
+}
+
+fn line_end_defects() -> Vec<Defect> {
     let mut defects = vec![Defect::Instruction(InstructionDefect::NoLineWrap)];
     defects.extend((1..=LONGEST_LINE).filter(|&cells| cells != Lines::Two.length()).map(Defect::LineLength));
-    let candidates = prober.in_any_controller(&defects);
-    causes.extend(explain(prober, &evidence, &candidates));
-
-    for &(defect, lines, statements) in PROBES {
-        let evidence = prober.observe(&enables, lines, &statements.replace("FILL", FILL).replace("READ", READ))?;
-        let candidates = prober.in_any_controller(&[Defect::Instruction(defect)]);
-        causes.extend(explain(prober, &evidence, &candidates));
-    }
-
-    // With the long wait after each write, this probe would keep a bench busy for too long.
-    if !prober.pace.distrusts_cable {
-        causes.extend(find_lost_writes(prober)?);
-    }
-    Ok(causes)
+    defects
 }
 
-/// Names those of `candidates` that explain every read, and adds them to the known faults.
-fn explain(prober: &mut Prober, evidence: &Evidence, candidates: &[Fault]) -> Vec<Cause> {
-    let explanation = Search { evidence, known: &prober.known, candidates }.explain(0).unwrap_or_default();
-    prober.known.extend(explanation.iter().map(|suspects| suspects[0]));
-    explanation.into_iter().map(Cause::Fault).collect()
+/// Whether the faults add up to a controller that has stayed in one-line mode: it runs on from 0x27, and wraps at 0x4F.
+fn is_one_line_mode(explanation: &[Suspects]) -> bool {
+    let has = |defect| explanation.iter().flatten().any(|fault| fault.defect == defect);
+    has(Defect::Instruction(InstructionDefect::NoLineWrap)) && has(Defect::LineLength(0x10))
 }
 
-/// Finds controllers that drop a data write at regular intervals.
-fn find_lost_writes(prober: &mut Prober) -> Result<Vec<Cause>, RigError> {
-    let enables = prober.live_enables();
-    let evidence = prober.observe(&enables, Lines::Two, MANY_WRITES)?;
-    let writes_each = evidence.bytes().len() / enables.len();
-    let misfits = evidence.misfits(&prober.known);
-
-    let mut defects = Vec::new();
-    for share in 0..enables.len() {
-        // The first write after which the address is wrong gives the interval.
-        if let Some(first) = misfits.iter().find(|&&read| read / writes_each == share) {
-            defects.push(Defect::LostWrite((first % writes_each) as u32 + 1));
+/// Through a bad line, a probe may try other instructions than it was written for. So what was `found` stands only if it
+/// explains every probe, and each fault that would do so in its place is a suspect too.
+fn cross_examine(prober: &Prober, all_evidence: &[Evidence], found: Vec<Suspects>) -> Vec<Suspects> {
+    let explains_all = |faults: &[Fault]| {
+        let faults = [&prober.known, faults].concat();
+        all_evidence.iter().all(|evidence| evidence.fits(&faults))
+    };
+    let likeliest: Vec<Fault> = found.iter().map(|suspects| suspects[0]).collect();
+    if found.is_empty() || !explains_all(&likeliest) {
+        return Vec::new();
+    }
+    let candidates = prober.in_any_controller(&defects());
+    let mut confirmed = Vec::new();
+    for (index, mut suspects) in found.into_iter().enumerate() {
+        let mut faults = likeliest.clone();
+        for &candidate in &candidates {
+            faults[index] = candidate;
+            if !suspects.contains(&candidate) && explains_all(&faults) {
+                suspects.push(candidate);
+            }
         }
+        confirmed.push(suspects);
     }
-    defects.dedup();
-    let candidates = prober.in_any_controller(&defects);
-    Ok(explain(prober, &evidence, &candidates))
+    confirmed
 }

@@ -2,7 +2,7 @@
 
 use super::deviation::{Deviation, Figure, SlowOscillator};
 use crate::{plan::Tolerances, record::Overrun};
-use lcd_hil_emulator::{Claim, Limits, Line, Panel, Timing, Width};
+use lcd_hil_emulator::{Limits, Line, Timing, Width};
 use lcd_hil_panel_sim::{CellDefect, Defect, Fault, InstructionDefect};
 
 /// One thing that is wrong with a cable or a panel.
@@ -47,13 +47,6 @@ impl Cause {
     pub fn is_within(&self, limits: &Limits) -> bool {
         let is_allowed = |deviation: &Deviation| deviation.measured <= deviation.figure.allowed(limits);
         self.is_slowness() && self.deviations().iter().all(is_allowed)
-    }
-
-    /// Whether the datasheet of the panel's controller leaves this behaviour open, so that it is no fault.
-    pub(super) fn is_legal_for(&self, panel: &Panel) -> bool {
-        let keeps_direction = Defect::Instruction(InstructionDefect::ClearKeepsDirection);
-        matches!(self, Self::Fault(suspects) if suspects[0].defect == keeps_direction)
-            && !panel.states(Claim::ClearIncrements)
     }
 
     /// Whether it sends the user to the right place for a panel that has `fault`.

@@ -108,10 +108,15 @@ impl Deviation {
         }
     }
 
+    /// A time that is always enough for the panel.
+    pub(super) fn with_margin(self) -> Nanos {
+        let margin = if matches!(self.figure, Figure::Busy(_)) { BUSY_MARGIN } else { BUS_MARGIN };
+        Nanos(self.measured.0 * RELAXED_PERCENT / 100) + margin
+    }
+
     /// Makes `limits` allow the measured time, with a margin.
     pub(super) fn relax(self, limits: &mut Limits) {
-        let margin = if matches!(self.figure, Figure::Busy(_)) { BUSY_MARGIN } else { BUS_MARGIN };
-        self.figure.allow(limits, Nanos(self.measured.0 * RELAXED_PERCENT / 100) + margin);
+        self.figure.allow(limits, self.with_margin());
     }
 
     /// The fault that makes a simulated panel as slow, as it is seen from a rig with these `tolerances`.

@@ -2,6 +2,8 @@
 
 use super::{
     Cause, behaviour, cells,
+    evidence::Evidence,
+    lost_writes,
     probe::{Pace, Prober},
     speed, wiring,
 };
@@ -10,7 +12,7 @@ use crate::{
     rig::{Rig, RigError},
 };
 use lcd_hil_emulator::{Line, Width};
-use lcd_hil_panel_sim::{CellDefect, Defect};
+use lcd_hil_panel_sim::Defect;
 
 /// Finds out what is wrong with the cable and the panel. The list is empty if nothing is.
 ///
@@ -23,29 +25,53 @@ pub fn examine(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Vec<Cause>, RigErr
 
     let bad_lines = prober.bad_lines();
     if !bad_lines.is_empty() && bad_lines.iter().all(|line| matches!(line, Line::Data(..4))) {
-        // A 4-bit bus does without these lines, so the controller can still be reached cleanly.
+        // A 4-bit bus does without these lines, so the controller can still be reached cleanly. The pattern has to
+        // bear that out, and may need another pace now that its instructions arrive as they are meant.
         prober.setup.width = Width::Four;
+        let narrow = wiring::examine(&mut prober)?;
+        for cause in narrow.causes {
+            if !causes.contains(&cause) {
+                causes.push(cause);
+            }
+        }
+        if narrow.pattern.is_none() {
+            return Ok(causes);
+        }
     }
-    let bad_lines = prober.bad_lines();
-    prober.pace.distrusts_cable = !bad_lines.is_empty();
+    prober.pace.distrusts_cable = !prober.bad_lines().is_empty();
 
+    let mut later_causes = Vec::new();
+    if !prober.pace.distrusts_cable || can_see_through_cable(&prober, &causes, &pattern) {
+        later_causes.extend(speed::examine(&mut prober)?);
+        later_causes.extend(behaviour::examine(&mut prober, &pattern)?);
+    }
+    // With the long wait after each write, these steps would keep a bench busy for too long.
+    if !prober.pace.distrusts_cable {
+        later_causes.extend(lost_writes::examine(&mut prober)?);
+        later_causes.extend(cells::examine(&mut prober)?);
+    }
+
+    let is_explained = pattern.fits(&prober.known) || has_lost_count(&prober);
+    // What was seen through a bad cable means nothing unless the cable is fully understood.
+    if is_explained || !prober.pace.distrusts_cable {
+        causes.extend(later_causes);
+    }
+    if !is_explained {
+        causes.push(Cause::Unexplained(Vec::new()));
+    }
+    Ok(causes)
+}
+
+/// Whether probes still tell something about the controller, though the cable has the faults in `causes`.
+fn can_see_through_cable(prober: &Prober, causes: &[Cause], pattern: &Evidence) -> bool {
     // Through a bad data line, a byte is still one transfer of the intended kind, unless it is made of nibbles.
     // Every suspect counts, since the later steps would take the effects of a bad enable for slowness.
     let only_data_is_garbled = causes.iter().flat_map(Cause::cable_lines).all(|line| matches!(line, Line::Data(_)));
-    if bad_lines.is_empty() || (only_data_is_garbled && prober.setup.width == Width::Eight) {
-        causes.extend(speed::examine(&mut prober)?);
-        causes.extend(behaviour::examine(&mut prober)?);
-    }
-    if bad_lines.is_empty() {
-        causes.extend(cells::examine(&mut prober)?);
-    }
+    only_data_is_garbled && prober.setup.width == Width::Eight && pattern.simulation.has_known_start(&prober.known)
+}
 
-    // A cell that Clear misses holds anything after power-on, which no simulation can match.
-    let uncleared =
-        prober.known.iter().filter(|fault| matches!(fault.defect, Defect::Cell(.., CellDefect::NotCleared)));
-    if pattern.misfits(&prober.known).len() > uncleared.count() {
-        causes.push(Cause::Unexplained(Vec::new()));
-    }
-    causes.retain(|cause| !cause.is_legal_for(setup.panel));
-    Ok(causes)
+/// Whether writes are lost at an interval that no power cycle starts afresh, so that no simulation can say which.
+fn has_lost_count(prober: &Prober) -> bool {
+    let loses_writes = prober.known.iter().any(|fault| matches!(fault.defect, Defect::LostWrite(_)));
+    loses_writes && prober.setup.tolerances.supply_always_on
 }

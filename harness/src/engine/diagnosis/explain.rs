@@ -1,13 +1,22 @@
 //! Finds the one or two faults with which a simulated panel answers a probe as the real one did.
+//!
+//! That a fault *fits* is not enough. One that sends the reads into RAM that nothing has written fits almost any answer,
+//! because so few bits are left to compare. So faults are weighed against each other on the bits that they are sure of.
 
-use super::probe::Evidence;
+use super::evidence::Evidence;
+use lcd_hil_emulator::Bits;
 use lcd_hil_panel_sim::Fault;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
 
 /// How many of the faults that fit best alone are tried with a second one.
 const FIRST_FAULTS_TRIED: usize = 10;
 
 /// How many reads a fault that is not there may happen to explain.
 const READS_BY_CHANCE: usize = 2;
+
+/// Readback with fewer different bytes than this is monotonous, and unrelated pairs of faults can give the same.
+const BYTES_OF_VARIED_READBACK: usize = 8;
 
 /// Faults that explain the same thing equally well, so that readback cannot say which the panel has.
 pub(super) type Suspects = Vec<Fault>;
@@ -19,61 +28,174 @@ pub(super) struct Search<'a> {
     pub candidates: &'a [Fault],
 }
 
+/// What a panel with one of the candidates would have returned.
+struct Theory {
+    fault: Fault,
+    expected: Vec<Bits>,
+    /// In how many reads the real panel did not.
+    misfits: usize,
+    /// In how many reads the real panel went wrong in a bit that this theory is sure of.
+    support: usize,
+}
+
+impl Theory {
+    /// Whether it foretells more of what went wrong than it gets wrong itself. To leave a read open is not enough.
+    fn has_support(&self) -> bool {
+        self.support > self.misfits
+    }
+}
+
 impl Search<'_> {
     /// The fewest faults that explain every read but for `tolerated`, with the suspects for each. An explanation that
     /// leaves none over is preferred. The list is empty if the known faults are enough, and `None` if nothing fits.
     pub fn explain(&self, tolerated: usize) -> Option<Vec<Suspects>> {
-        let misfits_as_is = self.count_misfits(&[]);
-        if misfits_as_is == 0 {
+        if self.evidence.fits(self.known) {
             return Some(Vec::new());
         }
-        let mut ranked: Vec<(usize, Fault)> =
-            self.candidates.iter().map(|&fault| (self.count_misfits(&[fault]), fault)).collect();
-        ranked.sort_by_key(|&(misfits, _)| misfits);
-        let fewest = ranked.first().map_or(misfits_as_is, |&(misfits, _)| misfits);
-        let best: Suspects =
-            ranked.iter().filter(|&&(misfits, _)| misfits == fewest).map(|&(_, fault)| fault).collect();
+        let as_is = self.expect(&[]);
+        let mut theories: Vec<Theory> = self.candidates.par_iter().map(|&fault| self.theory(fault, &as_is)).collect();
+        theories.sort_by_key(|theory| theory.misfits);
+        let supported: Vec<&Theory> = theories.iter().filter(|theory| theory.has_support()).collect();
+        let best = supported.first().copied();
 
-        if fewest == 0 {
-            return Some(vec![best]);
+        if best.is_some_and(|best| best.misfits == 0) {
+            return Some(vec![self.exact_fits_and_rivals(&supported)]);
         }
-        if misfits_as_is <= tolerated {
+        if self.evidence.reads_differing_from(&as_is).len() <= tolerated {
             // So few reads are no ground for naming a fault that does not explain them all.
             return Some(Vec::new());
         }
-        let likeliest: Vec<Fault> = ranked.iter().take(FIRST_FAULTS_TRIED).map(|&(_, fault)| fault).collect();
-        let pairs = self.fitting_pairs(&likeliest);
-        let pairs_include_best = pairs.iter().all(|pair| pair.iter().any(|fault| best.contains(fault)));
-        // A second fault that accounts for a read or two may do so by chance.
-        let is_second_fault_doubtful = pairs_include_best && fewest <= tolerated.min(READS_BY_CHANCE);
-        if !pairs.is_empty() && !is_second_fault_doubtful {
+
+        let near_fit = best.filter(|best| best.misfits <= tolerated);
+        let pairs = self.fitting_pairs(&theories, &as_is);
+        if !pairs.is_empty() && !near_fit.is_some_and(|near_fit| adds_little(&pairs, near_fit, &theories)) {
             return as_two_causes(&pairs);
         }
-        // A near fit counts only if all that fit so nearly point at the same place.
-        let is_one_place = best.iter().all(|fault| fault.defect.lines() == best[0].defect.lines());
-        if fewest <= tolerated && is_one_place { Some(vec![best]) } else { None }
+        Some(vec![self.suspects_of_near_fit(near_fit?, &supported)?])
     }
 
-    fn count_misfits(&self, faults: &[Fault]) -> usize {
-        self.evidence.misfits(&[self.known, faults].concat()).len()
+    fn expect(&self, faults: &[Fault]) -> Vec<Bits> {
+        self.evidence.expected_samples(&[self.known, faults].concat())
     }
 
-    /// The pairs that explain every read, of one of `firsts` and any candidate.
-    fn fitting_pairs(&self, firsts: &[Fault]) -> Vec<[Fault; 2]> {
-        // Where more than this differs, too few bits would be left to compare for a fit to mean anything.
-        let most_unsure_reads = self.evidence.bytes().len() / 4;
+    /// `as_is` is what a panel with only the known faults would return.
+    fn theory(&self, fault: Fault, as_is: &[Bits]) -> Theory {
+        let expected = self.expect(&[fault]);
+        let misfits = self.evidence.reads_differing_from(&expected).len();
+        let support = self.misfits_where_sure(as_is, &expected);
+        Theory { fault, expected, misfits, support }
+    }
+
+    /// In how many reads `expected` is wrong about a bit that `other` is sure of.
+    fn misfits_where_sure(&self, expected: &[Bits], other: &[Bits]) -> usize {
+        let shared: Vec<Bits> = expected.iter().zip(other).map(|(bits, other)| bits.only(other.mask())).collect();
+        self.evidence.reads_differing_from(&shared).len()
+    }
+
+    /// The faults that explain every read, and those of the cable that are wrong only where none of these commits
+    /// itself. A second fault could account for that.
+    fn exact_fits_and_rivals(&self, theories: &[&Theory]) -> Suspects {
+        let (exact, inexact): (Vec<&Theory>, Vec<&Theory>) = theories.iter().partition(|theory| theory.misfits == 0);
+        let mut suspects: Suspects = exact.iter().map(|theory| theory.fault).collect();
+        for rival in inexact.into_iter().filter(|rival| !rival.fault.defect.lines().is_empty()) {
+            if exact.iter().all(|theory| self.misfits_where_sure(&rival.expected, &theory.expected) == 0) {
+                suspects.push(rival.fault);
+            }
+        }
+        suspects
+    }
+
+    /// The suspects for a fault that leaves some reads unexplained. `None` unless it does clearly better than no fault
+    /// at all, and better than every fault in another place.
+    fn suspects_of_near_fit(&self, near_fit: &Theory, theories: &[&Theory]) -> Option<Suspects> {
+        // To choose the start that fits best is liberty enough, so an unknown start allows no misfit.
+        if !self.has_known_start(near_fit.fault) || near_fit.support <= near_fit.misfits + READS_BY_CHANCE {
+            return None;
+        }
+        let mut suspects = Vec::new();
+        for rival in theories {
+            if self.misfits_where_sure(&rival.expected, &near_fit.expected) > near_fit.misfits {
+                continue;
+            }
+            if rival.fault.defect.lines() != near_fit.fault.defect.lines() {
+                return None;
+            }
+            suspects.push(rival.fault);
+        }
+        Some(suspects)
+    }
+
+    fn has_known_start(&self, fault: Fault) -> bool {
+        self.evidence.simulation.has_known_start(&[self.known, &[fault]].concat())
+    }
+
+    /// The pairs of candidates that explain every read. `theories` has the best first.
+    fn fitting_pairs(&self, theories: &[Theory], as_is: &[Bits]) -> Vec<[Fault; 2]> {
+        // With both an unknown start and a second fault to choose, too much could be made to fit.
+        let theories: Vec<&Theory> = theories.iter().filter(|theory| self.has_known_start(theory.fault)).collect();
+        // Many faults show only beside another, and those would crowd out the ones that show alone.
+        let showing_alone = theories.iter().copied().filter(|theory| theory.expected != as_is);
+        let likeliest: Vec<&Theory> = showing_alone.take(FIRST_FAULTS_TRIED).collect();
+        let pairs = self.pairs_with_one_of(&likeliest, &theories);
+        // Two faults in one line can imitate nearly anything that goes wrong in it, so they count only as rivals.
+        if pairs.iter().all(|&[first, second]| share_a_line(first, second)) {
+            return Vec::new();
+        }
+        // Before a pair is believed, look for others that do as well.
+        let different_bytes: BTreeSet<u8> = self.evidence.bytes().into_iter().collect();
+        let mut firsts = theories.clone();
+        if different_bytes.len() >= BYTES_OF_VARIED_READBACK {
+            firsts.retain(|theory| pairs.iter().flatten().any(|&fault| fault == theory.fault));
+        }
+        self.pairs_with_one_of(&firsts, &theories)
+    }
+
+    /// The pairs that explain every read, of one of `firsts` and one of `all`.
+    fn pairs_with_one_of(&self, firsts: &[&Theory], all: &[&Theory]) -> Vec<[Fault; 2]> {
+        let mut seconds = all.to_vec();
         let mut pairs = Vec::new();
         for &first in firsts {
-            for &second in self.candidates {
-                let faults = [self.known, &[first, second]].concat();
-                let is_close = self.evidence.misfits_of_one_panel(&faults).len() <= most_unsure_reads;
-                if first != second && is_close && self.evidence.fits(&faults) {
-                    pairs.push([first, second]);
+            seconds.retain(|second| second.fault != first.fault);
+            for &second in &seconds {
+                pairs.push([first, second]);
+                // Which of two faults in one line is nearer to the rig makes a difference.
+                if share_a_line(first.fault, second.fault) {
+                    pairs.push([second, first]);
                 }
             }
         }
-        pairs
+        let fitting = pairs.into_par_iter().filter(|&pair| self.is_explained_by(pair));
+        fitting.map(|pair| pair.map(|theory| theory.fault)).collect()
     }
+
+    fn is_explained_by(&self, pair: [&Theory; 2]) -> bool {
+        let faults = pair.map(|theory| theory.fault);
+        // Where more than this differs, too few bits would be left to compare for a fit to mean anything.
+        let most_unsure_reads = self.evidence.samples.len() / self.evidence.samples_per_read() / 4;
+        if self.evidence.misfits_of_one_panel(&[self.known, &faults].concat()).len() > most_unsure_reads {
+            return false;
+        }
+        let expected = self.expect(&faults);
+        // Each fault has to foretell something that the other alone gets wrong or leaves open.
+        let needs_the_other = |alone: &&Theory| {
+            let mut bits = alone.expected.iter().zip(&expected);
+            bits.any(|(alone, together)| alone.only(together.mask()) != *together)
+        };
+        self.evidence.reads_differing_from(&expected).is_empty() && pair.iter().all(needs_the_other)
+    }
+}
+
+pub(super) fn share_a_line(first: Fault, second: Fault) -> bool {
+    let lines = first.defect.lines();
+    second.defect.lines().iter().any(|line| lines.contains(line))
+}
+
+/// Whether each of `pairs` only adds to a fault like `near_fit` a second that accounts for a read or two, as one may by
+/// chance.
+fn adds_little(pairs: &[[Fault; 2]], near_fit: &Theory, theories: &[Theory]) -> bool {
+    let as_near: Vec<&Theory> = theories.iter().filter(|theory| theory.misfits == near_fit.misfits).collect();
+    let has_near_fit = |pair: &[Fault; 2]| as_near.iter().any(|theory| pair.contains(&theory.fault));
+    near_fit.misfits <= READS_BY_CHANCE && pairs.iter().all(has_near_fit)
 }
 
 /// Divides the faults of `pairs` into the suspects for two causes. `None` if some pair tells another story altogether.

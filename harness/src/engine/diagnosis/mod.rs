@@ -5,20 +5,26 @@
 //!
 //! - `examination` takes these steps in order, each allowing for what the earlier ones have found:
 //!   `wiring` finds a pace that the panel keeps up with, and the faults of its cable; `speed` measures the figures that
-//!   it exceeds; `behaviour` tries each instruction; and `cells` tests the RAM.
-//! - `probe` plays a probe on the rig and on simulated panels, and `explain` finds the faults that make the two agree.
+//!   it exceeds; `behaviour` tries each instruction; `lost_writes` counts writes; and `cells` tests the RAM.
+//! - `probe` plays a probe on the rig, and `simulation` on simulated panels. `evidence` compares the two, and `explain`
+//!   finds the faults that make them agree.
 //! - `cause` is what an examination finds, `deviation` is a cause that is a matter of speed, and `wording` puts both
 //!   into sentences.
 //! - `casebook` ties a session's failed cases to their causes, and relaxes a figure once a case has failed on it.
 
 mod behaviour;
+#[cfg(test)]
+mod campaign;
 mod casebook;
 mod cause;
 mod cells;
 mod deviation;
+mod evidence;
 mod examination;
 mod explain;
+mod lost_writes;
 mod probe;
+mod simulation;
 mod speed;
 #[cfg(test)]
 mod tests;

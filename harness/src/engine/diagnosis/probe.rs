@@ -1,31 +1,14 @@
-//! Plans the examination's probes, plays them on the rig, and compares the answers with those of simulated panels.
+//! Plans the examination's probes, and plays them on the rig.
 
+use super::{deviation::Figure, evidence::Evidence, simulation::Simulation};
 use crate::{
-    engine::station::StationConfig,
-    plan::{self, Plan, PlanSetup},
-    rig::{Rig, RigError, RigSpec},
+    plan::{self, PlanSetup, RESTART_PATIENCE},
+    rig::{Rig, RigError},
     script,
-    support::{input::Source, interrupt::Interrupt},
+    support::input::Source,
 };
-use lcd_hil_emulator::{Bits, Claim, Enable, Hertz, Instruction, Limits, Line, Lines, Nanos, Panel, Width};
-use lcd_hil_panel_sim::{Defect, Fault, Quirk};
-
-/// The quirks of the simulated panels that the expected samples come from. They give opposite answers to each question
-/// that the datasheets leave open, so that any bit which depends on one differs between them, and is not compared.
-/// The first two also give opposite values for all that a controller holds by chance after power-on.
-const QUIRK_SETS: [&[Quirk]; 4] = [
-    &[Quirk::CgramStartsBlank],
-    &[Quirk::CgramStartsFull],
-    &[Quirk::CgramStartsBlank, Quirk::CgramTopLow, Quirk::StaleReadEchoes, Quirk::GapJumps, Quirk::LinesKeptUntilReset],
-    &[
-        Quirk::CgramStartsFull,
-        Quirk::CgramTopHigh,
-        Quirk::StaleReadWorks,
-        Quirk::GapMirrors,
-        Quirk::ZeroIsHome,
-        Quirk::CgramAddressHigh,
-    ],
-];
+use lcd_hil_emulator::{Claim, Enable, Instruction, Limits, Line, Lines, Nanos, Panel, Width};
+use lcd_hil_panel_sim::{BusyOperation, Defect, Fault};
 
 /// The setup and hold times of a slow transfer, far above any limit. Its pulse is twice this, and its cycle six times.
 const SLOW_EDGE: Nanos = Nanos::micros(20);
@@ -84,6 +67,13 @@ impl Pace {
             self.pulse().0,
             self.cycle().0
         )
+    }
+
+    /// Makes the restart that stands in for a power cycle wait as long as this pace does. It goes by `limits`.
+    fn slow_down_restart(&self, limits: &mut Limits) {
+        for (operation, wait) in [(BusyOperation::Clear, self.long), (BusyOperation::Instruction, self.short)] {
+            Figure::Busy(operation).allow(limits, Nanos(wait.0 / RESTART_PATIENCE));
+        }
     }
 
     /// The wait that follows `statement`, if it keeps a controller busy.
@@ -170,15 +160,20 @@ impl<'a> Prober<'a> {
         if width == Width::Four {
             statements.push("nibble 2".to_owned());
         }
-        let relies_on_reset = !self.pace.wakes_up && self.setup.panel.states(Claim::ResetState);
+        let relies_on_reset = self.relies_on_reset();
         // A bad cable can garble a function set into a change of width, so it is left out where the reset will do.
         if width == Width::Four || lines == Lines::Two || !relies_on_reset {
             statements.push(format!("cmd {}", u8::from(Instruction::Function { width, lines, tall: false })));
         }
         if !relies_on_reset {
-            statements.push("clear; entry inc; ddram 0".to_owned());
+            statements.push("entry inc; ddram 0; clear".to_owned());
         }
         statements.join("; ")
+    }
+
+    /// Whether [`Self::start`] leaves it to the reset to clear a controller. Otherwise it ends with a Clear.
+    pub fn relies_on_reset(&self) -> bool {
+        !self.pace.wakes_up && self.setup.panel.states(Claim::ResetState)
     }
 
     /// Plays `statements`, which have `;` between them, with `min` and `default` timings taken from `planned_for`.
@@ -195,93 +190,15 @@ impl<'a> Prober<'a> {
                 text += &format!("wait {}ns\n", wait.0);
             }
         }
-        let setup = PlanSetup { panel: planned_for, ..self.setup };
+        let mut planned_for = planned_for.clone();
+        if self.setup.tolerances.supply_always_on {
+            self.pace.slow_down_restart(&mut planned_for.limits);
+        }
+        let setup = PlanSetup { panel: &planned_for, ..self.setup };
         let case = script::parse_statements("examination", Source::new("examination", &text));
         let plan = case.and_then(|case| plan::plan_without_readback(&case, setup));
         let plan = plan.expect("the probes suit every panel");
         let samples = self.rig.sample(&plan)?;
-        Ok(Evidence { setup: self.setup, plan, samples })
-    }
-}
-
-/// A probe, and what the panel returned for it.
-pub(super) struct Evidence<'a> {
-    pub setup: PlanSetup<'a>,
-    plan: Plan,
-    pub samples: Vec<u8>,
-}
-
-impl Evidence<'_> {
-    /// The byte of each read.
-    pub fn bytes(&self) -> Vec<u8> {
-        plan::bytes_from_samples(&self.samples, self.setup.width)
-    }
-
-    /// Whether a panel with `faults` would return the same.
-    pub fn fits(&self, faults: &[Fault]) -> bool {
-        self.misfits(faults).is_empty()
-    }
-
-    /// The positions of the reads that a panel with `faults` would not return.
-    pub fn misfits(&self, faults: &[Fault]) -> Vec<usize> {
-        if self.misfits_of_one_panel(faults).is_empty() {
-            // The other simulations could only take bits out of the comparison.
-            return Vec::new();
-        }
-        self.reads_differing_from(&self.expected_samples(faults))
-    }
-
-    /// As [`Self::misfits`] at a fraction of the cost, by comparing also the bits that good panels differ in.
-    pub fn misfits_of_one_panel(&self, faults: &[Fault]) -> Vec<usize> {
-        let samples = self.simulate(faults, QUIRK_SETS[0], self.setup.panel.limits.oscillator_typ);
-        let data_mask = self.setup.width.data_lines();
-        let expected: Vec<Bits> = samples.into_iter().map(|sample| Bits::new(sample, data_mask)).collect();
-        self.reads_differing_from(&expected)
-    }
-
-    /// The positions of the reads that have a sample other than the `expected` one.
-    pub fn reads_differing_from(&self, expected: &[Bits]) -> Vec<usize> {
-        let mut reads = Vec::new();
-        for (index, (expected, &sample)) in expected.iter().zip(&self.samples).enumerate() {
-            if expected.differences(sample) != 0 {
-                reads.push(index / self.samples_per_read());
-            }
-        }
-        reads.dedup();
-        reads
-    }
-
-    pub fn samples_per_read(&self) -> usize {
-        usize::from(8 / self.setup.width.bits())
-    }
-
-    /// What a panel with `faults` would return: the bits of each sample on which all of the simulated panels agree.
-    pub fn expected_samples(&self, faults: &[Fault]) -> Vec<Bits> {
-        let limits = &self.setup.panel.limits;
-        let oscillators = [limits.oscillator_typ, limits.oscillator_typ, limits.oscillator_min, limits.oscillator_max];
-        let mut runs = Vec::new();
-        for (quirks, oscillator) in QUIRK_SETS.into_iter().zip(oscillators) {
-            runs.push(self.simulate(faults, quirks, oscillator));
-        }
-
-        let mut expected = Vec::with_capacity(runs[0].len());
-        for (index, &sample) in runs[0].iter().enumerate() {
-            let mut disputed = 0;
-            for run in &runs {
-                disputed |= run[index] ^ sample;
-            }
-            expected.push(Bits::new(sample, self.setup.width.data_lines() & !disputed));
-        }
-        expected
-    }
-
-    /// Plays the probe on a simulated panel, and returns its samples.
-    fn simulate(&self, faults: &[Fault], quirks: &[Quirk], oscillator: Hertz) -> Vec<u8> {
-        let mut config = StationConfig::new(RigSpec::Model, self.setup.panel.clone());
-        config.faults = faults.to_vec();
-        config.faults.push(Defect::Oscillator(oscillator).into());
-        config.quirks = quirks.to_vec();
-        let mut model = config.open(&Interrupt::default()).expect("a model with a fault reports no error");
-        model.sample(&self.plan).expect("a model with a fault reports no error")
+        Ok(Evidence { simulation: Simulation { setup: self.setup, plan }, samples })
     }
 }

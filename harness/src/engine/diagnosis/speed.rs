@@ -6,7 +6,8 @@
 use super::{
     Cause,
     deviation::{Deviation, Figure, SlowOscillator},
-    probe::{Evidence, Pace, Prober},
+    evidence::Evidence,
+    probe::{Pace, Prober},
 };
 use crate::{rig::RigError, support::oscillator::implied_rate};
 use lcd_hil_emulator::{BUSY_FLAG, Bits, Enable, Limits, Lines, Nanos, Panel, Timing};
@@ -156,6 +157,10 @@ impl<'rig> SpeedMeter<'_, 'rig> {
     /// Measures a figure whose trial has its own probe, against the answers that the panel gives with `plenty`.
     fn measure_wait(&mut self, figure: Figure, plenty: Nanos) -> Result<(), RigError> {
         let with_plenty = self.trial(figure, plenty)?;
+        if figure == Figure::BusyCheckDelay && with_plenty.bytes().iter().all(|status| status & BUSY_FLAG == 0) {
+            // The flag is stuck, or the Clear did not arrive as one. Either way there is no rise to time.
+            return Ok(());
+        }
         let expected = self.answers_to_expect(figure, &with_plenty);
         self.measure(figure, plenty, &expected)
     }
@@ -165,8 +170,8 @@ impl<'rig> SpeedMeter<'_, 'rig> {
         let mut masks: Vec<u8> =
             reference.expected_samples(&self.prober.known).iter().map(|bits| bits.mask()).collect();
         if matches!(figure, Figure::Busy(_) | Figure::BusyCheckDelay) {
-            // The first read is for the flag alone, since the address may lag behind that.
-            for (index, mask) in masks.iter_mut().enumerate().take(reference.samples_per_read()) {
+            // The last read is for the flag alone, since the address may lag behind that.
+            for (index, mask) in masks.iter_mut().rev().take(reference.samples_per_read()).rev().enumerate() {
                 *mask &= if index == 0 { BUSY_FLAG } else { 0 };
             }
         }
@@ -179,12 +184,9 @@ impl<'rig> SpeedMeter<'_, 'rig> {
         if figure == Figure::BusyCheckDelay {
             limit = limit.max(self.relaxed.limits.flag_rise_allowance());
         }
-        let mut passes = |time: Nanos| -> Result<bool, RigError> {
-            let evidence = self.trial(figure, time)?;
-            // A bad cable can turn a quick operation into a Clear, and then a sound controller fails the trial too.
-            let is_the_cable = self.prober.pace.distrusts_cable && evidence.fits(&self.prober.known);
-            Ok(is_the_cable || evidence.reads_differing_from(expected).is_empty())
-        };
+        let has_two_controllers = self.relaxed.enables().len() > 1;
+        let on = has_two_controllers.then_some(self.enable);
+        let mut passes = |time: Nanos| self.passes(figure, time, expected);
         // One failure could be a fault that comes and goes, and that has nothing to do with this figure.
         if passes(limit)? || passes(limit)? {
             return Ok(());
@@ -215,12 +217,29 @@ impl<'rig> SpeedMeter<'_, 'rig> {
             }
         }
 
-        let has_two_controllers = self.relaxed.enables().len() > 1;
-        let deviation =
-            Deviation { figure, measured: Nanos(passing * step), on: has_two_controllers.then_some(self.enable) };
-        deviation.relax(&mut self.relaxed.limits);
-        self.deviations.push(deviation);
+        // One pass could be chance as well. A figure is to blame only if time alone decides, trial after trial.
+        let deviation = Deviation { figure, measured: Nanos(passing * step), on };
+        let enough = deviation.with_margin().min(plenty);
+        let is_repeatable = passes(enough)? && passes(enough)? && !passes(limit)? && passes(enough)?;
+        if is_repeatable {
+            deviation.relax(&mut self.relaxed.limits);
+            self.deviations.push(deviation);
+        }
         Ok(())
+    }
+
+    /// Whether the panel gives the `expected` answers when it gets `time` for `figure`.
+    fn passes(&mut self, figure: Figure, time: Nanos, expected: &[Bits]) -> Result<bool, RigError> {
+        let evidence = self.trial(figure, time)?;
+        let mut expected = expected.to_vec();
+        if self.prober.pace.distrusts_cable {
+            // A bad cable can turn one operation into another, and then a sound controller's answers depend on the
+            // time too. Only the bits in which they do not are compared.
+            for (bits, sound) in expected.iter_mut().zip(evidence.expected_samples(&self.prober.known)) {
+                *bits = bits.only(sound.mask() & !sound.differences(bits.value()));
+            }
+        }
+        Ok(evidence.reads_differing_from(&expected).is_empty())
     }
 
     /// Plays the probe for `figure`, in which the panel gets `time` for it.
@@ -248,9 +267,9 @@ impl<'rig> SpeedMeter<'_, 'rig> {
         self.prober.play(&planned_for, &statements)
     }
 
-    /// Starts `operation` twice. The first time the busy flag is read after `time`, and the second time an address is
-    /// set, to be read back later. Either alone can miss a slow panel: its flag may be stuck or not yet valid, or it
-    /// may take transfers while it is busy.
+    /// Starts `operation` twice. The first time an address is set after `time`, to be read back later, and the second
+    /// time the busy flag is read. Either alone can miss a slow panel: it may take transfers while it is busy, or its
+    /// flag may be stuck or not yet valid. In the other order, a slow operation could swallow the second one unseen.
     fn busy_probe(&self, operation: BusyOperation, time: Nanos) -> String {
         let pace = &self.prober.pace;
         let rest = format!("wait {}ns", pace.long.0);
@@ -258,7 +277,7 @@ impl<'rig> SpeedMeter<'_, 'rig> {
             BusyOperation::Reset => {
                 let power_on = format!("power cycle; wait {}ns", time.0);
                 let (enable, slow, start) = (self.enable, pace.slow_timing(), self.prober.start(Lines::One));
-                return format!("select {enable}; {slow}; {power_on}; status; {power_on}; {start}; ddram 0x15; status");
+                return format!("select {enable}; {slow}; {power_on}; {start}; ddram 0x15; status; {power_on}; status");
             }
             BusyOperation::Clear => "clear",
             BusyOperation::Home => "home",
@@ -267,8 +286,8 @@ impl<'rig> SpeedMeter<'_, 'rig> {
         };
         let flag_time = time.max(self.relaxed.limits.busy_check_delay);
         let body = format!(
-            "timing default; {statement}; wait {}ns; status; {rest}; {statement}; wait {}ns; ddram 0x15; {rest}; status",
-            flag_time.0, time.0
+            "timing default; {statement}; wait {}ns; ddram 0x15; {rest}; status; {statement}; wait {}ns; status",
+            time.0, flag_time.0
         );
         self.prober.after_power_cycle(&[self.enable], Lines::Two, &body)
     }

@@ -2,9 +2,9 @@
 
 use super::{Cause, examine};
 use crate::{
-    engine::station::StationConfig,
-    rig::RigSpec,
-    testing::{FOUR_BY_FORTY, KS0066U, ST7066U, at_the_limits, ideal, panel},
+    engine::station::{PowerSwitch, StationConfig},
+    rig::{RigSpec, power_cycle},
+    testing::{FOUR_BY_FORTY, KS0066U, SPLC780D, ST7066U, at_the_limits, ideal, panel},
 };
 use lcd_hil_emulator::{Line, Nanos, Panel, Timing, Width};
 use lcd_hil_panel_sim::{Defect, Fault, Quirk};
@@ -96,6 +96,13 @@ fn each_kind_of_fault_in_a_controller_is_the_one_cause(
 #[case(KS0066U, "takes=instruction:70us takes=clear:2.4ms")]
 #[case(KS0066U, "takes=clear:2.4ms ddram-bit=0x45:3 cgram-alias=0x05:0x25 home-clears")]
 #[case(KS0066U, "takes=clear:2.4ms busy-stuck-low")]
+#[case(KS0066U, "takes=home:21ms busy-stuck-low")]
+#[case(KS0066U, "takes=home:8ms busy-stuck-high")]
+#[case(KS0066U, "line-length=32 no-one-line")]
+#[case(KS0066U, "no-line-wrap no-one-line")]
+#[case(ST7066U, "line-length=7 no-one-line")]
+#[case(SPLC780D, "takes=clear:15ms")]
+#[case(FOUR_BY_FORTY, "takes=clear:150ms")]
 #[case(KS0066U, "no-power-on-reset takes=clear:20ms")]
 #[case(FOUR_BY_FORTY, "dead=E2 open=DB5")]
 #[case(FOUR_BY_FORTY, "dead=E1 stuck-low=DB6")]
@@ -118,6 +125,62 @@ fn each_fault_is_named_and_nothing_else(
 fn a_bad_data_line_hides_no_other_fault(#[case] faults: &str) {
     let faults = parse(faults);
     assert_names_exactly(&causes_of(&panel(KS0066U), Width::Eight, &faults, &[]), &faults);
+}
+
+/// Examines a panel that has just been plugged in and used, with these faults and quirks.
+fn causes_for(part: &str, width: Width, power_switch: PowerSwitch, faults: &[Fault], quirks: &str) -> Vec<Cause> {
+    let switched = StationConfig {
+        faults: faults.to_vec(),
+        quirks: quirks.split_whitespace().map(|quirk| quirk.parse().unwrap()).collect(),
+        ..StationConfig::new(RigSpec::Model, panel(part))
+    };
+    let mut rig = switched.open(&Default::default()).unwrap();
+    power_cycle(rig.as_mut(), switched.setup(width)).unwrap();
+    let config = StationConfig { power_switch, ..switched };
+    power_cycle(rig.as_mut(), config.setup(width)).unwrap();
+    examine(rig.as_mut(), config.setup(width)).unwrap()
+}
+
+/// In each of these, one fault makes the other look like a third. The first has to be named, and nothing else but the
+/// second.
+#[rstest]
+#[case::clear_becomes_a_shift(KS0066U, Width::Eight, "stuck-high=DB4", "address-is-prompt")]
+#[case::clear_becomes_an_address(ST7066U, Width::Eight, "stuck-high=DB6 takes=instruction:105us", "")]
+#[case::home_becomes_clear(SPLC780D, Width::Eight, "open=DB1 takes=clear:21ms", "")]
+#[case::no_address_is_set(SPLC780D, Width::Eight, "swap=DB3+DB7 home-keeps-address", "")]
+#[case::no_function_set_arrives(SPLC780D, Width::Eight, "swap=DB4+DB6", "reset-leaves-junk")]
+#[case::a_second_line_nearly_fits(ST7066U, Width::Eight, "stuck-low=DB7 swap=DB0+DB1", "zero-is-home")]
+#[case::the_dead_enable_is_swapped(FOUR_BY_FORTY, Width::Four, "swap=E2+DB6", "")]
+#[case::neither_fits_well_alone(ST7066U, Width::Four, "bridge=DB2+DB6 read-keeps-address", "")]
+#[case::the_address_lags(ST7066U, Width::Four, "busy-stuck-high takes=data:525us", "busy-write-works")]
+fn no_fault_is_taken_for_another(#[case] part: &str, #[case] width: Width, #[case] faults: &str, #[case] quirks: &str) {
+    let faults = parse(faults);
+    let mut causes = causes_for(part, width, PowerSwitch::Assumed, &faults, quirks);
+    causes.retain(|cause| !matches!(cause, Cause::Unexplained(_)));
+    assert!(causes.iter().any(|cause| cause.names(faults[0])), "{causes:?}");
+    assert!(causes.iter().all(|cause| faults.iter().any(|&fault| cause.names(fault))), "{causes:?}");
+}
+
+/// With no reset, the panel keeps its line mode, its count of writes, and whatever a bad line has made of the wake-ups.
+#[rstest]
+#[case("ddram-bit=0x45:3", "lines-kept-until-wake-ups")]
+#[case("stuck-low=DB0", "lines-kept-until-reset")]
+#[case("lost-write=3", "")]
+#[case("lost-write=10", "")]
+#[case("lost-write=1000 home-clears", "")]
+#[case("takes=clear:50ms", "")]
+#[case("bridge=DB6+DB7", "")]
+#[case("swap=DB4+DB5", "")]
+#[case("stuck-low=DB6", "")]
+fn each_fault_is_named_without_a_power_switch(#[case] faults: &str, #[case] quirks: &str) {
+    let faults = parse(faults);
+    assert_names_exactly(&causes_for(KS0066U, Width::Eight, PowerSwitch::Absent, &faults, quirks), &faults);
+}
+
+/// It runs on from 0x27 and wraps at 0x4F, as it would with these two faults.
+#[test]
+fn a_controller_that_stays_in_one_line_mode_gets_no_faults_of_its_line_ends() {
+    assert_eq!(causes_of(&panel(KS0066U), Width::Eight, &parse("no-line-wrap line-length=16"), &[]), []);
 }
 
 #[test]
@@ -150,7 +213,7 @@ fn a_slow_operation_is_measured_even_if_the_panel_takes_transfers_while_busy(
 
 #[rstest]
 fn a_good_panel_is_sound_whatever_its_quirk(
-    #[values(ST7066U, "NHD-0224AZ-FSW-GBW")] part: &str,
+    #[values(ST7066U, SPLC780D)] part: &str,
     #[values(Width::Four, Width::Eight)] width: Width,
 ) {
     for &quirk in Quirk::ALL {

@@ -1,10 +1,13 @@
 //! The examination's first step: a pace that the panel keeps up with, and the faults that garble a simple pattern.
 
 use super::{
-    Cause,
+    Cause, behaviour,
     cause::ConstantLine,
+    evidence::Evidence,
     explain::{Search, Suspects},
-    probe::{Evidence, Pace, Prober},
+    lost_writes,
+    probe::{Pace, Prober},
+    simulation::garbles_wake_ups,
 };
 use crate::rig::RigError;
 use lcd_hil_emulator::{Enable, Line, Lines, Nanos, Panel, Width};
@@ -37,7 +40,7 @@ pub(super) fn examine<'a>(prober: &mut Prober<'a>) -> Result<Wiring<'a>, RigErro
     let panel = prober.setup.panel;
     let usual_pace = prober.pace;
     let hasty = play_pattern(prober)?;
-    if hasty.fits(&[]) {
+    if hasty.fits(&prober.known) {
         return Ok(Wiring { causes: Vec::new(), pattern: Some(hasty) });
     }
 
@@ -49,11 +52,18 @@ pub(super) fn examine<'a>(prober: &mut Prober<'a>) -> Result<Wiring<'a>, RigErro
         }
         prober.pace = pace;
         let pattern = play_pattern(prober)?;
-        let silent = silent_controllers(&pattern);
+        let mut silent = silent_controllers(&pattern);
         if silent == panel.enables() {
             return Ok(Wiring { causes: vec![Cause::NoPanel], pattern: None });
         }
-        let Some(explanation) = explain(prober, &pattern, &silent) else { continue };
+        silent.retain(|enable| prober.live_enables().contains(enable));
+        let Some(mut explanation) = explain(prober, &pattern, &silent) else { continue };
+        // The pattern shows too little of some faults to tell them apart, and a later step has probes for those.
+        explanation.retain(|suspects| !suspects.iter().all(is_left_to_later_step));
+        if explanation.iter().flatten().any(is_left_to_later_step) {
+            // It could be the cable or the controller, so the later steps could neither trust the cable nor allow for it.
+            continue;
+        }
 
         let faults: Vec<Fault> = explanation.iter().map(|suspects| suspects[0]).collect();
         if pace.wakes_up && faults.iter().any(garbles_wake_ups) {
@@ -61,7 +71,11 @@ pub(super) fn examine<'a>(prober: &mut Prober<'a>) -> Result<Wiring<'a>, RigErro
             continue;
         }
 
-        prober.known = faults;
+        if !pattern.simulation.has_known_start(&faults) && needs_only_a_longer_clear(prober)? {
+            continue;
+        }
+
+        prober.known.extend(faults);
         let left_over = pattern.misfits(&prober.known);
         let mut causes: Vec<Cause> = explanation.into_iter().map(Cause::Fault).collect();
         if pace.wakes_up {
@@ -73,14 +87,32 @@ pub(super) fn examine<'a>(prober: &mut Prober<'a>) -> Result<Wiring<'a>, RigErro
         return Ok(Wiring { causes, pattern: Some(pattern) });
     }
 
-    let silent = silent_controllers(&hasty);
+    if prober.setup.tolerances.supply_always_on {
+        // The count of writes goes on from probe to probe, so no simulation can say which of the pattern's are lost.
+        prober.pace = Pace { distrusts_cable: false, ..patient_paces(panel)[0] };
+        let causes = lost_writes::examine(prober)?;
+        if !causes.is_empty() {
+            return Ok(Wiring { causes, pattern: None });
+        }
+    }
+
+    let mut silent = silent_controllers(&hasty);
+    silent.retain(|enable| prober.live_enables().contains(enable));
     let mut causes: Vec<Cause> = silent.iter().map(|&enable| Cause::Fault(vec![Defect::Dead(enable).into()])).collect();
     causes.push(Cause::Unexplained(constant_lines(&hasty)));
     Ok(Wiring { causes, pattern: None })
 }
 
-fn garbles_wake_ups(fault: &Fault) -> bool {
-    !matches!(fault.defect, Defect::Dead(_)) && fault.defect.lines().iter().any(|line| !matches!(line, Line::Data(..4)))
+/// Whether the pattern comes back right once Clear has all the time that it may get. A Clear that outlasts the restart
+/// leaves the controller out of step, just as a bad line does.
+fn needs_only_a_longer_clear(prober: &mut Prober) -> Result<bool, RigError> {
+    let pace = prober.pace;
+    let long = Pace::new(&prober.setup.panel.limits, Pace::MOST_PATIENCE).long;
+    // If the cable is sound, the other writes need no long wait.
+    prober.pace = Pace { long, distrusts_cable: false, ..pace };
+    let pattern = play_pattern(prober)?;
+    prober.pace = pace;
+    Ok(pattern.misfits(&prober.known).len() <= READS_LEFT_OVER && pace.long < long)
 }
 
 fn play_pattern<'a>(prober: &mut Prober<'a>) -> Result<Evidence<'a>, RigError> {
@@ -92,7 +124,9 @@ fn play_pattern<'a>(prober: &mut Prober<'a>) -> Result<Evidence<'a>, RigError> {
     }
     // These zeros are on the lines before E rises, so a bridge between E and a data line swallows the pulse.
     let early_data = prober.pace.pulse() + prober.pace.edge;
-    let body = format!("{PATTERN}; timing data-setup={}ns; write 0; status", early_data.0);
+    // Every probe starts as this one does, so the pace has to outwait the Clear in that start.
+    let after_clear = if prober.relies_on_reset() { "" } else { "ddram 0x15; status" };
+    let body = format!("{after_clear}; {PATTERN}; timing data-setup={}ns; write 0; status", early_data.0);
     statements += &format!("; {}", prober.after_power_cycle(panel.enables(), Lines::One, &body));
     prober.play(panel, &statements)
 }
@@ -112,44 +146,51 @@ fn patient_paces(panel: &Panel) -> [Pace; 3] {
 /// The faults that make a panel return `pattern`. The controllers in `silent` never drove a line.
 fn explain(prober: &Prober, pattern: &Evidence, silent: &[Enable]) -> Option<Vec<Suspects>> {
     let candidates = candidates(prober);
-    let as_it_is = Search { evidence: pattern, known: &[], candidates: &candidates };
+    let as_it_is = Search { evidence: pattern, known: &prober.known, candidates: &candidates };
     let &[enable] = silent else { return as_it_is.explain(READS_LEFT_OVER) };
 
     // That a controller does not answer has been seen directly, so it comes before any fault that is inferred.
     let dead = Fault::from(Defect::Dead(enable));
     let mut rest = candidates.clone();
-    rest.retain(|fault| !fault.involves(Line::Enable(enable)));
+    rest.retain(|fault| fault.on != Some(enable));
     // A fault of both controllers would look like the same fault in the live one.
     rest.retain(|fault| fault.on.is_some() || !fault.defect.lines().is_empty());
-    match (Search { evidence: pattern, known: &[dead], candidates: &rest }).explain(READS_LEFT_OVER) {
+    let known = [&prober.known[..], &[dead]].concat();
+    match (Search { evidence: pattern, known: &known, candidates: &rest }).explain(READS_LEFT_OVER) {
         Some(others) => Some([vec![vec![dead]], others].concat()),
         None => as_it_is.explain(READS_LEFT_OVER),
     }
 }
 
-/// Every single fault of the cable, and those of a controller that spoil much of the pattern.
+/// Every single fault of the cable, and those of a controller that can spoil much of the pattern. A bad line can turn
+/// the pattern's instructions into any others, so that is every fault of behaviour.
 fn candidates(prober: &Prober) -> Vec<Fault> {
-    let mut faults: Vec<Fault> = Vec::new();
-    for family in Fault::catalogue(prober.setup.panel) {
-        let example = family.members.first().map(|fault| fault.defect);
-        if example.is_some_and(|defect| !defect.lines().is_empty() && !matches!(defect, Defect::Dead(_))) {
-            faults.extend(family.members);
-        }
+    let members = Fault::catalogue(prober.setup.panel).into_iter().flat_map(|family| family.members);
+    let mut faults: Vec<Fault> =
+        members.filter(|fault| fault.defect == Defect::Absent || !fault.defect.lines().is_empty()).collect();
+    let mut defects = behaviour::defects();
+    defects.push(Defect::BusyStuck { high: true });
+    if !prober.setup.tolerances.supply_always_on {
+        defects.extend((1..=PATTERN_WRITES).map(Defect::LostWrite));
     }
-    let mut defects = vec![
-        Defect::BusyStuck { high: true },
-        Defect::Instruction(InstructionDefect::ReadKeepsAddress),
-        Defect::Instruction(InstructionDefect::NoOneLine),
-    ];
-    defects.extend((1..=PATTERN_WRITES).map(Defect::LostWrite));
     faults.extend(prober.in_any_controller(&defects));
     faults
 }
 
+/// Whether it is a fault of behaviour that the pattern was not written to show.
+fn is_left_to_later_step(fault: &Fault) -> bool {
+    use InstructionDefect::{NoOneLine, ReadKeepsAddress};
+    match fault.defect {
+        Defect::Instruction(defect) => !matches!(defect, NoOneLine | ReadKeepsAddress),
+        Defect::LineLength(_) => true,
+        _ => false,
+    }
+}
+
 /// The controllers in whose share of the pattern the data lines stayed at their pull-ups.
 fn silent_controllers(pattern: &Evidence) -> Vec<Enable> {
-    let enables = pattern.setup.panel.enables();
-    let mut free_lines = pattern.setup.width.data_lines();
+    let enables = pattern.simulation.setup.panel.enables();
+    let mut free_lines = pattern.simulation.setup.width.data_lines();
     // A line that is held low is no answer. With several it cannot be told from one.
     let low_lines: Vec<Line> =
         constant_lines(pattern).into_iter().filter(|constant| !constant.is_high).map(|low| low.line).collect();
@@ -177,7 +218,8 @@ fn constant_lines(pattern: &Evidence) -> Vec<ConstantLine> {
     }
     let changing = ever_high ^ always_high;
     // Without a reset, a bad cable can hold the controller in 4-bit mode, where sound lower lines never move.
-    let width = if pattern.setup.tolerances.supply_always_on { Width::Four } else { pattern.setup.width };
+    let width =
+        if pattern.simulation.setup.tolerances.supply_always_on { Width::Four } else { pattern.simulation.setup.width };
     let constant = width.data_lines() & !changing;
 
     let mut lines = Vec::new();

@@ -11,12 +11,11 @@ use crate::{
     },
     record::Outcome,
     rig::{Glitch, LinkDirection, RigFault, Timeouts, VirtualRig, virtual_bench_config},
-    testing::case,
+    testing::{case, setting},
 };
 use lcd_hil_emulator::Width;
 use oorandom::Rand32;
 use std::{
-    env,
     sync::{
         Arc,
         mpsc::{self, Sender},
@@ -178,13 +177,6 @@ fn run_rig(random: Rand32, faults: u64, reports: &Sender<Totals>) {
             drop(trial.session);
             trial = Trial::new(trial.rig, trial.random);
         }
-    }
-}
-
-fn setting(name: &str, default: u64) -> u64 {
-    match env::var(name) {
-        Ok(text) => text.parse().unwrap_or_else(|_| panic!("{name} is {text:?}, which is not a whole number")),
-        Err(_) => default,
     }
 }
 
