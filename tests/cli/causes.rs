@@ -102,7 +102,20 @@ fn pairs_are_counted_only_if_they_can_be_told_apart(workspace: Workspace) {
     workspace
         .run(&format!("selftest --pairs --tag smoke --bus 8 {faults}"))
         .expect(0, &["of 3 pairs, 1 can be told apart; both faults are named in 1 of those (100.0%); 0 false causes"]);
+    // Nor does one in a line that the bus leaves out.
+    workspace
+        .run("selftest --pairs --tag smoke --bus 4 --fault stuck-low=DB3 --fault takes=clear:2.4ms --fault busy-stuck-low")
+        .expect(0, &["of 3 pairs, 1 can be told apart"]);
     workspace.run("selftest --pairs --fault absent").expect(2, &["two faults or more"]);
+}
+
+/// With a read that does not step, the pattern cannot see that the reset has left DDRAM uncleared.
+#[rstest]
+fn a_missed_reset_is_found_whatever_the_cases_left_behind(workspace: Workspace) {
+    workspace
+        .run("run --rig model --bus 4 --tag smoke --fault no-power-on-reset --fault read-keeps-address")
+        .expect(1, &[]);
+    assert_eq!(cause_ids(&workspace), ["read-keeps-address", "no-power-on-reset"]);
 }
 
 #[rstest]

@@ -117,10 +117,13 @@ fn needs_only_a_longer_clear(prober: &mut Prober) -> Result<bool, RigError> {
 
 fn play_pattern<'a>(prober: &mut Prober<'a>) -> Result<Evidence<'a>, RigError> {
     let panel = prober.setup.panel;
-    // Each controller is first put out of step, so that one which misses its reset cannot pass by luck.
     let mut statements = prober.pace.slow_timing();
-    for enable in panel.enables() {
-        statements += &format!("; select {enable}; nibble 2");
+    if !prober.setup.tolerances.supply_always_on {
+        // Each controller is first left in 4-bit mode, between two bytes. One that misses its reset is then out of step
+        // on either bus, and cannot pass by luck.
+        for enable in panel.enables() {
+            statements += &format!("; select {enable}; repeat 3; nibble 3; end; nibble 2");
+        }
     }
     // These zeros are on the lines before E rises, so a bridge between E and a data line swallows the pulse.
     let early_data = prober.pace.pulse() + prober.pace.edge;

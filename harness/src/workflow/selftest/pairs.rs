@@ -134,7 +134,12 @@ impl PairTest<'_> {
     fn answers(&self, faults: &[Fault], planned: &PlannedCase) -> Result<Vec<Observations>, NoVerdict> {
         let mut rig = self.with_faults(faults).open(self.interrupt)?;
         power_cycle(rig.as_mut(), self.config.setup(planned.width))?;
-        Ok(rig.run_plan(&planned.plan)?)
+        let mut answers = rig.run_plan(&planned.plan)?;
+        // A sample has all eight lines, and no read on a 4-bit bus includes the lower four.
+        for sample in answers.iter_mut().flat_map(|observations| &mut observations.samples) {
+            *sample &= planned.width.data_lines();
+        }
+        Ok(answers)
     }
 
     fn with_faults(&self, faults: &[Fault]) -> StationConfig {
