@@ -17,6 +17,10 @@ fn case_waiver(name: &str) -> String {
     format!("[[waiver]]\ncase = \"{name}\"\nreason = \"this controller differs\"\n")
 }
 
+fn figure_waiver(figure: &str, up_to: &str) -> String {
+    format!("[[waiver]]\nfigure = \"{figure}\"\nup-to = \"{up_to}\"\nreason = \"this lot is slow\"\n")
+}
+
 fn waiver_statuses(workspace: &Workspace) -> Vec<Value> {
     let record = workspace.record();
     record["stations"][0]["waivers"].as_array().unwrap().iter().map(|waiver| waiver["status"].clone()).collect()
@@ -82,10 +86,49 @@ fn a_case_waiver_does_not_cover_a_broken_panel(workspace: Workspace, #[case] fau
     assert!(workspace.cases()[2]["findings"].to_string().contains(cause), "{}", workspace.cases()[2]);
 }
 
+/// At 185 kHz, a KS0066U's Clear and Home take 2.23 ms, and a data transfer 63 µs.
 #[rstest]
-fn a_waiver_of_the_oscillator_does_not_cover_one_slow_instruction(workspace: Workspace) {
-    workspace.write("w.toml", "[[waiver]]\nfigure = \"oscillator-min\"\nup-to = \"150kHz\"\nreason = \"cold\"\n");
-    workspace.run(&format!("run {FEW} --waivers w.toml --fault takes=clear:2.4ms")).expect(1, &["`clear` needs over"]);
+#[case("--fault takes=clear:2.4ms", "clear")]
+#[case("--fault oscillator=185kHz --fault takes=clear:2.9ms", "clear")]
+#[case("--fault oscillator=185kHz --fault takes=home:2.9ms", "home")]
+#[case("--fault oscillator=185kHz --fault takes=data:82us", "data")]
+fn a_waiver_of_the_oscillator_does_not_cover_one_slow_instruction(
+    workspace: Workspace,
+    #[case] faults: &str,
+    #[case] figure: &str,
+) {
+    workspace.write("w.toml", figure_waiver("oscillator-min", "140kHz"));
+    workspace.run(&format!("run {FEW} --waivers w.toml {faults}")).expect(1, &[&format!("`{figure}` needs over")]);
+}
+
+#[rstest]
+fn a_waiver_of_the_oscillator_covers_every_rate_within_its_bound(
+    workspace: Workspace,
+    #[values("101kHz", "150kHz", "189kHz")] rate: &str,
+    #[values("KS0066U", "ST7066U")] controller: &str,
+) {
+    workspace.write("w.toml", figure_waiver("oscillator-min", "100kHz"));
+    workspace
+        .run(&format!("run {FEW} --controller {controller} --waivers w.toml --fault oscillator={rate}"))
+        .expect(0, &[]);
+}
+
+/// The wake-ups have to wait for an instruction, and a cycle has to hold the setup and hold times.
+#[rstest]
+#[case("instruction", "200us")]
+#[case("address-setup", "500ns")]
+#[case("address-hold", "10us")]
+#[case("data-setup", "600ns")]
+#[case("data-hold", "600ns")]
+fn a_waiver_that_is_not_needed_fails_no_case(workspace: Workspace, #[case] figure: &str, #[case] up_to: &str) {
+    workspace.write("w.toml", figure_waiver(figure, up_to));
+    workspace.run("run --rig model --bus 4 --tag power --tag violation --waivers w.toml").expect(0, &["not needed"]);
+}
+
+#[rstest]
+fn a_waiver_of_a_setup_time_does_not_cover_a_slow_cycle(workspace: Workspace) {
+    workspace.write("w.toml", figure_waiver("data-setup", "600ns"));
+    workspace.run(&format!("run {FEW} --waivers w.toml --fault needs=cycle:700ns")).expect(1, &["`cycle` needs over"]);
 }
 
 #[rstest]

@@ -6,6 +6,10 @@ use lcd_hil_emulator::{Hertz, Limits, Nanos, Panel, Timing};
 /// What a profile gives as the source of a waived figure.
 const SOURCE: &str = "a waiver";
 
+/// What a cycle needs besides its setup and its hold, if a script is to break its limit: the rig's shortest pulse, its
+/// own ticks on each side, and its skew.
+const REST_OF_CYCLE: Nanos = Nanos(200);
+
 /// A figure that a panel can miss, and that a rig can measure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum WaivableFigure {
@@ -110,6 +114,26 @@ impl WaivableFigure {
             format!("{limit}ns")
         };
         panel.with_figure(self.name(), value, SOURCE).expect("a profile may hold every value that can be waived")
+    }
+
+    /// Lengthens the figure of `panel` that has to hold this one, if it no longer does. A case that depends on both
+    /// would otherwise fail on any panel.
+    pub fn with_room_in(self, panel: Panel) -> Panel {
+        let limits = &panel.limits;
+        let (name, stated, needed) = match self {
+            // A wake-up is an instruction.
+            Self::Instruction => ("wake-up-second", limits.wake_up[1], Nanos(self.limit(limits))),
+            Self::Bus(Timing::AddressSetup | Timing::AddressHold | Timing::DataSetup | Timing::DataHold) => {
+                let setup = limits.bus[Timing::AddressSetup].max(limits.bus[Timing::DataSetup]);
+                let hold = limits.bus[Timing::AddressHold].max(limits.bus[Timing::DataHold]);
+                ("cycle", limits.bus[Timing::Cycle], setup + hold + REST_OF_CYCLE)
+            }
+            _ => return panel,
+        };
+        if needed <= stated {
+            return panel;
+        }
+        panel.with_figure(name, format!("{}ns", needed.0), SOURCE).expect("a profile may hold twice any bound")
     }
 }
 

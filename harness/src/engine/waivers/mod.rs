@@ -121,6 +121,9 @@ impl Waivers {
             if let Some(up_to) = self.up_to(figure) {
                 let bound = figure.worse_of(up_to, figure.limit(&datasheet.limits));
                 panel = figure.with_limit(&panel, bound);
+                if bound != figure.limit(&datasheet.limits) {
+                    panel = figure.with_room_in(panel);
+                }
             }
         }
         panel

@@ -3,13 +3,13 @@
 use crate::{
     engine::{
         station::StationConfig,
-        waivers::{Subject, WaivableFigure, WaiverEntry},
+        waivers::{Subject, WaivableFigure, WaiverEntry, Waivers},
     },
     record::{Finding, Quantity, Waiver, WaiverStatus, finding_codes},
     support::oscillator::implied_rate,
     workflow::qualify::{FigureRange, Survey},
 };
-use lcd_hil_emulator::{Limits, Nanos, Severity};
+use lcd_hil_emulator::{Hertz, Limits, Nanos, Severity};
 
 /// Busy times have the oscillator as their one cause if the rates that they imply agree to this many percent.
 const AGREEMENT_PERCENT: u64 = 10;
@@ -88,17 +88,28 @@ impl<'a> MeasuredFigures<'a> {
         }
     }
 
-    /// The worst value of `figure` that the waivers cover on this panel. A waiver of the oscillator stretches the busy
-    /// times only if the oscillator is slow, or it would also cover one slow instruction.
-    fn covered(&self, figure: WaivableFigure) -> u64 {
+    /// The worst value of `figure` that `waivers` cover on this panel.
+    fn covered(&self, figure: WaivableFigure, waivers: &Waivers) -> u64 {
+        let mut limits = self.datasheet().clone();
+        if let Some(up_to) = waivers.up_to(figure) {
+            return figure.worse_of(up_to, figure.limit(&limits));
+        }
+        if let Some(up_to) = waivers.up_to(WaivableFigure::Oscillator) {
+            // The busy times stretch only as far as the oscillator is slow, or its waiver would cover a slow operation.
+            let rate = self.slowest_likely_rate().max(up_to);
+            limits.oscillator_min = limits.oscillator_min.min(Hertz(rate.try_into().unwrap_or(u32::MAX)));
+        }
+        figure.limit(&limits)
+    }
+
+    /// The lowest rate that agrees with the quickest operation. That of a sound oscillator is the datasheet's.
+    fn slowest_likely_rate(&self) -> u64 {
         let oscillator = WaivableFigure::Oscillator;
-        let follows_oscillator = figure != oscillator && self.config.waivers.up_to(figure).is_none();
-        let has_sound_oscillator =
-            self.oscillator().is_some() && !self.may_break(oscillator, oscillator.limit(self.datasheet()));
-        if follows_oscillator && has_sound_oscillator {
-            figure.limit(self.datasheet())
-        } else {
-            figure.limit(&self.config.panel.limits)
+        let datasheet = oscillator.limit(self.datasheet());
+        match self.oscillator().and_then(|rates| rates.fails) {
+            Some(highest) if self.may_break(oscillator, datasheet) => highest * (100 - AGREEMENT_PERCENT) / 100,
+            // With no operation timed, nothing shows that the oscillator is slow.
+            _ => datasheet,
         }
     }
 
@@ -106,7 +117,7 @@ impl<'a> MeasuredFigures<'a> {
     pub fn findings(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
         for (&figure, range) in &self.survey.ranges {
-            let limit = self.covered(figure);
+            let limit = self.covered(figure, &self.config.waivers);
             if let Some(fails) = range.fails
                 && self.breaks(figure, limit)
             {
@@ -122,16 +133,15 @@ impl<'a> MeasuredFigures<'a> {
     /// A waiver for each figure that the station's waivers do not cover, or `None` if one cannot be waived.
     pub fn missing_waivers(&self) -> Option<Vec<WaiverEntry>> {
         let mut figures: Vec<WaivableFigure> = self.survey.ranges.keys().copied().collect();
-        figures.retain(|&figure| self.may_break(figure, self.covered(figure)));
+        figures.retain(|&figure| self.may_break(figure, self.covered(figure, &self.config.waivers)));
 
         let mut entries = Vec::new();
         let has_late_operation = figures.iter().any(|figure| WaivableFigure::BUSY_TIMES.contains(figure));
         if has_late_operation && self.has_slow_oscillator() {
             let entry = self.waiver_of(WaivableFigure::Oscillator)?;
             let waived = self.config.waivers.with(std::slice::from_ref(&entry));
-            let panel = waived.applied_to(self.config.datasheet_panel());
             // One cause gets one waiver.
-            figures.retain(|&figure| self.may_break(figure, figure.limit(&panel.limits)));
+            figures.retain(|&figure| self.may_break(figure, self.covered(figure, &waived)));
             entries.push(entry);
         }
         for figure in figures {
@@ -144,7 +154,7 @@ impl<'a> MeasuredFigures<'a> {
     fn has_slow_oscillator(&self) -> bool {
         let oscillator = WaivableFigure::Oscillator;
         let all_are_timed = CLOCKED_FIGURES.iter().all(|&figure| self.implied_rates(figure).is_some());
-        all_are_timed && self.may_break(oscillator, self.covered(oscillator))
+        all_are_timed && self.may_break(oscillator, self.covered(oscillator, &self.config.waivers))
     }
 
     fn waiver_of(&self, figure: WaivableFigure) -> Option<WaiverEntry> {
