@@ -12,7 +12,7 @@ use crate::{
     rig::{Rig, RigError},
 };
 use lcd_hil_emulator::{Line, Width};
-use lcd_hil_panel_sim::Defect;
+use lcd_hil_panel_sim::{Defect, InstructionDefect};
 
 /// Finds out what is wrong with the cable and the panel. The list is empty if nothing is.
 ///
@@ -58,6 +58,11 @@ pub fn examine(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Vec<Cause>, RigErr
     }
     if !is_explained {
         causes.push(Cause::Unexplained(Vec::new()));
+    }
+    if setup.tolerances.supply_always_on {
+        // No datasheet promises that the line mode can be changed without a reset.
+        let no_one_line = Defect::Instruction(InstructionDefect::NoOneLine);
+        causes.retain(|cause| !matches!(cause, Cause::Fault(suspects) if suspects[0].defect == no_one_line));
     }
     Ok(causes)
 }

@@ -165,6 +165,7 @@ fn no_fault_is_taken_for_another(#[case] part: &str, #[case] width: Width, #[cas
 #[rstest]
 #[case("ddram-bit=0x45:3", "lines-kept-until-wake-ups")]
 #[case("stuck-low=DB0", "lines-kept-until-reset")]
+#[case("no-line-wrap ddram-alias=0x5D:0x4D", "lines-kept-until-wake-ups")]
 #[case("lost-write=3", "")]
 #[case("lost-write=10", "")]
 #[case("lost-write=1000 home-clears", "")]

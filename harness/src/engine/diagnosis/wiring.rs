@@ -70,8 +70,8 @@ pub(super) fn examine<'a>(prober: &mut Prober<'a>) -> Result<Wiring<'a>, RigErro
             // The wake-ups did not arrive as such, so this fit says nothing about the reset.
             continue;
         }
-
         if !pattern.simulation.has_known_start(&faults) && needs_only_a_longer_clear(prober)? {
+            // The next pace will wait for it.
             continue;
         }
 
