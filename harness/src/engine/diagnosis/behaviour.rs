@@ -48,9 +48,16 @@ const PROBES: &[(InstructionDefect, Lines, &str)] = {
     ]
 };
 
+/// What this step found.
+pub(super) struct Behaviour<'a> {
+    pub causes: Vec<Cause>,
+    /// Each probe as the panel returned it.
+    pub evidence: Vec<Evidence<'a>>,
+}
+
 /// Finds the faults of the controllers' behaviour, and adds them to those that `prober` knows. None may contradict the
 /// wiring's `pattern`.
-pub(super) fn examine(prober: &mut Prober, pattern: &Evidence) -> Result<Vec<Cause>, RigError> {
+pub(super) fn examine<'a>(prober: &mut Prober<'a>, pattern: &Evidence) -> Result<Behaviour<'a>, RigError> {
     let wait = middle_of_clear(&prober.setup.panel.limits);
     let mut probes = vec![
         (vec![Defect::BusyStuck { high: false }], Lines::Two, format!("clear; wait {}ns; status", wait.0)),
@@ -84,7 +91,7 @@ pub(super) fn examine(prober: &mut Prober, pattern: &Evidence) -> Result<Vec<Cau
         found = cross_examine(prober, &all_evidence, found);
     }
     prober.known.extend(found.iter().map(|suspects| suspects[0]));
-    Ok(found.into_iter().map(Cause::Fault).collect())
+    Ok(Behaviour { causes: found.into_iter().map(Cause::Fault).collect(), evidence: all_evidence })
 }
 
 /// The defects that this step can find, but for a stuck busy flag.

@@ -41,9 +41,15 @@ pub fn examine(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Vec<Cause>, RigErr
     prober.pace.distrusts_cable = !prober.bad_lines().is_empty();
 
     let mut later_causes = Vec::new();
+    let mut to_explain = Vec::new();
     if !prober.pace.distrusts_cable || can_see_through_cable(&prober, &causes, &pattern) {
         later_causes.extend(speed::examine(&mut prober)?);
-        later_causes.extend(behaviour::examine(&mut prober, &pattern)?);
+        let behaviour = behaviour::examine(&mut prober, &pattern)?;
+        later_causes.extend(behaviour.causes);
+        if !prober.pace.distrusts_cable {
+            // Only over a sound cable did these probes try what they were written for.
+            to_explain = behaviour.evidence;
+        }
     }
     // With the long wait after each write, these steps would keep a bench busy for too long.
     if !prober.pace.distrusts_cable {
@@ -51,7 +57,8 @@ pub fn examine(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Vec<Cause>, RigErr
         later_causes.extend(cells::examine(&mut prober)?);
     }
 
-    let is_explained = pattern.fits(&prober.known) || has_lost_count(&prober);
+    to_explain.push(pattern);
+    let is_explained = has_lost_count(&prober) || to_explain.iter().all(|evidence| evidence.fits(&prober.known));
     // What was seen through a bad cable means nothing unless the cable is fully understood.
     if is_explained || !prober.pace.distrusts_cable {
         causes.extend(later_causes);

@@ -92,13 +92,20 @@ impl Search<'_> {
         self.evidence.reads_differing_from(&shared).len()
     }
 
-    /// The faults that explain every read, and those of the cable that are wrong only where none of these commits
-    /// itself. A second fault could account for that.
+    /// The faults that explain every read, and their rivals. A rival is a fault of the cable that is wrong only where none
+    /// of these commits itself, and that explains every read together with some fault of a controller.
     fn exact_fits_and_rivals(&self, theories: &[&Theory]) -> Suspects {
         let (exact, inexact): (Vec<&Theory>, Vec<&Theory>) = theories.iter().partition(|theory| theory.misfits == 0);
+        let is_of_the_cable = |fault: &Fault| !fault.defect.lines().is_empty();
         let mut suspects: Suspects = exact.iter().map(|theory| theory.fault).collect();
-        for rival in inexact.into_iter().filter(|rival| !rival.fault.defect.lines().is_empty()) {
-            if exact.iter().all(|theory| self.misfits_where_sure(&rival.expected, &theory.expected) == 0) {
+        for rival in inexact {
+            let is_open = is_of_the_cable(&rival.fault)
+                && self.has_known_start(rival.fault)
+                && exact.iter().all(|theory| self.misfits_where_sure(&rival.expected, &theory.expected) == 0);
+            let completes_it = |other: &Fault| {
+                !is_of_the_cable(other) && self.evidence.fits(&[self.known, &[rival.fault, *other]].concat())
+            };
+            if is_open && self.candidates.iter().any(completes_it) {
                 suspects.push(rival.fault);
             }
         }

@@ -143,6 +143,10 @@ impl<'a> Prober<'a> {
     /// The statements that [`Self::observe`] plays.
     pub fn after_power_cycle(&self, enables: &[Enable], lines: Lines, body: &str) -> String {
         let mut statements = format!("power cycle; wait {}ns", self.pace.reset.0);
+        if self.setup.tolerances.supply_always_on {
+            // The last probe may have left a Clear running, which a restart does not cut short as a reset does.
+            statements = format!("wait {}ns; {statements}", self.pace.long.0);
+        }
         for enable in enables {
             statements += &format!("; select {enable}; {}; {}; {body}", self.pace.slow_timing(), self.start(lines));
         }

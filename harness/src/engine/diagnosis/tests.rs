@@ -102,6 +102,7 @@ fn each_kind_of_fault_in_a_controller_is_the_one_cause(
 #[case(KS0066U, "no-line-wrap no-one-line")]
 #[case(ST7066U, "line-length=7 no-one-line")]
 #[case(SPLC780D, "takes=clear:15ms")]
+#[case(SPLC780D, "no-power-on-reset")]
 #[case(FOUR_BY_FORTY, "takes=clear:150ms")]
 #[case(KS0066U, "no-power-on-reset takes=clear:20ms")]
 #[case(FOUR_BY_FORTY, "dead=E2 open=DB5")]
@@ -151,6 +152,7 @@ fn causes_for(part: &str, width: Width, power_switch: PowerSwitch, faults: &[Fau
 #[case::no_function_set_arrives(SPLC780D, Width::Eight, "swap=DB4+DB6", "reset-leaves-junk")]
 #[case::a_second_line_nearly_fits(ST7066U, Width::Eight, "stuck-low=DB7 swap=DB0+DB1", "zero-is-home")]
 #[case::the_dead_enable_is_swapped(FOUR_BY_FORTY, Width::Four, "swap=E2+DB6", "")]
+#[case::a_vague_rival_fits(KS0066U, Width::Four, "swap=DB1+DB7 home-clears", "")]
 #[case::neither_fits_well_alone(ST7066U, Width::Four, "bridge=DB2+DB6 read-keeps-address", "")]
 #[case::the_address_lags(ST7066U, Width::Four, "busy-stuck-high takes=data:525us", "busy-write-works")]
 fn no_fault_is_taken_for_another(#[case] part: &str, #[case] width: Width, #[case] faults: &str, #[case] quirks: &str) {
@@ -169,7 +171,6 @@ fn no_fault_is_taken_for_another(#[case] part: &str, #[case] width: Width, #[cas
 #[case("lost-write=3", "")]
 #[case("lost-write=10", "")]
 #[case("lost-write=1000 home-clears", "")]
-#[case("takes=clear:50ms", "")]
 #[case("bridge=DB6+DB7", "")]
 #[case("swap=DB4+DB5", "")]
 #[case("stuck-low=DB6", "")]
@@ -178,10 +179,33 @@ fn each_fault_is_named_without_a_power_switch(#[case] faults: &str, #[case] quir
     assert_names_exactly(&causes_for(KS0066U, Width::Eight, PowerSwitch::Absent, &faults, quirks), &faults);
 }
 
+/// The restart waits ten times as long as the datasheet's Clear, and the first patient pace twenty times.
+#[rstest]
+fn a_clear_that_outlasts_the_restart_is_the_one_cause(
+    #[values("30ms", "50ms")] time: &str,
+    #[values(Width::Four, Width::Eight)] width: Width,
+) {
+    let faults = parse(&format!("takes=clear:{time}"));
+    assert_names_exactly(&causes_for(ST7066U, width, PowerSwitch::Absent, &faults, ""), &faults);
+}
+
+#[rstest]
+#[case(KS0066U, Width::Eight, PowerSwitch::Absent, "bridge=RW+DB5")]
+#[case(FOUR_BY_FORTY, Width::Four, PowerSwitch::Assumed, "bridge=RW+DB5")]
+fn a_fault_that_leaves_many_reads_open_gets_no_idle_suspects(
+    #[case] part: &str,
+    #[case] width: Width,
+    #[case] power_switch: PowerSwitch,
+    #[case] fault: &str,
+) {
+    assert_eq!(causes_for(part, width, power_switch, &parse(fault), ""), [Cause::Fault(parse(fault))]);
+}
+
 /// It runs on from 0x27 and wraps at 0x4F, as it would with these two faults.
 #[test]
 fn a_controller_that_stays_in_one_line_mode_gets_no_faults_of_its_line_ends() {
-    assert_eq!(causes_of(&panel(KS0066U), Width::Eight, &parse("no-line-wrap line-length=16"), &[]), []);
+    let causes = causes_of(&panel(KS0066U), Width::Eight, &parse("no-line-wrap line-length=16"), &[]);
+    assert_eq!(causes, [Cause::Unexplained(Vec::new())]);
 }
 
 #[test]

@@ -119,17 +119,25 @@ fn play_pattern<'a>(prober: &mut Prober<'a>) -> Result<Evidence<'a>, RigError> {
     let panel = prober.setup.panel;
     let mut statements = prober.pace.slow_timing();
     if !prober.setup.tolerances.supply_always_on {
-        // Each controller is first left in 4-bit mode, between two bytes. One that misses its reset is then out of step
-        // on either bus, and cannot pass by luck.
+        // Each controller is first left in 4-bit mode, so that one which misses its reset is out of step. The start of a
+        // 4-bit probe would complete half a byte, and that of an 8-bit one could make a whole function set.
+        let half_byte = if prober.setup.width == Width::Eight { "nibble 2" } else { "" };
         for enable in panel.enables() {
-            statements += &format!("; select {enable}; repeat 3; nibble 3; end; nibble 2");
+            statements += &format!("; select {enable}; repeat 3; nibble 3; end; nibble 2; {half_byte}");
         }
     }
     // These zeros are on the lines before E rises, so a bridge between E and a data line swallows the pulse.
     let early_data = prober.pace.pulse() + prober.pace.edge;
-    // Every probe starts as this one does, so the pace has to outwait the Clear in that start.
-    let after_clear = if prober.relies_on_reset() { "" } else { "ddram 0x15; status" };
-    let body = format!("{after_clear}; {PATTERN}; timing data-setup={}ns; write 0; status", early_data.0);
+    // Every probe starts as this one does, so the pace has to outwait any Clear in that start.
+    let outwaits_clear = if prober.setup.tolerances.supply_always_on {
+        // A restart that is cut short may leave the controller in step by luck.
+        "clear; ddram 0x15; status"
+    } else if prober.relies_on_reset() {
+        ""
+    } else {
+        "ddram 0x15; status"
+    };
+    let body = format!("{outwaits_clear}; {PATTERN}; timing data-setup={}ns; write 0; status", early_data.0);
     statements += &format!("; {}", prober.after_power_cycle(panel.enables(), Lines::One, &body));
     prober.play(panel, &statements)
 }
