@@ -92,6 +92,8 @@ fn a_case_waiver_does_not_cover_a_broken_panel(workspace: Workspace, #[case] fau
 #[case("--fault oscillator=185kHz --fault takes=clear:2.9ms", "clear")]
 #[case("--fault oscillator=185kHz --fault takes=home:2.9ms", "home")]
 #[case("--fault oscillator=185kHz --fault takes=data:82us", "data")]
+#[case("--fault takes=instruction:70us --fault takes=data:77us", "instruction")]
+#[case("--controller ST7066U --quirk busy-write-works --fault takes=clear:2.8ms", "clear")]
 fn a_waiver_of_the_oscillator_does_not_cover_one_slow_instruction(
     workspace: Workspace,
     #[case] faults: &str,
@@ -104,7 +106,7 @@ fn a_waiver_of_the_oscillator_does_not_cover_one_slow_instruction(
 #[rstest]
 fn a_waiver_of_the_oscillator_covers_every_rate_within_its_bound(
     workspace: Workspace,
-    #[values("101kHz", "150kHz", "189kHz")] rate: &str,
+    #[values("101kHz", "150kHz --fault takes=clear:2.4ms", "189kHz")] rate: &str,
     #[values("KS0066U", "ST7066U")] controller: &str,
 ) {
     workspace.write("w.toml", figure_waiver("oscillator-min", "100kHz"));
@@ -129,6 +131,9 @@ fn a_waiver_that_is_not_needed_fails_no_case(workspace: Workspace, #[case] figur
 fn a_waiver_of_a_setup_time_does_not_cover_a_slow_cycle(workspace: Workspace) {
     workspace.write("w.toml", figure_waiver("data-setup", "600ns"));
     workspace.run(&format!("run {FEW} --waivers w.toml --fault needs=cycle:700ns")).expect(1, &["`cycle` needs over"]);
+    workspace
+        .run(&format!("qualify --serial 1 {FEW} --waivers w.toml --fault needs=cycle:700ns"))
+        .expect(1, &["%  fail"]);
 }
 
 #[rstest]
@@ -167,6 +172,7 @@ fn an_unknown_case_is_refused_with_its_place(workspace: Workspace, #[case] comma
 #[case("run --filter Samsung --controller ST7066U --panel NHD-0224WH-ATDI-JT --fault takes=data:60us", "\"data\"")]
 #[case("run --filter entry --fault clear-keeps-direction", ENTRY_MODE_CASE)]
 #[case("soak --seed 1 --cases 3 --fault takes=clear:2.4ms", "figure = \"clear\"")]
+#[case("qualify --serial 1 --tag smoke --panel 16x2 --fault needs=enable-low:300ns", "figure = \"enable-low\"")]
 #[case("qualify --serial 1 --filter entry --fault takes=home:2.4ms", "figure = \"home\"")]
 fn pasting_the_offered_lines_makes_the_run_pass(workspace: Workspace, #[case] command: &str, #[case] offered: &str) {
     let command = format!("{command} --rig model --bus 4");

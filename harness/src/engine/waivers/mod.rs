@@ -112,18 +112,26 @@ impl Waivers {
         waivers
     }
 
+    /// The panel to plan and judge cases for: that of [`Self::with_bounds`], with room for them in its other figures.
+    pub fn applied_to(&self, datasheet: &Panel) -> Panel {
+        let mut panel = self.with_bounds(datasheet);
+        for figure in WaivableFigure::all() {
+            if self.up_to(figure).is_some_and(|up_to| figure.is_worse(up_to, figure.limit(&datasheet.limits))) {
+                panel = figure.with_room_in(panel);
+            }
+        }
+        panel
+    }
+
     /// The panel with each waived figure at its bound. A bound within the datasheet changes nothing, since no panel
     /// that meets its datasheet may fail.
-    pub fn applied_to(&self, datasheet: &Panel) -> Panel {
+    pub fn with_bounds(&self, datasheet: &Panel) -> Panel {
         let mut panel = datasheet.clone();
         // The oscillator comes first in the list, so it cannot stretch a busy time beyond that time's own bound.
         for figure in WaivableFigure::all() {
             if let Some(up_to) = self.up_to(figure) {
                 let bound = figure.worse_of(up_to, figure.limit(&datasheet.limits));
                 panel = figure.with_limit(&panel, bound);
-                if bound != figure.limit(&datasheet.limits) {
-                    panel = figure.with_room_in(panel);
-                }
             }
         }
         panel

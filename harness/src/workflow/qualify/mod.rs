@@ -134,7 +134,7 @@ impl Qualifier<'_> {
         let enable_low_overrun = enable_low.breaks(&profile.limits, tolerances.skew).then_some(enable_low);
         let raw = RawMeasurements { margins, enable_low_overrun, busy_times, clock, resets, tolerances };
         self.qualification.measurements = raw.grade_against(&profile, self.qualification.marginal_percent);
-        let with_waivers = raw.grade_against(&meter.session.config.panel, 0.0);
+        let with_waivers = raw.grade_against(&meter.session.config.waivers.with_bounds(&profile), 0.0);
         let strict = meter.session.options.strict;
         waived::pass_waived(&mut self.qualification.measurements, &with_waivers, &profile.limits, strict);
         self.qualification.consistent_with = raw.consistent_controllers(&profile);

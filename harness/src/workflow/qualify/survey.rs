@@ -93,8 +93,15 @@ impl Meter<'_> {
             // The polls that follow have to work on a panel that needs more than its limits.
             self.panel.limits.bus[timing] = limits[timing].max(times[timing]);
         }
-        if self.panel.limits.enable_low > Nanos::ZERO {
-            let low = self.sweep_enable_low(times, limits[Timing::Cycle])?;
+        let is_stated = self.panel.limits.enable_low > Nanos::ZERO;
+        let datasheet = self.session.config.datasheet_panel().limits.clone();
+        let low = if is_stated {
+            self.sweep_enable_low(times, limits[Timing::Cycle])?
+        } else {
+            self.enable_low(times, &datasheet)?
+        };
+        // Where no low time is stated, one counts only if the shortest cycle has no room for it.
+        if is_stated || low.breaks(&datasheet, tolerances.skew) {
             let at_panel = |time: Nanos| time.since(tolerances.skew).0;
             let range = FigureRange { fails: low.fails.map(at_panel), works: low.works.map(at_panel) };
             self.panel.limits.enable_low = self.panel.limits.enable_low.max(Nanos(range.works.unwrap_or(0)));

@@ -15,8 +15,10 @@ use lcd_hil_emulator::{Hertz, Limits, Nanos, Severity};
 const AGREEMENT_PERCENT: u64 = 10;
 /// An offered bound is this many percent beyond the measured value, since the next run will measure another.
 const HEADROOM_PERCENT: u64 = 3;
-/// Real panels finish Home in half the stated time, so only these show the oscillator.
-const CLOCKED_FIGURES: [WaivableFigure; 3] = [WaivableFigure::Clear, WaivableFigure::Instruction, WaivableFigure::Data];
+/// These show the oscillator. Real controllers differ in how many clocks Clear takes, and may finish Home in half the time.
+const CLOCKED_FIGURES: [WaivableFigure; 2] = [WaivableFigure::Instruction, WaivableFigure::Data];
+/// Yet the oscillator runs at no less than this percentage of the rate that Clear implies.
+const CLEAR_RATE_PERCENT: u64 = 80;
 
 /// What a panel needs, beside what its station allows.
 pub struct MeasuredFigures<'a> {
@@ -49,10 +51,12 @@ impl<'a> MeasuredFigures<'a> {
     /// The oscillator's rate. It slows every operation, so the quickest one shows it, with those that agree.
     fn oscillator(&self) -> Option<FigureRange> {
         let implied: Vec<FigureRange> =
-            CLOCKED_FIGURES.iter().filter_map(|&figure| self.implied_rates(figure)).collect();
-        let highest = implied.iter().filter_map(|rates| rates.fails).max()?;
+            CLOCKED_FIGURES.iter().map(|&figure| self.implied_rates(figure)).collect::<Option<_>>()?;
+        let by_clear = self.implied_rates(WaivableFigure::Clear).and_then(|rates| rates.fails);
+        let least_by_clear = by_clear.map(|rate| rate * CLEAR_RATE_PERCENT / 100);
+        let highest = implied.iter().filter_map(|rates| rates.fails).chain(least_by_clear).max()?;
         let agreeing = implied.iter().filter_map(|rates| rates.works).filter(|&rate| agree(rate, highest));
-        Some(FigureRange { fails: Some(highest), works: agreeing.min() })
+        Some(FigureRange { fails: Some(highest), works: agreeing.min().or(Some(highest)) })
     }
 
     /// Whether the panel is shown to be worse than `limit`.
@@ -108,7 +112,7 @@ impl<'a> MeasuredFigures<'a> {
         let datasheet = oscillator.limit(self.datasheet());
         match self.oscillator().and_then(|rates| rates.fails) {
             Some(highest) if self.may_break(oscillator, datasheet) => highest * (100 - AGREEMENT_PERCENT) / 100,
-            // With no operation timed, nothing shows that the oscillator is slow.
+            // Unless the ordinary operations were timed, nothing shows that the oscillator is slow.
             _ => datasheet,
         }
     }
@@ -153,8 +157,7 @@ impl<'a> MeasuredFigures<'a> {
     /// Whether every operation that shows the oscillator is late, by more than the station allows for.
     fn has_slow_oscillator(&self) -> bool {
         let oscillator = WaivableFigure::Oscillator;
-        let all_are_timed = CLOCKED_FIGURES.iter().all(|&figure| self.implied_rates(figure).is_some());
-        all_are_timed && self.may_break(oscillator, self.covered(oscillator, &self.config.waivers))
+        self.may_break(oscillator, self.covered(oscillator, &self.config.waivers))
     }
 
     fn waiver_of(&self, figure: WaivableFigure) -> Option<WaiverEntry> {
