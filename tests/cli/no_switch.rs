@@ -90,3 +90,19 @@ fn a_rig_file_declares_it_and_a_bench_cannot_be_told_to_simulate_it(workspace: W
     workspace.run("run --rig rig.toml --tag smoke").expect(3, &["with no power switch"]);
     workspace.run("run --rig rig.toml --simulate-no-switch").expect(2, &["is a bench"]);
 }
+
+/// The check for stale RAM comes before any case, so it cannot know yet that the panel is slow.
+#[rstest]
+fn a_slow_panel_is_not_taken_for_one_with_stale_ram(
+    workspace: Workspace,
+    #[values("takes=home:30ms", "needs=pulse:600ns", "takes=data:500us", "needs=busy-check-delay:400us")] fault: &str,
+) {
+    workspace.run(&format!("run {NO_SWITCH} --bus 4 --fault {fault}")).expect(1, &[]).expect_no("stale-ram");
+    let failed = workspace.column("outcome").into_iter().filter(|outcome| outcome == "failed").count();
+    assert!(failed <= workspace.cases().len() / 10, "{failed} failed");
+}
+
+#[rstest]
+fn a_panel_that_keeps_its_line_mode_passes(workspace: Workspace) {
+    workspace.run(&format!("run {NO_SWITCH} --bus 4 --quirk lines-kept-until-reset")).expect(0, &[" 0 failed"]);
+}

@@ -56,7 +56,7 @@ impl SimulatedPanel {
         let mut quirks = quirks.to_vec();
         quirks.retain(|quirk| !self.excluded_quirks.contains(quirk));
         for interface in &mut self.interfaces {
-            interface.controller.quirks = quirks.clone();
+            interface.controller.take_quirks(&quirks);
         }
         self
     }

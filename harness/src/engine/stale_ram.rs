@@ -11,7 +11,9 @@ use crate::{
     rig::{Rig, RigError},
     script::Action,
 };
-use lcd_hil_emulator::{CGRAM_SIZE, CGRAM_VISIBLE, Enable, EntryMode, Instruction, Lines, Ram, Severity, Width};
+use lcd_hil_emulator::{
+    CGRAM_SIZE, CGRAM_VISIBLE, Enable, EntryMode, Instruction, Lines, Nanos, Panel, Ram, Severity, Timing, Width,
+};
 
 /// Says in the result of someone else's driver what it started from.
 pub const RESTART_NOTE: &str = "with no power switch, the panel was cleared by instructions and not reset, so its wait after power-on was not tried";
@@ -20,6 +22,10 @@ pub const RESTART_NOTE: &str = "with no power switch, the panel was cleared by i
 const PATTERNS: [u8; 2] = [0x96, 0x69];
 /// Each pattern is written this often, so that a write that is lost now and then is left for the cases to find.
 const WRITE_PASSES: usize = 2;
+/// In a second try, each bus timing is at least this long.
+const SLOW_TIMING: Nanos = Nanos::micros(8);
+/// And each operation may take this many times as long as its limit.
+const SLOWDOWN: u64 = 20;
 
 /// The cells that kept their value through a write. There are none on a rig with a power switch.
 #[derive(Debug, Clone, Default)]
@@ -34,7 +40,15 @@ impl StaleRam {
             return Ok(Self::default());
         }
         // Four data lines are wired on every bench.
-        session.with_recovery(|rig, config, _| Self::on_rig(rig, config.setup(Width::Four)))
+        let stale = session.with_recovery(|rig, config, _| Self::on_rig(rig, config.setup(Width::Four)))?;
+        if stale.cells.is_empty() {
+            return Ok(stale);
+        }
+        // The panel may be merely slow, which is for the cases to find. A cell that changes now has lost its old work.
+        let slow_panel = far_slower(&session.config.panel);
+        session.with_recovery(|rig, config, _| {
+            Self::on_rig(rig, PlanSetup { panel: &slow_panel, ..config.setup(Width::Four) })
+        })
     }
 
     fn on_rig(rig: &mut dyn Rig, setup: PlanSetup) -> Result<Self, RigError> {
@@ -74,6 +88,23 @@ impl StaleRam {
     }
 }
 
+/// `panel` with limits that any working one meets.
+fn far_slower(panel: &Panel) -> Panel {
+    let mut slow = panel.clone();
+    let limits = &mut slow.limits;
+    for timing in Timing::ALL {
+        limits.bus[timing] = limits.bus[timing].max(SLOW_TIMING);
+    }
+    limits.enable_low = limits.enable_low.max(SLOW_TIMING);
+    for time in [&mut limits.instruction, &mut limits.data, &mut limits.clear, &mut limits.home] {
+        *time = Nanos(SLOWDOWN * time.0);
+    }
+    // No wait is shorter than that for an instruction, which outlasts a late flag too.
+    limits.busy_check_delay = limits.instruction;
+    limits.wake_up = limits.wake_up.map(|wait| wait.max(limits.safe_waits().short));
+    slow
+}
+
 /// The stretches of RAM within which the address only counts up, each with its start and its length.
 fn stretches() -> [(Ram, u8, u8); 3] {
     let line = Lines::Two.length();
@@ -111,7 +142,6 @@ mod tests {
         plan::{Observations, Program, Purpose},
         testing::{KS0066U, case, ideal, model, panel, verdict},
     };
-    use lcd_hil_emulator::Nanos;
     use std::sync::Arc;
 
     /// A rig whose panel has lost the ability to take data writes.

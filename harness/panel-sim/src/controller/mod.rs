@@ -32,7 +32,7 @@ const STATUS_BIT_6: u8 = 1 << 6;
 pub struct SimulatedController {
     limits: Limits,
     defects: Vec<Defect>,
-    pub quirks: Vec<Quirk>,
+    quirks: Vec<Quirk>,
     cells: Cells,
     width: Width,
     line_mode: Lines,
@@ -131,6 +131,15 @@ impl SimulatedController {
         };
         controller.power_up();
         controller
+    }
+
+    /// Gives `quirks` to a controller that has not been used yet.
+    pub fn take_quirks(&mut self, quirks: &[Quirk]) {
+        self.quirks = quirks.to_vec();
+        if self.has_quirk(Quirk::LinesKeptUntilReset) {
+            // Its last user chose two lines. Left with one, it would be of no use until it was unplugged.
+            self.select_line_mode(Lines::Two);
+        }
     }
 
     /// Puts a controller that has not been used yet into the state that `leftovers` describe.
