@@ -153,6 +153,7 @@ fn causes_for(part: &str, width: Width, power_switch: PowerSwitch, faults: &[Fau
 #[case::a_second_line_nearly_fits(ST7066U, Width::Eight, "stuck-low=DB7 swap=DB0+DB1", "zero-is-home")]
 #[case::the_dead_enable_is_swapped(FOUR_BY_FORTY, Width::Four, "swap=E2+DB6", "")]
 #[case::a_vague_rival_fits(KS0066U, Width::Four, "swap=DB1+DB7 home-clears", "")]
+#[case::each_nibble_is_an_instruction(ST7066U, Width::Four, "bridge=DB4+DB5 takes=instruction:525us", "")]
 #[case::neither_fits_well_alone(ST7066U, Width::Four, "bridge=DB2+DB6 read-keeps-address", "")]
 #[case::the_address_lags(ST7066U, Width::Four, "busy-stuck-high takes=data:525us", "busy-write-works")]
 fn no_fault_is_taken_for_another(#[case] part: &str, #[case] width: Width, #[case] faults: &str, #[case] quirks: &str) {

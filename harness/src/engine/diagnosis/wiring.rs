@@ -28,6 +28,9 @@ const PATTERN_WRITES: u32 = 17;
 /// How many reads may be left for the later steps to explain. Two bad cells spoil up to this many.
 const READS_LEFT_OVER: usize = 4;
 
+/// The setup and hold times of the most patient pace. They are ten times the usual.
+const SLOWEST_EDGE: Nanos = Nanos::micros(200);
+
 /// What the first step found.
 pub(super) struct Wiring<'a> {
     pub causes: Vec<Cause>,
@@ -74,6 +77,10 @@ pub(super) fn examine<'a>(prober: &mut Prober<'a>) -> Result<Wiring<'a>, RigErro
             // The next pace will wait for it.
             continue;
         }
+        if prober.setup.width == Width::Four && !holds_with_slower_nibbles(prober, &silent, &explanation)? {
+            // The last pace has slower nibbles.
+            continue;
+        }
 
         prober.known.extend(faults);
         let left_over = pattern.misfits(&prober.known);
@@ -115,6 +122,24 @@ fn needs_only_a_longer_clear(prober: &mut Prober) -> Result<bool, RigError> {
     Ok(pattern.misfits(&prober.known).len() <= READS_LEFT_OVER && pace.long < long)
 }
 
+/// Whether the pattern has the same `explanation` when the halves of a byte are far apart. A controller that a bad line has
+/// left in 8-bit mode takes each half for an instruction. A slow one then loses the second, as if a second line were bad.
+fn holds_with_slower_nibbles(
+    prober: &mut Prober,
+    silent: &[Enable],
+    explanation: &[Suspects],
+) -> Result<bool, RigError> {
+    let bad_lines = explanation.iter().filter(|suspects| garbles_wake_ups(&suspects[0])).count();
+    if bad_lines < 2 || prober.pace.edge == SLOWEST_EDGE {
+        return Ok(true);
+    }
+    let pace = prober.pace;
+    prober.pace.edge = SLOWEST_EDGE;
+    let slower = play_pattern(prober)?;
+    prober.pace = pace;
+    Ok(explain(prober, &slower, silent).is_some_and(|again| again == explanation))
+}
+
 fn play_pattern<'a>(prober: &mut Prober<'a>) -> Result<Evidence<'a>, RigError> {
     let panel = prober.setup.panel;
     let mut statements = prober.pace.slow_timing();
@@ -150,7 +175,7 @@ fn patient_paces(panel: &Panel) -> [Pace; 3] {
     [
         Pace { reset: patient.reset + wake_up_time, ..patient },
         Pace { wakes_up: true, ..patient },
-        Pace { edge: Nanos(10 * patient.edge.0), ..Pace::new(&panel.limits, Pace::MOST_PATIENCE) },
+        Pace { edge: SLOWEST_EDGE, ..Pace::new(&panel.limits, Pace::MOST_PATIENCE) },
     ]
 }
 
