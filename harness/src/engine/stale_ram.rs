@@ -24,7 +24,7 @@ const PATTERNS: [u8; 2] = [0x96, 0x69];
 const WRITE_PASSES: usize = 2;
 /// In a second try, each bus timing is at least this long.
 const SLOW_TIMING: Nanos = Nanos::micros(8);
-/// And each operation may take this many times as long as its limit.
+/// In a second try, each operation may take this many times as long as its limit.
 const SLOWDOWN: u64 = 20;
 
 /// The cells that kept their value through a write. There are none on a rig with a power switch.
@@ -88,7 +88,7 @@ impl StaleRam {
     }
 }
 
-/// `panel` with limits that any working one meets.
+/// `panel` with limits that even a very slow one meets.
 fn far_slower(panel: &Panel) -> Panel {
     let mut slow = panel.clone();
     let limits = &mut slow.limits;
@@ -99,7 +99,7 @@ fn far_slower(panel: &Panel) -> Panel {
     for time in [&mut limits.instruction, &mut limits.data, &mut limits.clear, &mut limits.home] {
         *time = Nanos(SLOWDOWN * time.0);
     }
-    // No wait is shorter than that for an instruction, which outlasts a late flag too.
+    // The flag may be late too, so it is not read until an instruction would be over.
     limits.busy_check_delay = limits.instruction;
     limits.wake_up = limits.wake_up.map(|wait| wait.max(limits.safe_waits().short));
     slow

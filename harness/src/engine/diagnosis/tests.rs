@@ -171,6 +171,8 @@ fn no_fault_is_taken_for_another(#[case] part: &str, #[case] width: Width, #[cas
 #[case("no-line-wrap ddram-alias=0x5D:0x4D", "lines-kept-until-wake-ups")]
 #[case("lost-write=3", "")]
 #[case("lost-write=10", "")]
+#[case("lost-write=15", "")]
+#[case("lost-write=17", "")]
 #[case("lost-write=1000 home-clears", "")]
 #[case("bridge=DB6+DB7", "")]
 #[case("swap=DB4+DB5", "")]

@@ -113,13 +113,15 @@ pub(super) fn examine<'a>(prober: &mut Prober<'a>) -> Result<Wiring<'a>, RigErro
 /// Whether the pattern comes back right once Clear has all the time that it may get. A Clear that outlasts the restart
 /// leaves the controller out of step, just as a bad line does.
 fn needs_only_a_longer_clear(prober: &mut Prober) -> Result<bool, RigError> {
-    let pace = prober.pace;
     let long = Pace::new(&prober.setup.panel.limits, Pace::MOST_PATIENCE).long;
+    if prober.pace.long >= long {
+        // It has had that already.
+        return Ok(false);
+    }
     // If the cable is sound, the other writes need no long wait.
-    prober.pace = Pace { long, distrusts_cable: false, ..pace };
-    let pattern = play_pattern(prober)?;
-    prober.pace = pace;
-    Ok(pattern.misfits(&prober.known).len() <= READS_LEFT_OVER && pace.long < long)
+    let pace = Pace { long, distrusts_cable: false, ..prober.pace };
+    let pattern = play_pattern_once_at(pace, prober)?;
+    Ok(pattern.misfits(&prober.known).len() <= READS_LEFT_OVER)
 }
 
 /// Whether the pattern has the same `explanation` when the halves of a byte are far apart. A controller that a bad line has
@@ -133,11 +135,18 @@ fn holds_with_slower_nibbles(
     if bad_lines < 2 || prober.pace.edge == SLOWEST_EDGE {
         return Ok(true);
     }
-    let pace = prober.pace;
-    prober.pace.edge = SLOWEST_EDGE;
-    let slower = play_pattern(prober)?;
-    prober.pace = pace;
+    let pace = Pace { edge: SLOWEST_EDGE, ..prober.pace };
+    let slower = play_pattern_once_at(pace, prober)?;
     Ok(explain(prober, &slower, silent).is_some_and(|again| again == explanation))
+}
+
+/// Plays the pattern at `pace`, and leaves `prober` with the pace that it had.
+fn play_pattern_once_at<'a>(pace: Pace, prober: &mut Prober<'a>) -> Result<Evidence<'a>, RigError> {
+    let own_pace = prober.pace;
+    prober.pace = pace;
+    let pattern = play_pattern(prober);
+    prober.pace = own_pace;
+    pattern
 }
 
 fn play_pattern<'a>(prober: &mut Prober<'a>) -> Result<Evidence<'a>, RigError> {
